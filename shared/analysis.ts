@@ -1,0 +1,102 @@
+import type { ResourceKind } from './interval.js';
+import type { Warning } from './warning.js';
+
+/** An estimate with its 90% interval. */
+export interface Estimate {
+  estimate: number;
+  low: number;
+  high: number;
+}
+
+/** `regression` separates background from demand; `demand-law` is busy time over completions. */
+export type EstimatorMethod = 'regression' | 'demand-law';
+
+export interface EvidencePoint {
+  throughput: number;
+  utilization: number;
+}
+
+/** The model of a resource is the line from backgroundUtilization at no load to 1 at saturationThroughput. */
+export interface ResourceAnalysis {
+  id: string;
+  kind: ResourceKind;
+  label?: string;
+  servers: number;
+  /** Operations a second: I/Os, packets. */
+  throughput: number | null;
+  /** Of its whole capacity. */
+  utilization: number | null;
+  /** The part that does not grow with throughput. */
+  backgroundUtilization: number | null;
+  visitRatio: number | null;
+  serviceTimeSeconds: number | null;
+  /** Server-seconds a completion, at the current mix. */
+  demandSeconds: number | null;
+  /** Present when the mix varied enough to tell the classes apart. */
+  classDemandSeconds?: Record<string, number>;
+  bytesPerRequest?: number;
+  saturationThroughput: number | null;
+  /** The 90% interval of saturationThroughput. */
+  saturationRange?: { low: number; high: number };
+  /** A disk judged on busy time alone may take more than saturationThroughput. */
+  saturationIsLowerBound?: boolean;
+  /** The share of the servers' time that the hypervisor takes. */
+  stolenRatio?: number;
+  method?: EstimatorMethod;
+  /** What the line was fitted to. */
+  evidence?: EvidencePoint[];
+}
+
+export interface Bottleneck {
+  id: string;
+  kind: ResourceKind;
+  label?: string;
+}
+
+/** How the bottleneck's demand was found, and from what. */
+export interface EstimatorSummary {
+  method: EstimatorMethod;
+  lowestThroughput: number;
+  highestThroughput: number;
+  observedSeconds: number;
+}
+
+/** A lasting change in what a request costs, as after a deploy. */
+export interface DemandStep {
+  resource: string;
+  time: number;
+  /** 0.3 is a rise of 30%. */
+  changeRatio: number;
+}
+
+/** How the response-time model is tied to the times that the application reports. */
+export interface ResponseCalibration {
+  /** Time that a request spends outside the measured resources: remote calls, locks. */
+  delaySeconds: number;
+  /** Multiplies the model's time when requests finish sooner than their demands add up to. */
+  scale: number;
+  /** The application's mean in the current window. */
+  measuredSeconds: number | null;
+  /** The calibrated model over that mean, less 1. */
+  errorRatio: number | null;
+}
+
+/** The answer. It is plain JSON, and holds all that a what-if question needs. */
+export interface Analysis {
+  /** The end of the window, in seconds since 1970; null for an empty one. */
+  time: number | null;
+  windowSeconds: number;
+  throughput: number | null;
+  classes: { name: string; throughput: number }[];
+  /** The first to saturate comes first; those with no known limit follow, busiest first. */
+  resources: ResourceAnalysis[];
+  bottleneck: Bottleneck | null;
+  saturationThroughput: Estimate | null;
+  headroomRatio: number | null;
+  minimumResponseSeconds: number | null;
+  responseSeconds: number | null;
+  calibration: ResponseCalibration | null;
+  estimator: EstimatorSummary | null;
+  demandStep: DemandStep | null;
+  warnings: Warning[];
+}

@@ -1,0 +1,75 @@
+import { InputError, quote } from './errors.js';
+
+const SECONDS_IN: Record<string, number> = {};
+for (const [seconds, names] of [
+  [1e-9, 'ns'],
+  [1e-6, 'us µs μs usec'],
+  [1e-3, 'ms msec millisecond milliseconds'],
+  [1, 's sec secs second seconds'],
+  [60, 'm min mins minute minutes'],
+  [3600, 'h hr hrs hour hours'],
+  [86_400, 'd day days'],
+  [604_800, 'w week weeks'],
+] as const) {
+  for (const name of names.split(' ')) SECONDS_IN[name] = seconds;
+}
+
+const NUMBER = String.raw`(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`;
+const QUANTITY = new RegExp(String.raw`^([+-]?${NUMBER})\s*(\D.*)?$`, 'i');
+const DURATION_PART = new RegExp(String.raw`(${NUMBER})\s*([a-zµμ]+)\s*`, 'gy');
+
+function secondsIn(unit: string): number | undefined {
+  return Object.hasOwn(SECONDS_IN, unit) ? SECONDS_IN[unit] : undefined;
+}
+
+function refuse(text: string, place: string, expected: string): never {
+  throw new InputError(`${place}: ${quote(text)} is not ${expected}`);
+}
+
+/** `1.5 GB` as its number and unit, or null when it does not start with a finite number. */
+export function splitQuantity(text: string): { value: number; unit: string } | null {
+  const match = QUANTITY.exec(text.trim());
+  const value = Number(match?.[1]);
+  return match && Number.isFinite(value) ? { value, unit: match[2] ?? '' } : null;
+}
+
+/** In each parser, `place` is the flag, field or line that an error names. */
+export function parseNumber(text: string, place: string): number {
+  const quantity = splitQuantity(text);
+  return quantity?.unit === '' ? quantity.value : refuse(text, place, 'a number');
+}
+
+/** `11ms`, `5m`, `1h30m`, or plain seconds. */
+export function parseSeconds(text: string, place: string): number {
+  const quantity = splitQuantity(text);
+  if (quantity?.unit === '' && quantity.value >= 0) return quantity.value;
+  const trimmed = text.trim().toLowerCase();
+  let seconds = 0;
+  let consumed = 0;
+  for (const [part, value, unit] of trimmed.matchAll(DURATION_PART)) {
+    seconds += Number(value) * (secondsIn(unit!) ?? NaN);
+    consumed += part.length;
+  }
+  const whole = consumed > 0 && consumed === trimmed.length && Number.isFinite(seconds);
+  return whole ? seconds : refuse(text, place, 'a length of time such as 250ms, 30s or 1h');
+}
+
+/** `42%` or `0.42`. */
+export function parseRatio(text: string, place: string): number {
+  const quantity = splitQuantity(text);
+  if (!quantity || quantity.value < 0 || !['', '%'].includes(quantity.unit)) {
+    refuse(text, place, 'a share such as 42% or 0.42');
+  }
+  return quantity.unit === '%' ? quantity.value / 100 : quantity.value;
+}
+
+/** `200`, `200/s`, `1.5k/s` or `24/min`, as a rate a second. */
+export function parseRate(text: string, place: string): number {
+  const quantity = splitQuantity(text);
+  const unit = /^(k?)\s*(?:[rqt]ps|(?:req)?\s*\/\s*(\S+))?$/.exec(quantity?.unit.toLowerCase() ?? '');
+  const perSeconds = secondsIn(unit?.[2] ?? 's');
+  if (!quantity || quantity.value < 0 || !unit || !perSeconds) {
+    refuse(text, place, 'a rate such as 200, 200/s or 24/min');
+  }
+  return (quantity.value * (unit[1] ? 1000 : 1)) / perSeconds;
+}

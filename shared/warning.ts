@@ -1,0 +1,10 @@
+/** A reason to doubt a result. docs/warnings.md lists every code. */
+export interface Warning {
+  code: string;
+  /** What it means, and what to do. */
+  message: string;
+}
+
+export function warning(code: string, message: string): Warning {
+  return { code, message };
+}
