@@ -1,0 +1,63 @@
+import { useEffect, useState } from 'preact/hooks';
+
+const TIMEOUT_MS = 20_000;
+const RETRY_SECONDS = 5;
+
+export interface Failure {
+  /** False when no answer came from the agent at all. */
+  isAnswer: boolean;
+  message: string;
+}
+
+export interface Polled<Value> {
+  /** The last good answer, kept through failures. */
+  value?: Value;
+  /** When it came, in seconds since 1970. */
+  time?: number;
+  failure?: Failure;
+}
+
+async function ask<Value>(path: string, signal: AbortSignal): Promise<Polled<Value>> {
+  try {
+    // The document's own address may hold a user and password, which fetch refuses.
+    const response = await fetch(new URL(path, location.origin + location.pathname), { signal });
+    const body = await response.json();
+    if (response.ok) return { value: body as Value, time: Date.now() / 1000 };
+    return { failure: { isAnswer: true, message: String(body.error.message) } };
+  } catch {
+    // No connection, no answer in time, or a proxy's error page in place of the agent's JSON.
+    return { failure: { isAnswer: false, message: 'The agent is not answering.' } };
+  }
+}
+
+/** Asks the agent for `path` again and again, one request at a time, and not while the tab is hidden. */
+export function usePolled<Value>(path: string, everySeconds: number): Polled<Value> {
+  const [state, setState] = useState<Polled<Value> & { path: string }>({ path });
+  useEffect(() => {
+    const stop = new AbortController();
+    let timer: number | undefined;
+
+    async function poll(): Promise<void> {
+      const request = new AbortController();
+      timer = setTimeout(() => request.abort(), TIMEOUT_MS);
+      const result = await ask<Value>(path, request.signal);
+      if (stop.signal.aborted) return;
+      clearTimeout(timer);
+      setState((last) => ({ ...(result.failure && last.path === path ? last : {}), ...result, path }));
+      const isSilent = result.failure?.isAnswer === false;
+      timer = setTimeout(pollWhenVisible, 1000 * (isSilent ? RETRY_SECONDS : everySeconds));
+    }
+
+    function pollWhenVisible(): void {
+      if (!document.hidden) return void poll();
+      document.addEventListener('visibilitychange', pollWhenVisible, { once: true, signal: stop.signal });
+    }
+
+    void poll();
+    return () => {
+      stop.abort();
+      clearTimeout(timer);
+    };
+  }, [path, everySeconds]);
+  return state.path === path ? state : {};
+}

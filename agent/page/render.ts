@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import type { Report } from '../../shared/report.js';
+import { escapeHtml, htmlDocument, inlineJson, type Bundle } from './document.js';
+
+async function readBundle(): Promise<Bundle> {
+  // By the package's own name, which resolves from the sources and from dist/ alike.
+  const root = dirname(createRequire(import.meta.url).resolve('kneepoint/package.json'));
+  const read = (name: string) => readFile(join(root, 'dist/agent/page/bundle', name), 'utf8');
+  const [script, styles] = await Promise.all([read('page.js'), read('page.css')]);
+  return { script, styles };
+}
+
+/** Allows the page's own script and styles, and whatever `directives` add. */
+function policy({ script, styles }: Bundle, ...directives: string[]): string {
+  const hash = (text: string) => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+  return [
+    "default-src 'none'",
+    `script-src ${hash(script)}`,
+    `style-src ${hash(styles)}`,
+    'img-src data:',
+    "base-uri 'none'",
+    "form-action 'none'",
+    ...directives,
+  ].join('; ');
+}
+
+/** The document for `/`, which fetches its data from the API beside it. Read from disk at each call. */
+export async function livePage(): Promise<{ html: string; contentSecurityPolicy: string }> {
+  const bundle = await readBundle();
+  const withoutScript =
+    '<p>This page needs JavaScript. The same answer is at <a href="api/v1/analysis">api/v1/analysis</a>.</p>';
+  return {
+    html: htmlDocument({ title: 'kneepoint', bundle, withoutScript }),
+    contentSecurityPolicy: policy(bundle, "connect-src 'self'", "frame-ancestors 'self'"),
+  };
+}
+
+/** One file that holds the page and its data, and can make no request. */
+export async function renderReport(report: Report): Promise<string> {
+  const bundle = await readBundle();
+  return htmlDocument({
+    title: report.title,
+    bundle,
+    head: `<meta http-equiv="Content-Security-Policy" content="${policy(bundle)}">`,
+    data: inlineJson('report', report),
+    withoutScript: `<h1>${escapeHtml(report.title)}</h1><p>Open this file in a browser with JavaScript on.</p>`,
+  });
+}
