@@ -1,0 +1,139 @@
+import { existsSync } from 'node:fs';
+import { schedule, type ScheduledTask } from 'node-cron';
+import { InputError } from '../../shared/errors.js';
+import type { Interval } from '../../shared/interval.js';
+import type { ThroughputPoint } from '../../shared/outlook.js';
+import type { TimeRange } from '../../shared/time-range.js';
+import type { Warning } from '../../shared/warning.js';
+import { decodeMinute, encodeMinute } from './encoding.js';
+import { isDamage } from './faults.js';
+import { MinuteMerger } from './minutes.js';
+import { readMinutes, readThroughputs, type ReadOptions } from './reader.js';
+import { Store } from './store.js';
+import { damageWarning, readWarning, writeWarning } from './warnings.js';
+import { appendMinutes, deleteBefore, type EncodedMinute } from './writer.js';
+
+export { readHistory } from './read-history.js';
+
+export interface HistoryOptions {
+  dataDir: string;
+  retentionSeconds: number;
+}
+
+/** No method throws over a fault of the disk or the file: `warnings` tells of it. */
+export interface History {
+  add(interval: Interval): void;
+  /** Minutes, oldest first and read as they are asked for. The last may be unfinished. */
+  intervals(range?: TimeRange): Iterable<Interval>;
+  /** Five-minute means, oldest first. */
+  throughputs(range?: TimeRange): ThroughputPoint[];
+  warnings(): Warning[];
+  /** Saves the unfinished minute and frees the directory. */
+  close(): void;
+}
+
+/** Hourly, and off the full hour, when many hosts run their own jobs. */
+const PRUNE_SCHEDULE = '17 * * * *';
+/** How much waits in memory while the store cannot be written: about 7 hours of 20 resources. */
+const MAX_UNSAVED_BYTES = 1_000_000;
+
+class StoredHistory implements History {
+  private readonly store: Store;
+  private readonly merger = new MinuteMerger();
+  private readonly pruning: ScheduledTask;
+  private unsaved: EncodedMinute[] = [];
+  private writeFault: unknown;
+  private readFault: unknown;
+  private isClosed = false;
+
+  constructor(private readonly options: HistoryOptions) {
+    this.store = new Store(options.dataDir);
+    this.prune();
+    // A directory that we cannot write may still hold a newer release's store.
+    if (this.writeFault) Array.from(this.intervals({ to: 0 }));
+    const refusal = [this.writeFault, this.readFault].find((fault) => fault instanceof InputError);
+    if (refusal) {
+      this.store.close();
+      throw refusal;
+    }
+    this.pruning = schedule(PRUNE_SCHEDULE, () => this.prune(), {
+      unref: true,
+      // A busy host is late for the second that the schedule names; late is as good.
+      missedExecutionTolerance: 1_800_000,
+      suppressMissedWarning: true,
+    });
+  }
+
+  add(interval: Interval): void {
+    if (!this.isClosed) this.save(this.merger.add(interval));
+  }
+
+  intervals(range: TimeRange = {}): Iterable<Interval> {
+    return { [Symbol.iterator]: () => readMinutes(this.store.path, this.readOptions(range)) };
+  }
+
+  throughputs(range: TimeRange = {}): ThroughputPoint[] {
+    return readThroughputs(this.store.path, this.readOptions(range));
+  }
+
+  warnings(): Warning[] {
+    const { damage, path } = this.store;
+    return [
+      ...(this.writeFault ? [writeWarning(this.options.dataDir, this.writeFault)] : []),
+      ...(this.readFault ? [readWarning(path, this.readFault)] : []),
+      ...(damage && existsSync(damage.asidePath) ? [damageWarning(damage)] : []),
+    ];
+  }
+
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    void this.pruning.destroy();
+    this.save(this.merger.finish(), this.unsaved.length > 0);
+    this.store.close();
+  }
+
+  private save(minutes: readonly Interval[], isDue = false): void {
+    if (minutes.length === 0 && !isDue) return;
+    for (const minute of minutes) this.unsaved.push({ time: minute.time, line: encodeMinute(minute) });
+    this.write(() => {
+      this.store.write((connection) => appendMinutes(connection, this.unsaved));
+      this.unsaved = [];
+      this.writeFault = undefined;
+    });
+    let bytes = this.unsaved.reduce((sum, { line }) => sum + line.length, 0);
+    while (bytes > MAX_UNSAVED_BYTES) bytes -= this.unsaved.shift()!.line.length;
+  }
+
+  private prune(): void {
+    const oldest = Date.now() / 1000 - this.options.retentionSeconds;
+    this.write(() => this.store.write((connection) => deleteBefore(connection, oldest)));
+  }
+
+  private write(work: () => void): void {
+    try {
+      // Damage that a read met is dealt with here, where no read is cut short by it.
+      if (isDamage(this.readFault)) this.store.replace(this.readFault);
+      this.readFault = undefined;
+      work();
+    } catch (error) {
+      this.writeFault = error;
+    }
+  }
+
+  private readOptions(range: TimeRange): ReadOptions {
+    const lines = [...this.unsaved.map(({ line }) => line), ...this.merger.unfinished().map(encodeMinute)];
+    return {
+      ...range,
+      unsaved: lines.map(decodeMinute),
+      onFault: (error) => {
+        if (existsSync(this.store.path)) this.readFault = error;
+      },
+    };
+  }
+}
+
+/** Refuses, with an InputError, a store that another agent holds or that a newer release wrote. */
+export async function openHistory(options: HistoryOptions): Promise<History> {
+  return new StoredHistory(options);
+}

@@ -1,0 +1,139 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import type { Interval } from '../../shared/interval.js';
+import type { ThroughputPoint } from '../../shared/outlook.js';
+import { isInRange, type TimeRange } from '../../shared/time-range.js';
+import { Connection } from './connection.js';
+import { decodeMinute, parseStored, unpackLines } from './encoding.js';
+import { DamageError } from './faults.js';
+import { versionOf } from './schema.js';
+import { throughputsOf, totalsOf, type Total } from './totals.js';
+
+export interface ReadOptions extends TimeRange {
+  /** Minutes that are not on disk yet. */
+  unsaved?: readonly Interval[];
+  /** Hears of each part that cannot be read. Unless it throws, reading goes on with the next. */
+  onFault(error: unknown): void;
+}
+
+interface Contents {
+  blocks: [id: number, firstTime: number][];
+  loose: Interval[];
+}
+
+const byTime = (a: Interval, b: Interval): number => a.time - b.time;
+
+/** Changes nothing on disk and needs no right to write. Null while the store is still empty. */
+export function openReader(path: string): Connection | null {
+  accessSync(path, constants.R_OK);
+  // With no log the file is all there is, and `immutable` keeps SQLite from creating one.
+  const hasLog = statSync(`${path}-wal`, { throwIfNoEntry: false })?.size;
+  const connection = new Connection(path, hasLog ? 'mode=ro' : 'immutable=1');
+  let version = 0;
+  try {
+    connection.exec('PRAGMA busy_timeout = 1000; PRAGMA store.cache_size = 16');
+    version = versionOf(connection, path);
+  } finally {
+    if (version === 0) connection.close();
+  }
+  return version > 0 ? connection : null;
+}
+
+/** One read of a store, in memory for a block at a time. No transaction stays open between blocks. */
+class Reading {
+  private readonly connection: Connection | null;
+
+  constructor(
+    path: string,
+    private readonly options: ReadOptions,
+  ) {
+    this.connection = this.attempt(() => openReader(path)) ?? null;
+  }
+
+  /** Both tables at one instant, since the writer moves minutes from one to the other. */
+  contents(): Contents {
+    const { from = -Number.MAX_VALUE, to = Number.MAX_VALUE, unsaved = [] } = this.options;
+    const { connection } = this;
+    const [blocks = [], lines = []] =
+      this.attempt(() =>
+        connection?.transaction((): [Contents['blocks'], [string][]] => [
+          connection.rows(
+            'SELECT id, first_time FROM store.blocks WHERE last_time > ? AND first_time <= ? ORDER BY first_time',
+            from,
+            to,
+          ),
+          connection.rows('SELECT CAST(json AS BLOB) FROM store.minutes ORDER BY id'),
+        ]),
+      ) ?? [];
+    const saved = lines.flatMap(([line]) => this.attempt(() => decodeMinute(String(line))) ?? []);
+    return { blocks, loose: this.within([...saved, ...unsaved]).sort(byTime) };
+  }
+
+  minutes(id: number): Interval[] {
+    const read = (): Interval[] =>
+      this.connection!.rows<[Buffer]>('SELECT minutes FROM store.blocks WHERE id = ?', id)
+        .flatMap(([packed]) => unpackLines(packed))
+        .map(decodeMinute);
+    return this.within(this.attempt(read) ?? []);
+  }
+
+  totals(id: number): Total[] {
+    const read = (): Total[] =>
+      this.connection!.rows<[Buffer]>('SELECT CAST(totals AS BLOB) FROM store.blocks WHERE id = ?', id)
+        .flatMap(([json]) => parseStored<Total[]>(String(json)))
+        .map(checked);
+    return (this.attempt(read) ?? []).filter(([time]) => isInRange(time, this.options));
+  }
+
+  close(): void {
+    this.connection?.close();
+  }
+
+  private within(minutes: Interval[]): Interval[] {
+    return minutes.filter(({ time }) => isInRange(time, this.options));
+  }
+
+  private attempt<Result>(read: () => Result): Result | undefined {
+    try {
+      return read();
+    } catch (error) {
+      this.options.onFault(error);
+      return undefined;
+    }
+  }
+}
+
+function checked(total: Total): Total {
+  if (Array.isArray(total) && total.length >= 3 && total.every(Number.isFinite)) return total;
+  throw new DamageError("a block's totals are not numbers");
+}
+
+/** Oldest first, even where a step of the clock made blocks overlap. */
+export function* readMinutes(path: string, options: ReadOptions): Generator<Interval> {
+  const reading = new Reading(path, options);
+  try {
+    const { blocks, loose: waiting } = reading.contents();
+    for (const [id, firstTime] of blocks) {
+      while (waiting[0] && waiting[0].time < firstTime) yield waiting.shift()!;
+      waiting.push(...reading.minutes(id));
+      waiting.sort(byTime);
+    }
+    yield* waiting;
+  } finally {
+    reading.close();
+  }
+}
+
+/** Five-minute means, oldest first. */
+export function readThroughputs(path: string, options: ReadOptions): ThroughputPoint[] {
+  const reading = new Reading(path, options);
+  function* totals(): Generator<Total> {
+    const { blocks, loose } = reading.contents();
+    for (const [id] of blocks) yield* reading.totals(id);
+    yield* totalsOf(loose);
+  }
+  try {
+    return throughputsOf(totals());
+  } finally {
+    reading.close();
+  }
+}
