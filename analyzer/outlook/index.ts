@@ -1,0 +1,2 @@
+export { outlook, type OutlookOptions } from './outlook.js';
+export { outlookSentence } from './sentence.js';

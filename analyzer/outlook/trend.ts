@@ -1,0 +1,77 @@
+import type { Estimate } from '../../shared/analysis.js';
+import type { Fit } from './fit.js';
+import { slopeAt, valueAt, type Change } from './model.js';
+import type { Day } from './screen.js';
+import { selectFits } from './select.js';
+import { dot, groupBy, mean } from './statistics.js';
+
+/** The peak of the week's busiest day, as time goes on. */
+export interface Trend {
+  /** With its 90% band, `offset` days from now. */
+  at(offset: number): Estimate;
+  /** Today's growth a day, as a share of the peak; 0 when none stands out from the noise. */
+  growthRatio: number;
+  /** How far a day's peak usually lies from the trend, as a share. */
+  scatterRatio: number;
+  changes: readonly Change[];
+}
+
+/** The 95th percentile of Student's t, within 1% from 4 degrees of freedom. */
+const studentQuantile = (freedom: number): number => 1.645 + 1.52 / freedom + 1.7 / freedom ** 2;
+
+/** The highest of seven noisy means is too high, so weekdays that chance could have put first are pooled. */
+function busiestDays(days: readonly Day[], levelOf: (day: Day) => number, variance: number): Day[] {
+  const weekdays = [...groupBy(days, ({ weekday }) => weekday).values()].map((own) => ({
+    own,
+    level: mean(own.map(levelOf)),
+  }));
+  const top = weekdays.reduce((a, b) => (b.level > a.level ? b : a));
+  return weekdays
+    .filter(
+      ({ own, level }) =>
+        top.level - level <= 2 * Math.sqrt(variance / own.length + variance / top.own.length),
+    )
+    .flatMap(({ own }) => own);
+}
+
+/** In logarithms, with the band by the delta method. */
+function curveOf(days: readonly Day[], fit: Fit): (offset: number) => Estimate {
+  const { model, parameters, covariance, variance, widenedVariance, freedom } = fit;
+  const levelOf = (day: Day): number => day.logPeak - valueAt(model, parameters, day.offset);
+  const busiest = busiestDays(days, levelOf, variance);
+  const level = mean(busiest.map(levelOf));
+  const centre = parameters.map((_, i) =>
+    mean(busiest.map((day) => slopeAt(model, parameters, i, day.offset))),
+  );
+  return (offset) => {
+    const reach = centre.map((middle, i) => slopeAt(model, parameters, i, offset) - middle);
+    const pulled = covariance.map((row) => dot(row, reach));
+    const margin =
+      studentQuantile(freedom) * Math.sqrt(widenedVariance / busiest.length + dot(reach, pulled));
+    const estimate = level + valueAt(model, parameters, offset);
+    return { estimate, low: estimate - margin, high: estimate + margin };
+  };
+}
+
+/** Where linear and compound growth both fit, the estimate lies between them and the band covers both. */
+export function fitTrend(days: readonly Day[]): Trend | null {
+  const fits = selectFits(days);
+  if (!fits) return null;
+  const weights = fits.map(({ weight }) => weight);
+  const curves = fits.map(({ fit }) => curveOf(days, fit));
+  const growths = fits.map(({ fit }) => (fit.model.shape === 'flat' ? 0 : fit.parameters.at(-1)!));
+  return {
+    at(offset) {
+      const values = curves.map((curve) => curve(offset));
+      const estimates = values.map(({ estimate }) => estimate);
+      return {
+        estimate: Math.exp(dot(weights, estimates)),
+        low: Math.exp(Math.min(...values.map(({ low }) => low))),
+        high: Math.exp(Math.max(...values.map(({ high }) => high))),
+      };
+    },
+    growthRatio: dot(weights, growths),
+    scatterRatio: Math.sqrt(fits[0]!.fit.variance),
+    changes: fits[0]!.fit.model.changes,
+  };
+}

@@ -1,0 +1,31 @@
+import { outlookSentence } from '../../analyzer/outlook/index.js';
+import { formatPercent, formatRate } from '../../shared/format.js';
+import type { Outlook } from '../../shared/outlook.js';
+import { renderWarnings, style, wrap } from './text.js';
+
+const SPARKS = '▁▂▃▄▅▆▇█';
+const MAX_SPARK_DAYS = 60;
+
+/** From zero, so that flat traffic looks flat. */
+function renderPeaks({ dailyPeaks }: Outlook): string {
+  const peaks = dailyPeaks.slice(-MAX_SPARK_DAYS).map(({ throughput }) => throughput);
+  const highest = Math.max(...peaks);
+  const sparks = peaks.map((peak) => SPARKS[Math.round((peak / highest) * (SPARKS.length - 1))]).join('');
+  return `${style.dim(`Last ${peaks.length} daily peaks`)} ${sparks}`;
+}
+
+function renderTrend(peakThroughput: number, growthPerDay: number): string {
+  const weekly = Math.abs(7 * growthPerDay);
+  const size = `${formatRate(weekly)} (${formatPercent(weekly / peakThroughput)}) a week`;
+  const change = growthPerDay === 0 ? 'steady' : `${growthPerDay > 0 ? 'growing' : 'falling'} by ${size}`;
+  return wrap(`The busiest day of the week now peaks at ${formatRate(peakThroughput)}, ${change}.`);
+}
+
+export function renderOutlook(outlook: Outlook): string {
+  const { saturation, peakThroughput, growthPerDay, warnings } = outlook;
+  const lines = [style.bold('Outlook'), wrap(outlookSentence(outlook))];
+  if (peakThroughput !== null)
+    lines.push(renderTrend(peakThroughput, growthPerDay ?? 0), renderPeaks(outlook));
+  // With no date, the sentence is the first warning.
+  return [...lines, renderWarnings(saturation ? warnings : warnings.slice(1))].filter(Boolean).join('\n');
+}
