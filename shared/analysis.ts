@@ -32,14 +32,19 @@ export interface ResourceAnalysis {
   serviceTimeSeconds: number | null;
   /** Server-seconds a completion, at the current mix. */
   demandSeconds: number | null;
-  /** Present when the mix varied enough to tell the classes apart. */
+  /** Of the classes whose share varied enough to tell them apart. */
   classDemandSeconds?: Record<string, number>;
+  /** The standard error of each. */
+  classDemandErrorSeconds?: Record<string, number>;
   bytesPerRequest?: number;
   saturationThroughput: number | null;
   /** The 90% interval of saturationThroughput. */
   saturationRange?: { low: number; high: number };
   /** A disk judged on busy time alone may take more than saturationThroughput. */
   saturationIsLowerBound?: boolean;
+  /** Takes the place of saturationThroughput for a disk that has shown it serves I/Os in parallel. */
+  minimumSaturationThroughput?: number;
+  limitDeclared?: boolean;
   /** The share of the servers' time that the hypervisor takes. */
   stolenRatio?: number;
   method?: EstimatorMethod;
@@ -88,6 +93,8 @@ export interface Analysis {
   windowSeconds: number;
   throughput: number | null;
   classes: { name: string; throughput: number }[];
+  /** The class shares at which demands and saturation are stated. */
+  mix: Record<string, number>;
   /** The first to saturate comes first; those with no known limit follow, busiest first. */
   resources: ResourceAnalysis[];
   bottleneck: Bottleneck | null;
@@ -98,5 +105,7 @@ export interface Analysis {
   calibration: ResponseCalibration | null;
   estimator: EstimatorSummary | null;
   demandStep: DemandStep | null;
+  /** Where a limit that no counter shows seems to lie. */
+  hiddenLimitThroughput: number | null;
   warnings: Warning[];
 }

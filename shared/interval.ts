@@ -28,6 +28,8 @@ export interface ResourceUsage {
   poolThreads?: number;
   /** For `thread`: the CPU time of all those workers. */
   poolBusySeconds?: number;
+  /** The busy time was worked out from a declared limit. Set on reading, never stored. */
+  limitDeclared?: boolean;
 }
 
 /** Evidence for warnings and the fit. Each is a total over the interval, and absent when not measured. */

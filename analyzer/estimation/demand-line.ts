@@ -1,0 +1,95 @@
+import { covarianceOf, noiseVariance, predict, residualsOf } from './least-squares.js';
+import type { LoadDesign } from './load-design.js';
+import { plainFit, robustFit } from './robust-fit.js';
+import { ratio, sum, weightedMean } from './statistics.js';
+
+/** A rate (busy servers, operations a second) as background + the sum of demand x throughput by class. */
+export interface DemandLine {
+  design: LoadDesign;
+  background: number;
+  /** One for each separate class, then the rest's. */
+  demands: number[];
+  /** Of the coefficients, in the order of the design's columns. */
+  covariance: number[][];
+  residuals: Float64Array;
+  /** 0 for the blocks that were left out as spikes. */
+  weights: Float64Array;
+  /** The variance of a block of weight 1. */
+  noise: number;
+  /** The centre of the blocks that were kept. */
+  meanThroughput: number;
+  meanValue: number;
+  /** All that was measured over what the line explains: above 1 when spikes were left out. */
+  spikeFactor: number;
+}
+
+/**
+ * With no slope and no classes to tell apart, this is the service demand law: busy time over completions,
+ * as a ratio of sums.
+ */
+export function fitDemandLine(design: LoadDesign, values: Float64Array, robust = true): DemandLine {
+  const { columns, throughputs, hasSlope } = design;
+  const fit = (robust ? robustFit : plainFit)({ columns, values, weights: design.weights });
+  let { coefficients, weights } = fit;
+  if (columns.length === 1) {
+    weights = design.weights.map((seconds, i) => (fit.weights[i]! > 0 ? seconds : 0));
+    coefficients = [ratio(weightedMean(values, weights), weightedMean(throughputs, weights)) ?? 0];
+  }
+
+  const regression = { columns, values, weights };
+  const residuals = residualsOf(regression, coefficients);
+  const noise = noiseVariance(residuals, weights, columns.length);
+  const fitted = predict(columns, coefficients);
+  return {
+    design,
+    background: hasSlope ? coefficients[0]! : 0,
+    demands: hasSlope ? coefficients.slice(1) : coefficients,
+    covariance: covarianceOf(regression, noise),
+    residuals,
+    weights,
+    noise,
+    meanThroughput: weightedMean(throughputs, weights),
+    meanValue: weightedMean(fitted, weights),
+    spikeFactor: Math.max(
+      1,
+      ratio(weightedMean(values, design.weights), weightedMean(fitted, design.weights)) ?? 1,
+    ),
+  };
+}
+
+/** The mix as shares of the line's demands. */
+function sharesOf({ design }: DemandLine, mix: ReadonlyMap<string, number>): number[] {
+  const shares = design.separateClasses.map((name) => mix.get(name) ?? 0);
+  return [...shares, Math.max(0, 1 - sum(shares, (share) => share))];
+}
+
+export function demandAt(line: DemandLine, mix: ReadonlyMap<string, number>): number {
+  return sum(sharesOf(line, mix).entries(), ([index, share]) => share * line.demands[index]!);
+}
+
+/** The standard error of the line's value at a throughput and mix. */
+export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, throughput: number): number {
+  const point = [
+    ...(line.design.hasSlope ? [1] : []),
+    ...sharesOf(line, mix).map((share) => share * throughput),
+  ];
+  const variance = sum(point.entries(), ([row, left]) =>
+    sum(point.entries(), ([column, right]) => left * right * line.covariance[row]![column]!),
+  );
+  return Math.sqrt(Math.max(0, variance));
+}
+
+/** The demand and its standard error for each class that has one of its own. */
+export function classDemandsOf(line: DemandLine): { name: string; demand: number; error: number }[] {
+  const { separateClasses, pooledClasses, hasSlope } = line.design;
+  if (separateClasses.length === 0) return [];
+  const names = pooledClasses.length === 1 ? [...separateClasses, ...pooledClasses] : separateClasses;
+  return names.map((name, index) => {
+    const column = index + Number(hasSlope);
+    return {
+      name,
+      demand: line.demands[index]!,
+      error: Math.sqrt(Math.max(0, line.covariance[column]![column]!)),
+    };
+  });
+}

@@ -1,0 +1,101 @@
+import type { EvidencePoint } from '../../shared/analysis.js';
+import type { ResourceUsage } from '../../shared/interval.js';
+import { isProcessor } from '../analysis/utilization.js';
+import { slopeFactorForBend } from './bend.js';
+import { blocksWith, columnOf, meanOf, rateOf, type Block, type Measure } from './block.js';
+import { fitDemandLine, type DemandLine } from './demand-line.js';
+import { designFor, type LoadDesign } from './load-design.js';
+import { showsParallelism } from './parallel-disk.js';
+import { ratio } from './statistics.js';
+import { poolSharesLoad } from './worker-pool.js';
+
+export interface ResourceModel {
+  /** Busy servers; null when the resource has no known capacity. */
+  busy: DemandLine | null;
+  /** Turns the line about its centre, for a demand that changes with load. */
+  slopeFactor: number;
+  operations: DemandLine | null;
+  /** The line is of a pool of workers, not of its busiest one. */
+  isPool: boolean;
+  isParallel: boolean;
+  /** The share of a CPU's busy time that was not the service's own; null when that is unknown. */
+  foreignShare: number | null;
+  /** With busy servers in place of utilization. */
+  evidence: EvidencePoint[] | null;
+}
+
+export interface DemandModel {
+  design: LoadDesign;
+  resources: ReadonlyMap<string, ResourceModel>;
+}
+
+/** The busiest resources get the full treatment; a plain line does for the rest of a large host. */
+const CLOSELY_FITTED_RESOURCES = 16;
+const MAX_EVIDENCE_POINTS = 120;
+
+function evidenceOf({ blocks }: LoadDesign, id: string, measure: Measure): EvidencePoint[] {
+  const sorted = blocks.toSorted((a, b) => b.throughput - a.throughput);
+  const stride = Math.ceil(sorted.length / MAX_EVIDENCE_POINTS);
+  return sorted
+    .filter((_, index) => index % stride === 0)
+    .map((block) => ({ throughput: block.throughput, utilization: rateOf(block, id, measure) }))
+    .reverse();
+}
+
+function foreignShareOf(allBlocks: readonly Block[], id: string): number | null {
+  const blocks = blocksWith(allBlocks, id, 'serviceBusy');
+  const mean = (measure: Measure): number => meanOf(blocks, (block) => rateOf(block, id, measure));
+  const ownShare = ratio(mean('serviceBusy'), mean('busy'));
+  return ownShare === null ? null : Math.max(0, 1 - ownShare);
+}
+
+function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, closely: boolean): ResourceModel {
+  const fit = (measure: Measure): DemandLine | null => {
+    const blocks = blocksWith(whole.blocks, id, measure);
+    if (!blocks.some((block) => block.throughput > 0)) return null;
+    const values = columnOf(blocks, (block) => rateOf(block, id, measure));
+    return fitDemandLine(blocks === whole.blocks ? whole : designFor(blocks), values, closely);
+  };
+  const threads = usage.poolThreads ?? 1;
+  const isPool = threads > 1 && poolSharesLoad(whole.blocks, id, threads);
+  const measure = isPool ? 'poolBusy' : 'busy';
+  const busy = usage.busySeconds === null ? null : fit(measure);
+  const isJudgedOnBusyTime = usage.kind === 'disk' && !usage.limitDeclared;
+  // Bytes and I/Os against a fixed limit have no bend.
+  const canBend =
+    closely && busy && (isProcessor(usage.kind) || isJudgedOnBusyTime || usage.kind === 'other');
+  return {
+    busy,
+    slopeFactor: canBend
+      ? slopeFactorForBend(busy, isPool ? threads : usage.servers, isProcessor(usage.kind))
+      : 1,
+    operations: usage.operations === undefined ? null : fit('operations'),
+    isPool,
+    isParallel: isJudgedOnBusyTime && showsParallelism(whole.blocks, id),
+    foreignShare: usage.kind === 'cpu' ? foreignShareOf(whole.blocks, id) : null,
+    evidence: closely && busy ? evidenceOf(busy.design, id, measure) : null,
+  };
+}
+
+/** The estimator: what each of `resources` costs a request, and what it does besides. */
+export function estimateDemands(
+  blocks: readonly Block[],
+  resources: ReadonlyMap<string, ResourceUsage>,
+): DemandModel {
+  const design = designFor(blocks);
+  const byUse = [...resources]
+    .map(([id, usage]) => {
+      const utilization = meanOf(blocks, (block) => rateOf(block, id, 'busy') || 0) / usage.servers;
+      return { id, usage, rank: isProcessor(usage.kind) ? Infinity : utilization };
+    })
+    .sort((a, b) => b.rank - a.rank || 0);
+  return {
+    design,
+    resources: new Map(
+      byUse.map(({ id, usage }, place) => [
+        id,
+        fitResource(design, id, usage, place < CLOSELY_FITTED_RESOURCES),
+      ]),
+    ),
+  };
+}

@@ -1,0 +1,97 @@
+import type { ResourceAnalysis } from '../../shared/analysis.js';
+import { sum } from '../estimation/statistics.js';
+import { solveNetwork } from '../networks/index.js';
+import {
+  calibrated,
+  isCeiling,
+  meanOfStage,
+  meanResponse,
+  openResponse,
+  serviceSecondsOf,
+  waitsAt,
+  type Calibration,
+  type ResponseShape,
+} from './stages.js';
+
+export interface Users {
+  users: number;
+  thinkSeconds: number;
+}
+
+/** A resource this many times further from saturation than the bottleneck forms no queue worth solving. */
+const FAR_FROM_SATURATION = 50;
+const MAX_QUEUES = 12;
+
+/** The resources at which users queue, first to saturate first. `resources` is in that order. */
+function queuesOf(resources: readonly ResourceAnalysis[]): ResourceAnalysis[] {
+  const farLimit = FAR_FROM_SATURATION * resources[0]!.saturationThroughput!;
+  const limited = resources.filter(
+    (resource) => (resource.saturationThroughput ?? Infinity) < farLimit && !isCeiling(resource),
+  );
+  const processors = limited.filter(({ kind }) => kind === 'cpu' || kind === 'thread');
+  return limited.filter((resource) => processors.indexOf(resource) < 1).slice(0, MAX_QUEUES);
+}
+
+/** The response time of one request alone on the host. */
+export function unloadedSeconds(
+  resources: readonly ResourceAnalysis[],
+  calibration: Calibration | null,
+): number {
+  return meanResponse(openResponse(resources, 0, calibration)!);
+}
+
+/** Mean value analysis of users who each think, ask and wait. Ceilings only cap the result. */
+export function closedThroughput(
+  resources: readonly ResourceAnalysis[],
+  { users, thinkSeconds }: Users,
+  calibration: Calibration | null,
+): number {
+  const queues = queuesOf(resources).map(
+    ({ id, servers: all, backgroundUtilization, saturationThroughput }) => {
+      // Background work takes whole servers where it can, and slows the rest.
+      const servers = Math.max(1, Math.round(all * (1 - backgroundUtilization!)));
+      return { name: id, servers, seconds: servers / saturationThroughput! };
+    },
+  );
+  const queuedSeconds = sum(queues, ({ seconds }) => seconds);
+  const awaySeconds = Math.max(0, thinkSeconds + unloadedSeconds(resources, calibration) - queuedSeconds);
+  const ceiling = resources[0]!.saturationThroughput!;
+  if (queues.length === 0) return Math.min(ceiling, users / awaySeconds);
+  const { classes } = solveNetwork({
+    classes: [{ name: 'users', population: users, thinkSeconds: awaySeconds }],
+    stations: queues.map(({ name, servers, seconds }) => ({
+      name,
+      servers,
+      demandSeconds: { users: seconds },
+    })),
+  });
+  return Math.min(ceiling, classes[0]!.throughput!);
+}
+
+/**
+ * The mean follows from the interactive response time law. The spread is approximate: the open model's waits,
+ * stretched to that mean, but never more variable than a line of at most `users` requests can be.
+ */
+export function closedResponse(
+  resources: readonly ResourceAnalysis[],
+  { users, thinkSeconds }: Users,
+  throughput: number,
+  calibration: Calibration | null,
+): ResponseShape {
+  const meanSeconds = users / throughput - thinkSeconds;
+  const services = serviceSecondsOf(resources).map((seconds) => ({ probability: 1, seconds }));
+  const unqueued = calibrated({ fixedSeconds: 0, stages: services }, calibration);
+  const waitSeconds = Math.max(0, meanSeconds - meanResponse(unqueued));
+  // An arriving request finds the load of the other users.
+  const waits = waitsAt(resources, (throughput * (users - 1)) / users);
+  const stretch = waitSeconds / sum(waits, meanOfStage);
+  const widestSeconds = Math.sqrt(2 * users) / resources[0]!.saturationThroughput!;
+  const bounded = waits.map(({ probability, seconds }) => ({
+    probability,
+    seconds: Math.min(seconds * stretch, widestSeconds),
+  }));
+  return {
+    fixedSeconds: unqueued.fixedSeconds + waitSeconds - sum(bounded, meanOfStage),
+    stages: [...unqueued.stages, ...bounded],
+  };
+}

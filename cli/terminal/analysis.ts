@@ -1,0 +1,98 @@
+import { headline } from '../../analyzer/analysis/headline.js';
+import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
+import {
+  formatBytes,
+  formatNumber,
+  formatPercent,
+  formatRate,
+  formatSeconds,
+  UNKNOWN,
+} from '../../shared/format.js';
+import { renderBar, renderTable } from './table.js';
+import { renderWarnings, style, wrap } from './text.js';
+
+const MAX_ROWS = 15;
+
+function saturationCell({
+  saturationThroughput,
+  saturationIsLowerBound,
+  minimumSaturationThroughput,
+}: ResourceAnalysis): string {
+  if (minimumSaturationThroughput !== undefined) return `> ${formatRate(minimumSaturationThroughput)}`;
+  return `${saturationIsLowerBound ? '≥ ' : ''}${formatRate(saturationThroughput)}`;
+}
+
+function demandCell({ demandSeconds, bytesPerRequest }: ResourceAnalysis): string {
+  return demandSeconds === null ? formatBytes(bytesPerRequest) : formatSeconds(demandSeconds);
+}
+
+export function renderResources(resources: readonly ResourceAnalysis[]): string {
+  if (resources.length === 0) return '';
+  const rows = resources
+    .slice(0, MAX_ROWS)
+    .map((resource) => [
+      resource.servers === 1 ? resource.id : `${resource.id} ×${formatNumber(resource.servers)}`,
+      renderBar(resource.utilization),
+      formatPercent(resource.utilization),
+      formatNumber(resource.visitRatio),
+      formatSeconds(resource.serviceTimeSeconds),
+      demandCell(resource),
+      saturationCell(resource),
+    ]);
+  const table = renderTable(
+    ['Resource', 'Utilization', '', 'Visits', 'Service', 'Demand', 'Saturates at'],
+    rows,
+    [0, 1],
+  );
+  const hidden = resources.length - rows.length;
+  return hidden > 0
+    ? `${table}\n${style.dim(`and ${hidden} more with more room; --json has them all`)}`
+    : table;
+}
+
+function renderClasses({ classes, resources: [first] }: Analysis): string {
+  if (classes.length < 2 || !first) return '';
+  const demands = new Map(Object.entries(first.classDemandSeconds ?? {}));
+  const rows = classes
+    .toSorted((a, b) => b.throughput - a.throughput)
+    .slice(0, MAX_ROWS)
+    .map(({ name, throughput }) => [
+      name,
+      formatRate(throughput),
+      demands.has(name) ? formatSeconds(demands.get(name)) : UNKNOWN,
+    ]);
+  return renderTable(['Class', 'Throughput', `Demand on ${first.id}`], rows);
+}
+
+function responseLine({ responseSeconds, minimumResponseSeconds, calibration }: Analysis): string {
+  if (responseSeconds === null) return '';
+  if (!calibration) {
+    return `Response time, modelled: ${formatSeconds(responseSeconds)} at this load, ${formatSeconds(minimumResponseSeconds)} with no queueing.`;
+  }
+  return `Response time at this load: ${formatSeconds(responseSeconds)} by the calibrated model, ${formatSeconds(calibration.measuredSeconds)} measured.`;
+}
+
+function methodLine({ estimator, resources: [first] }: Analysis): string {
+  if (!estimator) return '';
+  const { method, observedSeconds, lowestThroughput, highestThroughput } = estimator;
+  const [lowest, highest] = [formatRate(lowestThroughput), formatRate(highestThroughput)];
+  const span = `${formatSeconds(observedSeconds)} at ${lowest === highest ? lowest : `${lowest} to ${highest}`}`;
+  if (method === 'demand-law') return `Method: the service demand law, over ${span}.`;
+  const background = first?.backgroundUtilization
+    ? `; ${formatPercent(first.backgroundUtilization)} of ${first.id} is background`
+    : '';
+  return `Method: regression, over ${span}${background}.`;
+}
+
+export function renderAnalysis(analysis: Analysis): string {
+  const notes = [responseLine(analysis), methodLine(analysis)].filter(Boolean).map((line) => wrap(line));
+  return [
+    style.bold(wrap(headline(analysis))),
+    renderResources(analysis.resources),
+    renderClasses(analysis),
+    notes.join('\n'),
+    renderWarnings(analysis.warnings),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
