@@ -1,0 +1,81 @@
+import type { ResourceUsage, Signals } from '../../shared/interval.js';
+import type { Warning } from '../../shared/warning.js';
+import type { HostFiles } from '../host/files.js';
+
+/** One pass of the collectors over the host: what they read from, and what they found. */
+export interface Pass {
+  readonly files: HostFiles;
+  /** Counts the passes. */
+  readonly index: number;
+  readonly monotonic: number;
+  /** Since the pass before; 0 in the first. */
+  readonly seconds: number;
+  readonly ticksPerSecond: number;
+  /** Read every file now, even those that seldom change. A capture is written and replayed so. */
+  readonly exhaustive: boolean;
+  /** What happened since the pass before. */
+  readonly resources: Record<string, ResourceUsage>;
+  readonly signals: Signals;
+  readonly warnings: Warning[];
+}
+
+export interface Collector {
+  readonly name: string;
+  /** Adds to the pass's findings, or throws an error that names the file and the cause. */
+  collect(pass: Pass): void;
+}
+
+/** A reading kept for the next pass only: a difference across a failed pass would span two intervals. */
+export class Previous<Reading> {
+  private reading: Reading | undefined;
+  private index = NaN;
+
+  swap(pass: Pass, reading: Reading): Reading | undefined {
+    const previous = this.index === pass.index - 1 ? this.reading : undefined;
+    this.reading = reading;
+    this.index = pass.index;
+    return previous;
+  }
+}
+
+/** How far a counter rose; undefined when a reading is missing or the counter started again. */
+export function increase(
+  before: number | null | undefined,
+  now: number | null | undefined,
+): number | undefined {
+  return before != null && now != null && now >= before ? now - before : undefined;
+}
+
+/** Turns running totals into the signals of a pass. */
+export class SignalCounters {
+  private readonly previous = new Previous<Signals>();
+
+  report(pass: Pass, totals: Signals): void {
+    const before = this.previous.swap(pass, totals);
+    for (const name of Object.keys(totals) as (keyof Signals)[]) {
+      const step = increase(before?.[name], totals[name]);
+      if (step !== undefined) pass.signals[name] = step;
+    }
+  }
+}
+
+/** How long limits, link speeds, names and lists of threads are trusted. */
+export const REFRESH_SECONDS = 60;
+
+/** What slow-changing files said, read again once it is a minute old. */
+export class Refreshed<Value> {
+  private value: Value | undefined;
+  private readAt = -Infinity;
+
+  get(pass: Pass, read: () => Value): Value {
+    if (pass.exhaustive || pass.monotonic - this.readAt >= REFRESH_SECONDS) {
+      this.value = read();
+      this.readAt = pass.monotonic;
+    }
+    return this.value as Value;
+  }
+
+  expire(): void {
+    this.readAt = -Infinity;
+  }
+}

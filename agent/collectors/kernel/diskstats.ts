@@ -1,0 +1,46 @@
+import { badLine, COUNTER } from './lines.js';
+
+export const DISKSTATS_PATH = 'proc/diskstats';
+
+/** In this file, whatever the device's own sector size. */
+const SECTOR_BYTES = 512;
+
+export interface DiskCounters {
+  /** `major:minor`, which is how cgroups name a disk. */
+  device: string;
+  reads: number;
+  writes: number;
+  bytes: number;
+  /** These two wrap at 32 bits, so they stay in the kernel's unit until they are subtracted. */
+  busyMilliseconds: number;
+  weightedMilliseconds: number;
+}
+
+const READS_OR_WRITES = String.raw`${COUNTER} +\d+ +${COUNTER} +\d+`;
+// The count of I/Os in progress has been seen negative. Newer kernels add columns after the fourteenth.
+const DISK_LINE = new RegExp(
+  String.raw`^ *(\d+) +(\d+) +(\S+) +${READS_OR_WRITES} +${READS_OR_WRITES} +-?\d+ +${COUNTER} +${COUNTER}(?:\s|$)`,
+);
+/** Before 2.6.25 a partition had four counters and no times. */
+const SHORT_OR_EMPTY_LINE = /^(?: *\d+ +\d+ +\S+(?: +\d+){4})?\s*$/;
+
+/** By device name, partitions and stacked devices included. */
+export function parseDiskstats(text: string): Map<string, DiskCounters> {
+  const disks = new Map<string, DiskCounters>();
+  for (const line of text.split('\n')) {
+    const fields = DISK_LINE.exec(line);
+    if (!fields) {
+      if (SHORT_OR_EMPTY_LINE.test(line)) continue;
+      throw badLine(DISKSTATS_PATH, line);
+    }
+    disks.set(fields[3]!, {
+      device: `${fields[1]}:${fields[2]}`,
+      reads: +fields[4]!,
+      writes: +fields[6]!,
+      bytes: (+fields[5]! + +fields[7]!) * SECTOR_BYTES,
+      busyMilliseconds: +fields[8]!,
+      weightedMilliseconds: +fields[9]!,
+    });
+  }
+  return disks;
+}

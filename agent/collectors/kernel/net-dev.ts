@@ -1,0 +1,34 @@
+import { badLine, COUNTER } from './lines.js';
+
+export const NET_DEV_PATH = 'proc/net/dev';
+
+export interface LinkCounters {
+  rxBytes: number;
+  rxPackets: number;
+  txBytes: number;
+  txPackets: number;
+}
+
+// The greedy name ends at the last colon: names may hold colons, and no space need follow.
+const LINK_LINE = new RegExp(
+  String.raw`^ *(\S+): *${COUNTER} +${COUNTER}(?: +\d+){6} +${COUNTER} +${COUNTER}(?: +\d+){6}`,
+);
+
+/** By interface name. */
+export function parseNetDev(text: string): Map<string, LinkCounters> {
+  const links = new Map<string, LinkCounters>();
+  for (const line of text.split('\n')) {
+    const fields = LINK_LINE.exec(line);
+    if (fields) {
+      links.set(fields[1]!, {
+        rxBytes: +fields[2]!,
+        rxPackets: +fields[3]!,
+        txBytes: +fields[4]!,
+        txPackets: +fields[5]!,
+      });
+    } else if (!/^(?:Inter-\|| *face +\||\s*$)/.test(line)) {
+      throw badLine(NET_DEV_PATH, line);
+    }
+  }
+  return links;
+}

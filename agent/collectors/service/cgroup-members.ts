@@ -1,0 +1,116 @@
+import type { HostFiles } from '../../host/files.js';
+import { Refreshed, type Pass } from '../collector.js';
+import { readTaskStat } from '../kernel/task-stat.js';
+import {
+  cgroupsOfProcess,
+  childrenOf,
+  directoryOf,
+  readCgroupPids,
+  type CgroupDirectories,
+  type Hierarchies,
+} from './hierarchies.js';
+import { cpuSecondsOf, readCgroupCpuSeconds, type MemberFinder, type Members } from './members.js';
+
+/** Bounds a walk through a hierarchy. */
+const MAX_CGROUPS = 5000;
+/** A unit that is not running is not searched for more often. */
+const SEARCH_SECONDS = 30;
+
+interface Layout {
+  /** The directories whose cgroup.procs list the service's processes. */
+  subtree: string[];
+  /** In the hierarchies where the named cgroup exists. */
+  own: CgroupDirectories;
+  /** Those, and in the others wherever its processes were put. */
+  cgroups: CgroupDirectories;
+}
+
+/** A service that is a cgroup and all below it, named by its path or as a systemd unit. */
+export class CgroupMembers implements MemberFinder {
+  private readonly layout = new Refreshed<Layout | null>();
+  private path: string;
+  private searchedAt = -Infinity;
+  private lastPids: readonly number[] = [];
+
+  constructor(private readonly target: { unit: string } | { cgroup: string }) {
+    this.path = 'unit' in target ? `/system.slice/${target.unit}` : target.cgroup;
+  }
+
+  find(pass: Pass, hierarchies: Hierarchies): Members | null {
+    const look = (): [Layout | null, number[]] => {
+      const layout = this.layout.get(pass, () => this.locate(pass, hierarchies));
+      return [layout, layout?.subtree.flatMap((directory) => readCgroupPids(pass.files, directory)) ?? []];
+    };
+    let [layout, pids] = look();
+    const wasRunning = this.lastPids.length > 0;
+    if (!layout || (wasRunning && !pids.includes(this.lastPids[0]!))) {
+      // After a restart its cgroups may be laid out anew.
+      this.layout.expire();
+      [layout, pids] = look();
+    }
+    this.lastPids = pids;
+    if (!layout) return null;
+    const cpuSeconds = readCgroupCpuSeconds(pass.files, layout.own);
+    if (cpuSeconds !== undefined) return { pids, cgroups: layout.cgroups, cpuSeconds, cpuSource: this.path };
+    const stats = pids.map((pid) => readTaskStat(pass.files, `proc/${pid}`));
+    const summed = stats.some(Boolean) ? cpuSecondsOf(pass, stats) : undefined;
+    return { pids, cgroups: layout.cgroups, cpuSeconds: summed, cpuSource: 'processes' };
+  }
+
+  private locate(pass: Pass, hierarchies: Hierarchies): Layout | null {
+    const layout = layoutAt(pass.files, hierarchies, this.path);
+    if (layout || !('unit' in this.target) || pass.monotonic - this.searchedAt < SEARCH_SECONDS)
+      return layout;
+    this.searchedAt = pass.monotonic;
+    this.path = searchUnit(pass.files, hierarchies, this.target.unit) ?? this.path;
+    return layoutAt(pass.files, hierarchies, this.path);
+  }
+}
+
+/** The directory and those below it, nearest first. */
+function walk(files: HostFiles, top: string, enters: (directory: string) => boolean = () => true): string[] {
+  const directories = [top];
+  for (let index = 0; index < directories.length && directories.length < MAX_CGROUPS; index++) {
+    if (index === 0 || enters(directories[index]!))
+      directories.push(...childrenOf(files, directories[index]!));
+  }
+  return directories;
+}
+
+/** Instances of a template, users' units and units with Slice= lie elsewhere than system.slice. */
+function searchUnit(files: HostFiles, hierarchies: Hierarchies, unit: string): string | undefined {
+  const holdsUnits = (directory: string): boolean => /(?:\.slice|\/user@\d+\.service)$/.test(directory);
+  for (const { directory } of hierarchies.values()) {
+    const found = walk(files, directory, holdsUnits).find((path) => path.endsWith(`/${unit}`));
+    if (found) return found.slice(directory.length);
+  }
+  return undefined;
+}
+
+/** Any one shows that a cgroup exists; a capture may lack the first. */
+const TELLING_FILES = [
+  'cgroup.procs',
+  'cpu.stat',
+  'cpuacct.usage',
+  'cpuset.cpus',
+  'blkio.throttle.io_serviced',
+];
+
+function layoutAt(files: HostFiles, hierarchies: Hierarchies, path: string): Layout | null {
+  const own: CgroupDirectories = {};
+  let subtree: string[] = [];
+  let firstPid: number | undefined;
+  for (const [controller, hierarchy] of hierarchies) {
+    const directory = directoryOf(hierarchy, path);
+    const exists = TELLING_FILES.some((name) => files.read(`${directory}/${name}`) !== null);
+    if (!exists && childrenOf(files, directory).length === 0) continue;
+    own[controller] = directory;
+    if (firstPid !== undefined) continue;
+    const directories = walk(files, directory);
+    firstPid = directories.flatMap((below) => readCgroupPids(files, below))[0];
+    if (firstPid !== undefined || subtree.length === 0) subtree = directories;
+  }
+  if (subtree.length === 0) return null;
+  const placed = firstPid === undefined ? {} : cgroupsOfProcess(files, hierarchies, firstPid);
+  return { subtree, own, cgroups: { ...placed, ...own } };
+}

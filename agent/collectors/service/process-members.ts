@@ -1,0 +1,103 @@
+import { Refreshed, type Pass } from '../collector.js';
+import { readTaskStat, type TaskStat } from '../kernel/task-stat.js';
+import { cgroupsOfProcess, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
+import { cpuSecondsOf, type MemberFinder, type Members } from './members.js';
+import { ProcessTable } from './process-table.js';
+
+/** The kernel cuts a command's name to this many bytes. */
+const NAME_BYTES = 15;
+
+/** What a process named by its id is recognized by after a restart. */
+interface Followed {
+  stat: TaskStat;
+  cgroups: string | null;
+  /** Processes of the same name that ran beside it: they are not its successors. */
+  namesakes: Set<number>;
+}
+
+/** A service that is some processes and their descendants, named by a process id or a command's name. */
+export class ProcessMembers implements MemberFinder {
+  private readonly table = new ProcessTable();
+  private readonly cgroups = new Refreshed<CgroupDirectories>();
+  /** The oldest first. */
+  private members: TaskStat[] = [];
+  private followed: Followed | undefined;
+  private ownPid: number | undefined;
+
+  constructor(private readonly target: { pid: number } | { name: string }) {}
+
+  find(pass: Pass, hierarchies: Hierarchies): Members | null {
+    const oldest = this.members[0];
+    if (this.table.update(pass)) this.members = this.select(pass);
+    let stats = this.readMembers(pass);
+    if (stats.length < this.members.length) {
+      this.members = this.select(pass);
+      stats = this.readMembers(pass);
+    }
+    const main = stats[0];
+    if (!main) return null;
+    if (main.id !== oldest?.id) this.cgroups.expire();
+    return {
+      pids: stats.map((stat) => stat.id),
+      cgroups: this.cgroups.get(pass, () => cgroupsOfProcess(pass.files, hierarchies, main.id)),
+      cpuSeconds: cpuSecondsOf(pass, stats),
+      cpuSource: `process ${main.id}`,
+    };
+  }
+
+  private readMembers(pass: Pass): TaskStat[] {
+    return this.members.flatMap(({ id, startTicks }) => {
+      const stat = readTaskStat(pass.files, `proc/${id}`);
+      if (stat?.startTicks === startTicks && !(stat.isZombie && stat.threads <= 1)) return stat;
+      this.table.forget(id);
+      return [];
+    });
+  }
+
+  private select(pass: Pass): TaskStat[] {
+    this.ownPid ??= readTaskStat(pass.files, 'proc/self')?.id ?? 0;
+    const all = this.table.processes();
+    // `name:node` does not mean this agent.
+    const others = all.filter((stat) => stat.id !== this.ownPid);
+    const { target } = this;
+    const roots = 'pid' in target ? this.follow(pass, all, target.pid) : named(others, target.name);
+    return withDescendants(roots, others).sort((a, b) => a.startTicks - b.startTicks || a.id - b.id);
+  }
+
+  private follow(pass: Pass, processes: TaskStat[], pid: number): TaskStat[] {
+    const cgroupsOf = (stat: TaskStat): string | null => pass.files.read(`proc/${stat.id}/cgroup`);
+    const known = this.followed;
+    const isSame = ({ id, startTicks }: TaskStat): boolean =>
+      known ? id === known.stat.id && startTicks === known.stat.startTicks : id === pid;
+    const isSuccessor = (stat: TaskStat): boolean =>
+      stat.name === known?.stat.name && !known.namesakes.has(stat.id) && cgroupsOf(stat) === known.cgroups;
+    const stat =
+      processes.find(isSame) ?? processes.filter(isSuccessor).sort((a, b) => a.startTicks - b.startTicks)[0];
+    if (!stat) return [];
+    const cgroups = cgroupsOf(stat);
+    // A process that has just exited is still in the table, and its successor must not count as a namesake.
+    if (readTaskStat(pass.files, `proc/${stat.id}`)?.isZombie === false) {
+      const namesakes = processes.filter((other) => other.name === stat.name).map((other) => other.id);
+      this.followed = { stat, cgroups, namesakes: new Set(namesakes) };
+    }
+    return [stat];
+  }
+}
+
+function named(processes: TaskStat[], command: string): TaskStat[] {
+  const cut = (name: string): string => Buffer.from(name).toString('utf8', 0, NAME_BYTES);
+  const names = [cut(command), cut(command.slice(command.lastIndexOf('/') + 1))];
+  return processes.filter((stat) => names.includes(stat.name));
+}
+
+function withDescendants(roots: TaskStat[], processes: TaskStat[]): TaskStat[] {
+  const children = new Map<number, TaskStat[]>();
+  for (const stat of processes) {
+    const siblings = children.get(stat.parentPid);
+    if (siblings) siblings.push(stat);
+    else children.set(stat.parentPid, [stat]);
+  }
+  const members = new Set(roots);
+  for (const member of members) for (const child of children.get(member.id) ?? []) members.add(child);
+  return [...members];
+}

@@ -1,0 +1,22 @@
+/**
+ * All that a collector sees of a host; a live host and a capture both implement it.
+ * Paths start with `proc/` or `sys/`, wherever those are mounted.
+ */
+export interface HostFiles {
+  /** Null when the file is missing or cannot be read. */
+  read(path: string): string | null;
+  /** The directories inside a directory, and none when it is missing. */
+  list(path: string): readonly string[];
+}
+
+export function readRequired(files: HostFiles, path: string): string {
+  const text = files.read(path);
+  if (text === null) throw new Error(`/${path} is missing or unreadable`);
+  return text;
+}
+
+/** The whole number that a file holds alone, or null when it holds anything else. */
+export function readInteger(files: HostFiles, path: string): number | null {
+  const text = files.read(path);
+  return text !== null && /^\s*-?\d+\s*$/.test(text) ? Number(text) : null;
+}
