@@ -45,6 +45,7 @@ export async function createSampler(options: SamplerOptions): Promise<Sampler> {
     const files = await look();
     const frame: Frame = { time: Date.now() / 1000, monotonic: performance.now() / 1000, ...polled };
     const sample = observer.observe(frame, capture?.watch(files) ?? files);
+    live.closeUnused();
     sample.collectors.push(status);
     if (capture) sample.warnings.push(...(await capture.write(frame)));
     return sample;
@@ -55,6 +56,7 @@ export async function createSampler(options: SamplerOptions): Promise<Sampler> {
     sample: () => (latest = latest.then(takeSample)) as Promise<Sample>,
     async close() {
       await latest;
+      live.close();
       await capture?.close();
     },
   };

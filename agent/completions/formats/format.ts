@@ -1,0 +1,39 @@
+/** One line of a metrics page, or one counter of a status page under the name that exporters give it. */
+export interface MetricSample {
+  name: string;
+  labels: ReadonlyMap<string, string>;
+  value: number;
+  /** Our own poll adds one to it. */
+  countsPolls?: boolean;
+}
+
+export interface ParsedPage {
+  samples: MetricSample[];
+  /** `counter`, `histogram` and so on, by the family's name. */
+  types: Map<string, string>;
+}
+
+/** A kind of page. Its errors' messages go on from the page's name, and never quote the page. */
+export interface PageFormat {
+  /** From the first few kilobytes. */
+  recognizes(head: string): boolean;
+  /** The selector to use when the user gave none. */
+  defaultMetric?: string;
+  /** Only lines that hold this text are decoded and parsed. */
+  needle: string;
+  /** Of those, the lines to keep. */
+  wants?(line: string): boolean;
+  parse(lines: string[]): ParsedPage;
+}
+
+export const NO_LABELS: ReadonlyMap<string, string> = new Map();
+
+/** A status page's count of requests, which includes ours, and their total time if it has one. */
+export function requestCounters(family: string, count: number, milliseconds: number | undefined): ParsedPage {
+  const samples: MetricSample[] = [
+    { name: `${family}_count`, labels: NO_LABELS, value: count, countsPolls: true },
+  ];
+  if (milliseconds !== undefined)
+    samples.push({ name: `${family}_sum`, labels: NO_LABELS, value: milliseconds / 1000 });
+  return { samples, types: new Map([[family, 'summary']]) };
+}

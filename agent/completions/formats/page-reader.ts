@@ -1,0 +1,66 @@
+import { formatBytes, formatNumber } from '../../../shared/format.js';
+import type { PageFormat, ParsedPage } from './format.js';
+
+/** Enough to tell the formats apart. */
+const HEAD_BYTES = 4096;
+const MAX_LINE_BYTES = 1_000_000;
+/** Of the lines that are kept. A histogram's series takes two: its count and its sum. */
+export const MAX_LINES = 20_000;
+const NEWLINE = 10;
+
+/** Takes a page piece by piece, and keeps only the lines that its format needs. */
+export class PageReader {
+  private format: PageFormat | undefined;
+  private pending: Buffer = Buffer.alloc(0);
+  private readonly lines: string[] = [];
+
+  constructor(private readonly formats: readonly PageFormat[]) {}
+
+  take(chunk: Buffer): void {
+    this.pending = this.pending.length > 0 ? Buffer.concat([this.pending, chunk]) : chunk;
+    if (!this.format && this.pending.length < HEAD_BYTES) return;
+    this.format ??= this.recognize();
+    this.keepLines(this.format, this.pending.lastIndexOf(NEWLINE) + 1);
+    if (this.pending.length > MAX_LINE_BYTES) {
+      throw new Error(`has a line longer than the limit of ${formatBytes(MAX_LINE_BYTES)}. Check the URL`);
+    }
+  }
+
+  finish(): { format: PageFormat; page: ParsedPage } {
+    const format = this.format ?? this.recognize();
+    this.keepLines(format, this.pending.length);
+    return { format, page: format.parse(this.lines) };
+  }
+
+  private recognize(): PageFormat {
+    // JavaScript counts a byte-order mark as white space.
+    const head = this.pending.toString('utf8', 0, HEAD_BYTES).trimStart();
+    if (head.startsWith('<')) {
+      throw new Error('is an HTML page. Use the metrics page, or add ?auto for Apache and ;csv for HAProxy');
+    }
+    const format = this.formats.find((candidate) => candidate.recognizes(head));
+    if (format) return format;
+    throw new Error(
+      `${head === '' ? 'is empty' : 'is in an unknown format'}. Expected Prometheus text, OpenMetrics, or the status of nginx, Apache or HAProxy`,
+    );
+  }
+
+  /** The search runs over the bytes, so that the other lines cost next to nothing. */
+  private keepLines({ needle, wants }: PageFormat, length: number): void {
+    const bytes = this.pending.subarray(0, length);
+    this.pending = this.pending.subarray(length);
+    for (let from = 0; from < length;) {
+      const found = needle === '' ? from : bytes.indexOf(needle, from);
+      if (found < 0) break;
+      const start = needle === '' ? from : bytes.lastIndexOf(NEWLINE, found) + 1;
+      from = bytes.indexOf(NEWLINE, found) + 1 || length;
+      const line = bytes.toString('utf8', start, from).trim();
+      if (line === '' || (wants && !wants(line))) continue;
+      if (this.lines.push(line) > MAX_LINES) {
+        throw new Error(
+          `has more than the limit of ${formatNumber(MAX_LINES)} lines of that metric. Use one with fewer series`,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,139 @@
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join, parse } from 'node:path';
+import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import type { Warning } from '../../../shared/warning.js';
+import type { CompletionReading, CompletionSource } from '../source.js';
+import { FollowedFile, identityOf, START, statOf } from './followed-file.js';
+
+/** A server writes to its old file until it is told to reopen, so that is followed until it is this quiet. */
+const LINGER_POLLS = 12;
+const MAX_ROTATED_FILES = 16;
+/** What rotation adds to a name: `.1`, `-20260309`, `.2026-03-09_14`. Packed files end in letters. */
+const ROTATION_MARK = /^[._-]\d[\d._T-]*$/;
+
+/** A log with a line for each request, from its present end on. */
+export class LogSource implements CompletionSource {
+  readonly description: string;
+  private current: FollowedFile | undefined;
+  private rotated: FollowedFile[] = [];
+  private polledAtMilliseconds = 0;
+  private total = 0;
+  private hasLostCount = false;
+
+  constructor(private readonly path: string) {
+    this.description = `the lines of ${path}`;
+  }
+
+  async poll(): Promise<CompletionReading> {
+    try {
+      this.followName();
+      await this.count();
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      const cause = code
+        ? `cannot be read (${code}). Check the path, and that the agent's user may read it`
+        : message;
+      throw new Error(`${this.path} ${cause}.`, { cause: error });
+    }
+    const restarted = this.hasLostCount;
+    this.hasLostCount = false;
+    return { totals: { [DEFAULT_CLASS]: this.total }, restarted };
+  }
+
+  warnings(): Warning[] {
+    return [];
+  }
+
+  close(): void {
+    for (const file of this.files()) file.close();
+    this.current = undefined;
+    this.rotated = [];
+  }
+
+  private files(): FollowedFile[] {
+    return this.current ? [...this.rotated, this.current] : this.rotated;
+  }
+
+  private followName(): void {
+    const stat = statOf(this.path);
+    const { current } = this;
+    // Between a rotation's rename and the new file, the old one is still being written.
+    if (!stat && current && current.quietPolls === 0) return;
+    if (!stat) throw new Error('does not exist. Check the path');
+    if (!stat.isFile()) throw new Error('is not a regular file. Name the log itself');
+    if (!current) {
+      this.current = new FollowedFile(this.path);
+      this.current.skipToEnd();
+    } else if (identityOf(stat) !== current.identity) {
+      const returned = this.rotated.find((file) => file.identity === identityOf(stat));
+      this.current = returned ?? new FollowedFile(this.path);
+      this.rotated = [...this.rotated.filter((file) => file !== returned), current];
+      this.adoptMissedRotations(current);
+    } else if (!current.holds(current.bookmark)) {
+      this.recoverFromCopy(current);
+    }
+  }
+
+  /** A file that was made and rotated away between two polls is all new lines. */
+  private adoptMissedRotations(old: FollowedFile): void {
+    for (const file of this.openRecentSiblings()) {
+      const isCopy = old.bookmark.offset > 0 && file.holds(old.bookmark);
+      if (isCopy) file.close();
+      else this.rotated.push(file);
+    }
+  }
+
+  /** After copytruncate, the lines written since the last poll are only in the copy. */
+  private recoverFromCopy(truncated: FollowedFile): void {
+    const siblings = this.openRecentSiblings();
+    const copy = siblings.find((file) => file.holds(truncated.bookmark));
+    if (copy) {
+      copy.bookmark = truncated.bookmark;
+      this.rotated.push(copy);
+    }
+    for (const file of siblings) if (file !== copy) file.close();
+    this.hasLostCount ||= !copy || siblings.length > 1;
+    truncated.bookmark = START;
+  }
+
+  /** Rotated forms of the log that were written since the last poll, and that we do not follow yet. */
+  private openRecentSiblings(): FollowedFile[] {
+    const followed = new Set(this.files().map((file) => file.identity));
+    const siblings: FollowedFile[] = [];
+    try {
+      for (const name of readdirSync(dirname(this.path))) {
+        const path = join(dirname(this.path), name);
+        const stat = isRotationOf(basename(this.path), name) ? statOf(path) : undefined;
+        // File times come from a clock that lags by a few milliseconds.
+        const isRecent = stat?.isFile() && stat.mtimeMs >= this.polledAtMilliseconds - 20;
+        if (isRecent && !followed.has(identityOf(stat!))) siblings.push(new FollowedFile(path));
+      }
+    } catch {
+      this.hasLostCount = true;
+    }
+    return siblings;
+  }
+
+  private async count(): Promise<void> {
+    this.polledAtMilliseconds = Date.now();
+    for (const file of this.files()) {
+      const lines = await file.countNewLines();
+      if (lines === null) this.hasLostCount = true;
+      else this.total += lines;
+    }
+    const kept = this.rotated.filter((file) => file.quietPolls < LINGER_POLLS).slice(-MAX_ROTATED_FILES);
+    for (const file of this.rotated) if (!kept.includes(file)) file.close();
+    this.rotated = kept;
+  }
+}
+
+/** The mark goes at the end, or before the extension. */
+function isRotationOf(logName: string, name: string): boolean {
+  const { name: stem, ext } = parse(logName);
+  if (name.startsWith(logName) && ROTATION_MARK.test(name.slice(logName.length))) return true;
+  return (
+    name.startsWith(stem) &&
+    name.endsWith(ext) &&
+    ROTATION_MARK.test(name.slice(stem.length, name.length - ext.length))
+  );
+}

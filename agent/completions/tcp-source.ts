@@ -1,0 +1,48 @@
+import { DEFAULT_CLASS } from '../../shared/interval.js';
+import { warning, type Warning } from '../../shared/warning.js';
+import { LiveFiles } from '../host/live.js';
+import type { CompletionReading, CompletionSource } from './source.js';
+
+const HINT = 'Name a real source with --completions: the URL of metrics or of a status page, or log:FILE.';
+
+const STAND_IN = warning(
+  'stand-in-completions',
+  `Accepted TCP connections stand in for requests, so every rate here is in connections a second. With keep-alive one connection carries many requests, and other programs' connections count too. ${HINT}`,
+);
+
+/** Connections accepted in the agent's network namespace: all there is to count with no configuration. */
+export class TcpSource implements CompletionSource {
+  readonly description = 'accepted TCP connections (a stand-in)';
+  private readonly files: LiveFiles;
+  private accepted: number | undefined;
+  private total = 0;
+
+  constructor(private readonly procfs: string) {
+    this.files = new LiveFiles({ procfs, sysfs: '/sys' });
+  }
+
+  async poll(): Promise<CompletionReading> {
+    const accepted = parsePassiveOpens(this.files.read('proc/net/snmp') ?? '');
+    if (accepted === null)
+      throw new Error(`${this.procfs}/net/snmp has no count of accepted connections. ${HINT}`);
+    const step = accepted - (this.accepted ?? accepted);
+    this.accepted = accepted;
+    this.total += Math.max(0, step);
+    return { totals: { [DEFAULT_CLASS]: this.total }, restarted: step < 0 };
+  }
+
+  warnings(): Warning[] {
+    return [STAND_IN];
+  }
+
+  close(): void {
+    this.files.close();
+  }
+}
+
+/** The file has a line of names, then a line of values, for each protocol. */
+function parsePassiveOpens(snmp: string): number | null {
+  const [, names = '', values = ''] = /^Tcp: (.*)\nTcp: (.*)$/m.exec(snmp) ?? [];
+  const value = values.split(' ')[names.split(' ').indexOf('PassiveOpens')] ?? '';
+  return /^\d{1,20}$/.test(value) ? Number(value) : null;
+}
