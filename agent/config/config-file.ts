@@ -1,0 +1,56 @@
+import { InputError } from '../../shared/errors.js';
+import { SERVE_OPTIONS, type Option } from './options.js';
+import type { Settings } from './settings.js';
+import type { Given } from './values.js';
+import { entriesOf, givenOf, itemsOf, plainKey, readYamlFile, unknownKey, type Entry } from './yaml-file.js';
+
+const OPTIONS = new Map(SERVE_OPTIONS.map((option) => [plainKey(option.name), option]));
+for (const [plural, name] of [
+  ['capacities', 'capacity'],
+  ['weballowedhosts', 'weballowedhost'],
+] as const) {
+  OPTIONS.set(plural, OPTIONS.get(name)!);
+}
+
+const isSection = ({ value }: Entry): boolean => typeof value === 'object' && !!value && 'entries' in value;
+
+/** `web: {listen-address: ...}` is the same as `web.listen-address: ...`. */
+function* optionsIn(section: Entry, prefix = ''): Generator<[Option, Entry]> {
+  for (const entry of entriesOf(section)) {
+    const key = prefix + plainKey(entry.key);
+    const option = OPTIONS.get(key);
+    if (option) {
+      yield [option, entry];
+    } else if (
+      (isSection(entry) || entry.value === null) &&
+      [...OPTIONS.keys()].some((name) => name.startsWith(key))
+    ) {
+      yield* optionsIn(entry, key);
+    } else {
+      const names = SERVE_OPTIONS.map(({ name }) => name);
+      throw unknownKey(entry, names);
+    }
+  }
+}
+
+function valuesOf(option: Option, entry: Entry): Given[] {
+  if (!option.repeatable) return entry.value === null ? [] : [givenOf(entry)];
+  return itemsOf(entry).flatMap((item) => {
+    if (option.name !== 'capacity' || !isSection(item)) return [givenOf(item)];
+    // A map from resource to one limit or several.
+    return entriesOf(item)
+      .flatMap(itemsOf)
+      .map((limit) => ({ ...givenOf(limit), text: `${limit.key}=${givenOf(limit).text}` }));
+  });
+}
+
+export async function readConfigFile(path: string): Promise<Partial<Settings>> {
+  const settings: Partial<Settings> = {};
+  const seen = new Set<Option>();
+  for (const [option, entry] of optionsIn(await readYamlFile(path))) {
+    if (seen.has(option)) throw new InputError(`${entry.place}: ${option.name} is given twice`);
+    seen.add(option);
+    for (const given of valuesOf(option, entry)) Object.assign(settings, option.read(given, settings));
+  }
+  return settings;
+}

@@ -1,0 +1,61 @@
+import type { Capacities } from '../../shared/capacity.js';
+import { defaultDataDir } from '../history/data-dir.js';
+
+export const COLLECTORS = ['linux', 'systeminformation'] as const;
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+
+export interface ListenAddress {
+  /** Empty for every interface. */
+  host: string;
+  /** 0 takes a free one. */
+  port: number;
+}
+
+/** What `serve` and `measure` run on. docs/configuration.md describes each. */
+export interface Settings {
+  /** A URL, `log:FILE` or `tcp`. A URL may hold credentials, so this is never shown. */
+  completions: string;
+  completionsMetric?: string;
+  classLabel?: string;
+  completionsTimeoutSeconds: number;
+  service?: string;
+  capacities: Capacities;
+  intervalSeconds: number;
+  windowSeconds: number;
+  collector: (typeof COLLECTORS)[number];
+  procfs: string;
+  sysfs: string;
+  dataDir: string;
+  retentionSeconds: number;
+  safeShare: number;
+  listenAddress: ListenAddress;
+  webConfigFile?: string;
+  allowedHosts: string[];
+  logLevel: (typeof LOG_LEVELS)[number];
+}
+
+export const DEFAULT_INTERVAL_SECONDS = 5;
+export const DEFAULT_PORT = 10117;
+
+/** The defaults, but for what is given. */
+export function settingsWith(given: Partial<Settings> = {}): Settings {
+  const intervalSeconds = given.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS;
+  return {
+    completions: 'tcp',
+    // Inside the interval where that leaves a busy application time to answer.
+    completionsTimeoutSeconds: Math.min(10, Math.max(1, 0.8 * intervalSeconds)),
+    capacities: {},
+    intervalSeconds,
+    windowSeconds: Math.max(300, 5 * intervalSeconds),
+    collector: process.platform === 'linux' ? 'linux' : 'systeminformation',
+    procfs: '/proc',
+    sysfs: '/sys',
+    dataDir: given.dataDir ?? defaultDataDir(),
+    retentionSeconds: 90 * 86_400,
+    safeShare: 0.8,
+    listenAddress: { host: '127.0.0.1', port: DEFAULT_PORT },
+    allowedHosts: [],
+    logLevel: 'info',
+    ...given,
+  };
+}
