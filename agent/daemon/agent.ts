@@ -1,0 +1,137 @@
+import { setImmediate as pause } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { Forecaster } from '../../analyzer/analysis/forecaster.js';
+import type { Analysis } from '../../shared/analysis.js';
+import type { Outlook } from '../../shared/outlook.js';
+import type { Warning } from '../../shared/warning.js';
+import type { Settings } from '../config/settings.js';
+import type { History } from '../history/history.js';
+import type { Answers, Past } from '../http/answers.js';
+import type { Snapshot } from '../metrics/snapshot.js';
+import type { Sample } from '../sampling/sample.js';
+import { VERSION } from '../version.js';
+import type { Clock } from './clock.js';
+import { comparablePeriods, isWithin, type CountingPeriod } from './counting-periods.js';
+import { Monitor } from './monitor.js';
+import { OutlookKeeper, type OutlookQuestion } from './outlook-keeper.js';
+
+const LEARNING_SECONDS = 14 * 86_400;
+const MINUTES_BETWEEN_PAUSES = 100;
+/** History writes each minute as it ends; a worker is handed the ones that may not be on disk. */
+const RECENT_SECONDS = 600;
+const BUILD = { version: VERSION, nodejs: process.versions.node };
+
+export interface AgentOptions {
+  settings: Settings;
+  history: History;
+  clock: Clock;
+  /** Of the daemon around it. */
+  warnings(): Warning[];
+}
+
+async function learn(
+  { settings, history, clock }: AgentOptions,
+  comparable: CountingPeriod[],
+): Promise<Forecaster> {
+  const forecaster = new Forecaster({
+    windowSeconds: settings.windowSeconds,
+    capacities: settings.capacities,
+  });
+  const now = clock.wall();
+  let minutes = 0;
+  for (const minute of history.intervals({ from: now - LEARNING_SECONDS, to: now })) {
+    if (isWithin(minute.time, comparable)) forecaster.add(minute);
+    // At a reload, scrapes go on meanwhile.
+    if (++minutes % MINUTES_BETWEEN_PAUSES === 0) await pause();
+  }
+  return forecaster;
+}
+
+/** What the daemon knows: the present from samples and the past from history. It has no timer and no port. */
+export class Agent implements Answers {
+  readonly #monitor: Monitor;
+  readonly #outlook: OutlookKeeper;
+  #past: Past | undefined;
+
+  static async open(options: AgentOptions): Promise<Agent> {
+    const comparable = comparablePeriods(options.settings, options.clock.wall());
+    return new Agent(options, comparable, await learn(options, comparable));
+  }
+
+  private constructor(
+    private options: AgentOptions,
+    private comparable: CountingPeriod[],
+    forecaster: Forecaster,
+  ) {
+    const { settings, history, clock, warnings } = options;
+    const ownWarnings = (): Warning[] => [...warnings(), ...history.warnings()];
+    this.#monitor = new Monitor({ settings, forecaster, clock, ownWarnings });
+    this.#outlook = new OutlookKeeper(() =>
+      history.throughputs().filter(({ time }) => isWithin(time, this.comparable)),
+    );
+  }
+
+  /** Learns anew from history when the settings change what the past means. */
+  async reconfigure(settings: Settings): Promise<void> {
+    const options = { ...this.options, settings };
+    const comparable = comparablePeriods(settings, options.clock.wall());
+    const { windowSeconds, capacities } = this.options.settings;
+    const isSame = isDeepStrictEqual(
+      [windowSeconds, capacities, this.comparable],
+      [settings.windowSeconds, settings.capacities, comparable],
+    );
+    this.#monitor.reconfigure(settings, isSame ? undefined : await learn(options, comparable));
+    this.options = options;
+    this.comparable = comparable;
+    this.#past = undefined;
+    if (!isSame) this.refitOutlook();
+  }
+
+  record(sample: Sample): void {
+    this.#past = undefined;
+    if (sample.interval) this.options.history.add(sample.interval);
+    this.#monitor.record(sample);
+  }
+
+  refitOutlook(): void {
+    this.#outlook.refit(this.#outlookQuestion(this.analysis()));
+  }
+
+  warnings(): Warning[] {
+    return this.#monitor.warnings();
+  }
+
+  isReady(): boolean {
+    return this.#monitor.isSampling();
+  }
+
+  analysis(): Analysis {
+    return this.#monitor.analysis();
+  }
+
+  outlook(): Outlook {
+    return this.#outlook.current(this.#outlookQuestion(this.analysis()));
+  }
+
+  snapshot(): Snapshot {
+    const analysis = this.analysis();
+    const outlook = this.#outlook.current(this.#outlookQuestion(analysis));
+    return { analysis, outlook, build: BUILD, ...this.#monitor.measurements() };
+  }
+
+  past(): Past {
+    const { settings, history, clock } = this.options;
+    const savedUntil = clock.wall() - RECENT_SECONDS;
+    return (this.#past ??= {
+      dataDir: settings.dataDir,
+      capacities: settings.capacities,
+      recent: [...history.intervals({ from: savedUntil })],
+      savedUntil,
+      comparable: this.comparable,
+    });
+  }
+
+  #outlookQuestion({ saturationThroughput: saturation }: Analysis): OutlookQuestion {
+    return { saturation, safeShare: this.options.settings.safeShare, time: this.options.clock.wall() };
+  }
+}

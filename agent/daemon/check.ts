@@ -1,0 +1,68 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../shared/errors.js';
+import type { Warning } from '../../shared/warning.js';
+import type { Settings } from '../config/settings.js';
+import { loadWebConfig } from '../http/web.js';
+import { openSampler } from './open-sampler.js';
+
+export interface Finding {
+  subject: string;
+  works: boolean;
+  detail: string;
+}
+
+export interface Checkup {
+  findings: Finding[];
+  resources: string[];
+  warnings: Warning[];
+}
+
+const PAUSE_MILLISECONDS = 500;
+
+/** Creates and locks nothing: an agent may be running on it. */
+function checkDataDir(dataDir: string): Finding {
+  try {
+    let nearest = dataDir;
+    while (!statSync(nearest, { throwIfNoEntry: false })) nearest = dirname(nearest);
+    if (!statSync(nearest).isDirectory()) throw new Error(`${nearest} is not a directory`);
+    accessSync(nearest, constants.W_OK | constants.X_OK);
+    return { subject: 'history', works: true, detail: dataDir };
+  } catch (error) {
+    return { subject: 'history', works: false, detail: messageOf(error) };
+  }
+}
+
+async function checkWeb(settings: Settings): Promise<Finding> {
+  const { tls, users } = await loadWebConfig(settings);
+  const guards = [
+    tls && 'TLS',
+    tls?.clients.required && 'client certificates',
+    users.size > 0 && 'basic auth',
+  ];
+  return {
+    subject: 'web',
+    works: true,
+    detail: guards.filter(Boolean).join(', ') || 'plain HTTP, no password',
+  };
+}
+
+/** Takes two samples as the daemon would, without its port. A bad setting is an InputError. */
+export async function checkSettings(settings: Settings): Promise<Checkup> {
+  const web = await checkWeb(settings);
+  const sampler = await openSampler(settings);
+  try {
+    await sampler.sample();
+    await sleep(PAUSE_MILLISECONDS);
+    const { collectors, interval, warnings } = await sampler.sample();
+    const sources = collectors.map(({ name, up, error }) => {
+      const detail = error ?? (name === 'completions' ? sampler.sourceDescription : '');
+      return { subject: name, works: up, detail };
+    });
+    const resources = Object.keys(interval?.resources ?? {});
+    return { findings: [...sources, checkDataDir(settings.dataDir), web], resources, warnings };
+  } finally {
+    await sampler.close();
+  }
+}

@@ -1,0 +1,57 @@
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { TimeRange } from '../../shared/time-range.js';
+import { isInRange } from '../../shared/time-range.js';
+import type { Settings } from '../config/settings.js';
+
+export type CountingPeriod = TimeRange;
+
+/** From `since` until the next change, this is what history's completions are. */
+interface Change {
+  since: number;
+  counting: string;
+}
+
+const FILE = 'counting.json';
+const MAX_CHANGES = 100;
+
+/** Not the URL or path: the same counter may move, and a URL may hold a password. */
+function countingOf({ completions, completionsMetric = '' }: Settings): string {
+  const kind = /^(tcp$|log:)/i.exec(completions)?.[0].toLowerCase() ?? 'url:';
+  return kind + completionsMetric.replace(/\s/g, '');
+}
+
+function readChanges(path: string): Change[] {
+  try {
+    const changes = JSON.parse(readFileSync(path, 'utf8')) as Change[];
+    return changes.filter(({ since, counting }) => Number.isFinite(since) && typeof counting === 'string');
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * Notes in the data directory what is counted from now on, and returns when the same was counted. A demand
+ * for each connection says nothing of the demand for each request, so a forecast must not learn from both.
+ */
+export function comparablePeriods(settings: Settings, now: number): CountingPeriod[] {
+  const path = join(settings.dataDir, FILE);
+  const counting = countingOf(settings);
+  const changes = readChanges(path).slice(-MAX_CHANGES);
+  if (changes.at(-1)?.counting !== counting) {
+    changes.push({ since: changes.length === 0 ? 0 : now, counting });
+    try {
+      writeFileSync(`${path}.new`, JSON.stringify(changes));
+      renameSync(`${path}.new`, path);
+    } catch {
+      // Then history cannot be written either, and warns of it.
+    }
+  }
+  return changes.flatMap((change, index) =>
+    change.counting === counting ? [{ from: change.since, to: changes[index + 1]?.since }] : [],
+  );
+}
+
+export function isWithin(time: number, periods: readonly CountingPeriod[]): boolean {
+  return periods.some((period) => isInRange(time, period));
+}

@@ -1,0 +1,162 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { schedule } from 'node-cron';
+import type { Analysis } from '../../shared/analysis.js';
+import { messageOf } from '../../shared/errors.js';
+import { warning, type Warning } from '../../shared/warning.js';
+import type { Settings } from '../config/settings.js';
+import { openHistory } from '../history/history.js';
+import { loadWebConfig, Web } from '../http/web.js';
+import { Agent } from './agent.js';
+import { systemClock } from './clock.js';
+import { createLog, type Log } from './log.js';
+import { openSampler } from './open-sampler.js';
+import { samplesAlike, startSampling } from './sampling.js';
+import type { Ticker } from './ticker.js';
+
+export { settingsWith, type Settings } from '../config/settings.js';
+
+export interface Daemon {
+  readonly url: string;
+  analysis(): Analysis;
+  /** Takes on the settings that `read` gives. When they are bad it keeps the old ones, and warns. */
+  reload(read: () => Promise<Settings>): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** Hourly, and off the full hour, when many hosts run their own jobs. */
+const OUTLOOK_SCHEDULE = '23 * * * *';
+const WEB_CONFIG_CHECK_SECONDS = 5;
+/** A source that hangs must not keep the port closed. */
+const FIRST_SAMPLE_WAIT_SECONDS = 1;
+
+class RunningDaemon implements Daemon {
+  readonly #log: Log;
+  /** What `stop` undoes, last first. */
+  readonly #closers: (() => unknown)[] = [];
+  #agent!: Agent;
+  #web!: Web;
+  #sampling: Ticker | undefined;
+  #reloadWarnings: Warning[] = [];
+  /** Reloads and the stop take turns. */
+  #turn: Promise<void> = Promise.resolve();
+
+  constructor(private settings: Settings) {
+    this.#log = createLog(settings.logLevel);
+  }
+
+  get url(): string {
+    return this.#web.url;
+  }
+
+  analysis(): Analysis {
+    return this.#agent.analysis();
+  }
+
+  async start(): Promise<void> {
+    const { settings } = this;
+    const log = this.#log;
+    const webConfig = await loadWebConfig(settings);
+    const sampler = await openSampler(settings);
+    this.#closers.push(() => this.#sampling ?? sampler.close());
+    const history = await openHistory({
+      dataDir: settings.dataDir,
+      retentionSeconds: settings.retentionSeconds,
+    });
+    this.#closers.push(() => history.close());
+    const warnings = (): Warning[] => this.#reloadWarnings;
+    const agent = (this.#agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
+
+    this.#web = new Web(agent, log);
+    this.#closers.push(() => this.#web.close());
+    await this.#web.serve(settings, webConfig);
+    this.#sampling = startSampling({ sampler, agent, intervalSeconds: settings.intervalSeconds, log });
+    this.#closers.push(() => this.#sampling!.stop());
+    await Promise.race([this.#sampling.first, sleep(FIRST_SAMPLE_WAIT_SECONDS * 1000, null, { ref: false })]);
+    this.#web.announce();
+    this.#startJobs();
+  }
+
+  reload(read: () => Promise<Settings>): Promise<void> {
+    return this.#takeTurn(async () => this.#apply(await read()));
+  }
+
+  stop(): Promise<void> {
+    return (this.#turn = this.#turn.then(async () => {
+      while (this.#closers.length > 0) await this.#closers.pop()!();
+    }));
+  }
+
+  #startJobs(): void {
+    const refits = schedule(OUTLOOK_SCHEDULE, () => this.#agent.refitOutlook(), {
+      // A busy host is late for the second that the schedule names; late is as good.
+      missedExecutionTolerance: 1_800_000,
+      suppressMissedWarning: true,
+      logger: this.#log,
+    });
+    // Certificates are renewed by tools that send no signal.
+    const watch = setInterval(async () => {
+      if (await this.#web.hasChangedOnDisk()) await this.#takeTurn(() => this.#apply(this.settings));
+    }, WEB_CONFIG_CHECK_SECONDS * 1000);
+    this.#closers.push(
+      () => refits.destroy(),
+      () => clearInterval(watch),
+    );
+  }
+
+  #takeTurn(change: () => Promise<void>): Promise<void> {
+    return (this.#turn = this.#turn.then(async () => {
+      if (this.#closers.length === 0) return;
+      try {
+        await change();
+        this.#log.info('Reloaded the configuration');
+      } catch (error) {
+        this.#log.error(`The old configuration stays, since the new one is bad: ${messageOf(error)}`);
+        const message =
+          'The agent runs on its old configuration, since the new one is bad. Its log has the cause; mend that and reload.';
+        this.#reloadWarnings = [warning('reload-failed', message)];
+      }
+    }));
+  }
+
+  /** All that can fail comes before anything changes. */
+  async #apply(asked: Settings): Promise<void> {
+    const { dataDir, retentionSeconds } = this.settings;
+    const settings = { ...asked, dataDir, retentionSeconds };
+    const webConfig = await loadWebConfig(settings);
+    const sampler = samplesAlike(this.settings, settings) ? null : await openSampler(settings);
+    await this.#web.serve(settings, webConfig).catch(async (error: unknown) => {
+      await sampler?.close();
+      throw error;
+    });
+
+    const log = this.#log;
+    log.level = settings.logLevel;
+    this.#web.announce();
+    this.settings = settings;
+    if (sampler) await this.#sampling!.stop();
+    await this.#agent.reconfigure(settings);
+    if (sampler) {
+      this.#sampling = startSampling({
+        sampler,
+        agent: this.#agent,
+        intervalSeconds: settings.intervalSeconds,
+        log,
+      });
+    }
+    const needsRestart = asked.dataDir !== dataDir || asked.retentionSeconds !== retentionSeconds;
+    const message = 'A new data-dir or retention takes effect only when the agent is restarted.';
+    this.#reloadWarnings = needsRestart ? [warning('restart-needed', message)] : [];
+  }
+}
+
+/** Settles when the port answers. A bad setting is an InputError, and leaves nothing running. */
+export async function startDaemon(settings: Settings): Promise<Daemon> {
+  const daemon = new RunningDaemon(settings);
+  try {
+    await daemon.start();
+    return daemon;
+  } catch (error) {
+    await daemon.stop();
+    throw error;
+  }
+}

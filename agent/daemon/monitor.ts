@@ -1,0 +1,85 @@
+import { applyCapacities } from '../../analyzer/analysis/capacities.js';
+import type { Forecaster } from '../../analyzer/analysis/forecaster.js';
+import type { Analysis } from '../../shared/analysis.js';
+import type { Warning } from '../../shared/warning.js';
+import type { Settings } from '../config/settings.js';
+import type { Snapshot } from '../metrics/snapshot.js';
+import { Totals } from '../metrics/totals.js';
+import type { Sample } from '../sampling/sample.js';
+import type { Clock } from './clock.js';
+import { Recency } from './recency.js';
+import { withdrawStale } from './withdraw.js';
+
+export interface MonitorOptions {
+  settings: Settings;
+  forecaster: Forecaster;
+  clock: Clock;
+  /** What is wrong with the daemon itself: its history, a reload. */
+  ownWarnings(): Warning[];
+}
+
+/** Takes samples in, and gives the current answer. The analysis is made when asked for, once a sample. */
+export class Monitor {
+  readonly #options: MonitorOptions;
+  readonly #recency: Recency;
+  readonly #totals = new Totals();
+  #sample: Sample | undefined;
+  #sampledAt: number;
+  #analysis: Analysis | undefined;
+
+  constructor(options: MonitorOptions) {
+    this.#options = { ...options };
+    this.#sampledAt = options.clock.monotonic();
+    this.#recency = new Recency(options.settings, this.#sampledAt);
+  }
+
+  reconfigure(settings: Settings, forecaster = this.#options.forecaster): void {
+    Object.assign(this.#options, { settings, forecaster });
+    this.#recency.timing = settings;
+    this.#analysis = undefined;
+  }
+
+  record(sample: Sample): void {
+    const { settings, forecaster, clock } = this.#options;
+    const now = clock.monotonic();
+    this.#sample = sample;
+    this.#sampledAt = now;
+    this.#analysis = undefined;
+    if (!sample.interval) return;
+    this.#recency.add(sample.interval, now);
+    this.#totals.add(applyCapacities(sample.interval, settings.capacities), now);
+    this.#totals.forget((seenAt) => this.#recency.freshnessOf(seenAt, now) === 'expired');
+    forecaster.add(sample.interval);
+  }
+
+  /** Whether samples are arriving, whatever they hold. */
+  isSampling(): boolean {
+    const now = this.#options.clock.monotonic();
+    return this.#sample !== undefined && this.#recency.freshnessOf(this.#sampledAt, now) === 'fresh';
+  }
+
+  /** Those of the agent and its sources, which need no analysis. */
+  warnings(): Warning[] {
+    return [...(this.#sample?.warnings ?? []), ...this.#options.ownWarnings()];
+  }
+
+  analysis(): Analysis {
+    const { forecaster, clock } = this.#options;
+    this.#analysis ??= forecaster.analysis(clock.wall());
+    const current = withdrawStale(this.#analysis, this.#recency.at(clock.monotonic()));
+    return { ...current, warnings: [...this.warnings(), ...current.warnings] };
+  }
+
+  measurements(): Pick<Snapshot, 'classTotals' | 'resourceTotals' | 'collectors' | 'lastSampleAgeSeconds'> {
+    const now = this.#options.clock.monotonic();
+    // A counter that stood still for want of news would read as a rate of zero.
+    const isFresh = ([, { seenAt }]: [string, { seenAt: number }]): boolean =>
+      this.#recency.freshnessOf(seenAt, now) === 'fresh';
+    return {
+      classTotals: [...this.#totals.classes].filter(isFresh),
+      resourceTotals: [...this.#totals.resources].filter(isFresh),
+      collectors: this.#sample?.collectors ?? [],
+      lastSampleAgeSeconds: now - this.#sampledAt,
+    };
+  }
+}

@@ -1,0 +1,87 @@
+import express, { type Request, type RequestHandler, type Response } from 'express';
+import { systemClock } from '../daemon/clock.js';
+import type { Answers } from './answers.js';
+import { LIMITS } from './limits.js';
+import {
+  ANALYSIS_PARAMETERS,
+  historyQuery,
+  refuseOthers,
+  safeShareOf,
+  takePastQuery,
+  WHAT_IF_PARAMETERS,
+} from './parameters.js';
+import type { Background } from './worker/background.js';
+import type { ApiJob, Basis } from './worker/jobs.js';
+
+export type Routes = Record<string, { get?: RequestHandler; post?: RequestHandler[] }>;
+
+function queryOf(request: Request): URLSearchParams {
+  const start = request.url.indexOf('?');
+  return new URLSearchParams(start < 0 ? '' : request.url.slice(start));
+}
+
+const bodyOf = (request: Request): Uint8Array => (request.body as Buffer | undefined) ?? new Uint8Array();
+
+/** Whatever takes more than a look at the current analysis goes to the worker. */
+export function apiRoutes(answers: Answers, worker: Background<ApiJob, Uint8Array>): Routes {
+  const readBody = express.raw({ type: () => true, limit: LIMITS.bodyBytes });
+
+  async function delegate(job: ApiJob, response: Response, type = 'json'): Promise<void> {
+    const reply = await worker.run(job, () => !response.req.socket.destroyed);
+    response.type(type).set('Content-Length', String(reply.length)).end(reply);
+  }
+
+  function basisOf(query: URLSearchParams): Basis {
+    const asked = takePastQuery(query, systemClock.wall());
+    return asked ? { past: answers.past(), query: asked } : { analysis: answers.analysis() };
+  }
+
+  const analysis: RequestHandler = (request, response) => {
+    const query = queryOf(request);
+    const basis = basisOf(query);
+    refuseOthers(query, ANALYSIS_PARAMETERS);
+    return 'analysis' in basis
+      ? response.json(basis.analysis)
+      : delegate({ route: 'analysis', basis }, response);
+  };
+
+  const whatIf: RequestHandler = (request, response) => {
+    const query = queryOf(request);
+    const basis = basisOf(query);
+    const isPost = request.method === 'POST';
+    refuseOthers(query, isPost ? ANALYSIS_PARAMETERS : WHAT_IF_PARAMETERS);
+    const question = isPost ? bodyOf(request) : query.toString();
+    return delegate({ route: 'what-if', basis, question }, response);
+  };
+
+  const history: RequestHandler = (request, response) => {
+    const query = historyQuery(queryOf(request), systemClock.wall());
+    return delegate({ route: 'history', past: answers.past(), query }, response, query.format);
+  };
+
+  const outlook: RequestHandler = (request, response) => {
+    const safeShare = safeShareOf(queryOf(request));
+    const current = answers.outlook();
+    if (safeShare === undefined || safeShare === current.safeShare) return response.json(current);
+    const saturation = answers.analysis().saturationThroughput;
+    const time = systemClock.wall();
+    return delegate({ route: 'outlook', past: answers.past(), saturation, safeShare, time }, response);
+  };
+
+  const solver =
+    (route: 'queue' | 'solve'): RequestHandler =>
+    (request, response) => {
+      refuseOthers(queryOf(request), {});
+      return delegate({ route, body: bodyOf(request) }, response);
+    };
+
+  return {
+    '/api/v1/analysis': { get: analysis },
+    '/api/v1/what-if': { get: whatIf, post: [readBody, whatIf] },
+    '/api/v1/history': { get: history },
+    '/api/v1/outlook': { get: outlook },
+    '/api/v1/queue': { post: [readBody, solver('queue')] },
+    '/api/v1/solve': { post: [readBody, solver('solve')] },
+    '/api/v1/openapi.json': { get: (_request, response) => delegate({ route: 'openapi' }, response) },
+  };
+}

@@ -1,0 +1,49 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import type { RequestHandler } from 'express';
+import { InputError } from '../../shared/errors.js';
+import type { Background } from './worker/background.js';
+import type { PasswordJob } from './worker/password-thread.js';
+
+const REMEMBERED = 100;
+
+function remember(digests: Set<string>, digest: string): void {
+  digests.add(digest);
+  if (digests.size > REMEMBERED) digests.delete(digests.values().next().value!);
+}
+
+/** Bcrypt runs once for each user and password, on its own thread; a scraper's later requests cost a hash. */
+export function requirePassword(
+  users: ReadonlyMap<string, string>,
+  bcrypt: Background<PasswordJob, boolean>,
+): RequestHandler {
+  const key = randomBytes(32);
+  // Apart, so that wrong guesses cannot push the scraper's right one out.
+  const accepted = new Set<string>();
+  const refused = new Set<string>();
+  const checking = new Map<string, Promise<boolean>>();
+
+  async function check(credentials: string, digest: string): Promise<boolean> {
+    const [user = '', ...rest] = credentials.split(':');
+    // An unknown user takes as long as a known one, so the time taken tells no names.
+    const hash = users.get(user) ?? users.values().next().value!;
+    const isRight = (await bcrypt.run({ password: rest.join(':'), hash })) && users.has(user);
+    remember(isRight ? accepted : refused, digest);
+    return isRight;
+  }
+
+  function isAllowed(credentials: string): boolean | Promise<boolean> {
+    const digest = createHmac('sha256', key).update(credentials).digest('base64');
+    if (accepted.has(digest)) return true;
+    if (refused.has(digest)) return false;
+    const verdict = checking.get(digest) ?? check(credentials, digest).finally(() => checking.delete(digest));
+    checking.set(digest, verdict);
+    return verdict;
+  }
+
+  return async (request, response, next) => {
+    const encoded = /^basic +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    if (encoded && (await isAllowed(Buffer.from(encoded, 'base64').toString()))) return next();
+    response.set('WWW-Authenticate', 'Basic realm="kneepoint", charset="UTF-8"');
+    throw new InputError('Give a user and password of the web config, by basic auth', 'unauthorized');
+  };
+}

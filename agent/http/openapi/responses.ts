@@ -1,0 +1,128 @@
+// The annotations hold each schema to the type that the routes send.
+import { z } from 'zod';
+import type { Analysis } from '../../../shared/analysis.js';
+import type { HistoryPoint } from '../../../shared/history.js';
+import type { Outlook } from '../../../shared/outlook.js';
+import type { WhatIfAnswer } from '../../../shared/what-if.js';
+
+export const number = z.number();
+export const figure = number.nullable();
+const time = number.describe('Seconds since 1970');
+const kind = z.enum(['cpu', 'thread', 'cpu-quota', 'disk', 'io-quota', 'network', 'other']);
+const method = z.enum(['regression', 'demand-law']);
+const range = { low: number, high: number };
+
+export const warnings = z
+  .array(z.object({ code: z.string(), message: z.string() }))
+  .describe('Reasons to doubt the answer, and what to do');
+const bottleneck = z.object({ id: z.string(), kind, label: z.string().optional() });
+const saturationThroughput = z
+  .object({ estimate: number, ...range })
+  .describe('Requests a second, with a 90% interval')
+  .nullable();
+
+const resources = z.array(
+  bottleneck.extend({
+    servers: number,
+    throughput: figure.describe('Operations a second: I/Os, packets'),
+    utilization: figure.describe('Of its whole capacity'),
+    backgroundUtilization: figure.describe('The part that does not grow with throughput'),
+    visitRatio: figure,
+    serviceTimeSeconds: figure.describe('A visit'),
+    demandSeconds: figure.describe('Server-seconds a request'),
+    classDemandSeconds: z.record(z.string(), number).optional(),
+    classDemandErrorSeconds: z.record(z.string(), number).optional(),
+    bytesPerRequest: number.optional(),
+    saturationThroughput: figure,
+    saturationRange: z.object(range).optional(),
+    saturationIsLowerBound: z.boolean().optional(),
+    minimumSaturationThroughput: number.optional().describe('For a disk that serves I/Os in parallel'),
+    limitDeclared: z.boolean().optional(),
+    stolenRatio: number.optional(),
+    method: method.optional(),
+    evidence: z.array(z.object({ throughput: number, utilization: number })).optional(),
+  }),
+);
+
+export const analysisSchema: z.ZodType<Analysis> = z.object({
+  time: time.nullable(),
+  windowSeconds: number,
+  throughput: figure,
+  classes: z.array(z.object({ name: z.string(), throughput: number })),
+  mix: z.record(z.string(), number).describe('The class shares at which demands and saturation are stated'),
+  resources: resources.describe('The first to saturate comes first'),
+  bottleneck: bottleneck.nullable(),
+  saturationThroughput,
+  headroomRatio: figure.describe('1 less throughput over saturation'),
+  minimumResponseSeconds: figure,
+  responseSeconds: figure.describe('With queueing, at the current load'),
+  calibration: z
+    .object({ delaySeconds: number, scale: number, measuredSeconds: figure, errorRatio: figure })
+    .nullable(),
+  estimator: z
+    .object({ method, lowestThroughput: number, highestThroughput: number, observedSeconds: number })
+    .nullable(),
+  demandStep: z.object({ resource: z.string(), time, changeRatio: number }).nullable(),
+  hiddenLimitThroughput: figure.describe('Where a limit that no counter shows seems to lie'),
+  warnings,
+});
+
+const forecast = z.object({
+  stable: z.boolean().nullable(),
+  arrivalRate: figure.describe('The load offered; above throughput in an overload'),
+  throughput: figure,
+  responseSeconds: z.object({ mean: number, p50: number, p95: number, p99: number }).nullable(),
+  bottleneck: bottleneck.nullable(),
+  saturationThroughput,
+  headroomRatio: figure,
+});
+
+const upgrade = z.object({
+  resource: z.string(),
+  change: z.object({
+    resource: z.string(),
+    servers: number.optional(),
+    speed: number.optional(),
+    visits: number.optional(),
+  }),
+  saturationThroughput: number,
+  gainRatio: number,
+  nextBottleneck: bottleneck,
+});
+
+export const whatIfAnswerSchema: z.ZodType<WhatIfAnswer> = forecast.extend({
+  resources,
+  before: forecast.describe('Today, for comparison'),
+  upgrades: z.array(upgrade).describe('What doubling each resource would buy, best first'),
+  target: z.object({ met: z.boolean().nullable(), maxThroughput: figure, replicasNeeded: figure }).optional(),
+  warnings,
+});
+
+export const historySchema: z.ZodType<{ points: HistoryPoint[] }> = z.object({
+  points: z.array(
+    z.object({
+      time,
+      seconds: number,
+      throughput: figure,
+      responseSeconds: figure,
+      utilization: z.record(z.string(), figure).describe('By resource id'),
+    }),
+  ),
+});
+
+const point = z.object({ time, throughput: number });
+const crossing = point.extend({ earliest: time, latest: time.nullable(), secondsFromNow: number }).nullable();
+
+export const outlookSchema: z.ZodType<Outlook> = z.object({
+  time,
+  saturation: crossing.describe('When the daily peak meets saturation'),
+  safeShare: number,
+  safeLimit: crossing.describe('When it passes the safe share'),
+  peakThroughput: figure,
+  growthPerDay: figure,
+  dailyPeaks: z.array(point),
+  trend: z.array(point.extend(range)),
+  warnings,
+});
+
+export const errorSchema = z.object({ error: z.object({ code: z.string(), message: z.string() }) });

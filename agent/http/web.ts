@@ -1,0 +1,97 @@
+import { stat } from 'node:fs/promises';
+import type { RequestListener } from 'node:http';
+import { isDeepStrictEqual } from 'node:util';
+import type { Settings } from '../config/settings.js';
+import type { WebConfig } from '../config/web-config.js';
+import type { Log } from '../daemon/log.js';
+import { createApp, type Workers } from './app.js';
+import type { Answers } from './answers.js';
+import { listen, type Listener } from './listener.js';
+import { Background } from './worker/background.js';
+
+export async function loadWebConfig({ webConfigFile }: Settings): Promise<WebConfig> {
+  if (webConfigFile === undefined) return { users: new Map(), headers: {}, files: [] };
+  return (await import('../config/web-config.js')).readWebConfig(webConfigFile);
+}
+
+async function stampOf(files: readonly string[]): Promise<string> {
+  const stats = await Promise.all(files.map((file) => stat(file).catch(() => null)));
+  return stats.map((one) => `${one?.ino} ${one?.ctimeMs} ${one?.size}`).join();
+}
+
+interface Serving {
+  settings: Settings;
+  config: WebConfig;
+  listener: Listener;
+}
+
+/** The daemon's port, whose address, certificates and users can all change while it runs. */
+export class Web {
+  readonly #workers: Workers = {
+    api: new Background(new URL('worker/api-thread.js', import.meta.url)),
+    passwords: new Background(new URL('worker/password-thread.js', import.meta.url)),
+  };
+  #serving: Serving | undefined;
+  #stamp = '';
+
+  constructor(
+    private readonly answers: Answers,
+    private readonly log: Log,
+  ) {}
+
+  get url(): string {
+    return this.#serving!.listener.url;
+  }
+
+  /** Starts, or changes over. When the new address cannot be had, the old one goes on. */
+  async serve(settings: Settings, config: WebConfig): Promise<void> {
+    const old = this.#serving;
+    this.#stamp = await stampOf(config.files);
+    const terms = (of: Omit<Serving, 'listener'>) => [
+      of.settings.listenAddress,
+      of.settings.allowedHosts,
+      of.config,
+    ];
+    if (old && isDeepStrictEqual(terms(old), terms({ settings, config }))) return;
+    // Closing also drops the connections that the old certificates let in.
+    await old?.listener.close();
+    const staysPut = isDeepStrictEqual(old?.settings.listenAddress, settings.listenAddress);
+    try {
+      await this.#listen(settings, config, staysPut ? old!.listener.port : settings.listenAddress.port);
+    } catch (error) {
+      if (old) await this.#listen(old.settings, old.config, old.listener.port);
+      throw error;
+    }
+  }
+
+  announce(): void {
+    const { url, isEverywhere } = this.#serving!.listener;
+    this.log.info({ url }, `Listening on ${url}${isEverywhere ? ' and every other interface' : ''}`);
+  }
+
+  /** Whether the web config or a certificate was rewritten since the last call. */
+  async hasChangedOnDisk(): Promise<boolean> {
+    const before = this.#stamp;
+    this.#stamp = await stampOf(this.#serving!.config.files);
+    return this.#stamp !== before;
+  }
+
+  async close(): Promise<void> {
+    await this.#serving?.listener.close();
+    this.#workers.api.close();
+    this.#workers.passwords.close();
+  }
+
+  async #listen(settings: Settings, config: WebConfig, port: number): Promise<void> {
+    const { answers, log } = this;
+    const { listenAddress, allowedHosts } = settings;
+    const address = { host: listenAddress.host, port };
+    // Only the bound socket tells whether a name is loopback. No request is read before the next await.
+    const handle: RequestListener = (request, response) => app(request, response);
+    const listener = await listen({ address, tls: config.tls, handle, log });
+    const isChecked = listener.isLoopback || allowedHosts.length > 0;
+    const hostNames = isChecked ? [...allowedHosts, address.host.toLowerCase()] : null;
+    const app: RequestListener = createApp({ answers, config, hostNames, workers: this.#workers, log });
+    this.#serving = { settings, config, listener };
+  }
+}

@@ -1,0 +1,36 @@
+// Each route loads only what it needs: the thread starts anew after every quiet spell.
+import type { Analysis } from '../../../shared/analysis.js';
+import { answerJobs } from './answer-jobs.js';
+import type { ApiJob, Basis } from './jobs.js';
+
+async function analysisOf(basis: Basis): Promise<Analysis> {
+  return 'analysis' in basis
+    ? basis.analysis
+    : (await import('./past.js')).pastAnalysis(basis.past, basis.query);
+}
+
+async function answer(job: ApiJob): Promise<unknown> {
+  switch (job.route) {
+    case 'queue':
+    case 'solve':
+      return (await import('./models.js')).solveModel(job.route, job.body);
+    case 'analysis':
+      return analysisOf(job.basis);
+    case 'what-if': {
+      const question = (await import('./question.js')).parseQuestion(job.question);
+      const { whatIf } = await import('../../../analyzer/what-if/what-if.js');
+      return whatIf(await analysisOf(job.basis), question);
+    }
+    case 'history':
+      return (await import('./past.js')).historyText(job.past, job.query);
+    case 'outlook':
+      return (await import('./past.js')).outlookAt(job);
+    case 'openapi':
+      return (await import('../openapi/document.js')).openApiDocument();
+  }
+}
+
+answerJobs(async (job: ApiJob) => {
+  const reply = await answer(job);
+  return new TextEncoder().encode(typeof reply === 'string' ? reply : JSON.stringify(reply));
+});

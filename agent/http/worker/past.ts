@@ -1,0 +1,87 @@
+import { analyze } from '../../../analyzer/analysis/analyze.js';
+import { mergeIntervals } from '../../../analyzer/intervals/merge.js';
+import { outlook } from '../../../analyzer/outlook/index.js';
+import type { Analysis } from '../../../shared/analysis.js';
+import { InputError } from '../../../shared/errors.js';
+import { formatNumber, formatTime } from '../../../shared/format.js';
+import type { Interval } from '../../../shared/interval.js';
+import type { Outlook } from '../../../shared/outlook.js';
+import { isInRange, type TimeRange } from '../../../shared/time-range.js';
+import { isWithin } from '../../daemon/counting-periods.js';
+import { historyCsv, historyPoints } from '../../history/points.js';
+import { streamHistory } from '../../history/read-history.js';
+import { readThroughputs } from '../../history/reader.js';
+import { storePath } from '../../history/schema.js';
+import type { Past } from '../answers.js';
+import { LIMITS } from '../limits.js';
+import type { HistoryQuery, PastQuery } from '../parameters.js';
+import type { ApiJob } from './jobs.js';
+
+/** Intervals times their resources that an analysis holds at once: two weeks of minutes of 20 resources. */
+const MAX_USAGES = 420_000;
+
+function* minutesOf(past: Past, range: Required<TimeRange>): Generator<Interval> {
+  try {
+    if (range.from < past.savedUntil) {
+      yield* streamHistory(past.dataDir, { from: range.from, to: Math.min(range.to, past.savedUntil) });
+    }
+  } catch (error) {
+    // A data directory that cannot be written holds nothing, and the analysis warns of it already.
+    if (!(error instanceof InputError && error.code === 'no-history')) throw error;
+  }
+  yield* past.recent.filter(({ time }) => isInRange(time, range));
+}
+
+/** Merges neighbours, ever more of them, to keep a long range within memory. */
+function coarsened(minutes: Iterable<Interval>): Interval[] {
+  let kept: Interval[] = [];
+  let group: Interval[] = [];
+  let groupSize = 1;
+  let usages = 0;
+  for (const minute of minutes) {
+    if (group.push(minute) < groupSize) continue;
+    kept.push(groupSize === 1 ? minute : mergeIntervals(group));
+    group = [];
+    usages += 1 + Object.keys(minute.resources).length;
+    if (usages <= MAX_USAGES) continue;
+    kept = kept.flatMap((_, index) => (index % 2 ? [] : [mergeIntervals(kept.slice(index, index + 2))]));
+    groupSize *= 2;
+    usages /= 2;
+  }
+  return [...kept, ...group];
+}
+
+export function pastAnalysis(past: Past, { range, windowSeconds, peak }: PastQuery): Analysis {
+  const intervals = coarsened(minutesOf(past, range));
+  if (intervals.length === 0) {
+    const span = `${formatTime(range.from)} to ${formatTime(range.to)}`;
+    throw new InputError(`History holds nothing from ${span}`, 'no-history');
+  }
+  return analyze(intervals, { capacities: past.capacities, windowSeconds, peak });
+}
+
+export function historyText(past: Past, { range, stepSeconds, format }: HistoryQuery): string {
+  function* limited(): Generator<Interval> {
+    let points = 0;
+    for (const minute of minutesOf(past, range)) {
+      points += Math.min(1, minute.seconds / (stepSeconds ?? minute.seconds));
+      if (points > LIMITS.historyPoints) {
+        const limit = formatNumber(LIMITS.historyPoints);
+        throw new InputError(
+          `step: more than ${limit} points; give a longer step or range in parts`,
+          'too-large',
+        );
+      }
+      yield minute;
+    }
+  }
+  const points = historyPoints(limited(), { capacities: past.capacities, stepSeconds });
+  return format === 'csv' ? historyCsv(points) : JSON.stringify({ points });
+}
+
+export function outlookAt({ past, ...options }: Extract<ApiJob, { route: 'outlook' }>): Outlook {
+  // The daemon's own reads meet the same faults, and warn of them.
+  const throughputs = readThroughputs(storePath(past.dataDir), { onFault: () => {} });
+  const comparable = throughputs.filter(({ time }) => isWithin(time, past.comparable));
+  return outlook(comparable, options);
+}

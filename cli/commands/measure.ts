@@ -1,0 +1,64 @@
+import type { Command } from 'commander';
+import { SAMPLING_OPTIONS } from '../../agent/config/options.js';
+import { settingsWith, type Settings } from '../../agent/config/settings.js';
+import { secondsBetween } from '../../agent/config/values.js';
+import { systemClock } from '../../agent/daemon/clock.js';
+import { intervalFor, measure, type Measurement } from '../../agent/daemon/measurement.js';
+import { analyze } from '../../analyzer/analysis/analyze.js';
+import { formatSeconds } from '../../shared/format.js';
+import { withExamples } from '../flags.js';
+import { addSettingFlags } from '../setting-flags.js';
+import { renderAnalysis } from '../terminal/analysis.js';
+import { startProgress } from '../terminal/progress.js';
+import { printBlocks, printJson, wrap } from '../terminal/text.js';
+
+/** Every interval stays in memory; for longer, there is `serve` and its history. */
+const MAX_SECONDS = 7 * 86_400;
+const REDRAW_MILLISECONDS = 250;
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'];
+
+async function measureWithProgress(
+  settings: Settings,
+  durationSeconds: number,
+  capturePath?: string,
+): Promise<Measurement> {
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  for (const signal of STOP_SIGNALS) process.once(signal, abort);
+  const progress = startProgress(`Measuring for ${formatSeconds(durationSeconds)}; Ctrl-C ends early`);
+  const startedAt = systemClock.monotonic();
+  const doneRatio = (): number => Math.min(1, (systemClock.monotonic() - startedAt) / durationSeconds);
+  const redraw = setInterval(() => progress.update(doneRatio()), REDRAW_MILLISECONDS);
+  try {
+    return await measure(settings, { durationSeconds, capturePath, signal: stop.signal });
+  } finally {
+    clearInterval(redraw);
+    progress.stop();
+    for (const signal of STOP_SIGNALS) process.off(signal, abort);
+  }
+}
+
+export function define(command: Command): void {
+  command.argument('<duration>', 'how long to sample, such as 30s or 10m');
+  const readGiven = addSettingFlags(command, SAMPLING_OPTIONS);
+  command
+    .option('--out <capture>', 'keep a capture for `analyze` and `what-if`; a name ending in .gz is gzipped')
+    .option('--json', 'print the analysis as JSON')
+    .action(async (duration: string, { out, json }: { out?: string; json?: boolean }) => {
+      const durationSeconds = secondsBetween({ text: duration, place: 'duration' }, 0.2, MAX_SECONDS);
+      const given = await readGiven();
+      const settings = settingsWith({ intervalSeconds: intervalFor(durationSeconds), ...given });
+      const { intervals, warnings } = await measureWithProgress(settings, durationSeconds, out);
+      const found = analyze(intervals, {
+        capacities: settings.capacities,
+        windowSeconds: given.windowSeconds,
+      });
+      const analysis = { ...found, warnings: [...warnings, ...found.warnings] };
+      if (json) printJson(analysis);
+      else printBlocks(renderAnalysis(analysis), out && wrap(`The capture is in ${out}.`));
+    });
+  withExamples(command, [
+    'kneepoint measure 1m --service unit:nginx --completions http://127.0.0.1/nginx_status',
+    'kneepoint measure 10m --completions log:/var/log/nginx/access.log --out busy-hour.jsonl.gz',
+  ]);
+}

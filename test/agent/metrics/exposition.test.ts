@@ -1,0 +1,77 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { exposition } from '../../../agent/metrics/exposition.js';
+import { FAMILIES } from '../../../agent/metrics/families.js';
+import type { Snapshot } from '../../../agent/metrics/snapshot.js';
+import { describeWith } from '../../support/programs.js';
+
+const AWKWARD = 'GET "/a\\b"\n} # é';
+const crossing = (secondsFromNow: number) => ({ secondsFromNow });
+const snapshot = {
+  analysis: {
+    throughput: 50,
+    classes: [
+      { name: '__proto__', throughput: 40 },
+      { name: AWKWARD, throughput: 10 },
+    ],
+    resources: [
+      {
+        ...{ id: 'cpu', kind: 'cpu', servers: 2, utilization: 0.3, backgroundUtilization: 0.05 },
+        ...{ visitRatio: 4, serviceTimeSeconds: 0.0025, demandSeconds: 0.01, saturationThroughput: 190 },
+        classDemandSeconds: { ['__proto__']: 0.005, [AWKWARD]: 0.03 },
+      },
+      {
+        ...{ id: 'network:eth0:tx', kind: 'network', servers: 1, utilization: null, visitRatio: 3 },
+        ...{ serviceTimeSeconds: NaN, demandSeconds: null, saturationThroughput: Infinity },
+      },
+    ],
+    bottleneck: { id: 'cpu', kind: 'cpu' },
+    saturationThroughput: { estimate: 190, low: 170, high: 215 },
+    headroomRatio: 0.74,
+    minimumResponseSeconds: 0.01,
+    responseSeconds: 0.0108,
+    calibration: { measuredSeconds: 0.012, errorRatio: -0.1 },
+    estimator: { method: 'regression' },
+    demandStep: { resource: 'cpu', time: 1_800_000_000, changeRatio: 0.3 },
+    warnings: [{ code: 'collector-failed' }, { code: 'collector-failed' }, { code: 'demand-step' }],
+  },
+  outlook: { saturation: crossing(2_592_000), safeLimit: crossing(0) },
+  classTotals: [
+    ['__proto__', { completions: 12_000 }],
+    [AWKWARD, { completions: 3000 }],
+  ],
+  resourceTotals: [
+    ['cpu', { kind: 'cpu', busySeconds: 180, operations: null }],
+    ['network:eth0:tx', { kind: 'network', busySeconds: null, operations: 45_000 }],
+  ],
+  collectors: [
+    { name: 'cpu', up: true, durationSeconds: 0.0001 },
+    { name: 'disk', up: false, durationSeconds: 0.0002 },
+  ],
+  lastSampleAgeSeconds: 1.5,
+  build: { version: '1.2.3', nodejs: '20.0.0' },
+} as unknown as Snapshot;
+
+describe('the exposition', () => {
+  it('is the golden one, with names escaped and unknown values left out', async () => {
+    await expect(await exposition(snapshot)).toMatchFileSnapshot('fixtures/golden.prom');
+  });
+
+  it('has every metric in the golden file and in the manual', async () => {
+    const manual = readFileSync(new URL('../../../docs/metrics.md', import.meta.url), 'utf8');
+    const text = await exposition(snapshot);
+    for (const { name } of FAMILIES) {
+      expect(text).toContain(`# TYPE kneepoint_${name} `);
+      expect(manual).toContain(`\`${name}\``);
+    }
+  });
+});
+
+describeWith(['promtool'], 'promtool', () => {
+  it('finds nothing wrong with the golden exposition', async () => {
+    const input = await exposition(snapshot);
+    const { status, stderr } = spawnSync('promtool', ['check', 'metrics'], { input, encoding: 'utf8' });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  });
+});
