@@ -12,19 +12,24 @@ export interface Transition {
 }
 
 /** The states that `start` leads to, itself first, nearest first. */
-export function reachableFrom<State>(
-  start: State,
-  neighbours: (state: State) => Iterable<State>,
-): Set<State> {
+export function reachableFrom<State>(start: State, nextOf: (state: State) => Iterable<State>): Set<State> {
   const found = new Set([start]);
-  for (const state of found) for (const next of neighbours(state)) found.add(next);
+  for (const state of found) for (const next of nextOf(state)) found.add(next);
   return found;
+}
+
+/** By the state at one end of a transition: the states at the other. */
+export function neighbours(transitions: readonly Transition[], end: 'from' | 'to'): number[][] {
+  const lists: number[][] = [];
+  for (const transition of transitions) {
+    (lists[transition[end]] ??= []).push(end === 'from' ? transition.to : transition.from);
+  }
+  return lists;
 }
 
 /** The states from which `target` can be reached. */
 export function statesLeadingTo(target: number, transitions: readonly Transition[]): Set<number> {
-  const sources: number[][] = [];
-  for (const { from, to } of transitions) (sources[to] ??= []).push(from);
+  const sources = neighbours(transitions, 'to');
   return reachableFrom(target, (state) => sources[state] ?? []);
 }
 

@@ -13,6 +13,8 @@ export interface Notation extends Counts {
   arrivalSymbol: string;
   serviceSymbol: string;
   discipline: Discipline;
+  /** As in M/M/m/m, which stays a loss system when its servers change. */
+  capacityFollowsServers: boolean;
 }
 
 const DISCIPLINE_NAMES: Record<Discipline, string[]> = {
@@ -61,13 +63,22 @@ export function parseNotation(text: string, given: Partial<Counts> = {}): Notati
     return UNLIMITED.test(part) ? Infinity : Number(part);
   };
   const servers = countOf('servers', parts[0]);
-  const isLossSystem = given.capacity === undefined && parts[1] === parts[0] && !UNLIMITED.test(parts[0]!);
-  const capacity = isLossSystem ? servers : countOf('capacity', parts[1]);
+  const capacityFollowsServers =
+    given.capacity === undefined && parts[1] === parts[0] && !UNLIMITED.test(parts[0]!);
+  const capacity = capacityFollowsServers ? servers : countOf('capacity', parts[1]);
   if (capacity < servers) {
     refuse(`has room for ${capacity} jobs but ${servers} servers: the capacity counts the jobs in service`);
   }
   const population = countOf('population', parts[2]);
-  return { arrivalSymbol, serviceSymbol, servers, capacity, population, discipline: named ?? 'fcfs' };
+  return {
+    arrivalSymbol,
+    serviceSymbol,
+    servers,
+    capacity,
+    population,
+    capacityFollowsServers,
+    discipline: named ?? 'fcfs',
+  };
 }
 
 export function formatNotation(notation: Notation): string {

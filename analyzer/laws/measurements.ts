@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { MAX_STATIONS } from '../../shared/schemas/network.js';
+import { amount, positiveAmount, probability } from '../../shared/schemas/quantities.js';
+import { validate } from '../../shared/schemas/validate.js';
+import { sumOf } from '../markov/arithmetic.js';
+
+const visitsSchema = z.array(z.strictObject({ visits: amount, responseSeconds: amount })).max(MAX_STATIONS);
+
+/** The general response time law: a system's response time from those of one visit to each resource. */
+export function generalResponseSeconds(resources: z.input<typeof visitsSchema>): number {
+  return sumOf(validate(visitsSchema, resources, 'resources'), (each) => each.visits * each.responseSeconds);
+}
+
+const flowSchema = z.strictObject({
+  arrivals: amount,
+  completions: amount,
+  tolerance: probability.default(0.05),
+});
+
+export interface FlowBalance {
+  balanced: boolean;
+  /** Arrivals less completions, as a share of the larger. Positive when jobs pile up. */
+  imbalance: number;
+}
+
+/** Whether a period's arrivals and completions are near enough for the other laws to hold. */
+export function flowBalance(counts: z.input<typeof flowSchema>): FlowBalance {
+  const { arrivals, completions, tolerance } = validate(flowSchema, counts, '');
+  const imbalance = arrivals === completions ? 0 : (arrivals - completions) / Math.max(arrivals, completions);
+  return { balanced: Math.abs(imbalance) <= tolerance, imbalance };
+}
+
+const queueLengthSchema = z.strictObject({
+  queueLength: amount,
+  throughput: positiveAmount,
+  includesJobInService: z.boolean().default(false),
+});
+
+/** The service time of an M/M/1 queue that has this mean length at this throughput. */
+export function serviceSecondsFromQueueLength(measured: z.input<typeof queueLengthSchema>): number {
+  const { queueLength, throughput, includesJobInService } = validate(queueLengthSchema, measured, '');
+  // N = U / (1 - U), and the waiting jobs are U^2 / (1 - U).
+  const utilization = includesJobInService
+    ? queueLength / (1 + queueLength)
+    : 2 / (1 + Math.sqrt(1 + 4 / queueLength));
+  return utilization / throughput;
+}

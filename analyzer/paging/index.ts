@@ -1,0 +1,1 @@
+export { solvePaging, type PagingRequest, type PagingResult } from './solve-paging.js';

@@ -1,0 +1,76 @@
+import { sum, sumOf } from '../markov/arithmetic.js';
+import type { Batch } from './batch.js';
+import { Histogram } from './histogram.js';
+
+export const BATCH_COUNT = 30;
+/** Student's t for 95% on both sides, at BATCH_COUNT - 1 degrees of freedom. */
+const T_QUANTILE = 2.045;
+
+/** A figure and its 95% confidence interval. */
+export interface Measured {
+  estimate: number;
+  low: number;
+  high: number;
+}
+
+type Total = (batch: Batch) => number;
+
+/** Estimates from equal batches of one run, each long enough to be nearly independent of the last. */
+export class BatchMeans {
+  constructor(private readonly batches: readonly Batch[]) {}
+
+  /** The run's total of one thing over its total of another; null when there was none of the second. */
+  ratio(numerator: Total, denominator: Total, most = Infinity): Measured | null {
+    const [above, below] = [this.batches.map(numerator), this.batches.map(denominator)];
+    if (!(sum(below) > 0)) return null;
+    const estimate = sum(above) / sum(below);
+    const meanBelow = sum(below) / below.length;
+    const errors = above.map((value, batch) => (value - estimate * below[batch]!) / meanBelow);
+    return around(estimate, errors, most);
+  }
+
+  perSecond(total: Total, most = Infinity): Measured | null {
+    return this.ratio(total, ({ seconds }) => seconds, most);
+  }
+
+  /** Of the jobs in the system, over time. */
+  jobsVariance(): Measured | null {
+    const mean = this.perSecond(({ jobSeconds }) => jobSeconds)?.estimate ?? 0;
+    return this.perSecond(
+      (batch) => batch.squaredJobSeconds - 2 * mean * batch.jobSeconds + mean ** 2 * batch.seconds,
+    );
+  }
+
+  /** The estimate is the whole run's; the batches give its spread. */
+  percentiles(times: 'responses' | 'waits', percentiles: readonly number[]): Measured[] {
+    const whole = new Histogram();
+    for (const batch of this.batches) whole.merge(batch[times]);
+    return percentiles.map((percentile) => {
+      const estimate = whole.percentile(percentile);
+      return around(
+        estimate,
+        this.batches.map((batch) => batch[times].percentile(percentile) - estimate),
+      );
+    });
+  }
+
+  /** Between each batch's mean response time and the next's. Well above 0, the batches are too short. */
+  correlation(): number {
+    const means = this.batches.map((batch) => sum(batch.responseSeconds) / sum(batch.completions));
+    const mean = sum(means) / means.length;
+    const squares = sumOf(means, (value) => (value - mean) ** 2);
+    if (squares <= (1e-6 * mean) ** 2) return 0;
+    return sumOf(means.slice(1), (value, before) => (value - mean) * (means[before]! - mean)) / squares;
+  }
+}
+
+function around(estimate: number, errors: readonly number[], most = Infinity): Measured {
+  const variance = sumOf(errors, (error) => error ** 2) / (errors.length - 1);
+  const halfWidth = T_QUANTILE * Math.sqrt(variance / errors.length);
+  const inRange = (value: number): number => Math.min(most, Math.max(0, value));
+  return {
+    estimate: inRange(estimate),
+    low: inRange(estimate - halfWidth),
+    high: inRange(estimate + halfWidth),
+  };
+}

@@ -1,0 +1,45 @@
+/** A bucket is the top bits of a float: 128 to each doubling, so under 0.8% wide. */
+const DROPPED_BITS = 16;
+const BUCKETS = 2 ** (31 - DROPPED_BITS);
+
+const float = new Float32Array(1);
+const bits = new Int32Array(float.buffer);
+
+function lowerEdge(bucket: number): number {
+  bits[0] = bucket << DROPPED_BITS;
+  return float[0]!;
+}
+
+/** Percentiles of any number of times, in fixed memory. */
+export class Histogram {
+  private readonly counts = new Float64Array(BUCKETS);
+  private total = 0;
+  private least = Infinity;
+  private most = 0;
+
+  add(seconds: number): void {
+    float[0] = seconds;
+    this.counts[bits[0]! >> DROPPED_BITS]!++;
+    this.total++;
+    if (seconds < this.least) this.least = seconds;
+    if (seconds > this.most) this.most = seconds;
+  }
+
+  merge(other: Histogram): void {
+    for (let bucket = 0; bucket < BUCKETS; bucket++) this.counts[bucket]! += other.counts[bucket]!;
+    this.total += other.total;
+    this.least = Math.min(this.least, other.least);
+    this.most = Math.max(this.most, other.most);
+  }
+
+  /** Only when a time has been added. */
+  percentile(percentile: number): number {
+    let toPass = (this.total * percentile) / 100;
+    let bucket = 0;
+    while (bucket < BUCKETS - 1 && toPass > this.counts[bucket]!) toPass -= this.counts[bucket++]!;
+    if (bucket === 0) return 0;
+    const width = lowerEdge(bucket + 1) - lowerEdge(bucket);
+    const seconds = lowerEdge(bucket) + (width * toPass) / this.counts[bucket]!;
+    return Math.min(this.most, Math.max(this.least, seconds));
+  }
+}

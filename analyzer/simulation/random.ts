@@ -1,0 +1,50 @@
+/** Uniform on (0, 1), never either end. */
+export type Random = () => number;
+
+/** Blackman and Vigna's xoshiro128**, so that a seed gives the same run everywhere. */
+export function seededRandom(seed: number): Random {
+  const high = Math.floor(seed / 2 ** 32);
+  const state = Int32Array.from([1, 2, 3, 4], (word) => scramble(scramble(seed + word * 0x9e3779b9) ^ high));
+  return () => {
+    const second = state[1]!;
+    const result = Math.imul(rotate(Math.imul(second, 5), 7), 9);
+    const third = state[2]! ^ state[0]!;
+    const fourth = state[3]! ^ second;
+    state[0]! ^= fourth;
+    state[1] = second ^ third;
+    state[2] = third ^ (second << 9);
+    state[3] = rotate(fourth, 11);
+    return ((result >>> 0) + 0.5) / 2 ** 32;
+  };
+}
+
+function rotate(word: number, bits: number): number {
+  return (word << bits) | (word >>> (32 - bits));
+}
+
+/** Makes neighbouring seeds give unrelated states. */
+function scramble(value: number): number {
+  let word = value | 0;
+  word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
+  return word ^ (word >>> 16);
+}
+
+/** An index, by weights that need not add up to 1. */
+export function weightedChoice(weights: readonly number[], random: Random): () => number {
+  if (weights.length === 1) return () => 0;
+  let total = 0;
+  const bounds = weights.map((weight) => (total += weight));
+  return () => countBelow(bounds, random() * total);
+}
+
+/** How many of the rising `bounds` lie below `value`. */
+export function countBelow(bounds: readonly number[], value: number): number {
+  let low = 0;
+  for (let high = bounds.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (bounds[middle]! < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,114 @@
+import { z } from 'zod';
+import { InputError } from '../../shared/errors.js';
+import { count } from '../../shared/schemas/quantities.js';
+import { validate } from '../../shared/schemas/validate.js';
+import { Heap, type HeapItem } from './heap.js';
+import { Histogram } from './histogram.js';
+import { optionsSchema } from './run.js';
+
+const traceOptionsSchema = optionsSchema.pick({ percentiles: true }).extend({ servers: count(1).default(1) });
+
+export type TraceOptions = z.input<typeof traceOptionsSchema>;
+
+export interface TraceJob {
+  /** In seconds from any origin; never before the job ahead. */
+  arrivalTime: number;
+  serviceSeconds: number;
+}
+
+export interface ReplayedJob extends TraceJob {
+  waitSeconds: number;
+  departureTime: number;
+}
+
+export interface TraceResult {
+  completions: number;
+  /** From the first arrival to the last departure. The next three are over this span, and null when it is 0. */
+  spanSeconds: number;
+  throughput: number | null;
+  utilization: number | null;
+  jobs: number | null;
+  responseSeconds: number;
+  waitSeconds: number;
+  maxWaitSeconds: number;
+  waitProbability: number;
+  percentiles: { percentile: number; waitSeconds: number; responseSeconds: number }[];
+}
+
+/**
+ * Lindley's recursion: first come, first served over given arrivals and service times, a job at a time so
+ * that a trace of any length fits. With several servers a job takes the first to be free.
+ */
+export class TraceReplay {
+  private readonly settings: z.output<typeof traceOptionsSchema>;
+  /** When each server is free, counted from the first arrival so that epoch times cost no digits. */
+  private readonly freeAt = new Heap<HeapItem>();
+  private readonly waits = new Histogram();
+  private readonly responses = new Histogram();
+  private readonly totals = { jobs: 0, waited: 0, waitSeconds: 0, serviceSeconds: 0, maxWait: 0, span: 0 };
+  private firstArrival: number | undefined;
+  private lastArrival = -Infinity;
+
+  constructor(options: TraceOptions = {}) {
+    this.settings = validate(traceOptionsSchema, options, '');
+  }
+
+  /** @param place What an error calls this job. */
+  add({ arrivalTime, serviceSeconds }: TraceJob, place = `jobs[${this.totals.jobs}]`): ReplayedJob {
+    if (!(Number.isFinite(serviceSeconds) && serviceSeconds >= 0 && serviceSeconds <= 1e12)) {
+      throw new InputError(`${place}: serviceSeconds must be a number from 0 to 1e12`);
+    }
+    if (!(Number.isFinite(arrivalTime) && Math.abs(arrivalTime) <= 1e15)) {
+      throw new InputError(`${place}: arrivalTime must be a number of seconds`);
+    }
+    if (arrivalTime < this.lastArrival)
+      throw new InputError(`${place}: it arrives before the job ahead of it`);
+    this.lastArrival = arrivalTime;
+    const arrival = arrivalTime - (this.firstArrival ??= arrivalTime);
+
+    if (this.freeAt.items.length < this.settings.servers) this.freeAt.push({ key: 0, heapIndex: 0 });
+    const server = this.freeAt.items[0]!;
+    // 0.1 + 0.2 is just past 0.3, which is no wait.
+    const waitSeconds = server.key - arrival > 1e-15 * server.key ? server.key - arrival : 0;
+    server.key = arrival + waitSeconds + serviceSeconds;
+    this.freeAt.update(server);
+
+    const { totals } = this;
+    totals.jobs++;
+    totals.waited += Number(waitSeconds > 0);
+    totals.waitSeconds += waitSeconds;
+    totals.serviceSeconds += serviceSeconds;
+    totals.maxWait = Math.max(totals.maxWait, waitSeconds);
+    totals.span = Math.max(totals.span, server.key);
+    this.waits.add(waitSeconds);
+    this.responses.add(waitSeconds + serviceSeconds);
+    return {
+      arrivalTime,
+      serviceSeconds,
+      waitSeconds,
+      departureTime: arrivalTime + waitSeconds + serviceSeconds,
+    };
+  }
+
+  result(): TraceResult {
+    const { jobs, waited, waitSeconds, serviceSeconds, maxWait, span } = this.totals;
+    if (jobs === 0) throw new InputError('jobs: the trace has none');
+    const overSpan = (total: number): number | null => (span > 0 ? total / span : null);
+    return {
+      completions: jobs,
+      spanSeconds: span,
+      throughput: overSpan(jobs),
+      utilization: overSpan(serviceSeconds / this.settings.servers),
+      jobs: overSpan(waitSeconds + serviceSeconds),
+      responseSeconds: (waitSeconds + serviceSeconds) / jobs,
+      waitSeconds: waitSeconds / jobs,
+      maxWaitSeconds: maxWait,
+      waitProbability: waited / jobs,
+      percentiles: this.settings.percentiles.map((percentile) => ({
+        percentile,
+        waitSeconds: this.waits.percentile(percentile),
+        responseSeconds: this.responses.percentile(percentile),
+      })),
+    };
+  }
+}
