@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { headline } from '../../analyzer/analysis/headline.js';
 import type { Report } from '../../shared/report.js';
 import { escapeHtml, htmlDocument, inlineJson, type Bundle } from './document.js';
 
@@ -38,6 +39,15 @@ export async function livePage(): Promise<{ html: string; contentSecurityPolicy:
   };
 }
 
+/** Mail programs and ticket systems preview an attachment with its scripts off. */
+function answersAsText({ title, views }: Report): string {
+  const answers = views.flatMap(({ name, analysis }) => [
+    `<h2>${escapeHtml(name)}</h2><p>${escapeHtml(headline(analysis))}</p>`,
+    ...analysis.warnings.map(({ message }) => `<p class="note">${escapeHtml(message)}</p>`),
+  ]);
+  return `<h1>${escapeHtml(title)}</h1>${answers.join('')}<p>The tables, charts and scenarios need JavaScript.</p>`;
+}
+
 /** One file that holds the page and its data, and can make no request. */
 export async function renderReport(report: Report): Promise<string> {
   const bundle = await readBundle();
@@ -46,6 +56,6 @@ export async function renderReport(report: Report): Promise<string> {
     bundle,
     head: `<meta http-equiv="Content-Security-Policy" content="${policy(bundle)}">`,
     data: inlineJson('report', report),
-    withoutScript: `<h1>${escapeHtml(report.title)}</h1><p>Open this file in a browser with JavaScript on.</p>`,
+    withoutScript: answersAsText(report),
   });
 }

@@ -1,9 +1,3 @@
-/** The parameters that choose which data the agent analyzes, as /api/v1/analysis takes them. */
-export const RANGE_KEYS = ['from', 'to', 'window', 'peak'];
-
-/** The parameter that names a report's open view. */
-export const VIEW_KEY = 'view';
-
 /** Browsers refuse a burst of address changes, such as a dragged slider would make. */
 const WRITE_DELAY_MS = 150;
 

@@ -1,3 +1,4 @@
+import './validation.js';
 import { render } from 'preact';
 import type { Report } from '../../../shared/report.js';
 import { LivePage } from './live/live-page.js';

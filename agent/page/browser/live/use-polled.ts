@@ -2,11 +2,14 @@ import { useEffect, useState } from 'preact/hooks';
 
 const TIMEOUT_MS = 20_000;
 const RETRY_SECONDS = 5;
+const TOO_MANY_REQUESTS = 429;
 
 export interface Failure {
   /** False when no answer came from the agent at all. */
   isAnswer: boolean;
   message: string;
+  /** The agent refused the question itself, so asking again soon would not help. */
+  isRefusal?: boolean;
 }
 
 export interface Polled<Value> {
@@ -14,6 +17,8 @@ export interface Polled<Value> {
   value?: Value;
   /** When it came, in seconds since 1970. */
   time?: number;
+  /** The value is that of an earlier path, kept so that the page does not jump while the new one loads. */
+  isLoading?: boolean;
   failure?: Failure;
 }
 
@@ -23,7 +28,8 @@ async function ask<Value>(path: string, signal: AbortSignal): Promise<Polled<Val
     const response = await fetch(new URL(path, location.origin + location.pathname), { signal });
     const body = await response.json();
     if (response.ok) return { value: body as Value, time: Date.now() / 1000 };
-    return { failure: { isAnswer: true, message: String(body.error.message) } };
+    const isRefusal = response.status < 500 && response.status !== TOO_MANY_REQUESTS;
+    return { failure: { isAnswer: true, message: String(body.error.message), isRefusal } };
   } catch {
     // No connection, no answer in time, or a proxy's error page in place of the agent's JSON.
     return { failure: { isAnswer: false, message: 'The agent is not answering.' } };
@@ -44,8 +50,8 @@ export function usePolled<Value>(path: string, everySeconds: number): Polled<Val
       if (stop.signal.aborted) return;
       clearTimeout(timer);
       setState((last) => ({ ...(result.failure && last.path === path ? last : {}), ...result, path }));
-      const isSilent = result.failure?.isAnswer === false;
-      timer = setTimeout(pollWhenVisible, 1000 * (isSilent ? RETRY_SECONDS : everySeconds));
+      const mayPass = result.failure && !result.failure.isRefusal;
+      timer = setTimeout(pollWhenVisible, 1000 * (mayPass ? RETRY_SECONDS : everySeconds));
     }
 
     function pollWhenVisible(): void {
@@ -59,5 +65,5 @@ export function usePolled<Value>(path: string, everySeconds: number): Polled<Val
       clearTimeout(timer);
     };
   }, [path, everySeconds]);
-  return state.path === path ? state : {};
+  return state.path === path ? state : { value: state.value, time: state.time, isLoading: true };
 }

@@ -1,22 +1,74 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import type { Report } from '../../../../shared/report.js';
+import { useRef, useState } from 'preact/hooks';
+import { formatTime } from '../../../../shared/format.js';
+import type { Report, ReportView } from '../../../../shared/report.js';
+import { quote } from '../../../../shared/errors.js';
+import { readParameters, writeParameters } from '../address.js';
 import { Frame } from '../parts/frame.js';
-import { Warnings } from '../parts/notices.js';
-import { Resources } from '../sections/resources.js';
+import { Absent, Problem } from '../parts/notices.js';
+import { Select } from '../parts/select.js';
+import { History } from '../sections/history.js';
+import { OutlookSection } from '../sections/outlook.js';
+import { View } from '../view.js';
+import { plain } from '../words.js';
 import { TableSection } from './report-table.js';
 
-export function ReportPage({ report }: { report: Report }): VNode {
-  const [name, setName] = useState<string>();
-  const view = report.views.find((each) => each.name === name) ?? report.views[0];
-  const viewNames = new Set(report.views.map((each) => each.name));
+function OneView({ view: { analysis, history, outlook } }: { view: ReportView }): VNode {
+  const whenMissing = 'This report has no outlook. A date needs the daily peaks of two weeks or more.';
   return (
-    <Frame subject={report.title}>
-      {report.tables?.map((table) => (
-        <TableSection table={table} viewNames={viewNames} onOpen={setName} />
+    <View
+      analysis={analysis}
+      outlook={outlook}
+      outlookSection={<OutlookSection outlook={outlook} analysis={analysis} whenMissing={whenMissing} />}
+      historySection={
+        history.length > 1 && (
+          <History points={history} analysis={analysis} whenEmpty="These data hold no figures over time." />
+        )
+      }
+    />
+  );
+}
+
+export function ReportPage({ report: { title, views, tables = [] } }: { report: Report }): VNode {
+  const [askedName, setAskedName] = useState(() => readParameters(() => true).get('view'));
+  const picker = useRef<HTMLDivElement>(null);
+  const asked = views.find(({ name }) => name === askedName);
+  const view = asked ?? views[0];
+  const viewNames = new Set(views.length > 1 ? views.map(({ name }) => name) : []);
+
+  function open(name: string): void {
+    // A scenario is about one view's load and resources, so it stays behind.
+    if (name !== view?.name) writeParameters(() => true, new URLSearchParams({ view: name }));
+    setAskedName(name);
+  }
+
+  function openFromTable(name: string): void {
+    open(name);
+    picker.current?.querySelector('select')?.focus({ preventScroll: true });
+    requestAnimationFrame(() => picker.current?.scrollIntoView());
+  }
+
+  const time = view?.analysis.time;
+  return (
+    <Frame subject={title} status={time != null && time > 1e8 && `Data up to ${formatTime(time)}`}>
+      {tables.map((table) => (
+        <TableSection table={table} viewNames={viewNames} onOpen={openFromTable} />
       ))}
-      {view && <Warnings warnings={view.analysis.warnings} />}
-      {view && <Resources analysis={view.analysis} />}
+      {askedName !== null && !asked && (
+        <Problem>This report has no view named {plain(quote(askedName))}.</Problem>
+      )}
+      {view && (views.length > 1 || tables.length > 0) && (
+        <div class="picker" ref={picker}>
+          <Select
+            label="In detail"
+            options={views.map(({ name }) => ({ value: name, text: plain(name) }))}
+            value={view.name}
+            onChange={open}
+          />
+        </div>
+      )}
+      {view && <OneView key={view.name} view={view} />}
+      {!view && tables.length === 0 && <Absent>This report is empty.</Absent>}
     </Frame>
   );
 }

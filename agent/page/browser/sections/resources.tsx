@@ -4,7 +4,7 @@ import { formatNumber, formatRate, formatSeconds } from '../../../../shared/form
 import { Bar } from '../parts/bar.js';
 import { Section } from '../parts/section.js';
 import { Table, type Column } from '../parts/table.js';
-import { resourceName } from '../words.js';
+import { resourceLabel } from '../words.js';
 
 function saturationText({ saturationThroughput, saturationIsLowerBound }: ResourceAnalysis): string {
   const isFloor = saturationIsLowerBound && saturationThroughput !== null;
@@ -17,7 +17,7 @@ function columnsOf({ bottleneck }: Analysis): Column<ResourceAnalysis>[] {
       title: 'Resource',
       cell: (resource) => (
         <>
-          {resourceName(resource)} {resource.id === bottleneck?.id && <span class="tag">bottleneck</span>}
+          {resourceLabel(resource)} {resource.id === bottleneck?.id && <span class="tag">bottleneck</span>}
         </>
       ),
     },
@@ -46,7 +46,7 @@ export function Resources({ analysis }: { analysis: Analysis }): VNode {
           columns={columnsOf(analysis)}
           rows={analysis.resources}
           keyOf={({ id }) => id}
-          textOf={resourceName}
+          textOf={resourceLabel}
           foldAt={8}
         />
       </div>

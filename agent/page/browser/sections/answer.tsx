@@ -1,0 +1,38 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { headline, resourceName } from '../../../../analyzer/analysis/headline.js';
+import type { Analysis } from '../../../../shared/analysis.js';
+import { formatNumber } from '../../../../shared/format.js';
+import type { Outlook } from '../../../../shared/outlook.js';
+import { Warnings } from '../parts/notices.js';
+import { plain } from '../words.js';
+import { Gauge } from './gauge.js';
+import { KeyFigures } from './key-figures.js';
+
+interface AnswerProps {
+  analysis: Analysis;
+  outlook: Outlook | null;
+  /** What to do when the answer is missing or rests on a stand-in. */
+  children?: ComponentChildren;
+}
+
+/** Shorter than the terminal's headline, since the figures below it give the interval and the room. */
+function title(analysis: Analysis): string {
+  const { bottleneck, saturationThroughput, warnings } = analysis;
+  if (!bottleneck || !saturationThroughput) return headline(analysis);
+  const name = resourceName(bottleneck).replace(/^the /, 'The ');
+  const state = warnings.some(({ code }) => code === 'saturated') ? 'is saturated now' : 'saturates first';
+  return `${name} ${state}, at about ${formatNumber(saturationThroughput.estimate)} requests/s`;
+}
+
+export function Answer({ analysis, outlook, children }: AnswerProps): VNode {
+  const { saturationThroughput, throughput, warnings } = analysis;
+  return (
+    <section class="card answer" aria-label="Answer">
+      <h1>{plain(title(analysis))}</h1>
+      {saturationThroughput && <Gauge throughput={throughput} saturation={saturationThroughput} />}
+      {saturationThroughput && <KeyFigures analysis={analysis} outlook={outlook} />}
+      <Warnings warnings={warnings} />
+      {children}
+    </section>
+  );
+}

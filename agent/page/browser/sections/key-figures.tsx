@@ -1,0 +1,81 @@
+import type { VNode } from 'preact';
+import { formatDay } from '../../../../analyzer/outlook/warnings.js';
+import type { Analysis } from '../../../../shared/analysis.js';
+import {
+  formatNumber,
+  formatPercent,
+  formatRate,
+  formatSeconds,
+  UNKNOWN,
+} from '../../../../shared/format.js';
+import type { Outlook } from '../../../../shared/outlook.js';
+import { formatRateRange } from '../words.js';
+
+interface KeyFigure {
+  name: string;
+  value: string;
+  note: string;
+}
+
+function load({ throughput, windowSeconds }: Analysis): KeyFigure {
+  const note = throughput === null ? 'not measured' : `over ${formatSeconds(windowSeconds)}`;
+  return { name: 'Load today', value: formatRate(throughput), note };
+}
+
+function saturation({ saturationThroughput: range, resources, bottleneck }: Analysis): KeyFigure {
+  const isFloor = resources.find(({ id }) => id === bottleneck?.id)?.saturationIsLowerBound;
+  return {
+    name: 'Saturates at',
+    value: `${isFloor ? '≥ ' : ''}${formatRate(range?.estimate)}`,
+    note: range ? `90% interval ${formatRateRange(range)}` : 'not known yet',
+  };
+}
+
+function room({ headroomRatio, throughput, saturationThroughput }: Analysis): KeyFigure {
+  const name = 'Room left';
+  if (headroomRatio === null) return { name, value: UNKNOWN, note: 'not known yet' };
+  if (headroomRatio <= 0) return { name, value: 'None', note: 'saturated now' };
+  const factor = throughput && saturationThroughput && saturationThroughput.estimate / throughput;
+  const note = factor ? `full at ${formatNumber(factor)} × today’s load` : 'no load today';
+  return { name, value: formatPercent(headroomRatio), note };
+}
+
+function response({ responseSeconds, minimumResponseSeconds, calibration }: Analysis): KeyFigure {
+  const measured = calibration?.measuredSeconds;
+  const floor =
+    minimumResponseSeconds === null
+      ? 'not known yet'
+      : `${formatSeconds(minimumResponseSeconds)} with no queue`;
+  return {
+    name: 'Response, modelled',
+    value: formatSeconds(responseSeconds),
+    note: measured == null ? floor : `${formatSeconds(measured)} measured`,
+  };
+}
+
+function date(outlook: Outlook | null): KeyFigure {
+  const name = 'Saturation date';
+  if (!outlook?.saturation) return { name, value: 'No date', note: 'the outlook says why' };
+  const { time, earliest, latest, secondsFromNow } = outlook.saturation;
+  if (secondsFromNow === 0) return { name, value: 'Now', note: 'the daily peak is there' };
+  const note =
+    latest === null
+      ? `${formatDay(earliest)} at the earliest`
+      : `${formatDay(earliest)} to ${formatDay(latest)}`;
+  return { name, value: formatDay(time), note };
+}
+
+export function KeyFigures({ analysis, outlook }: { analysis: Analysis; outlook: Outlook | null }): VNode {
+  const figures = [load(analysis), saturation(analysis), room(analysis), response(analysis), date(outlook)];
+  return (
+    <dl class="key-figures">
+      {figures.map(({ name, value, note }) => (
+        <div>
+          <dt>{name}</dt>
+          <dd class="value">{value}</dd>
+          <dd class="note">{note}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

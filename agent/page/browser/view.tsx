@@ -1,0 +1,34 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { Analysis } from '../../../shared/analysis.js';
+import type { Outlook } from '../../../shared/outlook.js';
+import { Answer } from './sections/answer.js';
+import { Evidence } from './sections/evidence.js';
+import { Resources } from './sections/resources.js';
+import { WhatIf } from './what-if/what-if.js';
+
+interface ViewProps {
+  analysis: Analysis;
+  outlook: Outlook | null;
+  /** The parts that a live page and a report fill differently. */
+  guide?: ComponentChildren;
+  outlookSection: ComponentChildren;
+  historySection: ComponentChildren;
+}
+
+/** One host, group or system. */
+export function View({ analysis, outlook, guide, outlookSection, historySection }: ViewProps): VNode {
+  return (
+    <>
+      <Answer analysis={analysis} outlook={outlook}>
+        {guide}
+      </Answer>
+      {analysis.resources.length > 0 && <Resources analysis={analysis} />}
+      <div class="cards">
+        <Evidence analysis={analysis} />
+        {outlookSection}
+      </div>
+      <WhatIf analysis={analysis} />
+      {historySection}
+    </>
+  );
+}
