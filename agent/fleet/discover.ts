@@ -1,0 +1,113 @@
+import { InputError } from '../../shared/errors.js';
+import { formatTime } from '../../shared/format.js';
+import { warning, type Warning } from '../../shared/warning.js';
+import type { PrometheusClient } from '../prometheus/client.js';
+import { selectorText, type Selector } from '../prometheus/promql.js';
+import { findCounter, type Counter } from './counter.js';
+import { explainEmpty, findLatest } from './explain-empty.js';
+import type { FleetRequest, Source } from './request.js';
+import { Survey, type Span, type Target } from './survey.js';
+
+const DEFAULT_RANGE_SECONDS = 86_400;
+/** Data that fills less of the span than this is surveyed again, more closely. */
+const MIN_FILLED_SHARE = 0.25;
+/** Data that ends this long before now no longer describes the present. */
+const STALE_SECONDS = 3600;
+
+/** What the server holds for a request. */
+export interface Discovery {
+  survey: Survey;
+  /** The part of the range with both requests and resources. */
+  span: Span;
+  counter: Counter;
+  nodes: Map<Source, Target[]>;
+  warnings: Warning[];
+}
+
+function surveyedLabels({ hostLabel, groupLabels }: FleetRequest): string[] {
+  return [hostLabel, ...groupLabels];
+}
+
+/** A counter's series, or an InputError that says why there are none. */
+export async function requireCounter(
+  client: PrometheusClient,
+  survey: Survey,
+  wanted: { selector: Selector; place: string; request: FleetRequest },
+): Promise<Counter> {
+  const { selector, request } = wanted;
+  const counter = await findCounter(survey, selector, surveyedLabels(request));
+  if (!counter) throw await explainEmpty(client, wanted, { span: survey.span, now: request.now });
+  return counter;
+}
+
+function noResources(client: PrometheusClient, request: FleetRequest, span: Span): InputError {
+  const { sources, nodeMatchers: matchers } = request;
+  const whose = sources.map((source) => (source === 'node' ? 'node_exporter' : source)).join(' or ');
+  const narrowed = matchers.length > 0 ? ` with ${selectorText({ metric: '', matchers })}` : '';
+  return new InputError(
+    `${client.name} holds the requests from ${formatTime(span.from)} to ${formatTime(span.to)}, but no CPU series of ${whose}${narrowed} for that time; scrape one on each host`,
+    'no-data',
+  );
+}
+
+async function closeIn(
+  client: PrometheusClient,
+  request: FleetRequest,
+  survey: Survey,
+  counter: Counter,
+): Promise<Omit<Discovery, 'warnings'>> {
+  const found = await Promise.all(
+    request.sources.map((source) => survey.hosts(source, request.nodeMatchers)),
+  );
+  const requests = survey.extentOf(counter.targets)!;
+  const resources = survey.extentOf(found.flat());
+  const span = resources && {
+    from: Math.max(requests.from, resources.from),
+    to: Math.min(requests.to, resources.to),
+  };
+  if (!span || span.to <= span.from) throw noResources(client, request, requests);
+  if (span.to - span.from >= MIN_FILLED_SHARE * (survey.span.to - survey.span.from)) {
+    return {
+      survey,
+      span,
+      counter,
+      nodes: new Map(request.sources.map((source, index) => [source, found[index]!])),
+    };
+  }
+  const closer = new Survey(client, span);
+  const wanted = { selector: counter.selector, place: '--completions', request };
+  return closeIn(client, request, closer, await requireCounter(client, closer, wanted));
+}
+
+/** The last day with samples, for a server whose data has ended. */
+async function latestDay(client: PrometheusClient, request: FleetRequest): Promise<Span | null> {
+  const rough = await findLatest(client, request.completions, request.now);
+  if (!rough) return null;
+  const survey = new Survey(client, { from: Math.max(rough.from, rough.to - 10 * 86_400), to: rough.to });
+  const { to } =
+    survey.extentOf((await findCounter(survey, request.completions, []))?.targets ?? []) ?? rough;
+  return { from: to - DEFAULT_RANGE_SECONDS, to };
+}
+
+export async function discover(client: PrometheusClient, request: FleetRequest): Promise<Discovery> {
+  const { completions: selector, range, now } = request;
+  const to = Math.min(range.to ?? now, now);
+  const asked = { from: Math.max(0, range.from ?? to - DEFAULT_RANGE_SECONDS), to };
+  if (asked.from >= to)
+    throw new InputError(`--from: ${formatTime(asked.from)} leaves no time before ${formatTime(to)}`);
+
+  let survey = new Survey(client, asked);
+  let counter = await findCounter(survey, selector, surveyedLabels(request));
+  if (!counter) {
+    const isFree = range.from === undefined && range.to === undefined;
+    const earlier = isFree ? await latestDay(client, request) : null;
+    if (!earlier)
+      throw await explainEmpty(client, { selector, place: '--completions' }, { span: asked, now });
+    survey = new Survey(client, earlier);
+    counter = await requireCounter(client, survey, { selector, place: '--completions', request });
+  }
+  const found = await closeIn(client, request, survey, counter);
+  const isStale = range.to === undefined && now - found.span.to > STALE_SECONDS;
+  const message = `The series end at about ${formatTime(found.span.to)}, so this describes the fleet as it was then. If they should go on, check the scrapes.`;
+  return { ...found, warnings: isStale ? [warning('old-data', message)] : [] };
+}

@@ -1,0 +1,87 @@
+import { InputError } from '../../shared/errors.js';
+import type { PrometheusClient } from '../prometheus/client.js';
+import { selectorText } from '../prometheus/promql.js';
+import { requireCounter, type Discovery } from './discover.js';
+import { NodeIndex } from './match.js';
+import { joinPlans, nothingMatched, planHosts, type Membership, type Plan } from './plan.js';
+import type { FleetRequest, TierRequest } from './request.js';
+import { labelOf } from './survey.js';
+
+/** The tier of the front door's hosts, when no other claims them. */
+const FRONT_DOOR = 'front-door';
+
+/** Works out which hosts to read, and in which groups or tiers. */
+export class HostFinder {
+  readonly #indexes: NodeIndex[];
+  #ownNames?: Promise<void>;
+
+  constructor(
+    private readonly client: PrometheusClient,
+    private readonly request: FleetRequest,
+    private readonly discovery: Discovery,
+  ) {
+    this.#indexes = [...discovery.nodes].map(
+      ([source, targets]) => new NodeIndex(source, targets, request.nodeHostLabel),
+    );
+  }
+
+  async find(): Promise<Plan> {
+    const { tiers, hostLabel, groupLabels } = this.request;
+    const { counter } = this.discovery;
+    const callers = { targets: counter.targets, hostLabel, counter };
+    if (tiers.length === 0)
+      return joinPlans([await this.#require('--completions', { ...callers, group: groupLabels })]);
+
+    const plans: Plan[] = [];
+    for (const tier of tiers)
+      plans.push(await this.#require(`--tier ${tier.name}`, await this.#membersOf(tier)));
+    // A front door with no exporter, such as a cloud's load balancer, is no tier and no fault.
+    const front = await this.#plan({ ...callers, group: FRONT_DOOR });
+    const claimed = new Set(plans.flatMap(({ hosts }) => hosts.map(({ node }) => node)));
+    const hosts = front.hosts.filter(({ node }) => !claimed.has(node));
+    return joinPlans(hosts.length > 0 ? [{ ...front, hosts }, ...plans] : plans);
+  }
+
+  async #membersOf({ name: group, selector }: TierRequest): Promise<Membership> {
+    const { client, request } = this;
+    const { survey } = this.discovery;
+    const { hostLabel, nodeHostLabel, nodeMatchers, sources } = request;
+    if (selector.metric) {
+      const counter = await requireCounter(client, survey, { selector, place: `--tier ${group}`, request });
+      return { targets: counter.targets, hostLabel, counter, group };
+    }
+    const matchers = [...nodeMatchers, ...selector.matchers];
+    const nodes = (await Promise.all(sources.map((source) => survey.hosts(source, matchers)))).flat();
+    if (nodes.length > 0) return { targets: nodes, hostLabel: nodeHostLabel, counter: null, group };
+    // The labels may be those of another exporter on the tier's hosts.
+    const targets = await survey.targets({ ...selector, metric: 'up' }, [hostLabel]);
+    if (targets.length > 0) return { targets, hostLabel, counter: null, group };
+    throw new InputError(
+      `--tier ${group}: no scraped target has the labels ${selectorText(selector)} in the range`,
+      'no-data',
+    );
+  }
+
+  async #require(place: string, membership: Membership): Promise<Plan> {
+    const plan = await this.#plan(membership);
+    if (plan.hosts.length === 0) throw nothingMatched(place, membership, this.#indexes);
+    return plan;
+  }
+
+  async #plan(membership: Membership): Promise<Plan> {
+    const plan = planHosts(membership, this.#indexes);
+    if (plan.unmatched.length === 0) return plan;
+    await (this.#ownNames ??= this.#learnOwnNames());
+    return planHosts(membership, this.#indexes);
+  }
+
+  async #learnOwnNames(): Promise<void> {
+    const { nodeHostLabel, nodeMatchers: matchers } = this.request;
+    const selector = { metric: 'node_uname_info', matchers };
+    const found = await this.discovery.survey.targets(selector, [nodeHostLabel, 'nodename']);
+    const names = new Map(
+      found.map((target) => [labelOf(target, nodeHostLabel), labelOf(target, 'nodename')]),
+    );
+    for (const index of this.#indexes) index.addOwnNames(names);
+  }
+}

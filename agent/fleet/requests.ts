@@ -1,0 +1,103 @@
+import { DEFAULT_CLASS, type Interval } from '../../shared/interval.js';
+import type { Series } from '../prometheus/matrix.js';
+import type { Counter } from './counter.js';
+import { coverageOf } from './coverage.js';
+import { allOf, valuesOf, type HostQuery } from './host-query.js';
+import { groupBy, labelOf } from './survey.js';
+
+const MAX_CLASSES = 20;
+const OTHER_CLASS = 'other';
+/** Where restarts touch more steps than this, as with short-lived workers, they are the normal state. */
+const MAX_RESTART_SHARE = 0.5;
+
+/** A host's requests, from all the application's instances on it. */
+export interface Requests {
+  /** NaN where nothing was reported. A step that was only partly scraped counts for that part. */
+  throughputs: Float64Array;
+  /** Whether every instance was scraped throughout a step, and none restarted. */
+  isWhole(step: number): boolean;
+  at(step: number): Pick<Interval, 'completions' | 'responses'>;
+  hasClasses: boolean;
+  fallsOften: boolean;
+}
+
+function added(series: readonly Series[], steps: number): Float64Array {
+  const totals = new Float64Array(steps).fill(NaN);
+  for (const { values } of series) {
+    for (let step = 0; step < steps; step++)
+      if (values[step]! >= 0) totals[step] = (totals[step] || 0) + values[step]!;
+  }
+  return totals;
+}
+
+/** The rates of each class; the rarest fold into one. */
+function classesOf(series: readonly Series[], steps: number, label?: string): [string, Float64Array][] {
+  const nameOf = (one: Series): string => (label && labelOf(one, label)) || DEFAULT_CLASS;
+  const sizes = [...groupBy(series, nameOf)].map(([name, own]) => ({
+    name,
+    size: added(own, steps).reduce((total, rate) => total + (rate || 0), 0),
+  }));
+  const rare = new Set(
+    sizes
+      .sort((a, b) => b.size - a.size)
+      .slice(MAX_CLASSES)
+      .map(({ name }) => name),
+  );
+  const folded = groupBy(series, (one) => (rare.has(nameOf(one)) ? OTHER_CLASS : nameOf(one)));
+  return [...folded].map(([name, own]) => [name, added(own, steps)]);
+}
+
+/** Reads a batch of hosts, and returns a way to take one host's part by its instances. */
+export async function readRequests(
+  query: HostQuery,
+  { selector, times }: Pick<Counter, 'selector' | 'times'>,
+  classLabel?: string,
+): Promise<(instances: readonly string[]) => Requests> {
+  const over = (operation: string, { metric, matchers } = selector): string =>
+    query.over(operation, metric, ...matchers);
+  const found = await allOf({
+    rates: query.sum(over('rate'), classLabel),
+    samples: query.max(over('count_over_time')),
+    restarts: query.max(`${over('resets')} > 0`),
+    times: times && query.sum(over('rate', times.selector)),
+  });
+  const { points: steps, stepSeconds } = query.timeline.grid;
+
+  return (instances) => {
+    const own = (all = new Map<string, Series[]>()): Series[] =>
+      instances.flatMap((name) => all.get(name) ?? []);
+    const rates = added(own(found.rates), steps);
+    const timeRates = added(own(found.times), steps);
+    const classes = classesOf(own(found.rates), steps, classLabel);
+    const restarts = added(own(found.restarts), steps);
+    const count = (values: Float64Array): number => values.filter((value) => value >= 0).length;
+    const fallsOften = count(restarts) > MAX_RESTART_SHARE * count(rates);
+    const throughputs = new Float64Array(steps).fill(NaN);
+    const isPartial = new Uint8Array(steps);
+    for (const instance of instances) {
+      const instanceRates = added(found.rates.get(instance) ?? [], steps);
+      coverageOf(valuesOf(found.samples, instance), query.timeline).forEach((share, step) => {
+        if (share > 0 && share < 1) isPartial[step] = 1;
+        if (instanceRates[step]! >= 0)
+          throughputs[step] = (throughputs[step] || 0) + share * instanceRates[step]!;
+      });
+    }
+    return {
+      throughputs,
+      isWhole: (step) => rates[step]! >= 0 && !isPartial[step] && (fallsOften || !restarts[step]),
+      at: (step) => ({
+        completions: Object.fromEntries(
+          classes.map(([name, values]) => [name, (values[step] || 0) * stepSeconds]),
+        ),
+        ...(timeRates[step]! > 0 && {
+          responses: {
+            count: rates[step]! * stepSeconds,
+            sumSeconds: timeRates[step]! * stepSeconds * times!.unitSeconds,
+          },
+        }),
+      }),
+      hasClasses: own(found.rates).some((series) => classLabel && labelOf(series, classLabel)),
+      fallsOften,
+    };
+  };
+}

@@ -1,0 +1,44 @@
+import { matcher } from '../../prometheus/promql.js';
+import { allOf, lastOf, valuesOf, type HostQuery } from '../host-query.js';
+import type { HostReading } from './reading.js';
+
+const METRIC = 'node_cpu_seconds_total';
+/** Waiting for I/O is idle time, steal is lost capacity, and a guest's time is already in user and nice. */
+const BUSY = matcher('mode', '!~', 'idle|iowait|steal|guest|guest_nice');
+const IDLE = matcher('mode', '=', 'idle');
+/** `rate` extrapolates, so a full CPU can read a little over. Much more is a counter that stepped back. */
+const MAX_OVERSHOOT = 1.1;
+
+export async function readCpus(query: HostQuery): Promise<(host: string) => HostReading> {
+  const total = (expression: string): string => `sum without (cpu, mode) (${expression})`;
+  const found = await allOf({
+    busy: query.max(total(query.over('rate', METRIC, BUSY))),
+    stolen: query.max(`${total(query.over('rate', METRIC, matcher('mode', '=', 'steal')))} > 0`),
+    servers: query.max(`count without (cpu) (${query.over('count_over_time', METRIC, IDLE)})`),
+    // The least, so that a step in which CPUs came or went counts as only partly scraped.
+    samples: query.max(`min without (cpu) (${query.over('count_over_time', METRIC, IDLE)})`),
+    // One series a physical core, where the kernel has thermal counters.
+    cores: query.facts(`count without (core, package) (${query.select('node_cpu_core_throttles_total')})`),
+  });
+  const { stepSeconds } = query.timeline.grid;
+
+  return (host) => {
+    const busy = valuesOf(found.busy, host);
+    const stolen = valuesOf(found.stolen, host);
+    const counts = valuesOf(found.servers, host);
+    const threadsPerCore = Math.round(lastOf(counts)! / lastOf(valuesOf(found.cores, host))!);
+    const usageAt = (step: number) => {
+      const servers = counts[step]!;
+      if (!(busy[step]! >= 0 && busy[step]! <= MAX_OVERSHOOT * servers)) return null;
+      return {
+        kind: 'cpu' as const,
+        servers,
+        busySeconds: Math.min(busy[step]!, servers) * stepSeconds,
+        // Some hypervisors report steal that no clock allows.
+        stolenSeconds: stolen[step]! < servers ? stolen[step]! * stepSeconds : 0,
+        ...(threadsPerCore > 1 && { threadsPerCore }),
+      };
+    };
+    return { samples: valuesOf(found.samples, host), resources: [['cpu', usageAt]] };
+  };
+}

@@ -1,0 +1,46 @@
+import type { ResourceKind } from '../../../shared/interval.js';
+import { matcher } from '../../prometheus/promql.js';
+import { allOf, valuesOf, type HostQuery, type SeriesByHost } from '../host-query.js';
+import { labelOf } from '../survey.js';
+import { totalOf, type HostReading, type ResourceReading } from './reading.js';
+
+const BUSY = 'kneepoint_resource_busy_seconds_total';
+const KINDS: ResourceKind[] = ['cpu', 'thread', 'cpu-quota', 'disk', 'io-quota', 'network'];
+
+/** The agent's own counters. It has already chosen the devices, and applied the limits declared to it. */
+export async function readAgents(query: HostQuery): Promise<(host: string) => HostReading> {
+  const found = await allOf({
+    busy: query.max(query.over('rate', BUSY), 'resource', 'kind'),
+    operations: query.max(query.over('rate', 'kneepoint_resource_operations_total'), 'resource', 'kind'),
+    servers: query.max(
+      query.over('avg_over_time', 'kneepoint_resource_servers', matcher('kind', '=~', 'cpu|cpu-quota')),
+      'resource',
+    ),
+    samples: query.max(query.over('count_over_time', BUSY, matcher('resource', '=', 'cpu'))),
+  });
+  const { stepSeconds } = query.timeline.grid;
+
+  function readingOf(host: string, id: string, kind: ResourceKind): ResourceReading {
+    const own = (all: SeriesByHost) =>
+      all.get(host)?.find((series) => labelOf(series, 'resource') === id)?.values;
+    const [busy, operations, counts] = [own(found.busy), own(found.operations), own(found.servers)];
+    const usageAt = (step: number) => {
+      const servers = kind === 'cpu' || kind === 'cpu-quota' ? counts?.[step] : 1;
+      if (!(servers! > 0 && (busy ?? operations)![step]! >= 0)) return null;
+      const busySeconds = totalOf(busy?.[step], stepSeconds) ?? null;
+      return { kind, servers: servers!, busySeconds, operations: totalOf(operations?.[step], stepSeconds) };
+    };
+    return [id, usageAt];
+  }
+
+  return (host) => {
+    const series = [found.busy, found.operations].flatMap((all) => all.get(host) ?? []);
+    const kinds = new Map(series.map((one) => [labelOf(one, 'resource'), labelOf(one, 'kind')]));
+    return {
+      samples: valuesOf(found.samples, host),
+      resources: [...kinds].map(([id, kind]) =>
+        readingOf(host, id, KINDS.find((known) => known === kind) ?? 'other'),
+      ),
+    };
+  };
+}

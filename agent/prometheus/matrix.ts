@@ -1,0 +1,58 @@
+import type { Grid } from './grid.js';
+
+export type Labels = ReadonlyMap<string, string>;
+
+export interface Series {
+  labels: Labels;
+  /** One for each point of the grid; NaN where the server gave nothing, or nothing finite. */
+  values: Float64Array;
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Joins the answers for the pieces of a range, by labels and by time. */
+export class Matrix {
+  readonly #series = new Map<string, Series>();
+
+  constructor(private readonly grid: Grid) {}
+
+  /** Takes an answer's `data`. False when that is not a matrix. */
+  add(data: unknown): boolean {
+    if (!isRecord(data) || data.resultType !== 'matrix') return false;
+    const result = data.result ?? [];
+    return Array.isArray(result) && result.every((entry) => this.#addSeries(entry));
+  }
+
+  series(): Series[] {
+    return [...this.#series.values()];
+  }
+
+  #addSeries(entry: unknown): boolean {
+    if (!isRecord(entry) || !isRecord(entry.metric)) return false;
+    // A series of native histograms has no `values`.
+    const samples = entry.values ?? [];
+    const labels = Object.entries(entry.metric).sort(([a], [b]) => (a < b ? -1 : 1));
+    if (!Array.isArray(samples) || labels.some(([, value]) => typeof value !== 'string')) return false;
+    const { values } = this.#seriesOf(labels as [string, string][]);
+    for (const sample of samples) {
+      if (!Array.isArray(sample) || typeof sample[0] !== 'number' || typeof sample[1] !== 'string')
+        return false;
+      const index = Math.round((sample[0] - this.grid.start) / this.grid.stepSeconds);
+      const value = Number(sample[1] || NaN);
+      if (Number.isFinite(value) && index >= 0 && index < values.length) values[index] = value;
+    }
+    return true;
+  }
+
+  #seriesOf(labels: [string, string][]): Series {
+    const key = JSON.stringify(labels);
+    let series = this.#series.get(key);
+    if (!series) {
+      series = { labels: new Map(labels), values: new Float64Array(this.grid.points).fill(NaN) };
+      this.#series.set(key, series);
+    }
+    return series;
+  }
+}

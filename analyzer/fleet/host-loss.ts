@@ -1,0 +1,23 @@
+import type { FleetHost, HostLoss } from '../../shared/fleet.js';
+import { headroomOf } from '../analysis/bottleneck.js';
+import { least, lowestBy, scaled } from './estimates.js';
+import { groupLimit, type Member } from './members.js';
+
+/** Capacities this close are those of like hosts, told apart only by noise. */
+const SAME_SIZE = 0.95;
+
+/** The host with the most capacity; among like hosts, the one that carries the most. */
+export function largestOf(members: readonly Member[]): Member | undefined {
+  const most = members.reduce((largest, { capacity }) => Math.max(largest, capacity.estimate), 0);
+  const large = members.filter(({ capacity }) => capacity.estimate >= SAME_SIZE * most);
+  return lowestBy(large, ({ host }) => -host.share);
+}
+
+export function lossOf(lost: FleetHost, members: readonly Member[], throughput: number | null): HostLoss {
+  const remainingShare = 1 - lost.share;
+  const limit = least(members.filter(({ host }) => host !== lost).map(groupLimit));
+  const saturationThroughput = limit && scaled(limit, remainingShare);
+  const headroomRatio = headroomOf(throughput, saturationThroughput);
+  const survives = remainingShare === 0 ? false : headroomRatio === null ? null : headroomRatio > 0;
+  return { host: lost.name, survives, saturationThroughput, headroomRatio };
+}

@@ -1,0 +1,154 @@
+import { LOAD_NAMES } from '../../analyzer/fleet/sentences.js';
+import type { Estimate } from '../../shared/analysis.js';
+import type {
+  Fleet,
+  FleetAnswer,
+  FleetHost,
+  HostBottleneck,
+  HostLoss,
+  TieredSystem,
+} from '../../shared/fleet.js';
+import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../shared/format.js';
+import type { ReportTable } from '../../shared/report.js';
+
+/** For the terminal and the HTML report alike. */
+export interface Table extends ReportTable {
+  textColumns: number[];
+}
+
+const rate = (estimate: Estimate | null): string => formatRate(estimate?.estimate);
+const place = (bottleneck: HostBottleneck | null): string =>
+  bottleneck ? `${bottleneck.id} of ${bottleneck.host}` : UNKNOWN;
+const yesOrNo = (answer: boolean | null | undefined): string =>
+  answer == null ? UNKNOWN : answer ? 'yes' : 'no';
+const loadHeading = ({ today }: Fleet): string => today[0]!.toUpperCase() + today.slice(1);
+
+function lossCell(loss: HostLoss | null): string {
+  return loss?.saturationThroughput
+    ? `${yesOrNo(loss.survives)}, ${rate(loss.saturationThroughput)}`
+    : yesOrNo(loss?.survives);
+}
+
+export function tierTable({ tiers }: TieredSystem): Table {
+  return {
+    title: 'Tiers',
+    note: 'Visits, demands and rates are for requests at the front door.',
+    columns: ['Tier', 'Visits', 'Demand', 'Bottleneck', 'Saturates at', 'Room'],
+    textColumns: [0, 3],
+    rows: tiers.map((tier) => [
+      tier.name,
+      formatNumber(tier.visitRatio),
+      formatSeconds(tier.demandSeconds),
+      place(tier.bottleneck),
+      rate(tier.saturationThroughput),
+      formatPercent(tier.headroomRatio),
+    ]),
+  };
+}
+
+export function groupTable(fleet: Fleet): Table {
+  return {
+    title: 'Groups',
+    note: `Capacity is at today's balance, Even with equal shares, Weighted with shares by each host's capacity. Needs is the typical hosts that carry the ${LOAD_NAMES[fleet.today]} within ${formatPercent(fleet.safeShare)} of their capacity.`,
+    columns: [
+      'Group',
+      'Hosts',
+      loadHeading(fleet),
+      'Capacity',
+      'Room',
+      'Even',
+      'Weighted',
+      'Survives loss of largest',
+      'Needs',
+    ],
+    textColumns: [0, 7],
+    rows: fleet.groups.map((group) => [
+      group.name,
+      formatNumber(group.servingHosts),
+      formatRate(group.throughput),
+      rate(group.saturationThroughput),
+      formatPercent(group.headroomRatio),
+      rate(group.evenSaturationThroughput),
+      rate(group.weightedSaturationThroughput),
+      lossCell(group.lossOfLargest),
+      formatNumber(group.replicasNeeded),
+    ]),
+  };
+}
+
+function hostRow(host: FleetHost): string[] {
+  const start = [
+    host.name,
+    host.group,
+    host.status === 'serving' ? formatPercent(host.share) : host.status,
+    formatRate(host.throughput),
+  ];
+  const [first] = host.resources;
+  // What a host with no load would bear is a guess from its health checks.
+  if (!host.saturationThroughput || !first || host.status === 'idle')
+    return [...start, ...Array<string>(6).fill(UNKNOWN)];
+  const { estimate, low, high } = host.saturationThroughput;
+  return [
+    ...start,
+    first.servers === 1 ? first.id : `${first.id} ×${formatNumber(first.servers)}`,
+    formatPercent(first.utilization),
+    formatSeconds(first.demandSeconds),
+    `${first.saturationIsLowerBound ? '≥ ' : ''}${formatRate(estimate)}`,
+    `${formatNumber(low)}–${formatNumber(high)}`,
+    formatPercent(host.headroomRatio),
+  ];
+}
+
+export function hostTable(fleet: Fleet): Table {
+  return {
+    title: 'Hosts, worst first',
+    columns: [
+      'Host',
+      'Group',
+      'Share',
+      loadHeading(fleet),
+      'Bottleneck',
+      'Busy',
+      'Demand',
+      'Saturates at',
+      '90% interval',
+      'Room',
+    ],
+    textColumns: [0, 1, 4],
+    rows: fleet.hosts.map(hostRow),
+  };
+}
+
+export function whatIfTable({ groups }: FleetAnswer, { safeShare }: Fleet): Table {
+  const hasTarget = groups.some(({ target }) => target);
+  const targetNote = hasTarget ? ', and the fewest that meet the target' : '';
+  return {
+    title: 'What if',
+    note: `Replicas are typical hosts that share the load evenly: the fewest that keep up, the fewest that stay within ${formatPercent(safeShare)} of their capacity${targetNote}.`,
+    columns: [
+      'Group',
+      'Load',
+      'Capacity',
+      'Room',
+      'Mean',
+      'p95',
+      'Bottleneck',
+      'Replicas',
+      'Safe',
+      ...(hasTarget ? ['For target'] : []),
+    ],
+    textColumns: [0, 6],
+    rows: groups.map((group) => [
+      group.name,
+      formatRate(group.arrivalRate),
+      rate(group.saturationThroughput),
+      group.stable === false ? 'overload' : formatPercent(group.headroomRatio),
+      formatSeconds(group.responseSeconds?.mean),
+      formatSeconds(group.responseSeconds?.p95),
+      place(group.bottleneck),
+      formatNumber(group.minimumReplicas),
+      formatNumber(group.replicasNeeded),
+      ...(hasTarget ? [formatNumber(group.target?.replicasNeeded)] : []),
+    ]),
+  };
+}

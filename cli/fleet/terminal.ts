@@ -1,0 +1,40 @@
+import { fleetHeadline } from '../../analyzer/fleet/index.js';
+import type { FleetResult } from '../../shared/fleet.js';
+import { renderTable } from '../terminal/table.js';
+import { renderWarnings, style, wrap } from '../terminal/text.js';
+import { groupTable, hostTable, tierTable, whatIfTable, type Table } from './tables.js';
+import { allWarnings, outlookSentences, rangeSentence, whatIfSentences } from './words.js';
+
+const MAX_ROWS = 25;
+
+function render({ columns, rows, textColumns, note }: Table): string {
+  const hidden = rows.length - MAX_ROWS;
+  const notes = [hidden > 0 && `and ${hidden} more; --csv and --json have them all`, note];
+  return [
+    renderTable(columns, rows.slice(0, MAX_ROWS), textColumns),
+    ...notes.flatMap((text) => (text ? style.dim(wrap(text)) : [])),
+  ].join('\n');
+}
+
+function section(title: string, sentences: readonly string[]): string {
+  return [style.bold(title), ...sentences.slice(0, MAX_ROWS).map((sentence) => wrap(sentence, '  '))].join(
+    '\n',
+  );
+}
+
+export function renderFleet(result: FleetResult): string {
+  const { system, whatIf } = result;
+  return [
+    style.bold(wrap(fleetHeadline(result))),
+    system && render(tierTable(system)),
+    render(groupTable(result)),
+    render(hostTable(result)),
+    whatIf && section('What if', whatIfSentences(whatIf)),
+    whatIf && render(whatIfTable(whatIf, result)),
+    section('Outlook', outlookSentences(result)),
+    style.dim(wrap(rangeSentence(result))),
+    renderWarnings(allWarnings(result)),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}

@@ -1,0 +1,63 @@
+import { groupBy } from '../../agent/fleet/survey.js';
+import { resourceName } from '../../analyzer/analysis/headline.js';
+import { countOf, namedHosts } from '../../analyzer/fleet/names.js';
+import { outlookSentence } from '../../analyzer/outlook/index.js';
+import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
+import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
+import type { Outlook } from '../../shared/outlook.js';
+import type { Warning } from '../../shared/warning.js';
+
+function answerSentences(subject: string, answer: GroupAnswer | SystemAnswer): string {
+  const { arrivalRate, responseSeconds: times, bottleneck, saturationThroughput, before, target } = answer;
+  if (!bottleneck || arrivalRate === null) return `There is no forecast for ${subject} to answer from.`;
+  const today = before.responseSeconds ? `, against ${formatSeconds(before.responseSeconds.mean)} today` : '';
+  const verdict = times
+    ? `answers in ${formatSeconds(times.mean)} (95% within ${formatSeconds(times.p95)})${today}`
+    : `is overloaded: ${resourceName(bottleneck)} of ${bottleneck.host} saturates at ${formatRate(saturationThroughput!.estimate)}`;
+  const goal = target?.maxThroughput
+    ? `The target is ${target.met ? 'met' : 'missed'}; it holds up to ${formatRate(target.maxThroughput)}.`
+    : target && 'The target cannot be met at any load.';
+  return [`At ${formatRate(arrivalRate)}, ${subject} ${verdict}.`, goal].filter(Boolean).join(' ');
+}
+
+export function whatIfSentences({ system, groups }: FleetAnswer): string[] {
+  return system
+    ? [answerSentences('the system', system)]
+    : groups.map((group) => answerSentences(group.name, group));
+}
+
+/** The system's outlook, or each group's. */
+export function outlookSentences({ system, groups }: FleetResult): string[] {
+  const subjects = (system ? [{ ...system, name: 'The system' }] : groups).filter(({ outlook }) => outlook);
+  const isTooShort = ({ warnings }: Outlook): boolean => warnings[0]?.code === 'outlook-short-history';
+  if (subjects.every(({ outlook }) => isTooShort(outlook!))) {
+    return ['A date of saturation takes two weeks of data or more: try --from "6 weeks ago".'];
+  }
+  return subjects.map(({ name, outlook }) => {
+    const doubts = outlook!.warnings.slice(outlook!.saturation ? 0 : 1).map(({ message }) => message);
+    return [`${name}:`, outlookSentence(outlook!), ...doubts].join(' ');
+  });
+}
+
+export function rangeSentence({ hosts, from, to, stepSeconds, rateWindowSeconds }: FleetResult): string {
+  const window =
+    rateWindowSeconds > stepSeconds
+      ? `, with rates over ${formatSeconds(rateWindowSeconds)} to span enough scrapes`
+      : '';
+  return `Read ${countOf(hosts.length, 'host')} from ${formatTime(from)} to ${formatTime(to)} in steps of ${formatSeconds(stepSeconds)}${window}.`;
+}
+
+/** The fleet's warnings, then each kind of the hosts' once, in the words of the worst host that has it. */
+export function allWarnings({ hosts, warnings, whatIf }: FleetResult): Warning[] {
+  const serving = hosts.filter(({ status }) => status === 'serving');
+  // With no forecast anywhere, the reasons are with the idle hosts.
+  const raised = (serving.length > 0 ? serving : hosts).flatMap(({ name, warnings }) =>
+    warnings.map((found) => ({ name, ...found })),
+  );
+  const summaries = [...groupBy(raised, ({ code }) => code)].map(([code, same]) => {
+    const [{ name, message }] = same as [(typeof same)[0]];
+    const isAlike = same.every((other) => other.message === message);
+    return { code, message: `${namedHosts(same)}: ${isAlike ? '' : `(as on ${name}) `}${message}` };
+  });
+  return [...(whatIf?.warnings ?? []), ...warnings, ...summaries];
+}
