@@ -38,7 +38,7 @@ function parseJson(text: string, place: string): unknown {
 
 /** `NAME=VALUE`, or several with commas between. A name may hold any character; `NAME:VALUE` does too. */
 function parsePairs(text: string, parse: Parser, place: string): [string, number][] {
-  return text.split(/(?<=[=:]\s*[\d.]+[%x]?),/).map((pair) => {
+  return text.split(text.includes('=') ? /(?<==\s*[\d.]+[%x]?),/ : ',').map((pair) => {
     const split = pair.includes('=') ? pair.lastIndexOf('=') : pair.lastIndexOf(':');
     if (split < 1) throw new InputError(`${place}: ${quote(pair)} is not NAME=VALUE`);
     return [pair.slice(0, split).trim(), parse(pair.slice(split + 1), place)];

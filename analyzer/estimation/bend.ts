@@ -14,7 +14,7 @@ const WAKE_UP_DOUBT = 0.5;
 /** The doubt about a bend from any other cause, as a share of the demand. */
 const OTHER_BEND_DOUBT = 0.1;
 /** As shares of the demand. More would rest the forecast on the assumed shape, not on the data. */
-const MAX_SUGGESTED_BEND = 0.5;
+const MAX_SUGGESTED_BEND = 0.3;
 const MAX_BEND = 0.75;
 
 interface Measured {

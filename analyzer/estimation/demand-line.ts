@@ -14,8 +14,6 @@ export interface DemandLine {
   residuals: Float64Array;
   /** 0 for the blocks that were left out as spikes. */
   weights: Float64Array;
-  /** The variance of a block of weight 1. */
-  noise: number;
   /** The centre of the blocks that were kept. */
   meanThroughput: number;
   meanValue: number;
@@ -47,13 +45,24 @@ export function fitDemandLine(design: LoadDesign, values: Float64Array, robust =
     covariance: covarianceOf(regression, noise),
     residuals,
     weights,
-    noise,
     meanThroughput: weightedMean(throughputs, weights),
     meanValue: weightedMean(fitted, weights),
     spikeFactor: Math.max(
       1,
       ratio(weightedMean(values, design.weights), weightedMean(fitted, design.weights)) ?? 1,
     ),
+  };
+}
+
+/** The sum of two regressions on one design. The first one's residuals stay, as the evidence of bend and drift. */
+export function addLines(first: DemandLine, second: DemandLine): DemandLine {
+  const secondFitted = predict(second.design.columns, [second.background, ...second.demands]);
+  return {
+    ...first,
+    background: first.background + second.background,
+    demands: first.demands.map((demand, index) => demand + second.demands[index]!),
+    covariance: first.covariance.map((row, i) => row.map((value, j) => value + second.covariance[i]![j]!)),
+    meanValue: first.meanValue + weightedMean(secondFitted, first.weights),
   };
 }
 

@@ -3,10 +3,10 @@ import type { ResourceUsage } from '../../shared/interval.js';
 import { isProcessor } from '../analysis/utilization.js';
 import { slopeFactorForBend } from './bend.js';
 import { blocksWith, columnOf, meanOf, rateOf, type Block, type Measure } from './block.js';
-import { fitDemandLine, type DemandLine } from './demand-line.js';
+import { addLines, fitDemandLine, type DemandLine } from './demand-line.js';
 import { designFor, type LoadDesign } from './load-design.js';
 import { showsParallelism } from './parallel-disk.js';
-import { ratio } from './statistics.js';
+import { ratio, weightedMean } from './statistics.js';
 import { poolSharesLoad } from './worker-pool.js';
 
 export interface ResourceModel {
@@ -32,6 +32,8 @@ export interface DemandModel {
 /** The busiest resources get the full treatment; a plain line does for the rest of a large host. */
 const CLOSELY_FITTED_RESOURCES = 16;
 const MAX_EVIDENCE_POINTS = 120;
+/** The share of the blocks that must have the service's own CPU time for it to be fitted apart. */
+const MIN_SERVICE_COVERAGE = 0.8;
 
 function evidenceOf({ blocks }: LoadDesign, id: string, measure: Measure): EvidencePoint[] {
   const sorted = blocks.toSorted((a, b) => b.throughput - a.throughput);
@@ -49,6 +51,20 @@ function foreignShareOf(allBlocks: readonly Block[], id: string): number | null 
   return ownShare === null ? null : Math.max(0, 1 - ownShare);
 }
 
+/**
+ * The service's own CPU time and the rest of the host's, each with a line of its own. However the other work
+ * comes and goes, it can then not talk the demand below what the service itself was seen to use.
+ */
+function fitApart(whole: LoadDesign, id: string): DemandLine | null {
+  const blocks = blocksWith(whole.blocks, id, 'serviceBusy');
+  if (blocks.length < MIN_SERVICE_COVERAGE * whole.blocks.length) return null;
+  const design = blocks === whole.blocks ? whole : designFor(blocks);
+  const own = columnOf(blocks, (block) => rateOf(block, id, 'serviceBusy'));
+  const rest = columnOf(blocks, (block) => rateOf(block, id, 'busy') - rateOf(block, id, 'serviceBusy'));
+  if (!design.hasSlope || weightedMean(own, design.weights) <= 0) return null;
+  return addLines(fitDemandLine(design, own), fitDemandLine(design, rest));
+}
+
 function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, closely: boolean): ResourceModel {
   const fit = (measure: Measure): DemandLine | null => {
     const blocks = blocksWith(whole.blocks, id, measure);
@@ -59,7 +75,8 @@ function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, closel
   const threads = usage.poolThreads ?? 1;
   const isPool = threads > 1 && poolSharesLoad(whole.blocks, id, threads);
   const measure = isPool ? 'poolBusy' : 'busy';
-  const busy = usage.busySeconds === null ? null : fit(measure);
+  const busy =
+    usage.busySeconds === null ? null : (usage.kind === 'cpu' && fitApart(whole, id)) || fit(measure);
   const isJudgedOnBusyTime = usage.kind === 'disk' && !usage.limitDeclared;
   // Bytes and I/Os against a fixed limit have no bend.
   const canBend =

@@ -19,11 +19,13 @@ export const NORMAL_90 = 1.645;
 const SPEED_DRIFT = 0.05;
 const LIMIT_DRIFT = 0.02;
 /** The share of the scatter that was seen which is taken to persist into the future. */
-const LASTING_SCATTER = 0.5;
+const LASTING_SCATTER = 0.3;
 /** For each factor of e by which the forecast lies beyond the highest load seen. */
 const EXTRAPOLATION = 0.08;
 /** On the low side only, by the square of that: far out, limits that no counter shows become likely. */
 const UNSEEN_LIMITS = 0.05;
+/** The share of the correction for a bend that is itself in doubt. */
+const BEND_DOUBT = 0.3;
 const MAX_SPREAD = 1.5;
 
 /** Under steady load, background work may be up to this share of the busy time, or of the capacity. */
@@ -32,6 +34,8 @@ const POSSIBLE_BACKGROUND = { ofBusy: 0.35, ofCapacity: 0.03, atMostOfBusy: 0.9 
 const WORST_SMT_YIELD = 0.4;
 /** Busy time alone may understate a disk many times over; this is the least that is worth saying. */
 const DISK_RESERVE = 2;
+/** A link's counters leave out framing, and the headers of segments that the card cuts. */
+const COUNTED_SHARE_OF_WIRE = 0.95;
 
 /** The scatter of the blocks about the line, as a share of the load's own part. */
 function scatterOf(line: DemandLine): number {
@@ -81,7 +85,7 @@ export function saturationOf(
     hasSpeed ? SPEED_DRIFT : LIMIT_DRIFT,
     LASTING_SCATTER * scatterOf(line),
     (hasSpeed ? EXTRAPOLATION : LIMIT_DRIFT) * reach,
-    Math.log(slopeFactor) / 2,
+    BEND_DOUBT * Math.log(slopeFactor),
     // Requests differ in cost, and a mean of few is uncertain.
     1 / Math.sqrt(Math.max(1, completions)),
   );
@@ -95,6 +99,7 @@ export function saturationOf(
   let high = estimate * Math.exp(NORMAL_90 * Math.min(MAX_SPREAD, Math.hypot(spread, fitError)));
   if (!hasSlope) high *= unseenBackgroundFactor(line, model.foreignShare, capacity);
   if (usage.threadsPerCore) low *= smtFactor(usage.threadsPerCore, highestThroughput / estimate);
+  if (usage.kind === 'network') low *= COUNTED_SHARE_OF_WIRE;
   if (isLowerBound(usage)) high *= DISK_RESERVE;
   // What looks like a backup on a disk may be the service's own writes, flushed late.
   if (usage.kind === 'disk' || usage.kind === 'io-quota') low /= line.spikeFactor;

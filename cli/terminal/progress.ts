@@ -21,3 +21,23 @@ export function startProgress(label: string): Progress {
   bar.start(steps, 0);
   return { update: (doneRatio) => bar.update(Math.round(doneRatio * steps)), stop: () => bar.stop() };
 }
+
+/** Shows a bar for work that is known to take `seconds`. */
+export async function whileTimePasses<Result>(
+  label: string,
+  seconds: number,
+  work: Promise<Result>,
+): Promise<Result> {
+  const progress = startProgress(label);
+  const start = performance.now();
+  const timer = setInterval(
+    () => progress.update(Math.min(1, (performance.now() - start) / 1000 / seconds)),
+    200,
+  );
+  try {
+    return await work;
+  } finally {
+    clearInterval(timer);
+    progress.stop();
+  }
+}

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { throughputAtUsers, type ScalabilityFit } from '../../analyzer/scalability/index.js';
+import { InputError } from '../../shared/errors.js';
+import { formatNumber, formatRate } from '../../shared/format.js';
+import type { WhatIfQuestion } from '../../shared/what-if.js';
+import { withExamples } from '../flags.js';
+import { addInputFlags, type InputFlags } from '../inputs/flags.js';
+import { openInput } from '../inputs/open.js';
+import { addQuestionFlags, questionFromFlags } from '../question-flags.js';
+import { renderScalability } from '../terminal/scalability.js';
+import { printBlocks, printJson, style } from '../terminal/text.js';
+import { renderWhatIf } from '../terminal/what-if.js';
+
+interface Flags extends InputFlags {
+  json?: boolean;
+}
+
+function answerFromLoadTest(
+  fit: ScalabilityFit,
+  { users, ...others }: WhatIfQuestion,
+  { json }: Flags,
+): void {
+  if (users === undefined || Object.keys(others).length > 0) {
+    throw new InputError('load-test results know no resources or think time, and can answer only --users N');
+  }
+  const throughput = throughputAtUsers(fit, users);
+  if (json) return printJson({ ...fit, users, throughput });
+  printBlocks(
+    style.bold(`${formatNumber(users)} users would get ${formatRate(throughput)}.`),
+    renderScalability(fit),
+  );
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  const question = questionFromFlags(flags);
+  const input = await openInput(files, flags);
+  if ('loadTest' in input) return answerFromLoadTest(input.loadTest, question, flags);
+  const answer = await input.subject.whatIf(question);
+  if (flags.json) printJson(answer);
+  else printBlocks(renderWhatIf(answer));
+}
+
+export function define(command: Command): void {
+  addInputFlags(addQuestionFlags(command)).option('--json', 'print JSON').action(run);
+  withExamples(command, [
+    'kneepoint what-if shop.jsonl.gz --load-factor 2 --servers cpu=8',
+    'kneepoint what-if shop.jsonl.gz --users 500 --think-time 2s',
+    'kneepoint what-if shop.jsonl.gz --arrival-rate 900 --target 200ms --percentile 95',
+    'kneepoint what-if --agent 127.0.0.1:10117 --on "last monday" --peak --load-factor 3',
+  ]);
+}

@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import { parseSeconds } from '../../shared/units.js';
+import { parsedAs, repeated } from '../flags.js';
+import { addImportFlags } from '../import-flags.js';
+
+/** What `analyze` and `what-if` share. The importers' own flags come beside these. */
+export interface InputFlags {
+  agent?: string;
+  dataDir?: string;
+  capacity?: string[];
+  from?: string;
+  to?: string;
+  on?: string;
+  window?: number;
+  peak?: boolean;
+}
+
+export function addInputFlags(command: Command): Command {
+  command
+    .argument('[file...]', 'captures, sysstat output, access logs, time series or a measurement table')
+    .option('--agent <url>', 'ask a running agent instead')
+    .option('--data-dir <dir>', "read an agent's history instead")
+    .option('--from <time>', 'leave out what is earlier: "2h ago", "last monday 9:00", 2026-03-09 (UTC)')
+    .option('--to <time>', 'leave out what is later')
+    .option('--on <day>', 'one day or week: "yesterday", "last monday", "last week"')
+    .option(
+      '--window <time>',
+      'use only this much of the end; with --peak, the length of the peak',
+      parsedAs(parseSeconds, '--window'),
+    )
+    .option('--peak', "take the busiest 5 minutes as today's load, not the mean")
+    .option(
+      '--capacity <id=limit>',
+      'a limit that the counters do not show: disk:sda=250MB/s, cpu=4',
+      repeated,
+    );
+  addImportFlags(command);
+  return command;
+}

@@ -1,0 +1,70 @@
+import { historyPoints } from '../../agent/history/points.js';
+import { analyze } from '../../analyzer/analysis/analyze.js';
+import { latestSeconds } from '../../analyzer/analysis/window.js';
+import { outlook } from '../../analyzer/outlook/index.js';
+import { whatIf } from '../../analyzer/what-if/what-if.js';
+import type { Capacities } from '../../shared/capacity.js';
+import { InputError } from '../../shared/errors.js';
+import { formatTime } from '../../shared/format.js';
+import { totalCompletions, type Interval } from '../../shared/interval.js';
+import { isInRange, type TimeRange } from '../../shared/time-range.js';
+import type { Warning } from '../../shared/warning.js';
+import type { InputFlags } from './flags.js';
+import type { Subject } from './subject.js';
+
+export interface Series {
+  name: string;
+  intervals: Interval[];
+  /** About how it was read. */
+  warnings: Warning[];
+  /** The latest span that stands for today when no flag says otherwise; all of it if left out. */
+  presentSeconds?: number;
+}
+
+const MIN_OUTLOOK_SECONDS = 2 * 86_400;
+const MAX_HISTORY_POINTS = 1500;
+
+function narrowed(all: Interval[], range: TimeRange, { window, peak }: InputFlags): Interval[] {
+  const intervals = all.filter(({ time }) => isInRange(time, range));
+  if (intervals.length === 0 && all.length > 0) {
+    const covered = `${formatTime(all[0]!.time - all[0]!.seconds)} to ${formatTime(all.at(-1)!.time)}`;
+    throw new InputError(`--from, --to: nothing lies in that range; the data covers ${covered}`);
+  }
+  if (window === undefined || peak || intervals.length === 0) return intervals;
+  return latestSeconds(intervals, window, intervals.at(-1)!.time);
+}
+
+export function intervalsSubject(
+  series: Series,
+  range: TimeRange,
+  flags: InputFlags,
+  capacities: Capacities,
+): Subject {
+  const intervals = narrowed(series.intervals, range, flags);
+  const windowSeconds = flags.window ?? series.presentSeconds;
+  const found = analyze(intervals, { capacities, peak: flags.peak, windowSeconds });
+  const analysis = { ...found, warnings: [...series.warnings, ...found.warnings] };
+  const time = intervals.at(-1)?.time ?? 0;
+  const spanSeconds = time - (intervals[0]?.time ?? 0);
+
+  return {
+    name: series.name,
+    analysis: async () => analysis,
+    whatIf: async (question) => whatIf(analysis, question),
+    async outlook(safeShare) {
+      if (spanSeconds < MIN_OUTLOOK_SECONDS) return null;
+      const throughputs = intervals
+        .filter((interval) => interval.completions)
+        .map((interval) => ({
+          time: interval.time,
+          throughput: totalCompletions(interval)! / interval.seconds,
+        }));
+      return outlook(throughputs, { saturation: analysis.saturationThroughput, safeShare, time });
+    },
+    async history() {
+      const stepSeconds =
+        intervals.length > MAX_HISTORY_POINTS ? Math.ceil(spanSeconds / MAX_HISTORY_POINTS) : undefined;
+      return historyPoints(intervals, { capacities, stepSeconds });
+    },
+  };
+}
