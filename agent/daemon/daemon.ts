@@ -65,6 +65,8 @@ class RunningDaemon implements Daemon {
     this.#closers.push(() => history.close());
     const warnings = (): Warning[] => this.#reloadWarnings;
     const agent = (this.#agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
+    // Now, so that the first scrape does not wait for the fits.
+    agent.refitOutlook();
 
     this.#web = new Web(agent, log);
     this.#closers.push(() => this.#web.close());

@@ -66,7 +66,6 @@ function causeOf({ sampling, completions }: Staleness, unread: string[]): Warnin
 /** The analysis without the figures whose measurements have stopped, and with warnings that say so. */
 export function withdrawStale(analysis: Analysis, staleness: Staleness): Analysis {
   const { sampling, completions, resource } = staleness;
-  // With the CPU unread, some lesser resource would pass for the bottleneck.
   const vital = [...new Set(['cpu', analysis.bottleneck?.id ?? 'cpu'])];
   const unread = vital.filter((id) => resource(id) !== 'fresh');
   const warnings = causeOf(staleness, unread);
@@ -76,10 +75,12 @@ export function withdrawStale(analysis: Analysis, staleness: Staleness): Analysi
     .map((one) => (resource(one.id) === 'fresh' ? one : { ...one, throughput: null, utilization: null }));
   let kept = { ...analysis, resources };
   if (sampling !== 'fresh' || completions !== 'fresh') kept = withoutLoad(kept);
-  if ([sampling, completions, ...vital.map(resource)].includes('expired')) {
+  // Once the CPU has dropped out of the analysis, some lesser resource would pass for the bottleneck.
+  const lacksCpu = unread.includes('cpu') && !resources.some(({ id }) => id === 'cpu');
+  if (lacksCpu || [sampling, completions, ...vital.map(resource)].includes('expired')) {
     kept = withoutForecast(kept);
     const message =
-      'Measurements have been missing for longer than the window, so there is no forecast: the service may have changed since. It returns with them.';
+      'Measurements have been missing for too long, so there is no forecast: the service may have changed since. It returns with them.';
     warnings.push(warning('stale-forecast', message));
   }
   return { ...kept, warnings: [...warnings, ...kept.warnings] };

@@ -25,6 +25,15 @@ const ofResource = (
     analysis.resources.map((one) => [value(one, analysis), { resource: one.id, kind: one.kind }]),
   );
 
+/** The model remembers classes that have gone, for what-if questions; they have no series. */
+function classDemands({ analysis: { resources, mix } }: Snapshot): Series[] {
+  return resources.flatMap(({ id, kind, classDemandSeconds = {} }) =>
+    Object.entries(classDemandSeconds)
+      .filter(([name]) => Object.hasOwn(mix, name))
+      .map(([name, seconds]): Series => [seconds, { resource: id, kind, class: name }]),
+  );
+}
+
 const SERVICE = [
   family('completions_total', 'Requests completed.', ({ classTotals }) =>
     classTotals.map(([name, { completions }]) => [completions, { class: name }]),
@@ -80,14 +89,7 @@ const RESOURCES = [
   ofResource('visit_ratio', 'Visits a request.', (r) => r.visitRatio),
   ofResource('service_time_seconds', 'Server-seconds a visit.', (r) => r.serviceTimeSeconds),
   ofResource('demand_seconds', 'Server-seconds a request, at the current mix.', (r) => r.demandSeconds),
-  family('resource_class_demand_seconds', 'Server-seconds a request of one class.', ({ analysis }) =>
-    analysis.resources.flatMap(({ id, kind, classDemandSeconds = {} }) =>
-      Object.entries(classDemandSeconds).map(([name, seconds]): Series => [
-        seconds,
-        { resource: id, kind, class: name },
-      ]),
-    ),
-  ),
+  family('resource_class_demand_seconds', 'Server-seconds a request of one class.', classDemands),
   ofResource(
     'saturation_throughput_per_second',
     'The throughput at which this resource saturates.',

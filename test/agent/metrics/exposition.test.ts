@@ -15,11 +15,12 @@ const snapshot = {
       { name: '__proto__', throughput: 40 },
       { name: AWKWARD, throughput: 10 },
     ],
+    mix: { ['__proto__']: 0.8, [AWKWARD]: 0.2 },
     resources: [
       {
         ...{ id: 'cpu', kind: 'cpu', servers: 2, utilization: 0.3, backgroundUtilization: 0.05 },
         ...{ visitRatio: 4, serviceTimeSeconds: 0.0025, demandSeconds: 0.01, saturationThroughput: 190 },
-        classDemandSeconds: { ['__proto__']: 0.005, [AWKWARD]: 0.03 },
+        classDemandSeconds: { ['__proto__']: 0.005, [AWKWARD]: 0.03, gone: 0.01 },
       },
       {
         ...{ id: 'network:eth0:tx', kind: 'network', servers: 1, utilization: null, visitRatio: 3 },

@@ -1,0 +1,25 @@
+import { openHistory } from '../../agent/history/history.js';
+import { simulateHost, wave } from '../../test/support/simulated-host.js';
+
+const DAY_SECONDS = 86_400;
+
+/** Fills a data directory with minutes up to now, of a service whose daily peak grows. */
+export async function fillHistory(dataDir: string, days: number): Promise<void> {
+  const history = await openHistory({ dataDir, retentionSeconds: days * DAY_SECONDS });
+  const daily = wave(5, 25, DAY_SECONDS);
+  const minutes = simulateHost({
+    load: (elapsed) => daily(elapsed) * (1 + elapsed / (days * DAY_SECONDS)),
+    resources: {
+      cpu: { servers: 2, demand: 0.005, background: 0.05 },
+      thread: { demand: 0.004 },
+      'disk:vda': { demand: 0.0002, visits: 0.5 },
+      'network:eth0:rx': { demand: 0.00001, visits: 5 },
+      'network:eth0:tx': { demand: 0.0003, visits: 30 },
+    },
+    seconds: days * DAY_SECONDS,
+    stepSeconds: 60,
+    startTime: Date.now() / 1000 - days * DAY_SECONDS,
+  });
+  for (const minute of minutes) history.add(minute);
+  history.close();
+}
