@@ -1,0 +1,101 @@
+import { resolve } from 'node:path';
+import type { LoadPoint } from '../../analyzer/scalability/index.js';
+import { InputError, quote } from '../../shared/errors.js';
+import type { Interval } from '../../shared/interval.js';
+import type { Warning } from '../../shared/warning.js';
+import { Input } from './input.js';
+import { align } from './join/align.js';
+import { joinByTime } from './join/join.js';
+import type { ImportOptions } from './options.js';
+import { readSource } from './read-source.js';
+import type { Source, TimedSource } from './source.js';
+import { checkTimeZone } from './time/time-reader.js';
+
+export type { ImportOptions } from './options.js';
+
+export type Imported =
+  | { kind: 'intervals'; intervals: Interval[]; warnings: Warning[] }
+  | { kind: 'load-test'; points: LoadPoint[]; warnings: Warning[] };
+
+/** A month of daily files would otherwise say the same thing thirty times. */
+const MAX_WARNINGS_A_CODE = 4;
+
+function condense(warnings: readonly Warning[]): Warning[] {
+  const distinct = [...new Map(warnings.map((one) => [one.message, one])).values()];
+  return [...new Set(distinct.map(({ code }) => code))].flatMap((code) => {
+    const alike = distinct.filter((one) => one.code === code);
+    if (alike.length <= MAX_WARNINGS_A_CODE) return alike;
+    return [{ code, message: `${alike[0]!.message} There are ${alike.length - 1} more like this.` }];
+  });
+}
+
+/** A flag that names no column would otherwise leave the guess that it was meant to replace. */
+function refuseUnmatched(inputs: readonly Input[], options: ImportOptions): void {
+  const flags = [
+    ['--column', options.columns],
+    ['--unit', options.units],
+  ] as const;
+  for (const [flag, references] of flags) {
+    const unmatched = references?.find(
+      ({ column }) => !inputs.some((input) => input.matchedNames.has(column)),
+    );
+    if (!unmatched) continue;
+    const known = [...new Set(inputs.flatMap((input) => [...input.knownNames]))]
+      .slice(0, 20)
+      .map((name) => quote(name));
+    throw new InputError(
+      `${flag}: no file has a column ${quote(unmatched.column)}${known.length > 0 ? `; there are ${known.join(', ')}` : ''}`,
+    );
+  }
+}
+
+function join(sources: readonly Source[], options: ImportOptions, warnings: Warning[]): Imported {
+  const tests = sources.filter((source) => source.kind === 'load-test');
+  if (tests.length === sources.length)
+    return { kind: 'load-test', points: tests.flatMap(({ points }) => points), warnings };
+  const [first] = sources;
+  if (sources.length === 1 && first!.kind === 'table')
+    return { kind: 'intervals', intervals: [first!.interval], warnings };
+  const apart = sources.find(({ kind }) => kind === 'table' || kind === 'load-test');
+  if (apart) {
+    const what = apart.kind === 'table' ? 'a measurement table' : 'a load test';
+    throw new InputError(`${apart.path} is ${what}, which has no times to join by; analyze it alone`);
+  }
+  const timed = sources.filter(
+    (source): source is TimedSource =>
+      source.kind === 'requests' || (source.kind === 'recording' && source.intervals.length > 0),
+  );
+  if (timed.length === 0) return { kind: 'intervals', intervals: [], warnings };
+  align(timed, options, warnings);
+  return { kind: 'intervals', intervals: joinByTime(timed, warnings), warnings };
+}
+
+/** Tells the files' formats by their content, and joins them by time. `-` is standard input. */
+export async function importFiles(paths: readonly string[], options: ImportOptions = {}): Promise<Imported> {
+  if (paths.length === 0) throw new InputError('name a file to read');
+  if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
+  const inputs = [...new Map(paths.map((path) => [resolve(path), path])).values()].map(
+    (path) => new Input(path),
+  );
+  const sources: Source[] = [];
+  for (const input of inputs) {
+    try {
+      await input.open();
+      sources.push(await readSource(input, options));
+    } catch (error) {
+      // With one table, a misspelt name is the likelier cause than whatever followed from it.
+      if (error instanceof InputError && inputs.length === 1 && input.knownNames.size > 0)
+        refuseUnmatched(inputs, options);
+      throw error;
+    } finally {
+      await input.close();
+    }
+  }
+  refuseUnmatched(inputs, options);
+  const imported = join(
+    sources,
+    options,
+    inputs.flatMap(({ warnings }) => warnings),
+  );
+  return { ...imported, warnings: condense(imported.warnings) };
+}

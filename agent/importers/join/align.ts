@@ -1,0 +1,90 @@
+import { basename } from 'node:path';
+import { InputError, quote } from '../../../shared/errors.js';
+import { formatTime } from '../../../shared/format.js';
+import { warning, type Warning } from '../../../shared/warning.js';
+import type { ImportOptions } from '../options.js';
+import type { TimedSource } from '../source.js';
+import { sum } from '../statistics.js';
+import { hull, overlapSeconds, rangeOf, type Span } from './spans.js';
+
+const moved = ({ from, to }: Span, seconds: number): Span => ({ from: from + seconds, to: to + seconds });
+
+function shift(source: TimedSource, seconds: number): void {
+  if (source.kind === 'recording') {
+    for (const interval of source.intervals) interval.time += seconds;
+    return;
+  }
+  Object.assign(source, moved(source, seconds));
+  for (const bins of source.classes.values()) bins.starts = bins.starts.map((start) => start + seconds);
+}
+
+/** Every doubtful date is read the other way round if that brings the files far closer together. */
+function settleDates(sources: readonly TimedSource[], warnings: Warning[]): void {
+  const doubtful = sources.filter(({ timing }) => timing.dateDoubt);
+  if (doubtful.length === 0) return;
+  const otherShift = ({ timing }: TimedSource): number => timing.dateDoubt?.otherShiftSeconds ?? 0;
+  const length = ({ from, to }: Span): number => to - from;
+  const asRead = length(hull(sources.map(rangeOf)));
+  const otherWay = length(hull(sources.map((source) => moved(rangeOf(source), otherShift(source)))));
+  if (otherWay < asRead) for (const source of doubtful) shift(source, otherShift(source));
+  if (Math.max(asRead, otherWay) > 2 * Math.min(asRead, otherWay)) return;
+  const [first] = doubtful as [TimedSource];
+  warnings.push(
+    warning(
+      'ambiguous-date',
+      `${first.path}: ${quote(first.timing.dateDoubt!.text)} could be day/month or month/day, and was read as starting at ${formatTime(rangeOf(first).from)}. Settle it with --date-order dmy or --date-order mdy.`,
+    ),
+  );
+}
+
+function offsetText(seconds: number): string {
+  return seconds === 0
+    ? 'UTC'
+    : `UTC${seconds < 0 ? '-' : '+'}${new Date(Math.abs(seconds) * 1000).toISOString().slice(11, 16)}`;
+}
+
+/** Times with no zone are taken to be on the clock of the other files, which most likely share their host. */
+function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void {
+  const local = sources.filter(({ timing }) => timing.clock === 'local');
+  const others = sources.filter(({ timing }) => timing.clock !== 'local');
+  const guessed = sources.find(({ timing }) => timing.clock === 'guessed');
+  const advice = 'Settle it with --time-zone, as in --time-zone Europe/Berlin.';
+  if (guessed && sources.some(({ timing }) => timing.clock !== 'guessed')) {
+    warnings.push(
+      warning(
+        'assumed-time-zone',
+        `${guessed.path} has a zone label that may not show summer time, or that several zones share. ${advice}`,
+      ),
+    );
+  }
+  if (local.length === 0 || others.length === 0) return;
+  const shared = (offset: number): number =>
+    sum(local.map((source) => overlapSeconds(moved(rangeOf(source), -offset), hull(others.map(rangeOf)))));
+  const written = others.map(({ timing }) => timing.offsetSeconds).find(Boolean) ?? 0;
+  const offset = shared(written) >= shared(0) / 2 ? written : 0;
+  for (const source of local) shift(source, -offset);
+  warnings.push(
+    warning(
+      'assumed-time-zone',
+      `${local[0]!.path} has times with no zone, which were read as ${offsetText(offset)}. ${advice}`,
+    ),
+  );
+}
+
+/** Moves the files' times onto one clock. */
+export function align(sources: readonly TimedSource[], options: ImportOptions, warnings: Warning[]): void {
+  const timeless = sources.find(({ timing }) => timing.clock === 'none');
+  const dated = sources.find(({ timing }) => timing.clock !== 'none');
+  if (timeless && dated) {
+    throw new InputError(
+      `${timeless.path} has no dates and times, so it cannot be joined with ${dated.path}; export it with them (for sysstat, set S_TIME_FORMAT=ISO and give iostat -t and an interval)`,
+    );
+  }
+  settleDates(sources, warnings);
+  settleZones(sources, warnings);
+  for (const { file, seconds } of options.shifts ?? []) {
+    const named = sources.filter(({ path }) => path === file || basename(path) === file);
+    if (named.length === 0) throw new InputError(`--shift: ${quote(file)} is not one of the files`);
+    for (const source of named) shift(source, seconds);
+  }
+}

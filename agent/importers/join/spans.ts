@@ -1,0 +1,35 @@
+import type { Interval } from '../../../shared/interval.js';
+import type { TimedSource } from '../source.js';
+
+/** A stretch of wall-clock time, in seconds since 1970. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** A span that a file covers less of than this counts as not covered. */
+export const MIN_COVERAGE = 0.9;
+
+export function overlapSeconds(a: Span, b: Span): number {
+  return Math.max(0, Math.min(a.to, b.to) - Math.max(a.from, b.from));
+}
+
+/** Where the clock was set back, an interval's measured length would reach into the one before. */
+export function spanAt(intervals: readonly Interval[], index: number): Span {
+  const { time, seconds } = intervals[index]!;
+  return { from: Math.max(time - seconds, intervals[index - 1]?.time ?? -Infinity), to: time };
+}
+
+export function rangeOf(source: TimedSource): Span {
+  if (source.kind === 'requests') return { from: source.from, to: source.to };
+  return { from: spanAt(source.intervals, 0).from, to: source.intervals.at(-1)!.time };
+}
+
+export function hull(spans: readonly Span[]): Span {
+  return spans.reduce((a, b) => ({ from: Math.min(a.from, b.from), to: Math.max(a.to, b.to) }));
+}
+
+export function describeSpan({ from, to }: Span): string {
+  const text = (time: number): string => new Date(time * 1000).toISOString().slice(0, 19).replace('T', ' ');
+  return `${text(from)} to ${text(to)} UTC`;
+}

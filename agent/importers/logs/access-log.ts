@@ -1,0 +1,71 @@
+import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import type { Input } from '../input.js';
+import type { ImportOptions } from '../options.js';
+import type { RequestLog } from '../source.js';
+import { isNamedBy } from '../tables/column.js';
+import { TimeReader } from '../time/time-reader.js';
+import { parseWrittenTime } from '../time/written.js';
+import { RequestCounter } from './request-counter.js';
+
+const STAMP = /\[(\d{1,4}[/-][^\]]{12,40})\]/;
+const REQUEST = /"([A-Z]{3,10}) (\S+)[^"]*"(?: (\d{3}))?/;
+/** nginx's $request_time: named, or the first bare number of milliseconds' precision after the last quote. */
+const NAMED_SECONDS = /\b(?:rt|request_time)[=:]"?(\d+\.\d+)/;
+const TRAILING_SECONDS = / (\d+\.\d{3})(?![\d.])/;
+const CLASS_FIELDS: Record<string, (request: RegExpExecArray) => string | undefined> = {
+  method: (request) => request[1],
+  path: (request) => /^\/[^/?]*/.exec(request[2]!)?.[0],
+  status: (request) => request[3] && `${request[3][0]}xx`,
+};
+
+export function isAccessLine(line: string): boolean {
+  const stamp = STAMP.exec(line)?.[1];
+  return stamp !== undefined && REQUEST.test(line) && Boolean(parseWrittenTime(stamp)?.date);
+}
+
+export function looksLikeAccessLog(head: readonly string[]): boolean {
+  // Scanners send junk, and a container's log mixes in the server's notices.
+  return head.filter(isAccessLine).length >= head.length / 5;
+}
+
+function responseSecondsIn(line: string): number {
+  const lastQuote = line.lastIndexOf('"');
+  const trailing = lastQuote < line.length - 1 ? TRAILING_SECONDS.exec(line.slice(lastQuote)) : null;
+  return Number((NAMED_SECONDS.exec(line) ?? trailing)?.[1] ?? NaN);
+}
+
+/** Counts lines of the common and combined formats, and others with a time in brackets and a quoted request. */
+export function accessLineCounter(
+  input: Input,
+  options: ImportOptions,
+): { add(line: string, lineNumber: number): void; finish(): RequestLog } {
+  const times = new TimeReader(options.timeZone, { order: options.dateOrder ?? 'dmy' });
+  const counter = new RequestCounter(input);
+  const reference = options.columns?.findLast(({ role }) => role === 'class')?.column;
+  const classOf = Object.entries(CLASS_FIELDS).find(
+    ([field]) => reference && isNamedBy(reference, input, [field]),
+  )?.[1];
+  return {
+    add(line, lineNumber) {
+      const stamp = STAMP.exec(line);
+      const time = stamp && line.includes('"', stamp.index) ? times.read(stamp[1]!) : null;
+      if (time === null) {
+        if (line.trim() !== '') input.skip(lineNumber, 'it is not a request');
+        return;
+      }
+      const request = classOf && REQUEST.exec(line);
+      counter.add(
+        time,
+        responseSecondsIn(line),
+        classOf ? ((request && classOf(request)) ?? 'other') : DEFAULT_CLASS,
+      );
+    },
+    finish: () => counter.finish(times.timing),
+  };
+}
+
+export async function readAccessLog(input: Input, options: ImportOptions): Promise<RequestLog> {
+  const counter = accessLineCounter(input, options);
+  await input.eachLine(counter.add);
+  return counter.finish();
+}

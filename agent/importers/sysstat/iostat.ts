@@ -1,0 +1,74 @@
+import { formatSeconds } from '../../../shared/format.js';
+import { warning } from '../../../shared/warning.js';
+import type { ImportOptions } from '../options.js';
+import type { Recording, Timing } from '../source.js';
+import { DateOrderSurvey } from '../time/date-order.js';
+import { TimeReader } from '../time/time-reader.js';
+import { parseWrittenTime, type WrittenTime } from '../time/written.js';
+import { warnSinceBoot } from './banner.js';
+import type { Figures } from './figures.js';
+import { toRecording } from './recording.js';
+import { addRow, type Report, type Reports } from './reports.js';
+
+/** iostat's reports in the order printed, whichever format they came in. */
+export class IostatRuns {
+  private readonly printed: { report: Report; written: WrittenTime | null; isSinceBoot: boolean }[] = [];
+  private readonly survey: DateOrderSurvey;
+  private isNewRun = true;
+
+  constructor(
+    readonly reports: Reports,
+    private readonly options: ImportOptions,
+  ) {
+    this.survey = new DateOrderSurvey(reports.input, options.dateOrder);
+  }
+
+  /** The first report of each run holds the averages since boot. */
+  startRun(): void {
+    this.isNewRun = true;
+  }
+
+  add(timeText: string | undefined, rows: Iterable<[item: string | undefined, Figures]>, line: number): void {
+    const report = this.reports.at(this.printed.length, 1);
+    for (const [item, figures] of rows) addRow(report, item, figures);
+    const written = timeText === undefined ? null : parseWrittenTime(timeText);
+    if (written?.date) this.survey.see(written.date, line);
+    this.printed.push({ report, written, isSinceBoot: this.isNewRun });
+    this.isNewRun = false;
+  }
+
+  finish(): Recording {
+    const { reports, options, printed } = this;
+    const later = printed.filter(({ isSinceBoot }) => !isSinceBoot);
+    reports.byTime.clear();
+    if (later.length > 0 && printed.every(({ written }) => written))
+      return toRecording(reports, this.placeByTime(), options);
+
+    const seconds = options.periodSeconds ?? 1;
+    if (later.length === 0) warnSinceBoot(reports.input);
+    else {
+      reports.input.warnings.push(
+        warning(
+          'no-timestamps',
+          `${reports.input.path} has no times that can be read, so each report counts as ${formatSeconds(seconds)} (see --period) and it cannot be joined with a log. Record it with: S_TIME_FORMAT=ISO iostat -xt 10`,
+        ),
+      );
+    }
+    (later.length > 0 ? later : printed.slice(-1)).forEach(({ report }, index) => {
+      reports.byTime.set(index, { ...report, time: (index + 1) * seconds, seconds });
+    });
+    return toRecording(reports, { clock: 'none' }, options);
+  }
+
+  private placeByTime(): Timing {
+    const times = new TimeReader(this.options.timeZone, this.survey.conclude());
+    let previous = NaN;
+    for (const { report, written, isSinceBoot } of this.printed) {
+      const time = times.resolve(written!) ?? NaN;
+      if (!isSinceBoot && time > previous)
+        this.reports.byTime.set(time, { ...report, time, seconds: time - previous });
+      previous = time;
+    }
+    return times.timing;
+  }
+}

@@ -1,0 +1,52 @@
+import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { RequestCounter } from '../logs/request-counter.js';
+import type { ImportOptions } from '../options.js';
+import type { RequestLog } from '../source.js';
+import { differences, median } from '../statistics.js';
+import { cellReader, refersTo, type Column } from './column.js';
+import { responseScale } from './response-column.js';
+import type { Sheet } from './sheet.js';
+import type { TimeColumn } from './time-column.js';
+
+const OF_A_REQUEST =
+  /^((http|request|response) )?(url|uri|path|method|status( code)?|code|endpoint|route|request|id|label)$/;
+
+export function classColumn(
+  sheet: Sheet,
+  columns: readonly Column[],
+  options: ImportOptions,
+): Column | undefined {
+  const reference = options.columns?.findLast(({ role }) => role === 'class')?.column;
+  return columns.find((column) =>
+    reference === undefined ? /^(request )?class$/.test(column.words) : refersTo(reference, sheet, column),
+  );
+}
+
+/** Samples come at a steady step of a second or more; requests come when they like. */
+export function holdsRequests(sheet: Sheet, time: TimeColumn, columns: readonly Column[]): boolean {
+  if (columns.length === 0 || columns.some(({ words }) => OF_A_REQUEST.test(words))) return true;
+  const steps = differences(sheet.sample.flatMap((row) => time.peek(row) ?? [])).map(Math.abs);
+  const step = median(steps);
+  const steady = steps.filter((other) => Math.abs(other - step) <= 0.1 * step);
+  return step < 0.9 || steady.length < 0.7 * steps.length;
+}
+
+export async function readRequestTable(
+  sheet: Sheet,
+  time: TimeColumn,
+  columns: { response?: Column; class?: Column },
+  options: ImportOptions,
+): Promise<RequestLog> {
+  const scale = columns.response && responseScale(sheet, columns.response);
+  const readCell = cellReader(sheet, scale ? [columns.response!] : [], options);
+  const counter = new RequestCounter(sheet.input);
+  for await (const rows of sheet.rows()) {
+    for (const row of rows) {
+      const at = time.read(row);
+      if (at === null) continue;
+      const className = (columns.class && row.cells[columns.class.index]) || DEFAULT_CLASS;
+      counter.add(at, scale ? readCell(row, columns.response!, scale) : NaN, className);
+    }
+  }
+  return counter.finish(time.timing);
+}

@@ -1,0 +1,203 @@
+import { quote } from '../../../shared/errors.js';
+import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { warning } from '../../../shared/warning.js';
+import type { ImportOptions } from '../options.js';
+import { refersTo, type Column } from './column.js';
+import { namesCpu, roleOf, wordsOf, type Role } from './headers.js';
+import { ratePeriod } from './scales.js';
+import { sampleCells, type Sheet } from './sheet.js';
+
+/** A column with the class or the resource that it belongs to. */
+export interface Assigned extends Column {
+  role: Role;
+  id: string;
+  /** `--column` named it. */
+  isDeclared?: boolean;
+}
+
+export interface Roles {
+  /** Throughputs and counts of completions, one for each class. */
+  traffic: Assigned[];
+  utilizations: Assigned[];
+  response?: Assigned;
+  users?: Assigned;
+}
+
+const TRAFFIC_WORDS =
+  /\b(throughput|tput|[rqt]p[sm]|i?rate|per \w+|reqs?|requests?|completions?|completed|count|mean|avg|http)\b/g;
+const CPU_WORDS =
+  /\b(v?cpu|processor time|util|utili[sz]ation|usage|used|busy|load|percent|pct|ratio|total|all|avg|average|mean|host|cores?)\b|%/g;
+const CPU_MODE =
+  /^(user|usr|nice|system|sys|irq|irqs|soft|softirq|other|idle|iowait|io wait|wait|steal|guest)$/;
+
+const isTraffic = ({ role }: { role: Role }): boolean => role === 'throughput' || role === 'completions';
+const without = (words: string, pattern: RegExp): string =>
+  words.replace(pattern, '').replace(/ +/g, ' ').trim();
+const names = (columns: readonly Column[]): string =>
+  columns
+    .slice(0, 12)
+    .map(({ name }) => quote(name))
+    .join(', ');
+
+/** What tells a CPU column from its fellows: a mode, a CPU's number or a host; empty for the whole CPU. */
+export const cpuPart = (column: Column): string =>
+  without(column.words.replace(/\bcpu(?=\d)/, ''), CPU_WORDS);
+
+function declaredColumns(sheet: Sheet, columns: readonly Column[], options: ImportOptions): Assigned[] {
+  return (options.columns ?? []).flatMap(({ role: written, column: reference }) => {
+    const column = columns.find((column) => refersTo(reference, sheet, column));
+    if (!column || written === 'time' || written === 'class') return [];
+    const [, role = 'utilization', className] =
+      /^(throughput|completions|response|users)(?::(.+))?$/.exec(written) ?? [];
+    return [
+      {
+        ...column,
+        role: role as Role,
+        isDeclared: true,
+        id: role === 'utilization' ? written : (className ?? ''),
+      },
+    ];
+  });
+}
+
+/** Several columns of traffic are classes, unless one is their total or they count different things. */
+function chooseTraffic(sheet: Sheet, candidates: Assigned[]): Assigned[] {
+  const rates = candidates.filter(({ role }) => role === 'throughput');
+  const pool = rates.length > 0 ? rates : candidates;
+  const whole = pool.find(({ words }) => /^(total|all|sum|overall|)$/.test(without(words, TRAFFIC_WORDS)));
+  const parts = pool.filter((column) => column !== whole);
+  if (whole || parts.length < 2) return whole ? [whole] : parts;
+  const shapeOf = ({ words }: Column): string => words.match(TRAFFIC_WORDS)?.join(' ') ?? '';
+  const shape = shapeOf(parts[0]!);
+  if (shape !== 'rate' && parts.every((column) => shapeOf(column) === shape)) return parts;
+  throw sheet.input.error(
+    `the requests could be any of ${names(parts)}; name one with --column ${parts[0]!.role}=NAME, or repeat that for each class`,
+  );
+}
+
+/** The whole CPU's column if there is one; else its modes or its cores, which all get the id `cpu`. */
+function chooseUtilizations(candidates: Assigned[]): Assigned[] {
+  const cpus = candidates.filter(({ words }) => namesCpu(words) || CPU_MODE.test(without(words, CPU_WORDS)));
+  const others = candidates.filter((column) => !cpus.includes(column));
+  const modes = cpus.filter((column) => CPU_MODE.test(cpuPart(column)));
+  const cores = cpus.filter((column) => /^\d+$/.test(cpuPart(column)));
+  const apart = cpus.filter((column) => !modes.includes(column) && !cores.includes(column));
+  const whole = apart.find((column) => cpuPart(column) === '');
+  const busyModes = modes.filter((column) => !/idle|wait|steal|guest/.test(cpuPart(column)));
+  const hasIdle = modes.some((column) => cpuPart(column) === 'idle');
+  const restModes = hasIdle ? modes.filter((column) => /idle|wait|steal/.test(cpuPart(column))) : [];
+  const choices = [whole ? [whole] : [], restModes, busyModes, cores, apart.length === 1 ? apart : []];
+  const cpu = choices.find((columns) => columns.length > 0) ?? [];
+  return [
+    ...cpu.map((column) => ({ ...column, id: 'cpu' })),
+    ...[...apart.filter((column) => !cpu.includes(column)), ...others].map((column) => ({
+      ...column,
+      id:
+        column.name.replace(/([ _.-]*([([].*[)\]]|%|util|utili[sz]ation|busy|percent|pct)){1,3}$/i, '') ||
+        column.name,
+    })),
+  ];
+}
+
+/** When no header says anything, the file's name or title may say it for them all. */
+function byCaption(sheet: Sheet, columns: readonly Column[]): Assigned[] {
+  for (const caption of sheet.captions.map(wordsOf)) {
+    const role = roleOf(caption);
+    if (!role || role === 'users') continue;
+    const isCpu = role === 'utilization' && namesCpu(caption);
+    const assigned = columns.map((column) => {
+      const own = sheet.headers[column.index] && !/^(value|y)$/i.test(column.name) ? column.words : '';
+      const isAlone = columns.length === 1;
+      const rate = role === 'throughput' && ratePeriod(own) === null ? caption : '';
+      const words = isCpu
+        ? `cpu ${isAlone ? (own.match(/%|percent|ratio|cores/) ?? '') : own}`
+        : `${own} ${isTraffic({ role }) ? rate : caption}`;
+      const name = role === 'utilization' && isAlone && !own ? caption : column.name;
+      return { ...column, name: isCpu ? column.name : name, words: words.trim(), role, id: '' };
+    });
+    if (role === 'utilization' || columns.length === 1 || columns.every(({ index }) => sheet.headers[index]))
+      return assigned;
+  }
+  return [];
+}
+
+function withClasses(sheet: Sheet, traffic: Assigned[], areGuessed: boolean): Assigned[] {
+  if (traffic.length === 1) return [{ ...traffic[0]!, id: traffic[0]!.id || DEFAULT_CLASS }];
+  if (traffic.length > 1 && areGuessed) {
+    sheet.input.warnings.push(
+      warning(
+        'assumed-columns',
+        `${sheet.input.path}: ${names(traffic)} were added up as classes of request. If they count the same requests, name one with --column ${traffic[0]!.role}=NAME.`,
+      ),
+    );
+  }
+  const shortName = ({ name }: Column): string =>
+    name.replace(
+      /([ _-]+([([].*[)\]]|throughput|[rqt]ps|req\/s|requests|completions|count|rate)){1,3}$/i,
+      '',
+    );
+  const areDistinct = new Set(traffic.map(shortName)).size === traffic.length;
+  return traffic.map((column) => ({
+    ...column,
+    id: column.id || (areDistinct ? shortName(column) : `${column.name} ${column.index + 1}`),
+  }));
+}
+
+/** Says what each column holds: `--column` first, then the headers, then the file's name or title. */
+export function assignRoles(sheet: Sheet, columns: readonly Column[], options: ImportOptions): Roles {
+  const declared = declaredColumns(sheet, columns, options);
+  const free = columns.filter(({ index }) => !declared.some((column) => column.index === index));
+  const numeric = free.filter(({ isNumeric }) => isNumeric);
+  let guessed = numeric.flatMap((column) => {
+    const role = roleOf(column.words);
+    return role ? [{ ...column, role, id: '' }] : [];
+  });
+  const isByCaption = guessed.length + declared.length === 0;
+  if (isByCaption)
+    guessed = byCaption(
+      sheet,
+      numeric.filter(({ words }) => !/\b(status|code|id)\b/.test(words)),
+    );
+  for (const column of free.filter(
+    ({ index, words }) => roleOf(words) && sampleCells(sheet, index).length === 0,
+  )) {
+    sheet.input.skip(sheet.sample[0]?.line ?? 1, `column ${quote(column.name)} is empty`);
+  }
+
+  const having = (list: Assigned[], role: Role): Assigned[] => list.filter((column) => column.role === role);
+  const declaredTraffic = declared.filter(isTraffic);
+  const candidates = guessed.filter(isTraffic);
+  const isTotal = ({ name }: Column): boolean => /^(total|all|sum)$/i.test(name);
+  const traffic =
+    declaredTraffic.length > 0
+      ? declaredTraffic
+      : !isByCaption
+        ? chooseTraffic(sheet, candidates)
+        : candidates.some(isTotal)
+          ? candidates.filter(isTotal)
+          : candidates;
+  const declaredIds = new Set(declared.map(({ id }) => id));
+  const responses = having(guessed, 'response');
+  return {
+    traffic: withClasses(sheet, traffic, declaredTraffic.length === 0 && !isByCaption),
+    utilizations: [
+      ...having(declared, 'utilization'),
+      ...chooseUtilizations(having(guessed, 'utilization')).filter(({ id }) => !declaredIds.has(id)),
+    ],
+    response:
+      having(declared, 'response')[0] ??
+      (responses.length === 1
+        ? responses[0]
+        : responses.find(({ words }) => /^(avg|average|mean|elapsed)\b/.test(words))),
+    users: having([...declared, ...guessed], 'users')[0],
+  };
+}
+
+export function refuseUnknownColumns(sheet: Sheet, columns: readonly Column[]): never {
+  const numeric = columns.filter(({ isNumeric }) => isNumeric);
+  if (numeric.length === 0)
+    throw sheet.input.error('this is not a capture, a table of values, sysstat output or an access log');
+  throw sheet.input.error(
+    `cannot tell what the columns hold (${names(numeric)}); name them, as in --column throughput=NAME --column cpu=NAME, or leave this file out`,
+  );
+}

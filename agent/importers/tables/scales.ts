@@ -1,0 +1,64 @@
+import { InputError, quote } from '../../../shared/errors.js';
+import { parseSeconds } from '../../../shared/units.js';
+import type { Column, Scale } from './column.js';
+import { wordsOf } from './headers.js';
+
+const MULTIPLES = new Map(Object.entries({ '': 1, k: 1e3, K: 1e3, M: 1e6, Mil: 1e6 }));
+
+/** Seconds in `ms`, `min` and the like, or null. */
+export function secondsInUnit(unit: string): number | null {
+  try {
+    return /^\p{L}+$/u.test(unit)
+      ? parseSeconds(`1${unit.replace(/^(milli|micro|nano)(seconds?|s)$/, shortUnit)}`, '')
+      : null;
+  } catch {
+    return null;
+  }
+}
+
+function shortUnit(name: string): string {
+  return name.startsWith('milli') ? 'ms' : name.startsWith('micro') ? 'us' : 'ns';
+}
+
+export function refuseUnit(column: Pick<Column, 'name' | 'declaredUnit'>, choices: string): never {
+  throw new InputError(
+    `--unit: ${quote(column.declaredUnit!)} does not fit ${quote(column.name)}; use ${choices}`,
+  );
+}
+
+/** Seconds in the unit of time that `--unit` or the name gives, or null. */
+export function namedTimeUnit(column: Pick<Column, 'name' | 'words' | 'declaredUnit'>): number | null {
+  if (column.declaredUnit) return secondsInUnit(column.declaredUnit) ?? refuseUnit(column, 's, ms, us or ns');
+  return (
+    column.words
+      .split(' ')
+      .map(secondsInUnit)
+      .findLast((seconds) => seconds !== null) ?? null
+  );
+}
+
+/** A plain count, which a dashboard may shorten to `1.2K`. */
+export const countScale: Scale = (unit) => MULTIPLES.get(unit) ?? null;
+
+export function durationScale(bareSeconds: number): Scale {
+  return (unit) => (unit === '' ? bareSeconds : secondsInUnit(unit));
+}
+
+/** The seconds that a rate's words say it is counted over: 60 for `req per min` or `rpm`. */
+export function ratePeriod(words: string): number | null {
+  const period = /\bper (\p{L}+)|\b[rqto]p([sm])\b/u.exec(words);
+  return period && secondsInUnit(period[1] ?? period[2]!);
+}
+
+export function rateScale(column: Column): Scale {
+  const { declaredUnit, words } = column;
+  const barePeriod = declaredUnit
+    ? (ratePeriod(wordsOf(declaredUnit)) ?? refuseUnit(column, '/s, /min, /h, count or total'))
+    : (ratePeriod(words) ?? 1);
+  return (unit) => {
+    if (MULTIPLES.has(unit)) return MULTIPLES.get(unit)! / barePeriod;
+    const [, multiple = '', rest = ''] = /^(Mil|[kKM])?(.*)$/.exec(unit)!;
+    const period = ratePeriod(wordsOf(rest));
+    return period === null || /b(its?|ytes?)?\s*\//i.test(rest) ? null : MULTIPLES.get(multiple)! / period;
+  };
+}

@@ -1,0 +1,121 @@
+import { basename } from 'node:path';
+import type { Input } from '../input.js';
+import { median } from '../statistics.js';
+import { parseWrittenTime } from '../time/written.js';
+import { isTimeHeader } from './headers.js';
+import { isMissing, possibleMarks } from './numbers.js';
+import { findSeparator, readRows, type Row, type Separator } from './rows.js';
+
+/** A table without its decorations. */
+export interface Sheet {
+  input: Input;
+  separator: Separator;
+  /** One for each column; empty where there is none. */
+  headers: string[];
+  /** From a row of units under the header. */
+  units: string[];
+  /** The file's name and the text above the table, which may say what the columns do not. */
+  captions: string[];
+  /** The first data rows. */
+  sample: Row[];
+  rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
+}
+
+const SAMPLE_ROWS = 2000;
+const MAX_ROWS_ABOVE = 40;
+const MAX_COLUMNS = 2000;
+const UNIT = /^([([].*[)\]]|-|%|#|units?|[mµμun]?s|sec(onds)?|min|percent|ratio|count|utc|(req|1)?\/\w+)$/i;
+const SUMMARY = /^(grand |sub)?(totals?|sum|summe|gesamt|average|avg|mean|median|min|max)\b:?$/i;
+
+const filled = (row: Row): string[] => row.cells.filter((cell) => cell !== '');
+const isValue = (cell: string): boolean => possibleMarks(cell).length > 0 || parseWrittenTime(cell) !== null;
+const sameCells = (a: Row, b: Row): boolean => a.cells.every((cell, index) => cell === b.cells[index]);
+
+function isText(row: Row): boolean {
+  // Series may be named by numbers, such as status codes.
+  const isNamed = row.cells.some(isTimeHeader) && !row.cells.some((cell) => parseWrittenTime(cell));
+  return isNamed || !row.cells.some((cell) => isValue(cell) && !UNIT.test(cell));
+}
+
+/** The widest row of text that has values under it: titles and export details are narrower, or further up. */
+function findHeader(rows: readonly Row[], width: number): number {
+  let best = -1;
+  rows.slice(0, MAX_ROWS_ABOVE).forEach((row, index) => {
+    const names = filled(row);
+    if (!isText(row) || names.length < Math.max(width / 2, Math.min(width, 2))) return;
+    if (best < 0) best = index;
+    if (sameCells(row, rows[best]!) || names.some(isMissing) || names.every((name) => UNIT.test(name)))
+      return;
+    if (names.length >= filled(rows[best]!).length) best = index;
+  });
+  return best;
+}
+
+export async function openSheet(input: Input): Promise<Sheet> {
+  await input.keep();
+  const separator = findSeparator(input.head);
+  let top: Row[] = [];
+  for await (const rows of readRows(input, separator)) {
+    if ((top = top.concat(rows)).length >= SAMPLE_ROWS) break;
+  }
+  const width = median(top.slice(top.length >> 1).map((row) => filled(row).length));
+  const headerIndex = findHeader(top, width);
+  const header = top[headerIndex];
+  const below = top[headerIndex + 1];
+  const unitRow = header && below && isText(below) ? below : undefined;
+  const first = top.find(
+    (row, index) => index > headerIndex && !isText(row) && (header || filled(row).length >= width),
+  );
+  if (!first) {
+    throw input.error(
+      header && filled(header).length > 1 && top.length <= 2 && typeof separator === 'string'
+        ? 'the table has a header but no rows of values'
+        : 'this is not a capture, a table of values, sysstat output or an access log',
+    );
+  }
+  const columns = (header ?? first).cells.length;
+  if (columns > MAX_COLUMNS) throw input.error(`more than ${MAX_COLUMNS} columns`, first.line, 'too-large');
+
+  const isData = (row: Row): boolean => {
+    if (row.line < first.line || (header && sameCells(row, header))) return false;
+    const lead = row.cells.find((cell) => cell !== '')!;
+    if (SUMMARY.test(lead) || /^#(\s|$)/.test(lead)) return false;
+    if (row.cells.length <= columns || row.cells.slice(columns).every((cell) => cell === '')) return true;
+    throw input.error(
+      `${row.cells.length} cells in a table of ${columns} columns; a number with a comma in it needs quotes`,
+      row.line,
+    );
+  };
+  const above = top.filter((row) => row.line < (header ?? first).line);
+  return {
+    input,
+    separator,
+    headers: header?.cells.map((cell) => cell.replace(/^#\s+(?=\S)/, '')) ?? first.cells.map(() => ''),
+    units: unitRow?.cells ?? [],
+    captions: [
+      basename(input.path).replace(/(\.\w{2,4}){1,2}$/, ''),
+      ...above.map((row) => row.cells.join(' ')),
+    ],
+    sample: top.slice(0, SAMPLE_ROWS).filter(isData),
+    async *rows() {
+      for await (const rows of readRows(input, separator)) yield rows.filter(isData);
+    },
+  };
+}
+
+/** The cells of one column in the sample that hold something. */
+export function sampleCells(sheet: Sheet, column: number): string[] {
+  return sheet.sample.map((row) => row.cells[column] ?? '').filter((cell) => !isMissing(cell));
+}
+
+/** Every row, for the kinds of table that are small by nature. */
+export async function allRows(sheet: Sheet, limit: number): Promise<Row[]> {
+  const all: Row[] = [];
+  for await (const rows of sheet.rows()) {
+    for (const row of rows) all.push(row);
+    if (all.length > limit) {
+      throw sheet.input.error(`a table of this kind may have ${limit} rows`, all[limit]!.line, 'too-large');
+    }
+  }
+  return all;
+}

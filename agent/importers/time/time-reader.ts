@@ -1,0 +1,69 @@
+import { InputError, quote } from '../../../shared/errors.js';
+import type { Timing } from '../source.js';
+import type { DateReading } from './date-order.js';
+import { DAY_SECONDS, epochSeconds, parseWrittenTime, startOfDate, type WrittenTime } from './written.js';
+import { findZone, fixedOffsetSeconds, wallClock } from './zones.js';
+
+export function checkTimeZone(name: string): void {
+  if (findZone(name)) return;
+  throw new InputError(`--time-zone: ${quote(name)} is not a zone such as Europe/Berlin, UTC or +05:30`);
+}
+
+/** Reads one file's times, in the order written, and learns how far they can be trusted. */
+export class TimeReader {
+  readonly timing: Timing = { clock: 'absolute' };
+  private readonly clocks = new Map<string | null, (wallSeconds: number, near: number) => number>();
+  private previous = -Infinity;
+  private lastText = '';
+  private lastValue: number | null = null;
+
+  constructor(
+    private readonly timeZone: string | undefined,
+    private readonly dates: DateReading = { order: 'mdy' },
+  ) {
+    const { doubtful, order } = dates;
+    if (!doubtful) return;
+    const other = startOfDate(doubtful, order === 'dmy' ? 'mdy' : 'dmy')!;
+    const clock = wallClock(findZone(timeZone ?? 'UTC')!);
+    const noon = (start: number): number => clock(start + DAY_SECONDS / 2, 0);
+    const otherShiftSeconds = noon(other) - noon(startOfDate(doubtful, order)!);
+    this.timing.dateDoubt = { text: doubtful.text, otherShiftSeconds };
+  }
+
+  /** Seconds since 1970 from an epoch number or a written time; null if it is neither. */
+  read(text: string): number | null {
+    if (text === this.lastText) return this.lastValue;
+    this.lastText = text;
+    const epoch = epochSeconds(Number(text));
+    if (epoch !== null) return (this.lastValue = epoch);
+    const written = parseWrittenTime(text);
+    return (this.lastValue = written && this.resolve(written));
+  }
+
+  /** @param near Settles the hour that happens twice when summer time ends. */
+  resolve({ date, secondsOfDay, zone }: WrittenTime, near = this.previous): number | null {
+    if (!date) {
+      this.timing.clock = 'none';
+      // With no date, a time is on whichever day puts it nearest to the one before.
+      const days = Number.isFinite(this.previous)
+        ? Math.round((this.previous - secondsOfDay) / DAY_SECONDS)
+        : 0;
+      return (this.previous = days * DAY_SECONDS + secondsOfDay);
+    }
+    const start = startOfDate(date, this.dates.order);
+    if (start === null) return null;
+    if (!this.clocks.has(zone)) this.clocks.set(zone, this.clockOf(zone));
+    return (this.previous = this.clocks.get(zone)!(start + secondsOfDay, near));
+  }
+
+  private clockOf(label: string | null): (wallSeconds: number, near: number) => number {
+    const offset = label === null ? null : fixedOffsetSeconds(label);
+    if (offset !== null) {
+      this.timing.offsetSeconds ??= offset;
+      return (wallSeconds) => wallSeconds - offset;
+    }
+    const zone = findZone(this.timeZone ?? label ?? '');
+    if (!this.timeZone) this.timing.clock = zone ? 'guessed' : 'local';
+    return zone ? wallClock(zone) : (wallSeconds) => wallSeconds;
+  }
+}

@@ -1,0 +1,82 @@
+import { Option, type Command } from 'commander';
+import type { ImportOptions } from '../agent/importers/options.js';
+import { InputError, quote } from '../shared/errors.js';
+import { parseSeconds } from '../shared/units.js';
+import { repeated } from './flags.js';
+
+/** What commander makes of the flags that addImportFlags adds. */
+export interface ImportFlags extends Pick<ImportOptions, 'timeZone' | 'dateOrder' | 'decimal'> {
+  period?: string;
+  column?: string[];
+  unit?: string[];
+  shift?: string[];
+}
+
+const ROLE = /^(time|throughput|completions|response|class|users|cpu)(?=:|$)/i;
+const MAX_SECONDS = 100 * 365 * 86_400;
+
+export function addImportFlags(command: Command): Command {
+  return command
+    .option('--period <duration>', 'what a measurement table covers, or each row of a file with no times')
+    .option(
+      '--column <role=name>',
+      'what a column holds: time, throughput, completions, response, class, users, or a resource such as cpu (repeatable)',
+      repeated,
+    )
+    .option(
+      '--unit <name=unit>',
+      "a column's unit: percent, ratio, cores, core-percent, /s, /min, count, total, s or ms (repeatable)",
+      repeated,
+    )
+    .option('--time-zone <zone>', 'the zone of times written without one, such as Europe/Berlin or +05:30')
+    .addOption(
+      new Option('--date-order <order>', 'how to read a date such as 01/02/26').choices([
+        'dmy',
+        'mdy',
+        'ymd',
+      ]),
+    )
+    .addOption(
+      new Option('--decimal <mark>', 'how to read a number such as 1,234').choices(['point', 'comma']),
+    )
+    .option('--shift <file=duration>', "move a file's times, as in sar.txt=-2h (repeatable)", repeated);
+}
+
+/** Splits at the first `=` or the last, whichever leaves the user's own name whole. */
+function pair(text: string, split: number, flag: string, example: string): [string, string] {
+  const sides: [string, string] = [text.slice(0, split).trim(), text.slice(split + 1).trim()];
+  if (split < 0 || sides.includes(''))
+    throw new InputError(`${flag}: ${quote(text)} is not a pair such as ${example}`);
+  return sides;
+}
+
+function boundedSeconds(text: string, flag: string): number {
+  const seconds = parseSeconds(text, flag);
+  if (seconds > MAX_SECONDS) throw new InputError(`${flag}: ${quote(text)} is over 100 years`);
+  return seconds;
+}
+
+export function importOptionsFromFlags(flags: ImportFlags): ImportOptions {
+  const { timeZone, dateOrder, decimal } = flags;
+  const periodSeconds = flags.period === undefined ? undefined : boundedSeconds(flags.period, '--period');
+  if (periodSeconds === 0) throw new InputError('--period: it must be longer than 0');
+  return {
+    periodSeconds,
+    timeZone,
+    dateOrder,
+    decimal,
+    columns: flags.column?.map((text) => {
+      const [role, column] = pair(text, text.indexOf('='), '--column', 'throughput=txn_rate or cpu=3');
+      return { role: role.replace(ROLE, (known) => known.toLowerCase()), column };
+    }),
+    units: flags.unit?.map((text) => {
+      const [column, unit] = pair(text, text.lastIndexOf('='), '--unit', 'cpu_util=percent');
+      return { column, unit };
+    }),
+    shifts: flags.shift?.map((text) => {
+      const [file, duration] = pair(text, text.lastIndexOf('='), '--shift', 'sar.txt=-2h');
+      const seconds = boundedSeconds(duration.replace(/^[+-]/, ''), '--shift');
+      return { file, seconds: duration.startsWith('-') ? -seconds : seconds };
+    }),
+  };
+}
