@@ -59,8 +59,8 @@ export const lineSchema = z.object({
     (text) => text === null || isText(text),
     'texts or nulls by path',
   ).optional(),
-  directories: recordOf<string[] | null>(
-    (names) => names === null || (Array.isArray(names) && names.every(isText)),
+  directories: recordOf<readonly string[]>(
+    (names) => Array.isArray(names) && names.every(isText),
     'lists of names by path',
   ).optional(),
 });

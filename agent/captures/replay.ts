@@ -47,7 +47,7 @@ export async function replayCapture(
 
 class RecordedHost implements HostFiles {
   private readonly files = new MemoryFiles();
-  private readonly listings = new Map<string, string[]>();
+  private readonly listings = new Map<string, readonly string[]>();
   private readonly observer: Observer;
   private sourceWarnings: Warning[] = [];
 
@@ -59,16 +59,13 @@ class RecordedHost implements HostFiles {
     return this.files.read(path);
   }
 
-  list(path: string): string[] {
+  list(path: string): readonly string[] {
     return this.listings.get(path) ?? this.files.list(path);
   }
 
   sample(line: CaptureLine): Sample {
     for (const [path, text] of Object.entries(line.files ?? {})) this.files.write(path, text);
-    for (const [path, names] of Object.entries(line.directories ?? {})) {
-      if (names) this.listings.set(path, names);
-      else this.listings.delete(path);
-    }
+    for (const [path, names] of Object.entries(line.directories ?? {})) this.listings.set(path, names);
     this.sourceWarnings = line.warnings ?? this.sourceWarnings;
     const { time, monotonic, completions: totals, responses, restarted, pollError } = line;
     const reading = totals ? { totals, responses, restarted } : null;

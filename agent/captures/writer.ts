@@ -24,7 +24,7 @@ export async function openCapture(path: string, settings: HostSettings): Promise
 
 /** Writes down what the collectors read, a line for each sample. */
 export class CaptureWriter {
-  private readonly files = new Changes<string>();
+  private readonly files = new Changes<string | null>();
   private readonly directories = new Changes<readonly string[]>();
   private sourceWarnings = '[]';
   private failure: Warning | undefined;
@@ -38,7 +38,7 @@ export class CaptureWriter {
   watch(host: HostFiles): HostFiles {
     return {
       read: (path) => this.files.once(path, () => withoutSecrets(path, host.read(path))),
-      list: (path) => this.directories.once(path, () => host.list(path))!,
+      list: (path) => this.directories.once(path, () => host.list(path)),
     };
   }
 
@@ -69,7 +69,7 @@ export class CaptureWriter {
   private lineOf({ time, monotonic, reading, pollError, sourceWarnings }: Frame): CaptureLine {
     const known = this.sourceWarnings;
     this.sourceWarnings = JSON.stringify(sourceWarnings);
-    const directories = this.directories.take() as NonNullable<CaptureLine['directories']>;
+    const directories = this.directories.take();
     return {
       time,
       monotonic,

@@ -11,6 +11,7 @@ export class Thread {
   private cpuSeconds: number | undefined;
   private stat: TaskStat | null = null;
   private statAt = -Infinity;
+  private askedAt: number | undefined;
 
   /** @param absentAt When it was last known not to be in the service, if ever. */
   constructor(
@@ -22,16 +23,21 @@ export class Thread {
     if (absentAt !== undefined) [this.readAt, this.cpuSeconds] = [absentAt, 0];
   }
 
-  /** Returns whether it still exists. */
-  read(pass: Pass): boolean {
+  /**
+   * Returns whether it still exists. Time used since an older reading is spread evenly, unless the thread
+   * `mayHaveWoken`: then all beyond its usual load falls in the last interval.
+   */
+  read(pass: Pass, mayHaveWoken: boolean): boolean {
     const cpuSeconds = readRunSeconds(pass.files, this.directory) ?? this.readTickSeconds(pass);
     if (cpuSeconds === null) return false;
     const seconds = pass.monotonic - this.readAt;
     const used = cpuSeconds - (this.cpuSeconds ?? NaN);
     // Otherwise its id was reused, or it joined the service with a past.
     const isSound = used >= 0 && used <= 1.5 * seconds + 0.1 && pass.seconds > 0;
+    const spread = (used * pass.seconds) / seconds;
+    const sudden = Math.min(pass.seconds, used - this.load.average * (seconds - pass.seconds));
+    this.busySeconds = isSound ? Math.max(spread, mayHaveWoken ? sudden : 0) : undefined;
     if (isSound) this.load.add(used, seconds);
-    this.busySeconds = isSound ? (used * pass.seconds) / seconds : undefined;
     this.cpuSeconds = cpuSeconds;
     this.readAt = pass.monotonic;
     return true;
@@ -39,7 +45,10 @@ export class Thread {
 
   /** Its name and its process's parent, read only when asked for. */
   identity(pass: Pass): TaskStat | null {
-    if (pass.monotonic - this.statAt >= REFRESH_SECONDS) {
+    this.askedAt ??= pass.monotonic;
+    // A new thread is often renamed, so at first its name is trusted only briefly.
+    const age = pass.monotonic - this.statAt;
+    if (age > 0 && age >= Math.min(REFRESH_SECONDS, this.statAt - this.askedAt)) {
       const stat = readTaskStat(pass.files, this.directory);
       this.stat = stat ?? (this.tid === this.pid ? readTaskStat(pass.files, `proc/${this.pid}`) : null);
       this.statAt = pass.monotonic;

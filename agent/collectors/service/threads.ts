@@ -27,10 +27,10 @@ export class ThreadCollector implements Collector {
   collect(pass: Pass): void {
     const pids = this.service.members?.pids ?? [];
     let threads = this.table.update(pass, pids, pass.exhaustive ? 0 : REFRESH_SECONDS);
-    let read = threads.filter((thread) => this.isDue(pass, thread) && this.read(pass, thread));
+    let read = threads.filter((thread) => this.isDue(pass, thread) && this.read(pass, thread, false));
     if (this.hasSurprise(pass, read)) {
       threads = this.table.update(pass, pids, 0);
-      read = threads.filter((thread) => thread.readAt === pass.monotonic || this.read(pass, thread));
+      read = threads.filter((thread) => thread.readAt === pass.monotonic || this.read(pass, thread, true));
     }
     this.unexplainedLoad = this.unexplained(pass, read);
     if (pids.length > 0 && threads.length === 0) {
@@ -41,8 +41,8 @@ export class ThreadCollector implements Collector {
     if (this.busiest) pass.resources.thread = usageOf(pass, this.busiest, threads);
   }
 
-  private read(pass: Pass, thread: Thread): boolean {
-    const exists = thread.read(pass);
+  private read(pass: Pass, thread: Thread, mayHaveWoken: boolean): boolean {
+    const exists = thread.read(pass, mayHaveWoken);
     if (!exists) this.table.remove(thread);
     return exists;
   }

@@ -20,6 +20,7 @@ type Transport = Pick<typeof import('node:http'), 'Agent' | 'request'>;
 export class PageClient {
   private readonly agent: Agent;
   private readonly options: RequestOptions;
+  private isClosed = false;
 
   static async open(endpoint: Endpoint, timeoutSeconds: number): Promise<PageClient> {
     const transport = await (endpoint.url.protocol === 'https:' ? import('node:https') : import('node:http'));
@@ -68,7 +69,7 @@ export class PageClient {
           // The server may close an idle connection just as we use it again.
           const wasStale =
             request.reusedSocket && !isAnswered && /^(?:ECONNRESET|EPIPE)$/.test(error.code ?? '');
-          if (wasStale && !isSettled) send();
+          if (wasStale && !isSettled && !this.isClosed) send();
           else settle(networkError(error));
         });
         request.end();
@@ -77,7 +78,9 @@ export class PageClient {
     });
   }
 
+  /** Ends a fetch that is under way, too. */
   close(): void {
+    this.isClosed = true;
     this.agent.destroy();
   }
 

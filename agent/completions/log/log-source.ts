@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, type BigIntStats } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import type { Warning } from '../../../shared/warning.js';
@@ -7,6 +7,7 @@ import { FollowedFile, identityOf, START, statOf } from './followed-file.js';
 
 /** A server writes to its old file until it is told to reopen, so that is followed until it is this quiet. */
 const LINGER_POLLS = 12;
+const MISSING_POLLS = 2;
 const MAX_ROTATED_FILES = 16;
 /** What rotation adds to a name: `.1`, `-20260309`, `.2026-03-09_14`. Packed files end in letters. */
 const ROTATION_MARK = /^[._-]\d[\d._T-]*$/;
@@ -26,8 +27,12 @@ export class LogSource implements CompletionSource {
 
   async poll(): Promise<CompletionReading> {
     try {
-      this.followName();
+      const stat = statOf(this.path);
+      if (stat) this.follow(stat);
       await this.count();
+      // Between a rotation's rename and the new file, the old one is still being written.
+      const isGone = !stat && (this.current?.quietPolls ?? Infinity) > MISSING_POLLS;
+      if (isGone) throw new Error('does not exist. Check the path');
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       const cause = code
@@ -54,12 +59,8 @@ export class LogSource implements CompletionSource {
     return this.current ? [...this.rotated, this.current] : this.rotated;
   }
 
-  private followName(): void {
-    const stat = statOf(this.path);
+  private follow(stat: BigIntStats): void {
     const { current } = this;
-    // Between a rotation's rename and the new file, the old one is still being written.
-    if (!stat && current && current.quietPolls === 0) return;
-    if (!stat) throw new Error('does not exist. Check the path');
     if (!stat.isFile()) throw new Error('is not a regular file. Name the log itself');
     if (!current) {
       this.current = new FollowedFile(this.path);
@@ -71,13 +72,18 @@ export class LogSource implements CompletionSource {
       this.adoptMissedRotations(current);
     } else if (!current.holds(current.bookmark)) {
       this.recoverFromCopy(current);
+    } else if (current.bookmark.offset === 0 && this.isRecent(stat)) {
+      // The truncation of a file that was empty at the last poll leaves no trace in it.
+      this.adoptMissedRotations(current);
     }
   }
 
   /** A file that was made and rotated away between two polls is all new lines. */
   private adoptMissedRotations(old: FollowedFile): void {
     for (const file of this.openRecentSiblings()) {
-      const isCopy = old.bookmark.offset > 0 && file.holds(old.bookmark);
+      file.skipToEnd();
+      const isCopy = file.bookmark.offset > 0 && old.holds(file.bookmark);
+      file.bookmark = START;
       if (isCopy) file.close();
       else this.rotated.push(file);
     }
@@ -104,14 +110,18 @@ export class LogSource implements CompletionSource {
       for (const name of readdirSync(dirname(this.path))) {
         const path = join(dirname(this.path), name);
         const stat = isRotationOf(basename(this.path), name) ? statOf(path) : undefined;
-        // File times come from a clock that lags by a few milliseconds.
-        const isRecent = stat?.isFile() && stat.mtimeMs >= this.polledAtMilliseconds - 20;
-        if (isRecent && !followed.has(identityOf(stat!))) siblings.push(new FollowedFile(path));
+        const isNew = stat?.isFile() && this.isRecent(stat) && !followed.has(identityOf(stat));
+        if (isNew) siblings.push(new FollowedFile(path));
       }
     } catch {
       this.hasLostCount = true;
     }
     return siblings;
+  }
+
+  private isRecent({ mtimeMs }: BigIntStats): boolean {
+    // File times come from a clock that lags by a few milliseconds.
+    return mtimeMs >= this.polledAtMilliseconds - 20;
   }
 
   private async count(): Promise<void> {

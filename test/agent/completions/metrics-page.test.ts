@@ -1,0 +1,224 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { ClassTotals, MAX_CLASSES } from '../../../agent/completions/counters/class-totals.js';
+import { parseSelector } from '../../../agent/completions/counters/selector.js';
+import { APACHE } from '../../../agent/completions/formats/apache.js';
+import { HAPROXY } from '../../../agent/completions/formats/haproxy.js';
+import { NGINX } from '../../../agent/completions/formats/nginx.js';
+import { PageReader } from '../../../agent/completions/formats/page-reader.js';
+import { parseExposition, prometheusFormat } from '../../../agent/completions/formats/prometheus.js';
+import { InputError } from '../../../shared/errors.js';
+import { pageSource } from './servers.js';
+
+const codesOf = (source: { warnings(): { code: string }[] }) => source.warnings().map(({ code }) => code);
+
+describe('a page of metrics', () => {
+  it('adds up the selected series by class, starting from zero', async () => {
+    const { poll } = await pageSource({ metric: 'requests_total{code!~"5.."}', classLabel: 'route' });
+    const page = (n: number) => [
+      `requests_total{route="/a",code="200"} ${10 * n}`,
+      `requests_total{code="404",route="/a"} ${n} 1700000000000`,
+      `requests_total{route="/a",code="503"} ${100 * n}`,
+      `requests_total{route="__proto__"} ${2 * n}e0`,
+      `requests_total_other{route="/a"} ${1000 * n}`,
+    ];
+    await poll(...page(5));
+    expect(Object.entries((await poll(...page(8))).totals)).toEqual([
+      ['/a', 33],
+      ['__proto__', 6],
+    ]);
+  });
+
+  it.each([
+    ['histogram', 'took_seconds', 'took_seconds', 1],
+    ['histogram', 'took_seconds_count', 'took_seconds', 1],
+    ['summary', 'took_milliseconds', 'took_milliseconds', 1e-3],
+  ])('takes response times from the %s named %s', async (type, metric, family, unit) => {
+    const { poll } = await pageSource({ metric });
+    const page = (n: number) => [
+      `# TYPE ${family} ${type}`,
+      type === 'summary'
+        ? `${family}{quantile="0.5"} 7`
+        : `${family}_bucket{le="+Inf"} ${4 * n} # {id="}"} 1`,
+      `${family}_sum ${n}`,
+      `${family}_count ${4 * n}`,
+      `${family}_created 1.7e9`,
+    ];
+    await poll(...page(1));
+    expect(await poll(...page(3))).toMatchObject({
+      totals: { default: 8 },
+      responses: { count: 8, sumSeconds: 2 * unit },
+    });
+  });
+
+  it('takes no response times from a histogram of sizes', async () => {
+    const { poll } = await pageSource({ metric: 'body_bytes' });
+    await poll('body_bytes_sum 1', 'body_bytes_count 1');
+    expect(await poll('body_bytes_sum 900', 'body_bytes_count 2')).toEqual({
+      totals: { default: 1 },
+      restarted: false,
+    });
+  });
+
+  it.each([
+    ['jobs', 'jobs_total 1', 'jobs_total 4'],
+    ['{"http.requests"}', '{"http.requests","url.path"="/"} 1', '{"http.requests","url.path"="/"} 4'],
+    [
+      '{__name__=~"xact_(commit|rollback)"}',
+      'xact_commit 1\nxact_rollback 1',
+      'xact_commit 3\nxact_rollback 2\nxact 9',
+    ],
+    ["jobs{kind=~'(?i)a\\d', zone=``}", 'jobs{kind="A1"} 1', 'jobs{kind="A1"} 4\njobs{kind="A1x"} 4'],
+    ['jobs', '\ufeffjobs{a="b"} 1\r', '  jobs {a = "b",} \t 4\r'],
+  ])('finds %s', async (metric, before, after) => {
+    const { poll } = await pageSource({ metric });
+    await poll(before);
+    expect((await poll(after)).totals).toEqual({ default: 3 });
+  });
+
+  it("sees one series restart behind the others' growth", async () => {
+    const { poll } = await pageSource({ metric: 'n' });
+    await poll('n{w="1"} 50', 'n{w="2"} 50');
+    expect(await poll('n{w="1"} 2', 'n{w="2"} 500')).toMatchObject({ restarted: true });
+    expect(await poll('n{w="1"} 3', 'n{w="2"} 501')).toMatchObject({
+      totals: { default: 452 },
+      restarted: false,
+    });
+  });
+
+  it('counts a new series from zero, and lets an idle one expire', async () => {
+    const { poll } = await pageSource({ metric: 'n' });
+    await poll('n{w="1"} 50', 'n{w="idle"} 7');
+    expect(await poll('n{w="1"} 51', 'n{w="new"} 4')).toMatchObject({
+      totals: { default: 5 },
+      restarted: false,
+    });
+  });
+
+  it('does not take the past of a series that returns or is found late for new requests', async () => {
+    const { poll } = await pageSource({ metric: 'n' });
+    await poll('n{w="1"} 1', 'n{w="2"} 900');
+    await poll('n{w="1"} 2');
+    expect(await poll('n{w="1"} 3', 'n{w="2"} 950')).toMatchObject({
+      totals: { default: 2 },
+      restarted: true,
+    });
+    const late = await poll('n{w="1"} 4', 'n{w="2"} 950', 'n{w="3"} 7e7');
+    expect(late).toMatchObject({ totals: { default: 3 }, restarted: true });
+  });
+
+  it('folds the rarest classes into one, and says so', async () => {
+    const { source, poll } = await pageSource({ metric: 'n', classLabel: 'user' });
+    const page = (n: number) => Array.from({ length: 500 }, (_, user) => `n{user="${user}"} ${user + n}`);
+    await poll(...page(1));
+    const { totals } = await poll(...page(2));
+    expect(Object.keys(totals)).toHaveLength(MAX_CLASSES + 1);
+    expect(totals).toMatchObject({ 499: 1, other: 500 - MAX_CLASSES });
+    expect(codesOf(source)).toEqual(['classes-folded']);
+  });
+
+  it("gives an idle class's place to a new one", () => {
+    const classes = new ClassTotals();
+    for (let poll = 0; poll < 20_000; poll++)
+      classes.add(new Map([[`release-${Math.floor(poll / 100)}`, 1]]));
+    expect(Object.keys(classes.totals())).toHaveLength(MAX_CLASSES);
+    expect(classes.totals()['release-199']).toBe(100);
+  });
+
+  it('warns of a selector that matches nothing, a missing label and a gauge', async () => {
+    const { source, poll } = await pageSource({ metric: 'n{a="b"}', classLabel: 'route' });
+    await poll('n{a="c"} 1');
+    expect(codesOf(source)).toEqual(['no-matching-series']);
+    await poll('# TYPE n gauge', 'n{a="b"} 1');
+    expect(codesOf(source)).toEqual(['completions-gauge', 'class-label-missing']);
+  });
+
+  it('suggests a metric when none is named, and reports one that is not there', async () => {
+    const page = [
+      '# TYPE go_gc_seconds summary',
+      '# TYPE http_requests_total counter',
+      'http_requests_total 1',
+    ];
+    await expect((await pageSource()).poll(...page)).rejects.toThrow(
+      /--completions-metric, such as "http_requests_total"/,
+    );
+    await expect((await pageSource({ metric: 'htp' })).poll(...page)).rejects.toThrow(/has no metric "htp"/);
+  });
+
+  it('minds a malformed line only in the selected metric', async () => {
+    const { poll } = await pageSource({ metric: 'jobs' });
+    await poll('jobs 1', 'other{oops 1');
+    await expect(poll('# TYPE jobs counter', 'jobs{a="b} 2')).rejects.toThrow(/malformed line of "jobs"/);
+  });
+
+  it.each(['', 'rate(n[5m])', 'n{a=b}', 'n{a="b"', '{a="b"}', 'n{a=~"("}', 'n{a=~"a)|(b"}', 'n_bucket'])(
+    'refuses the selector %j',
+    (text) => expect(() => parseSelector(text)).toThrow(InputError),
+  );
+});
+
+describe('the parsers of pages', () => {
+  const awkward = fc.string({ unit: fc.constantFrom(...'"\\{}#,=n \n\té💩a') });
+  const escape = (text: string) => text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
+
+  function readInPieces(text: string, size: number) {
+    const reader = new PageReader([NGINX, HAPROXY, APACHE, prometheusFormat(parseSelector('jobs'))]);
+    const bytes = Buffer.from(text);
+    for (let at = 0; at < bytes.length; at += size) reader.take(bytes.subarray(at, at + size));
+    return reader.finish().page;
+  }
+
+  it('give back any label values, wherever the page is cut into pieces', () => {
+    fc.assert(
+      fc.property(awkward, awkward, fc.nat(), fc.integer({ min: 1, max: 5000 }), (a, b, value, size) => {
+        const filler = 'other{x="jobs"} 1\n'.repeat(300);
+        const { samples } = readInPieces(`${filler}jobs{a="${escape(a)}",b="${escape(b)}"} ${value}`, size);
+        expect(samples).toEqual([{ name: 'jobs', labels: new Map(Object.entries({ a, b })), value }]);
+      }),
+    );
+  });
+
+  it('read infinities and NaN', () => {
+    const { samples } = parseExposition(['a +Inf', 'a -Inf', 'a NaN']);
+    expect(samples.map(({ value }) => value)).toEqual([Infinity, -Infinity, NaN]);
+  });
+
+  it('give samples or advice for any damaged page', () => {
+    const pages = [
+      'Active connections: 1\nserver accepts handled requests\n 3 3 12\nReading: 0 Writing: 1 Waiting: 0\n',
+      'Total Accesses: 9\nTotal Duration: 1\nBusyWorkers: 1\n',
+      '# pxname,svname,scur,stot,hrsp_2xx\nweb,FRONTEND,1,5,7\n',
+      '# TYPE jobs counter\njobs_total{a="b",c="d"} 3 1 # {e="f"} 1\n# EOF\n',
+    ];
+    fc.assert(
+      fc.property(fc.constantFrom(...pages), fc.nat(90), fc.nat(9), awkward, (page, at, cut, noise) => {
+        let values: number[] = [];
+        try {
+          values = readInPieces(page.slice(0, at) + noise + page.slice(at + cut), 7).samples.map(
+            (s) => s.value,
+          );
+        } catch (error) {
+          expect(String(error)).toMatch(/^Error: .*\. [A-Z]/);
+        }
+        expect(values.every(Number.isFinite)).toBe(true);
+      }),
+      { numRuns: 2000 },
+    );
+  });
+
+  it('give a selector or an input error for any text', () => {
+    const text = fc.string({
+      unit: fc.constantFrom('n', '{', '}', '"', '\\', '=', '~', '!', ',', '(', '`', 'a="b"'),
+    });
+    fc.assert(
+      fc.property(text, (selector) => {
+        try {
+          parseSelector(`n${selector}`).matchesLabels(new Map());
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+        }
+      }),
+      { numRuns: 2000 },
+    );
+  });
+});
