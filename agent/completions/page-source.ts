@@ -1,6 +1,6 @@
 import { InputError, messageOf, quote } from '../../shared/errors.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { countingSamples, seriesOf, type Series } from './counters/select.js';
+import { countingSamples, seriesOf, typeOf, type Series } from './counters/select.js';
 import { parseSelector, type Selector } from './counters/selector.js';
 import { Tally } from './counters/tally.js';
 import { APACHE } from './formats/apache.js';
@@ -71,10 +71,7 @@ class PageSource implements CompletionSource {
 
   private select(page: ParsedPage, selector: Selector): Series[] {
     const counting = countingSamples(page, selector);
-    const [, type] =
-      [...page.types].find(([family]) =>
-        [family, `${family}_total`, `${family}_count`].some(selector.matchesName),
-      ) ?? [];
+    const type = typeOf(page, selector);
     if (counting.length === 0 && type === undefined) {
       throw new Error(
         `has no metric ${quote(selector.name ?? selector.text)}, or has not counted a request yet. Check --completions-metric${suggest(page)}`,

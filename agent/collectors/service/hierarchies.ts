@@ -83,10 +83,11 @@ export function cgroupsOfProcess(files: HostFiles, hierarchies: Hierarchies, pid
   for (const [controller, hierarchy] of hierarchies) {
     const path = paths.get(controller);
     if (path === undefined) continue;
-    const isHidden = below(path, hierarchy.root) === null && hierarchy.root.startsWith('/..');
-    directories[controller] = isHidden
-      ? searchOutside(files, hierarchy, path, pid)
-      : directoryOf(hierarchy, path);
+    const inside = below(path, hierarchy.root);
+    const isInside = inside !== null && !inside.includes('/..');
+    directories[controller] = isInside
+      ? hierarchy.directory + inside
+      : searchOutside(files, hierarchy, path, pid);
   }
   return directories;
 }
@@ -99,7 +100,7 @@ function searchOutside(
   pid: number,
 ): string | undefined {
   const climbs = (text: string): number => text.split('/').filter((step) => step === '..').length;
-  let parents = [hierarchy.directory];
+  let parents = climbs(path) <= climbs(hierarchy.root) ? [hierarchy.directory] : [];
   for (let depth = climbs(path); depth < climbs(hierarchy.root); depth++) {
     parents = parents.flatMap((parent) => childrenOf(files, parent));
   }

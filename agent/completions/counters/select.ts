@@ -34,6 +34,14 @@ export function countingSamples({ samples }: ParsedPage, selector: Selector): Me
   );
 }
 
+/** The selected metric's declared type. A gauge `x` may stand beside a counter `x_total`, so the name itself wins. */
+export function typeOf({ types }: ParsedPage, selector: Selector): string | undefined {
+  for (const suffix of ['', '_total', '_count']) {
+    for (const [family, type] of types) if (selector.matchesName(family + suffix)) return type;
+  }
+  return undefined;
+}
+
 export function seriesOf(counting: readonly MetricSample[], page: ParsedPage, selector: Selector): Series[] {
   const sums = new Map<string, number>();
   for (const { name, labels, value } of page.samples)

@@ -7,6 +7,7 @@ export const APACHE: PageFormat = {
   recognizes: (head) => /^(?:Total Accesses|ServerVersion|BusyWorkers|Scoreboard): /m.test(head),
   defaultMetric: FAMILY,
   needle: 'Total ',
+  pick: (text) => text.match(/^Total .*/gm) ?? [],
   parse(lines) {
     const text = lines.join('\n');
     const accesses = /^Total Accesses: (\d{1,20}) *$/m.exec(text)?.[1];

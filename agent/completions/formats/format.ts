@@ -19,10 +19,10 @@ export interface PageFormat {
   recognizes(head: string): boolean;
   /** The selector to use when the user gave none. */
   defaultMetric?: string;
-  /** Only lines that hold this text are decoded and parsed. */
+  /** A piece of the page without this text is not even decoded. */
   needle: string;
-  /** Of those, the lines to keep. */
-  wants?(line: string): boolean;
+  /** The lines to keep, out of a piece that is whole lines. */
+  pick(text: string): string[];
   parse(lines: string[]): ParsedPage;
 }
 

@@ -16,7 +16,7 @@ export const HAPROXY: PageFormat = {
   recognizes: (head) => head.startsWith('# pxname,svname,'),
   defaultMetric: RESPONSES,
   needle: '',
-  wants: (line) => line.startsWith('# pxname,') || /^[^,]*,FRONTEND,/.test(line),
+  pick: (text) => text.match(/# pxname,.*|^[^,\n]*,FRONTEND,.*/gm) ?? [],
   parse([header = '', ...rows]) {
     const columns = header.slice(2).split(',');
     const frontends = rows.map((row): Frontend => {

@@ -7,6 +7,7 @@ export const NGINX: PageFormat = {
   recognizes: (head) => head.startsWith('Active connections:'),
   defaultMetric: FAMILY,
   needle: '',
+  pick: (text) => text.match(/.+/g) ?? [],
   parse(lines) {
     const counts =
       /^server accepts handled requests.*\n *\d+ +\d+ +(\d{1,20})(?: +(\d{1,20}))? *\nReading/m.exec(

@@ -5,7 +5,7 @@ import type { PageFormat, ParsedPage } from './format.js';
 const HEAD_BYTES = 4096;
 const MAX_LINE_BYTES = 1_000_000;
 /** Of the lines that are kept. A histogram's series takes two: its count and its sum. */
-export const MAX_LINES = 20_000;
+const MAX_LINES = 20_000;
 const NEWLINE = 10;
 
 /** Takes a page piece by piece, and keeps only the lines that its format needs. */
@@ -45,22 +45,15 @@ export class PageReader {
     );
   }
 
-  /** The search runs over the bytes, so that the other lines cost next to nothing. */
-  private keepLines({ needle, wants }: PageFormat, length: number): void {
+  private keepLines({ needle, pick }: PageFormat, length: number): void {
     const bytes = this.pending.subarray(0, length);
     this.pending = this.pending.subarray(length);
-    for (let from = 0; from < length;) {
-      const found = needle === '' ? from : bytes.indexOf(needle, from);
-      if (found < 0) break;
-      const start = needle === '' ? from : bytes.lastIndexOf(NEWLINE, found) + 1;
-      from = bytes.indexOf(NEWLINE, found) + 1 || length;
-      const line = bytes.toString('utf8', start, from).trim();
-      if (line === '' || (wants && !wants(line))) continue;
-      if (this.lines.push(line) > MAX_LINES) {
-        throw new Error(
-          `has more than the limit of ${formatNumber(MAX_LINES)} lines of that metric. Use one with fewer series`,
-        );
-      }
+    if (!bytes.includes(needle)) return;
+    for (const line of pick(bytes.toString())) this.lines.push(line.trim());
+    if (this.lines.length > MAX_LINES) {
+      throw new Error(
+        `has more than the limit of ${formatNumber(MAX_LINES)} lines of that metric. Use one with fewer series`,
+      );
     }
   }
 }

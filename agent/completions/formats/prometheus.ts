@@ -9,23 +9,33 @@ const VALUE = /^[ \t]*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|[+-]?(?:inf|in
 const LINE_NAME = /^[ \t]*(?:#[ \t]+TYPE[ \t]+)?(?:([\w:]+)|\{?[ \t]*"([^"]*)")/;
 
 /** The samples of a family have its name and one of these. */
-export const FAMILY_SUFFIX = /_(?:total|count|sum)$/;
+const FAMILY_SUFFIX = /_(?:total|count|sum)$/;
 
 /** Prometheus text and OpenMetrics. Only the selected family is parsed; with no selector, only the types. */
 export function prometheusFormat(selector: Selector | undefined): PageFormat {
-  return {
-    recognizes,
-    needle: selector ? (selector.name?.replace(FAMILY_SUFFIX, '') ?? '') : 'TYPE',
-    wants(line) {
-      if (!selector) return TYPE_LINE.test(line);
-      const found = LINE_NAME.exec(line);
-      const name = found?.[1] ?? found?.[2];
-      if (name === undefined) return false;
-      const family = name.replace(FAMILY_SUFFIX, '');
-      return [name, family, `${family}_total`, `${family}_count`].some(selector.matchesName);
-    },
-    parse: parseExposition,
-  };
+  const format = { recognizes, parse: parseExposition };
+  if (!selector)
+    return { ...format, needle: 'TYPE', pick: (text) => text.match(/#[ \t]+TYPE[ \t].*/g) ?? [] };
+  if (selector.name === undefined) {
+    return {
+      ...format,
+      needle: '',
+      pick: (text) => text.split('\n').filter((line) => isOfFamily(line, selector)),
+    };
+  }
+  // One pattern passes over a histogram's buckets, which are most of its lines.
+  const family = selector.name.replace(FAMILY_SUFFIX, '');
+  const name = String.raw`${family.replace(/[^\w:]/g, '\\$&')}(?:_total|_count|_sum)?(?![\w:.])`;
+  const lines = new RegExp(String.raw`^[ \t\ufeff]*(?:#[ \t]+TYPE[ \t]+)?\{?"?${name}[^\n]*`, 'gm');
+  return { ...format, needle: family, pick: (text) => text.match(lines) ?? [] };
+}
+
+function isOfFamily(line: string, selector: Selector): boolean {
+  const name = LINE_NAME.exec(line)?.slice(1).join('');
+  const family = name?.replace(FAMILY_SUFFIX, '');
+  return (
+    name !== undefined && [name, family!, `${family}_total`, `${family}_count`].some(selector.matchesName)
+  );
 }
 
 function recognizes(head: string): boolean {

@@ -5,7 +5,7 @@ import { VERSION } from '../../version.js';
 import type { Endpoint } from './endpoint.js';
 
 /** Some 200,000 series. */
-export const MAX_PAGE_BYTES = 16_000_000;
+const MAX_PAGE_BYTES = 16_000_000;
 
 const NETWORK_FAULTS: Record<string, string> = {
   ECONNREFUSED: 'refuses connections. Check that the application is running, and the port',

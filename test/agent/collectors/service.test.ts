@@ -200,6 +200,16 @@ describe('a CPU quota', () => {
     expect(resources['cpu-quota']).toMatchObject({ servers: 1.5, busySeconds: 3 });
   });
 
+  it("is not the agent's own container's when the process lies outside it", () => {
+    const { resources } = fakeHost({ service: 'pid:7' }).run(2, () => ({
+      'proc/self/mountinfo': V2_MOUNT,
+      'proc/7/cgroup': '0::/../db\n',
+      ...taskFiles({ pid: 7 }),
+      ...cgroups({ 'cpu.max': '10000 100000\n', 'cpu.stat': 'usage_usec 1\n' }),
+    }));
+    expect(Object.keys(resources)).toEqual(['cpu', 'thread']);
+  });
+
   it('is read again within a minute of a change', () => {
     const { resources } = fakeHost({ service: 'cgroup:/app' }).run(14, (step) =>
       cgroups({

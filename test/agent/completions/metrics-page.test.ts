@@ -133,6 +133,12 @@ describe('a page of metrics', () => {
     expect(codesOf(source)).toEqual(['completions-gauge', 'class-label-missing']);
   });
 
+  it('does not take a counter for the gauge of the same family name', async () => {
+    const { source, poll } = await pageSource({ metric: 'jobs_total' });
+    await poll('# TYPE jobs gauge', 'jobs 3', '# TYPE jobs_total counter', 'jobs_total 9');
+    expect(codesOf(source)).toEqual([]);
+  });
+
   it('suggests a metric when none is named, and reports one that is not there', async () => {
     const page = [
       '# TYPE go_gc_seconds summary',
