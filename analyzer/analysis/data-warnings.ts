@@ -1,5 +1,5 @@
 // What the data could not tell.
-import type { Analysis } from '../../shared/analysis.js';
+import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { quote } from '../../shared/errors.js';
 import { formatNumber, formatPercent, formatRate, formatTime } from '../../shared/format.js';
@@ -43,7 +43,11 @@ function whyNoForecast(
   );
 }
 
-function fitWarnings({ estimator, saturationThroughput: saturation }: Analysis): Warning[] {
+function isLooselyFitted({ saturationRange: range, saturationIsLowerBound }: ResourceAnalysis): boolean {
+  return !saturationIsLowerBound && range!.high > WIDE_INTERVAL * range!.low;
+}
+
+function fitWarnings({ estimator, saturationThroughput: saturation, resources }: Analysis): Warning[] {
   if (!estimator || !saturation) return [];
   const warnings: Warning[] = [];
   if (estimator.method === 'demand-law') {
@@ -61,7 +65,7 @@ function fitWarnings({ estimator, saturationThroughput: saturation }: Analysis):
         `The forecast lies ${formatNumber(saturation.estimate / estimator.highestThroughput, 2)} times beyond the highest load seen (${formatRate(estimator.highestThroughput)}). A lock, a pool or a remote service may stop the service long before. Send this host more of the traffic for a while.`,
       ),
     );
-  } else if (estimator.method === 'regression' && saturation.high > WIDE_INTERVAL * saturation.low) {
+  } else if (estimator.method === 'regression' && isLooselyFitted(resources[0]!)) {
     warnings.push(
       warning(
         'weak-fit',

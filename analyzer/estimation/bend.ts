@@ -1,18 +1,18 @@
 // A request that finds its resource idle pays to wake it: a context switch, cold caches, no batch to share.
 // At saturation none does. So busy = line + bend x X(1 - utilization), and the second term is gone at the top.
-// Contention bends the other way. Light load seldom shows a bend clearly, so the measured one is weighed
-// against the one that the context switches suggest, each by its precision.
+// Contention bends the other way. Light load seldom shows a bend clearly, so the one that the context
+// switches suggest stands unless the busy time plainly says otherwise.
 import { columnOf } from './block.js';
 import type { DemandLine } from './demand-line.js';
-import { leastSquares, noiseVariance, unexplained } from './least-squares.js';
+import { leastSquares, noiseVariance, predict, unexplained } from './least-squares.js';
 import { clamp, sum, weightedMean } from './statistics.js';
 
 /** CPU time that one wake-up costs, with the cache misses after it. docs/estimator.md has its sensitivity. */
 const WAKE_UP_SECONDS = 50e-6;
-/** The doubt in that cost, as a share of it. */
-const WAKE_UP_DOUBT = 0.5;
-/** The doubt about a bend from any other cause, as a share of the demand. */
-const OTHER_BEND_DOUBT = 0.1;
+/** A measured bend counts from this many standard errors away from the suggested one. */
+const MIN_STANDARD_ERRORS = 3;
+/** A change in the machine's speed is taken to last at least this long: a short record cannot show it. */
+const DRIFT_SECONDS = 60;
 /** As shares of the demand. More would rest the forecast on the assumed shape, not on the data. */
 const MAX_SUGGESTED_BEND = 0.3;
 const MAX_BEND = 0.75;
@@ -22,30 +22,37 @@ interface Measured {
   variance: number;
 }
 
-/** The coefficient of `shape`, a column that is at right angles to the line's own. */
+/** The coefficient that `shape`, a column at right angles to the line's own, has in `values`. */
 function measure(
+  { design, weights }: DemandLine,
   shape: Float64Array,
-  residuals: Float64Array,
-  weights: Float64Array,
-  unknowns: number,
+  values: Float64Array,
+  driftSeconds = 0,
 ): Measured {
+  const residuals = unexplained({ columns: design.columns, values, weights });
   const length = sum(shape.entries(), ([i, value]) => weights[i]! * value ** 2);
   const value = sum(shape.entries(), ([i, part]) => weights[i]! * part * residuals[i]!) / length;
   const left = residuals.map((residual, i) => residual - value * shape[i]!);
-  return { value, variance: noiseVariance(left, weights, unknowns + 1) / length };
+  const meanSquare = weightedMean(
+    left.map((residual) => residual ** 2),
+    weights,
+  );
+  const noise = Math.max(noiseVariance(left, weights, design.columns.length + 1), meanSquare * driftSeconds);
+  return { value, variance: noise / length };
+}
+
+/** Nothing for a value within the noise, and nearly all of one far outside it. */
+function beyondNoise(value: number, variance: number): number {
+  const threshold = MIN_STANDARD_ERRORS ** 2 * variance;
+  return value ** 2 > threshold ? value - threshold / value : 0;
 }
 
 /** Context switches a request that happen only because the resource was idle. */
-function wakeUpsPerRequest({ design, weights }: DemandLine, shape: Float64Array): number {
-  const { blocks, columns } = design;
+function wakeUpsPerRequest(line: DemandLine, shape: Float64Array): number {
+  const { blocks } = line.design;
   if (blocks.some((block) => block.contextSwitchesPerSecond === null)) return 0;
-  const values = columnOf(blocks, (block) => block.contextSwitchesPerSecond!);
-  const { value, variance } = measure(
-    shape,
-    unexplained({ columns, values, weights }),
-    weights,
-    columns.length,
-  );
+  const switches = columnOf(blocks, (block) => block.contextSwitchesPerSecond!);
+  const { value, variance } = measure(line, shape, switches);
   // Other programs switch too: a bend that hardly stands out of their noise counts for less.
   return value > 0 ? value ** 3 / (value ** 2 + variance) : 0;
 }
@@ -69,9 +76,10 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
   const demand = (meanValue - background) / meanThroughput;
   if (!design.hasSlope || !(demand > 0) || meanValue >= servers) return 1;
 
-  const idleArrivals = (throughput: number): number =>
-    throughput * Math.max(0, 1 - (background + demand * throughput) / servers);
-  const values = design.throughputs.map(idleArrivals);
+  const idleArrivals = (throughput: number, busy: number): number =>
+    throughput * Math.max(0, 1 - busy / servers);
+  const fitted = predict(design.columns, [background, ...line.demands]);
+  const values = design.throughputs.map((throughput, i) => idleArrivals(throughput, fitted[i]!));
   const shape = unexplained({ columns: design.columns, values, weights });
   const shapeSquares = shape.map((part) => part ** 2);
   // Two levels of load lie on a line, whatever the truth.
@@ -79,19 +87,23 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
 
   const wakeUpSeconds = isProcessor ? WAKE_UP_SECONDS * wakeUpsPerRequest(line, shape) : 0;
   const suggested = Math.min(wakeUpSeconds, MAX_SUGGESTED_BEND * demand);
-  const doubt = (WAKE_UP_DOUBT * suggested) ** 2 + (OTHER_BEND_DOUBT * demand) ** 2;
-  const measured = measure(shape, line.residuals, weights, design.columns.length);
-  const trust = doubt / (doubt + measured.variance);
-  const bend = clamp(suggested + trust * (measured.value - suggested), -MAX_BEND * demand, MAX_BEND * demand);
+  const measured = measure(line, shape, line.residuals, DRIFT_SECONDS);
+  const departure = beyondNoise(measured.value - suggested, measured.variance);
+  const bend = clamp(suggested + departure, -MAX_BEND * demand, MAX_BEND * demand);
 
-  // The line has already taken up the straight part of the bend's term.
-  const [offset, slope] = leastSquares({
-    columns: [design.columns[0]!, design.throughputs],
-    values,
-    weights,
-  });
-  const curve = (throughput: number): number =>
-    background + demand * throughput + bend * (idleArrivals(throughput) - offset! - slope! * throughput);
+  // The line has taken up the straight part of the bend's term; a background held at 0 has also tilted it.
+  const columns = [design.columns[0]!, design.throughputs];
+  const [offset, slope] = leastSquares({ columns, values, weights });
+  const [lift, tilt] = departure === 0 ? [0, 0] : leastSquares({ columns, values: line.residuals, weights });
+  const curve = (throughput: number): number => {
+    const busy = background + demand * throughput;
+    return (
+      busy +
+      lift! +
+      tilt! * throughput +
+      bend * (idleArrivals(throughput, busy) - offset! - slope! * throughput)
+    );
+  };
   const reach = (servers - meanValue) / demand;
   const bentReach =
     crossing(curve, servers, meanThroughput + reach / 2, meanThroughput + 2 * reach) - meanThroughput;

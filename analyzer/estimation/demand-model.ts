@@ -56,7 +56,7 @@ function foreignShareOf(allBlocks: readonly Block[], id: string): number | null 
  * comes and goes, it can then not talk the demand below what the service itself was seen to use.
  */
 function fitApart(whole: LoadDesign, id: string): DemandLine | null {
-  const blocks = blocksWith(whole.blocks, id, 'serviceBusy');
+  const blocks = blocksWith(blocksWith(whole.blocks, id, 'busy'), id, 'serviceBusy');
   if (blocks.length < MIN_SERVICE_COVERAGE * whole.blocks.length) return null;
   const design = blocks === whole.blocks ? whole : designFor(blocks);
   const own = columnOf(blocks, (block) => rateOf(block, id, 'serviceBusy'));

@@ -29,6 +29,7 @@ const MIN_CLASS_SPREAD = 0.05;
 /** Variation must be this many times the variance that random arrivals alone would give. */
 const MIN_LOAD_SIGNAL = 6;
 const MIN_CLASS_SIGNAL = 4;
+const RARE_SHARE = 0.05;
 
 /** How far a variance exceeds the least that is of use; 1 is just enough. */
 function signalOf(
@@ -54,7 +55,7 @@ function classesByShare(blocks: readonly Block[]): string[] {
 function classColumns(blocks: readonly Block[], separate: readonly string[]): Float64Array[] {
   const rateOfClass = (block: Block, name: string): number => block.classThroughputs.get(name) ?? 0;
   const rest = (block: Block): number =>
-    Math.max(0, block.throughput - sum(separate, (name) => rateOfClass(block, name)));
+    sum(block.classThroughputs, ([name, rate]) => (separate.includes(name) ? 0 : rate));
   return [
     ...separate.map((name) => columnOf(blocks, (block) => rateOfClass(block, name))),
     columnOf(blocks, rest),
@@ -65,6 +66,7 @@ function classColumns(blocks: readonly Block[], separate: readonly string[]): Fl
 function separableClasses(blocks: readonly Block[], candidates: string[], fixed: Float64Array[]): string[] {
   const weights = columnOf(blocks, (block) => block.seconds);
   const blockSeconds = sum(weights, (seconds) => seconds) / blocks.length;
+  const rareThroughput = RARE_SHARE * meanOf(blocks, (block) => block.throughput);
   let separate = candidates;
   while (separate.length > 0) {
     const columns = classColumns(blocks, separate);
@@ -74,9 +76,16 @@ function separableClasses(blocks: readonly Block[], candidates: string[], fixed:
       const mean = weightedMean(values, weights);
       return signalOf(weightedMean(squares, weights), mean, blockSeconds, MIN_CLASS_SPREAD, MIN_CLASS_SIGNAL);
     });
-    if (signals.every((signal) => signal >= 1)) break;
-    const weakest = signals.indexOf(Math.min(...signals.slice(0, -1)));
-    separate = separate.filter((_, index) => index !== weakest);
+    const restSignal = signals.pop()!;
+    const strong = separate.filter((_, index) => signals[index]! >= 1);
+    if (strong.length < separate.length) {
+      separate = strong;
+      continue;
+    }
+    // A few rare requests are not worth giving up a well-measured class for.
+    const isRestRare = separate.length > 1 && weightedMean(columns.at(-1)!, weights) < rareThroughput;
+    if (restSignal >= 1 || isRestRare) break;
+    separate = separate.toSpliced(signals.indexOf(Math.min(...signals)), 1);
   }
   return separate;
 }
@@ -100,8 +109,9 @@ export function designFor(blocks: readonly Block[]): LoadDesign {
   const ones = hasSlope ? [new Float64Array(blocks.length).fill(1)] : [];
   const classes = classesByShare(blocks);
   const room = Math.floor(blocks.length / MIN_BLOCKS_PER_COLUMN) - 1;
-  const candidates = classes.slice(0, Math.max(0, Math.min(classes.length - 1, MAX_SEPARATE_CLASSES, room)));
-  const separateClasses = separableClasses(blocks, candidates, ones);
+  const candidates = classes.length > 1 ? classes.slice(0, clamp(room, 0, MAX_SEPARATE_CLASSES)) : [];
+  // When all are separable the last one is the rest.
+  const separateClasses = separableClasses(blocks, candidates, ones).slice(0, classes.length - 1);
   return {
     blocks,
     hasSlope,

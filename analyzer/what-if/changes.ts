@@ -33,7 +33,9 @@ export function scaled({ evidence, ...resource }: ResourceAnalysis, scaling: Sca
     value === null ? null : value * factor;
   const growth = servers / resource.servers;
   const backgroundUtilization = oldBackground && Math.min(1, (oldBackground * background) / growth);
-  const gain = ratio(growth * (1 - (backgroundUtilization ?? 0)), demand * (1 - (oldBackground ?? 0)));
+  // Where background work alone fills the resource, there is no room to scale.
+  const roomGrowth = ratio(1 - (backgroundUtilization ?? 0), 1 - (oldBackground ?? 0)) ?? 1;
+  const gain = ratio(growth * roomGrowth, demand);
   return {
     ...resource,
     servers,

@@ -1,0 +1,69 @@
+import { expect, it } from 'vitest';
+import { analyze } from '../../../analyzer/analysis/analyze.js';
+import { Forecaster } from '../../../analyzer/analysis/forecaster.js';
+import { ARCHIVE_BLOCKS, LoadMemory, RECENT_BLOCKS } from '../../../analyzer/estimation/load-memory.js';
+import { codesOf, errorOf } from '../../support/answers.js';
+import { simulateHost, wave } from '../../support/simulated-host.js';
+
+const cpu = { servers: 4, demand: 0.01, background: 0.4 };
+const DAY = 86_400;
+
+function fed(intervals) {
+  const forecaster = new Forecaster({ windowSeconds: 300 });
+  for (const interval of intervals) forecaster.add(interval);
+  return { forecaster, now: intervals.at(-1).time };
+}
+
+it('says that it has no data before the first interval', () => {
+  const analysis = new Forecaster({ windowSeconds: 300 }).analysis(1000);
+  expect(analysis).toMatchObject({ throughput: null, bottleneck: null, resources: [] });
+  expect(codesOf(analysis)).toEqual(['no-data']);
+});
+
+it('remembers a busy day through a quiet weekend', () => {
+  const load = (t) => (t < DAY / 2 ? wave(20, 200, DAY / 2)(t) : 2);
+  const { forecaster, now } = fed(
+    simulateHost({ seconds: 3 * DAY, stepSeconds: 60, load, resources: { cpu } }),
+  );
+  const analysis = forecaster.analysis(now);
+  expect(analysis.windowSeconds).toBe(300);
+  expect(analysis.throughput).toBeLessThan(3);
+  expect(analysis.estimator!.highestThroughput).toBeGreaterThan(180);
+  expect(errorOf(analysis, 360)).toBeLessThan(0.03);
+});
+
+it('keeps the forecast, but no figure of the present, when the window is empty', () => {
+  const { forecaster, now } = fed(simulateHost({ load: wave(30, 150), resources: { cpu } }));
+  const analysis = forecaster.analysis(now + DAY);
+  expect(analysis).toMatchObject({ throughput: null, headroomRatio: null, responseSeconds: null });
+  expect(analysis.resources[0]!.utilization).toBeNull();
+  expect(errorOf(analysis, 360)).toBeLessThan(0.03);
+});
+
+it('agrees with the analysis of the same intervals as a whole', () => {
+  const intervals = simulateHost({ load: wave(30, 150), resources: { cpu } });
+  const { forecaster, now } = fed(intervals);
+  expect(forecaster.analysis(now)).toEqual(analyze(intervals, { windowSeconds: 300 }));
+});
+
+it('notices a deploy within half an hour while it is asked at every sample', () => {
+  const resources = { cpu: { ...cpu, demand: (t) => (t < 7200 ? 0.01 : 0.013) } };
+  const forecaster = new Forecaster({ windowSeconds: 300 });
+  const steps = simulateHost({ seconds: 9000, stepSeconds: 15, load: wave(30, 150), resources }).map(
+    (interval) => {
+      forecaster.add(interval);
+      return forecaster.analysis(interval.time).demandStep;
+    },
+  );
+  expect(steps.slice(0, 7200 / 15).filter(Boolean)).toEqual([]);
+  expect(steps.at(-1)!.changeRatio).toBeCloseTo(0.3, 1);
+});
+
+it('holds a bounded number of blocks, none older than two weeks', () => {
+  const memory = new LoadMemory();
+  const load = (t) => (t < DAY ? 300 : wave(20, 100, DAY)(t));
+  for (const interval of simulateHost({ seconds: 16 * DAY, stepSeconds: 300, load, resources: { cpu } }))
+    memory.add(interval);
+  expect(memory.blocks()).toHaveLength(RECENT_BLOCKS + ARCHIVE_BLOCKS);
+  expect(Math.max(...memory.blocks().map(({ throughput }) => throughput))).toBeLessThan(110);
+});
