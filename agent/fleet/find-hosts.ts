@@ -46,7 +46,7 @@ export class HostFinder {
     const { client, request } = this;
     const { survey } = this.discovery;
     const { hostLabel, nodeHostLabel, nodeMatchers, sources } = request;
-    if (selector.metric) {
+    if (selector.metric || selector.matchers.some(({ label }) => label === '__name__')) {
       const counter = await requireCounter(client, survey, { selector, place: `--tier ${group}`, request });
       return { targets: counter.targets, hostLabel, counter, group };
     }

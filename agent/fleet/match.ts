@@ -83,5 +83,5 @@ export function matchHost(value: string, indexes: readonly NodeIndex[]): Node | 
   const several = candidates.flat().map((node) => node.value);
   return several.length > 0
     ? `several exporters fit: ${listOf(several.sort())}`
-    : 'no exporter has this host';
+    : 'no exporter goes by that name';
 }

@@ -13,7 +13,7 @@ import { HostFinder } from './find-hosts.js';
 import { HostQuery } from './host-query.js';
 import type { Plan, PlannedHost } from './plan.js';
 import { readHosts, type HostData, type Reader } from './read-hosts.js';
-import { readingWarnings, type Doubts } from './reading-warnings.js';
+import { readingWarnings, TOO_FEW_SAMPLES, type Doubts } from './reading-warnings.js';
 import type { FleetRequest } from './request.js';
 import { readRequests, type Requests } from './requests.js';
 import { groupBy } from './survey.js';
@@ -31,7 +31,9 @@ export interface Observer {
 /** What is kept of a host. */
 interface HostResult extends HostInput, Doubts {
   host: PlannedHost;
-  /** The ends of its first and last intervals. */
+ throughputs: Float64Array;
+ partialSteps: Uint8Array;
+ /** The ends of its first and last intervals. */
   firstTime: number;
   lastTime: number;
 }
@@ -79,7 +81,8 @@ function analyzeHost(
     name: host.name,
     analysis: analyze(intervals, { capacities, ...window }),
     throughputs,
-    firstTime: intervals[0]?.time ?? Infinity,
+ partialSteps: requests.partialSteps,
+ firstTime: intervals[0]?.time ?? Infinity,
     lastTime: intervals.at(-1)?.time ?? -Infinity,
     hasClasses: requests.hasClasses,
     fallsOften: requests.fallsOften,
@@ -98,18 +101,14 @@ function inputOf(results: readonly HostResult[], { timeline, frontDoor }: Reader
       'no-data',
     );
   }
-  const cut = (throughputs: ArrayLike<number>) => (throughputs as Float64Array).subarray(first, last + 1);
+  const cut = (values: Float64Array | Uint8Array) => values.subarray(first, last + 1);
   return {
     start: timeAt(grid, first),
     stepSeconds: grid.stepSeconds,
     groups: [...groupBy(results, ({ host }) => host.group)].map(([name, hosts]) => ({
       name,
       countsRequests: hosts[0]!.host.counter !== null,
-      hosts: hosts.map(({ name, analysis, throughputs }) => ({
-        name,
-        analysis,
-        throughputs: cut(throughputs),
-      })),
+      hosts: hosts.map(({ name, analysis, throughputs, partialSteps }) => ({ name, analysis, throughputs: cut(throughputs), partialSteps: cut(partialSteps) })),
     })),
     frontDoor: frontDoor && {
       throughputs: cut(frontDoor.throughputs),
@@ -135,11 +134,17 @@ export async function readFleet(
   if (request.tiers.length > 0) reader.frontDoor = await readFrontDoor(reader, discovery);
 
   const results: HostResult[] = [];
-  await readHosts(reader, plan.hosts, (data) => {
+let hostsRead = 0;
+await readHosts(reader, plan.hosts, (data) => {
+observer.onProgress?.(++hostsRead / plan.hosts.length);
+if (!data.throughputs.some((rate) => rate >= 0)) {
+ plan.unmatched.push({ name: data.host.name, group: data.host.group, reason: TOO_FEW_SAMPLES });
+ return;
+}
     const result = analyzeHost(data, request);
     results.push(result);
     observer.onHost?.(data.host, result.analysis, data.intervals);
-    observer.onProgress?.(results.length / plan.hosts.length);
+    
   });
   // Batches finish in any order, and the same data should give the same answer.
   results.sort(
@@ -150,7 +155,7 @@ export async function readFleet(
   return {
     ...fleet,
     rateWindowSeconds: timeline.windowSeconds,
-    unmatchedHosts: plan.unmatched,
+    unmatchedHosts: plan.unmatched.sort((a, b) => (a.name < b.name ? -1 : 1)),
     warnings: [
       ...client.warnings(),
       ...discovery.warnings,

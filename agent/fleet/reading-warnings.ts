@@ -1,11 +1,14 @@
 import { listOf } from '../../analyzer/analysis/headline.js';
 import { namedHosts } from '../../analyzer/fleet/names.js';
 import type { Analysis } from '../../shared/analysis.js';
+import type { UnmatchedHost } from '../../shared/fleet.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { runTogether } from './match.js';
 import type { Plan } from './plan.js';
 import type { FleetRequest } from './request.js';
 import { groupBy, labelOf } from './survey.js';
+
+export const TOO_FEW_SAMPLES = 'no step has enough samples for a rate';
 
 /** What reading a host showed about its series. */
 export interface Doubts {
@@ -15,16 +18,16 @@ export interface Doubts {
   fallsOften: boolean;
 }
 
+function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
+  const advice = reason === TOO_FEW_SAMPLES ? 'Wait for more scrapes, or change --step or the range.' : 'Scrape node_exporter or kneepoint there, or name a shared label with --host-label.';
+  return warning('unmatched-hosts', `Left out, requests and all: ${namedHosts(hosts)}, as ${reason}. ${advice}`);
+}
+
 function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
   const twins = hosts.filter(({ node }) => runTogether(node.targets));
   const shared = [...groupBy(hosts, ({ node }) => node).values()].filter((tiers) => tiers.length > 1).flat();
   return [
-    ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) =>
-      warning(
-        'unmatched-hosts',
-        `Left out, with their requests: ${namedHosts(some)}, as ${reason}. Scrape node_exporter or kneepoint there, or name a shared label with --host-label.`,
-      ),
-    ),
+    ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) => leftOut(some, reason)),
     twins.length > 0 &&
       warning(
         'duplicate-exporters',

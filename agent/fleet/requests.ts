@@ -14,7 +14,9 @@ const MAX_RESTART_SHARE = 0.5;
 export interface Requests {
   /** NaN where nothing was reported. A step that was only partly scraped counts for that part. */
   throughputs: Float64Array;
-  /** Whether every instance was scraped throughout a step, and none restarted. */
+  /** 1 where some instance was only partly scraped. */
+ partialSteps: Uint8Array;
+ /** Whether every instance was scraped throughout a step, and none restarted. */
   isWhole(step: number): boolean;
   at(step: number): Pick<Interval, 'completions' | 'responses'>;
   hasClasses: boolean;
@@ -73,18 +75,19 @@ export async function readRequests(
     const count = (values: Float64Array): number => values.filter((value) => value >= 0).length;
     const fallsOften = count(restarts) > MAX_RESTART_SHARE * count(rates);
     const throughputs = new Float64Array(steps).fill(NaN);
-    const isPartial = new Uint8Array(steps);
+    const partialSteps = new Uint8Array(steps);
     for (const instance of instances) {
       const instanceRates = added(found.rates.get(instance) ?? [], steps);
       coverageOf(valuesOf(found.samples, instance), query.timeline).forEach((share, step) => {
-        if (share > 0 && share < 1) isPartial[step] = 1;
+        if (share > 0 && share < 1) partialSteps[step] = 1;
         if (instanceRates[step]! >= 0)
           throughputs[step] = (throughputs[step] || 0) + share * instanceRates[step]!;
       });
     }
     return {
-      throughputs,
-      isWhole: (step) => rates[step]! >= 0 && !isPartial[step] && (fallsOften || !restarts[step]),
+ throughputs,
+ partialSteps,
+ isWhole: (step) => rates[step]! >= 0 && !partialSteps[step] && (fallsOften || !restarts[step]),
       at: (step) => ({
         completions: Object.fromEntries(
           classes.map(([name, values]) => [name, (values[step] || 0) * stepSeconds]),

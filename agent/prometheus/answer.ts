@@ -66,6 +66,11 @@ function secondsToWait(retryAfter = ''): number {
   return seconds > 0 ? seconds : 0;
 }
 
+/** Some releases of Prometheus put hints on style among the warnings, such as for a counter with no `_total`. */
+function isWarning(said: unknown): said is string {
+  return typeof said === 'string' && !said.startsWith('PromQL info:');
+}
+
 export function notAnAnswer(access: Access): QueryError {
   return new QueryError(`${access.name} did not answer as the query API does${advice(200, access)}`, 'none');
 }
@@ -76,7 +81,7 @@ export function readAnswer(reply: Reply, access: Access): { data: unknown; warni
   const envelope = parseEnvelope(body);
   if (status === 200 && envelope.status === 'success') {
     const said = Array.isArray(envelope.warnings)
-      ? envelope.warnings.filter((w) => typeof w === 'string')
+      ? envelope.warnings.filter(isWarning)
       : [];
     if (envelope.isPartial === true) said.push('the answer is partial, as some storage nodes did not reply');
     return { data: envelope.data, warnings: said.map((text) => serverText(text, access)) };

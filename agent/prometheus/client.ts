@@ -15,6 +15,8 @@ import { Matrix, type Series } from './matrix.js';
 const MAX_POINTS = 11_000;
 const RETRIES = 5;
 const MAX_RETRY_AFTER_SECONDS = 60;
+/** A query that times out at the server each time is not worth all its retries. */
+const MAX_RETRY_SECONDS = 300;
 const MAX_WARNINGS = 10;
 
 export interface ClientOptions {
@@ -90,6 +92,7 @@ export class PrometheusClient {
     });
     return pRetry(async () => readAnswer(await this.#exchange(form), this.access), {
       retries: RETRIES,
+ maxRetryTime: MAX_RETRY_SECONDS * 1000,
       minTimeout: (this.options.backoffSeconds ?? 0.25) * 1000,
       randomize: true,
       signal,

@@ -1,49 +1,42 @@
 import { InputError, quote } from '../../shared/errors.js';
+import { NAME_LABEL, SeriesReader, type Matcher } from '../completions/counters/labels.js';
 
-const LABEL = '[a-zA-Z_]\\w*';
-const STRING = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|` + '`[^`]*`';
-const MATCHER = new RegExp(String.raw`\s*(${LABEL})\s*(=~|!~|!=|=)\s*(${STRING})\s*(?:,|$)`, 'gy');
-const SELECTOR = /^([a-zA-Z_:][\w:]*)?\s*(?:\{(.*)\})?$/s;
+const PLAIN_LABEL = /^[a-zA-Z_]\w*$/;
+const PLAIN_METRIC = /^[a-zA-Z_:][\w:]*$/;
 const MAX_SELECTOR_LENGTH = 20_000;
 
-/** A matcher stays as it was written: the server reads its string and its regular expression. */
-export interface Matcher {
-  label: string;
-  text: string;
-}
+export type { Matcher };
 
 export interface Selector {
+  /** Empty when the selector has labels alone. */
   metric: string;
   matchers: readonly Matcher[];
 }
 
+/** Regular expressions are left for the server to judge, as its dialect is not JavaScript's. */
 export function parseSelector(text: string, place: string): Selector {
   if (text.length > MAX_SELECTOR_LENGTH) {
     throw new InputError(`${place}: longer than the limit of ${MAX_SELECTOR_LENGTH} characters`, 'too-large');
   }
-  const [whole, metric = '', braced = ''] = SELECTOR.exec(text.trim()) ?? [];
-  const body = braced.trim();
-  const found = [...body.matchAll(MATCHER)];
-  const readLength = found.reduce((length, [part]) => length + part.length, 0);
-  if (!whole || readLength !== body.length || (!metric && !body)) {
+  const trimmed = text.trim();
+  const reader = new SeriesReader(trimmed);
+  const all = reader.read();
+  if (!all?.length || reader.at < trimmed.length) {
     throw new InputError(
-      `${place}: ${quote(text)} is not a series selector such as http_requests_total{job="web"}; put label values in quotes, and leave out rate() and sum()`,
+      `${place}: ${quote(trimmed)} goes wrong at character ${reader.at + 1}; expected a selector such as http_requests_total{job="web"}, with values in quotes and no rate() or sum() around it`,
     );
   }
-  return {
-    metric,
-    matchers: found.map(([, label, op, value]) => ({ label: label!, text: label! + op + value })),
-  };
+  const name = all.find(({ label, operator }) => label === NAME_LABEL && operator === '=');
+  return { metric: name?.value ?? '', matchers: all.filter((found) => found !== name) };
 }
 
 export function parseLabelName(text: string, place: string): string {
-  if (new RegExp(`^${LABEL}$`).test(text.trim())) return text.trim();
+  if (PLAIN_LABEL.test(text.trim())) return text.trim();
   throw new InputError(`${place}: ${quote(text)} is not a label's name, such as instance`);
 }
 
-/** Every escape that JSON writes means the same in PromQL. */
-export function matcher(label: string, operator: '=' | '!=' | '=~' | '!~', value: string): Matcher {
-  return { label, text: label + operator + JSON.stringify(value) };
+export function matcher(label: string, operator: Matcher['operator'], value: string): Matcher {
+  return { label, operator, value };
 }
 
 export function escapePattern(text: string): string {
@@ -55,9 +48,15 @@ export function oneOf(label: string, values: readonly string[]): Matcher {
   return matcher(label, '=~', values.map(escapePattern).join('|'));
 }
 
+/** Every escape that JSON writes means the same in PromQL. */
+function matcherText({ label, operator, value }: Matcher): string {
+  return (PLAIN_LABEL.test(label) ? label : JSON.stringify(label)) + operator + JSON.stringify(value);
+}
+
 export function selectorText({ metric, matchers }: Selector, ...more: Matcher[]): string {
-  const all = [...matchers, ...more].map(({ text }) => text);
-  return all.length > 0 ? `${metric}{${all.join(',')}}` : metric;
+  const name = PLAIN_METRIC.test(metric) ? metric : '';
+  const all = [...(name === metric ? [] : [matcher(NAME_LABEL, '=', metric)]), ...matchers, ...more];
+  return all.length > 0 ? `${name}{${all.map(matcherText).join(',')}}` : name;
 }
 
 /** The labels of a `by` clause, each once. */

@@ -61,18 +61,24 @@ function fitWeights(hosts: readonly { throughputs: Throughputs; joined: number }
   return weights;
 }
 
+/** A host that has only just come has nothing but a partial step to go by. */
+function wholeSteps(throughputs: Throughputs, partialSteps: ArrayLike<number> = []): Throughputs {
+  const whole = Float64Array.from(throughputs).map((rate, step) => (partialSteps[step] ? NaN : rate));
+  return meanOf(whole) ? whole : throughputs;
+}
+
 function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: Setting): number[] {
-  const all = hosts.map((host) => host.throughputs);
-  const totals = addThroughputs(all, steps);
+  const totals = addThroughputs(hosts.map((host) => host.throughputs), steps);
   const lastLoaded = totals.findLastIndex((total) => total > 0);
   const first = Math.max(0, lastLoaded + 1 - Math.ceil(BALANCE_SECONDS / stepSeconds));
   const recent = recentStart(totals, first);
   const floors = totals.map((total) => (IDLE_SHARE * total) / hosts.length);
   const recentFloor = meanOf(floors, recent) ?? 0;
-  const joined = all.map((throughputs) => ({
-    throughputs,
-    joined: (meanOf(throughputs, recent) ?? 0) > recentFloor ? joinStep(throughputs, floors, first) : steps,
-  }));
+  const joined = hosts.map((host) => {
+ const throughputs = wholeSteps(host.throughputs, host.partialSteps);
+ const isLoaded = (meanOf(host.throughputs, recent) ?? 0) > recentFloor;
+ return { throughputs, joined: isLoaded ? joinStep(throughputs, floors, first) : steps };
+});
   return fitWeights(joined, steps);
 }
 

@@ -23,7 +23,7 @@ function roomSentence({ throughput, headroomRatio }: FleetGroup | TieredSystem, 
 
 function lossSentence({ lossOfLargest: loss, servingHosts }: FleetGroup): string {
   if (loss?.survives == null) return '';
-  if (servingHosts === 1) return 'With one host, it does not survive the loss of it.';
+  if (servingHosts === 1) return 'It does not survive the loss of its only host.';
   return `It ${loss.survives ? 'survives' : 'does not survive'} the loss of its largest host, ${loss.host}.`;
 }
 
@@ -45,7 +45,7 @@ export function fleetHeadline({ system, groups, today }: Fleet): string {
   if (!worst) return 'There are no hosts.';
   const lead =
     groups.length > 1 && worst.bottleneck
-      ? `Of ${groups.length} groups, ${worst.name} has the least room: `
+      ? `With the least room of ${groups.length} groups, `
       : '';
   return lead + groupSentences(worst, today);
 }

@@ -119,7 +119,8 @@ export function addFleetFlags(command: Command): Command {
         .choices(['peak', 'mean', 'latest'])
         .default('peak'),
     )
-    .option('--window <time>', 'the span of the peak or of the latest load (default: 5m)')
+    .addOption(new Option('--peak', 'as in analyze; the default here').implies({ today: 'peak' }).hideHelp())
+.option('--window <time>', 'the span of the peak or of the latest load (default: 5m)')
     .option(
       '--safe-share <share>',
       'of capacity, for replicas and the outlook (default: 80%)',

@@ -1,0 +1,111 @@
+// Fleets with known answers. Each has a job or a metric of its own, so that one store holds them all.
+import { cpuSeries, dailyLoad, diskSeries, knownHost, linkSeries, target, type Curve, type KnownHost, type Scrapes } from '../../support/known-hosts.js';
+
+export const HOUR = 3600;
+export const DAY = 24 * HOUR;
+export const NOW = Math.floor(Date.now() / 1000);
+/** Past now, so that the hosts still report when the last test asks. */
+const day = { from: NOW - DAY - HOUR, to: NOW + HOUR / 2 };
+
+const times = (factor: number, load: Curve) => (time: number) => factor * load(time);
+const load = dailyLoad(100);
+
+function host(job: string, name: string, rest: Partial<KnownHost> = {}, scrapes: Partial<Scrapes> = {}) {
+  return knownHost({ name, load, cpuSeconds: 0.01, ...rest, labels: { job, ...rest.labels } }, { ...day, ...scrapes });
+}
+
+/** Saturation at 190, 190 and 380 a second; shares of 0.3, 0.2 and 0.5 of a peak of 400. */
+const shop = () => [
+  ...host('shop', 'shop1', { load: times(1.2, load), nodeLabels: { zone: 'a' } }),
+  ...host('shop', 'shop2', { load: times(0.8, load), nodeLabels: { zone: 'b' } }),
+  ...host('shop', 'shop3', { load: times(2, load), cpus: 4, nodeLabels: { zone: 'b' } }),
+];
+
+function devices() {
+  const node = target({ job: 'node', instance: 'virtual:9100' }, day);
+  return [
+    ...host('devices', 'storage', {
+      more: (node) => [
+        ...['sda', 'sda1', 'dm-0', 'md127'].flatMap((name) => diskSeries(node, name, times(4, load), 0.002)),
+        ...['nvme0n1', 'nvme0n1p2', 'nvme0n10'].flatMap((name) => diskSeries(node, name, load, 0.0005)),
+        ...diskSeries(node, 'sdb', () => 0, 0.001),
+      ],
+    }),
+    ...host('devices', 'streamer', {
+      more: (node) => [
+        ...['eno1', 'bond0', 'bond0.12', 'br0', 'veth12ab', 'lo'].flatMap((name) => linkSeries(node, name, times(1e6, load))),
+        ...linkSeries(node, 'eno2', times(1e3, load), { megabits: 10, duplex: 'half' }),
+        ...linkSeries(node, 'eno3', times(5e4, load), { megabits: -1 }),
+        ...linkSeries(node, 'eno4', times(5e4, load), { megabits: 65_535 }),
+      ],
+    }),
+    ...host('devices', 'container', { more: (node) => linkSeries(node, 'eth0', times(2e4, load), { peer: 17 }) }),
+    target({ job: 'devices', instance: 'virtual:8080' }, day).counter('http_requests_total', {}, load),
+    ...cpuSeries(node, [0, 1, 4, 7], { busy: (time) => 0.2 + 0.02 * load(time), iowait: times(0.008, load), steal: () => 0.4 }),
+  ];
+}
+
+export const AWKWARD = 'a.b|c"d\\e (*)';
+
+function names() {
+  const pair = (application: string, node: string, more?: KnownHost['more']) =>
+    host('names', '', { labels: { instance: application }, nodeLabels: { instance: node }, more });
+  const lone = (instance: string) => target({ job: 'names', instance }, day).counter('http_requests_total', {}, load);
+  return [
+    ...pair('[2001:db8::1]:8080', '[2001:DB8:0::1]:9100'),
+    ...pair('[2001:db8::2]:8080', '[2001:db8::2]:9100'),
+    ...pair('short:8080', 'Short.example.com:9100'),
+    ...pair('named:8080', '10.0.0.7:9100', (node) => [node.gauge('node_uname_info', { nodename: 'named' }, 1)]),
+    ...pair(`${AWKWARD}:8080`, `${AWKWARD}:9100`),
+    ...host('names', 'twice'),
+    ...host('names', 'twice', { metric: null, nodeLabels: { job: 'node-again' } }),
+    ...host('names', 'double', { load: times(2, load), cpuSeconds: 0.005, metric: null }),
+    ...['double:8081', 'double:8082', 'orphan:8080'].map(lone),
+    ...host('pods', 'pod', { labels: { instance: '10.1.0.5:8080', node: 'worker1' }, nodeLabels: { machine: 'worker1' } }),
+  ];
+}
+
+/** One host replaces another at noon of the range; one restarts, one is not scraped for a while, one stands by. */
+function churn() {
+  const swap = NOW - 12 * HOUR - 130;
+  return [
+    ...host('churn', 'old', {}, { to: swap }),
+    ...host('churn', 'new', {}, { from: swap }),
+    ...host('churn', 'restarting', {}, { restarts: [3, 7, 11, 15, 19].map((hours) => NOW - hours * HOUR) }),
+    ...host('churn', 'patchy', {}, { isDown: (time) => time % (2 * HOUR) < 800 && time < NOW - HOUR }),
+    ...host('churn', 'standby', { load: () => 0.1 }),
+  ];
+}
+
+/** A browse costs 4 ms and a checkout 30 ms. Each also waits 50 ms for something else. */
+function classes() {
+  const routes = { browse: load, checkout: dailyLoad(20, 5 * HOUR) };
+  const application = target({ job: 'classes', instance: 'mixed:8080' }, day);
+  const busy = (time: number) => 0.1 + 0.004 * routes.browse(time) + 0.03 * routes.checkout(time);
+  return [
+    ...cpuSeries(target({ job: 'node', instance: 'mixed:9100' }, day), [0, 1], { busy }),
+    ...Object.entries(routes).flatMap(([route, rate]) => [
+      application.counter('request_duration_seconds_count', { route }, rate),
+      application.counter('request_duration_seconds_sum', { route }, times(0.06, rate)),
+    ]),
+  ];
+}
+
+/** A request at the front visits the cache 5 times and the database 0.5 times; that saturates first, at 158 a second. */
+const tiers = () => [
+  target({ job: 'edge', instance: 'balancer:443' }, day).counter('edge_requests_total', {}, load),
+  ...['front1', 'front2'].flatMap((name) => host('front', name, { load: times(0.5, load) })),
+  ...host('cache', 'cache1', { load: times(5, load), cpuSeconds: 0.0005, metric: 'cache_commands_total' }),
+  ...host('db', 'db1', { load: times(0.5, load), cpuSeconds: 0.024, metric: 'db_queries_total', nodeLabels: { role: 'db' } }),
+];
+
+/** The peak grows by 1 a second each day, is 150 now, and meets the saturation of 190 in 40 days. */
+const growing: Curve = (time) => (load(time) * (150 + (time - NOW) / DAY)) / 100;
+
+const ages = () => [
+  ...host('growing', 'grower', { load: growing }, { from: NOW - 30 * DAY, scrapeSeconds: 300 }),
+  ...host('young', 'young1', { load: dailyLoad(100, 1200) }, { from: NOW - 600, scrapeSeconds: 15 }),
+  ...['ended1', 'ended2', 'ended3'].flatMap((name) => host('ended', name, {}, { from: NOW - 4 * DAY, to: NOW - 3 * DAY })),
+];
+
+export const allScenes = () => [shop, devices, names, churn, classes, tiers, ages].flatMap((scene) => scene());
