@@ -75,7 +75,7 @@ export async function importFiles(paths: readonly string[], options: ImportOptio
   if (paths.length === 0) throw new InputError('name a file to read');
   if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
   const inputs = [...new Map(paths.map((path) => [resolve(path), path])).values()].map(
-    (path) => new Input(path),
+    (path) => new Input(path, paths.length === 1),
   );
   const sources: Source[] = [];
   for (const input of inputs) {
@@ -84,7 +84,7 @@ export async function importFiles(paths: readonly string[], options: ImportOptio
       sources.push(await readSource(input, options));
     } catch (error) {
       // With one table, a misspelt name is the likelier cause than whatever followed from it.
-      if (error instanceof InputError && inputs.length === 1 && input.knownNames.size > 0)
+      if (error instanceof InputError && input.isAlone && input.knownNames.size > 0)
         refuseUnmatched(inputs, options);
       throw error;
     } finally {

@@ -24,7 +24,11 @@ export class Input {
   private copyFolder: string | null = null;
   private skipped: { count: number; line: number; lastLine: number; reason: string } | null = null;
 
-  constructor(readonly path: string) {}
+  /** @param isAlone No other file was given with it. */
+  constructor(
+    readonly path: string,
+    readonly isAlone: boolean,
+  ) {}
 
   async open(): Promise<void> {
     this.unread = readLineBatches(this.path, { onCutShort: () => this.warnCutShort() });

@@ -3,8 +3,11 @@ import type { Interval } from '../../shared/interval.js';
 
 /** How far a file's times can be trusted in a join. */
 export interface Timing {
-  /** `local` times had no zone and were read as UTC; `guessed` ones had a label that several zones share. */
-  clock: 'absolute' | 'local' | 'guessed' | 'none';
+  /**
+   * `local` times had no zone and were read as UTC; `guessed` ones had a label that several zones share.
+   * `relative` ones have no date, and can be joined only with their like; `none` are made up.
+   */
+  clock: 'absolute' | 'local' | 'guessed' | 'relative' | 'none';
   /** When day and month could be either way round: the date as written, and what the other reading adds. */
   dateDoubt?: { text: string; otherShiftSeconds: number };
   /** The offset from UTC that the file's times were written with. */

@@ -73,8 +73,11 @@ function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void
 
 /** Moves the files' times onto one clock. */
 export function align(sources: readonly TimedSource[], options: ImportOptions, warnings: Warning[]): void {
-  const timeless = sources.find(({ timing }) => timing.clock === 'none');
-  const dated = sources.find(({ timing }) => timing.clock !== 'none');
+  const timeless = sources.find(({ timing }) => timing.clock === 'none' || timing.clock === 'relative');
+  const dated = sources.find(
+    (source) =>
+      source !== timeless && (source.timing.clock !== 'relative' || timeless?.timing.clock === 'none'),
+  );
   if (timeless && dated) {
     throw new InputError(
       `${timeless.path} has no dates and times, so it cannot be joined with ${dated.path}; export it with them (for sysstat, set S_TIME_FORMAT=ISO and give iostat -t and an interval)`,

@@ -11,7 +11,7 @@ const STAMP = /\[(\d{1,4}[/-][^\]]{12,40})\]/;
 const REQUEST = /"([A-Z]{3,10}) (\S+)[^"]*"(?: (\d{3}))?/;
 /** nginx's $request_time: named, or the first bare number of milliseconds' precision after the last quote. */
 const NAMED_SECONDS = /\b(?:rt|request_time)[=:]"?(\d+\.\d+)/;
-const TRAILING_SECONDS = / (\d+\.\d{3})(?![\d.])/;
+const TRAILING_SECONDS = / (\d{1,4}\.\d{3})(?![\d.])/;
 const CLASS_FIELDS: Record<string, (request: RegExpExecArray) => string | undefined> = {
   method: (request) => request[1],
   path: (request) => /^\/[^/?]*/.exec(request[2]!)?.[0],

@@ -24,6 +24,15 @@ export function withoutColours(line: string): string {
     : line;
 }
 
+export function warnNoTimestamps(input: Input, consequence: string): void {
+  input.warnings.push(
+    warning(
+      'no-timestamps',
+      `${input.path} has no dates and times that can be read, so ${consequence}. Run sysstat with S_TIME_FORMAT=ISO, and iostat with -t.`,
+    ),
+  );
+}
+
 export function warnSinceBoot(input: Input): void {
   input.warnings.push(
     warning(

@@ -1,11 +1,10 @@
 import { formatSeconds } from '../../../shared/format.js';
-import { warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording, Timing } from '../source.js';
 import { DateOrderSurvey } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime, type WrittenTime } from '../time/written.js';
-import { warnSinceBoot } from './banner.js';
+import { warnNoTimestamps, warnSinceBoot } from './banner.js';
 import type { Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, type Report, type Reports } from './reports.js';
@@ -46,14 +45,11 @@ export class IostatRuns {
 
     const seconds = options.periodSeconds ?? 1;
     if (later.length === 0) warnSinceBoot(reports.input);
-    else {
-      reports.input.warnings.push(
-        warning(
-          'no-timestamps',
-          `${reports.input.path} has no times that can be read, so each report counts as ${formatSeconds(seconds)} (see --period) and it cannot be joined with a log. Record it with: S_TIME_FORMAT=ISO iostat -xt 10`,
-        ),
+    else
+      warnNoTimestamps(
+        reports.input,
+        `each report counts as ${formatSeconds(seconds)} (see --period) and no log can be joined to it`,
       );
-    }
     (later.length > 0 ? later : printed.slice(-1)).forEach(({ report }, index) => {
       reports.byTime.set(index, { ...report, time: (index + 1) * seconds, seconds });
     });

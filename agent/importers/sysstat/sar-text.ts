@@ -5,7 +5,7 @@ import type { Recording } from '../source.js';
 import { DateOrderSurvey } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { DAY_SECONDS, parseWrittenTime, type WrittenDate } from '../time/written.js';
-import { cpuCountIn, parseBanner, warnSinceBoot, withoutColours } from './banner.js';
+import { cpuCountIn, parseBanner, warnNoTimestamps, warnSinceBoot, withoutColours } from './banner.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, Reports, type Report } from './reports.js';
@@ -46,7 +46,7 @@ export function looksLikeSar(head: readonly string[]): boolean {
 class SarReader {
   readonly reports: Reports;
   readonly sinceBoot: Report = { time: 1, seconds: 1 };
-  hasUnknownHalves = false;
+  isUndated = false;
   private readonly sections = new Map<string, Section>();
   private section: Section | null = null;
   private date: WrittenDate | null = null;
@@ -80,8 +80,7 @@ class SarReader {
 
   private timeOf(section: Section, line: SarLine): number {
     const secondsOfDay = section.clock.advance(line, line.words.slice(0, -section.keys.length));
-    this.hasUnknownHalves ||= section.clock.hasUnknownHalves;
-    if (!this.date) this.times.timing.clock = 'none';
+    this.isUndated ||= section.clock.hasUnknownHalves || !this.date;
     const time =
       this.date &&
       this.times.resolve({ date: this.date, secondsOfDay, zone: null }, section.time ?? -Infinity);
@@ -127,11 +126,9 @@ class SarReader {
   }
 
   /** `sar 0` prints averages since boot, under a header with the same time. */
-  fallBackToSinceBoot(): void {
-    if (this.reports.byTime.size > 0) return;
+  useSinceBoot(): void {
     this.reports.byTime.set(1, this.sinceBoot);
     this.reports.noteCpus(this.cpus, 0);
-    this.times.timing.clock = 'none';
     warnSinceBoot(this.input);
   }
 }
@@ -147,7 +144,12 @@ export async function readSarText(input: Input, options: ImportOptions): Promise
   const times = new TimeReader(options.timeZone, survey.conclude(true));
   const reader = new SarReader(input, times);
   await input.eachLine((line, lineNumber) => reader.read(clean(line), lineNumber));
-  reader.fallBackToSinceBoot();
-  if (reader.hasUnknownHalves) times.timing.clock = 'none';
-  return toRecording(reader.reports, times.timing, options);
+  const isSinceBoot = reader.reports.byTime.size === 0;
+  if (isSinceBoot) reader.useSinceBoot();
+  else if (reader.isUndated) warnNoTimestamps(input, 'no log can be joined to it');
+  return toRecording(
+    reader.reports,
+    isSinceBoot || reader.isUndated ? { clock: 'none' } : times.timing,
+    options,
+  );
 }

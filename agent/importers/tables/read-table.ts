@@ -1,49 +1,74 @@
 import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { Source } from '../source.js';
-import { columnsOf, refersTo } from './column.js';
+import { columnsOf, refersTo, type Column } from './column.js';
 import { roleOf } from './headers.js';
 import { readLoadTest } from './load-test.js';
 import { isMeasurementTable } from './measurement-rows.js';
 import { readMeasurementTable } from './measurement-table.js';
 import { labelColumn, pivot, refuseSeveralHosts } from './pivot.js';
-import { classColumn, holdsRequests, readRequestTable } from './request-table.js';
-import { assignRoles, refuseUnknownColumns } from './roles.js';
+import { classColumn, holdsRequests, isUnsteady, readRequestTable } from './request-table.js';
+import { assignRoles, refuseUnknownColumns, type Roles } from './roles.js';
 import { openSheet, type Sheet } from './sheet.js';
-import { openTimeColumn } from './time-column.js';
+import { openTimeColumn, type TimeColumn } from './time-column.js';
 import { readTimeSeries } from './time-series.js';
+
+/** A load generator's history has times too, but beside other files it is their source of requests. */
+function isLoadTest(sheet: Sheet, time: TimeColumn | null, { users, traffic, utilizations }: Roles): boolean {
+  if (!users || traffic.length === 0) return false;
+  if (!time || users.isDeclared) return true;
+  return sheet.input.isAlone && utilizations.length === 0 && !/connection|session|load/.test(users.words);
+}
+
+/** Rows of single requests may count things of their own, such as queries, which are not completions. */
+function withoutRequestDetails(
+  sheet: Sheet,
+  time: TimeColumn | null,
+  columns: Column[],
+  options: ImportOptions,
+): Column[] {
+  const isDeclared = options.columns?.some(({ role }) => /^(throughput|completions)/.test(role));
+  if (!time || isDeclared || !columns.some(({ words }) => roleOf(words) === 'response')) return columns;
+  const times = [...new Set(sheet.sample.flatMap((row) => time.peek(row) ?? []))];
+  return isUnsteady(times)
+    ? columns.filter(
+        ({ words }) => roleOf(words) !== 'completions' || /^(count|completions|requests)$/.test(words),
+      )
+    : columns;
+}
+
+/** Whether the values under a label column are to be spread into a column for each label. */
+function needsPivot(sheet: Sheet, values: readonly Column[], options: ImportOptions): boolean {
+  const isMeasure = ({ words }: Column): boolean =>
+    words === 'value' || !['response', 'users', null].includes(roleOf(words));
+  // A flag that names one of these columns would mean nothing afterwards.
+  const isNamed = options.columns?.some((one) =>
+    values.some((column) => refersTo(one.column, sheet, column)),
+  );
+  return values.some(isMeasure) && !isNamed;
+}
 
 async function readSheet(sheet: Sheet, options: ImportOptions, isPivoted = false): Promise<Source> {
   const all = columnsOf(sheet, options);
   const time = await openTimeColumn(sheet, all, options);
-  const columns = all.filter((column) => !time?.columns.includes(column));
-  const classes = isPivoted ? undefined : classColumn(sheet, columns, options);
-  const label = isPivoted ? undefined : (classes ?? labelColumn(columns));
-  const values = columns.filter((column) => column.isNumeric && column !== label);
-  const isMeasure = (words: string): boolean =>
-    /^value$/.test(words) || !['response', 'users', null].includes(roleOf(words));
-  if (time && label && values.some(({ words }) => isMeasure(words))) {
-    refuseSeveralHosts(sheet, columns);
-    // Flags that name a column from before the pivot would mean nothing after it.
-    const isNamed = options.columns?.some((one) =>
-      values.some((column) => refersTo(one.column, sheet, column)),
-    );
-    if (!isNamed) return readSheet(await pivot(sheet, time.columns, label, values), options, true);
-  }
-
-  const roles = assignRoles(
+  const columns = withoutRequestDetails(
     sheet,
-    columns.filter((column) => column !== label),
+    time,
+    all.filter((column) => !time?.columns.includes(column)),
     options,
   );
-  const { users, traffic, utilizations, response } = roles;
-  if (
-    users &&
-    traffic.length > 0 &&
-    (!time || users.isDeclared || (utilizations.length === 0 && !/connection|session|load/.test(users.words)))
-  ) {
-    return readLoadTest(sheet, users, traffic, options);
+  const classes = isPivoted ? undefined : classColumn(sheet, columns, options);
+  const label = isPivoted ? undefined : (classes ?? labelColumn(columns));
+  const unlabelled = columns.filter((column) => column !== label);
+  const values = unlabelled.filter(({ isNumeric }) => isNumeric);
+  if (time && label && needsPivot(sheet, values, options)) {
+    refuseSeveralHosts(sheet, columns);
+    return readSheet(await pivot(sheet, time.columns, label, values), options, true);
   }
+
+  const roles = assignRoles(sheet, unlabelled, options);
+  const { users, traffic, utilizations, response } = roles;
+  if (isLoadTest(sheet, time, roles)) return readLoadTest(sheet, users!, traffic, options);
   if (traffic.length + utilizations.length === 0) {
     if (time && holdsRequests(sheet, time, columns))
       return readRequestTable(sheet, time, { response, class: classes }, options);

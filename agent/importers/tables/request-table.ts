@@ -22,10 +22,15 @@ export function classColumn(
   );
 }
 
-/** Samples come at a steady step of a second or more; requests come when they like. */
+/** With no column of throughput or utilization, whether each row is one request. */
 export function holdsRequests(sheet: Sheet, time: TimeColumn, columns: readonly Column[]): boolean {
   if (columns.length === 0 || columns.some(({ words }) => OF_A_REQUEST.test(words))) return true;
-  const steps = differences(sheet.sample.flatMap((row) => time.peek(row) ?? [])).map(Math.abs);
+  return isUnsteady(sheet.sample.flatMap((row) => time.peek(row) ?? []));
+}
+
+/** Samples come at a steady step of a second or more; requests come when they like. */
+export function isUnsteady(times: readonly number[]): boolean {
+  const steps = differences(times).map(Math.abs);
   const step = median(steps);
   const steady = steps.filter((other) => Math.abs(other - step) <= 0.1 * step);
   return step < 0.9 || steady.length < 0.7 * steps.length;

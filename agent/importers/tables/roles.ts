@@ -148,8 +148,10 @@ export function assignRoles(sheet: Sheet, columns: readonly Column[], options: I
   const declared = declaredColumns(sheet, columns, options);
   const free = columns.filter(({ index }) => !declared.some((column) => column.index === index));
   const numeric = free.filter(({ isNumeric }) => isNumeric);
+  // Bare names such as "user" are the CPU's modes only among others of their kind.
+  const hasModes = numeric.some((column) => /^(idle|system|sys)$/.test(cpuPart(column)));
   let guessed = numeric.flatMap((column) => {
-    const role = roleOf(column.words);
+    const role = hasModes && CPU_MODE.test(cpuPart(column)) ? 'utilization' : roleOf(column.words);
     return role ? [{ ...column, role, id: '' }] : [];
   });
   const isByCaption = guessed.length + declared.length === 0;

@@ -45,7 +45,12 @@ function unitOf(sheet: Sheet, column: Assigned, highest: number, servers: number
     column.declaredUnit || sampleCells(sheet, column.index).some((cell) => cell.endsWith('%'));
   let other: ShareUnit | null = null;
   if (highest <= OVERSHOOT) other = unit === 'percent' ? 'ratio' : stated ? null : 'percent';
-  else if (!stated && column.id === 'cpu' && highest <= Math.max(servers, 2)) other = 'cores';
+  else if (
+    !stated &&
+    column.id === 'cpu' &&
+    (highest <= Math.max(servers, 2) || /seconds/.test(column.words))
+  )
+    other = 'cores';
   if (other && !isCertain && highest > 0) {
     sheet.input.warnings.push(
       warning(
@@ -85,7 +90,10 @@ function sharesOf(sheet: Sheet, rows: SeriesRows, columns: Assigned[], declaredS
   if (id === 'cpu' && declaredServers === undefined && !areCores) {
     sheet.input.warnings.push(unknownCpuCount(sheet.input.path));
   }
-  const isIdle = columns.some(({ words }) => /\bidle\b/.test(words));
+  // A query such as `100 - idle` or `mode!="idle"` has turned it round already.
+  const isIdle = columns.some(
+    ({ name, words }) => /\bidle\b/.test(words) && !/\b1(00)? ?-|!=|\bno[nt]|busy/i.test(name),
+  );
   const values = totals
     .map((value) => Math.min(1, value / whole))
     .map((share) => (isIdle ? 1 - share : share));

@@ -37,6 +37,10 @@ function isText(row: Row): boolean {
   return isNamed || !row.cells.some((cell) => isValue(cell) && !UNIT.test(cell));
 }
 
+function isUnitRow(row: Row): boolean {
+  return isText(row) && filled(row).filter((cell) => UNIT.test(cell)).length >= filled(row).length / 2;
+}
+
 /** The widest row of text that has values under it: titles and export details are narrower, or further up. */
 function findHeader(rows: readonly Row[], width: number): number {
   let best = -1;
@@ -44,8 +48,7 @@ function findHeader(rows: readonly Row[], width: number): number {
     const names = filled(row);
     if (!isText(row) || names.length < Math.max(width / 2, Math.min(width, 2))) return;
     if (best < 0) best = index;
-    if (sameCells(row, rows[best]!) || names.some(isMissing) || names.every((name) => UNIT.test(name)))
-      return;
+    if (sameCells(row, rows[best]!) || names.some(isMissing) || isUnitRow(row)) return;
     if (names.length >= filled(rows[best]!).length) best = index;
   });
   return best;
@@ -62,11 +65,10 @@ export async function openSheet(input: Input): Promise<Sheet> {
   const headerIndex = findHeader(top, width);
   const header = top[headerIndex];
   const below = top[headerIndex + 1];
-  const unitRow = header && below && isText(below) ? below : undefined;
-  const first = top.find(
-    (row, index) => index > headerIndex && !isText(row) && (header || filled(row).length >= width),
-  );
-  if (!first) {
+  const unitRow = header && below && isUnitRow(below) ? below : undefined;
+  const body = top.slice(headerIndex + (unitRow ? 2 : 1));
+  const first = header ? body[0] : body.find((row) => !isText(row) && filled(row).length >= width);
+  if (!first || body.every(isText)) {
     throw input.error(
       header && filled(header).length > 1 && top.length <= 2 && typeof separator === 'string'
         ? 'the table has a header but no rows of values'

@@ -94,7 +94,7 @@ function numberReader(sheet: Sheet, column: Column, times: TimeReader): (value: 
     return (days) =>
       days >= 0 && days < SERIAL_DAYS.high ? times.read(dateOf(days).toISOString().slice(0, 19)) : null;
   }
-  times.timing.clock = 'none';
+  times.timing.clock = 'relative';
   return (value) => (value >= 0 && value * (unit ?? 1) < 1e10 ? value * (unit ?? 1) : null);
 }
 

@@ -67,7 +67,7 @@ export async function readTimeSeries(
   return {
     kind: 'recording',
     path: sheet.input.path,
-    timing: time?.timing ?? { clock: 'none' },
+    timing: time?.timing ?? { clock: 'relative' },
     intervals: widen(intervals, rows.times.length > MAX_INTERVALS ? sum(rows.seconds) / MAX_INTERVALS : 0),
   };
 }

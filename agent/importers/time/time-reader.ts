@@ -43,7 +43,7 @@ export class TimeReader {
   /** @param near Settles the hour that happens twice when summer time ends. */
   resolve({ date, secondsOfDay, zone }: WrittenTime, near = this.previous): number | null {
     if (!date) {
-      this.timing.clock = 'none';
+      this.timing.clock = 'relative';
       // With no date, a time is on whichever day puts it nearest to the one before.
       const days = Number.isFinite(this.previous)
         ? Math.round((this.previous - secondsOfDay) / DAY_SECONDS)
