@@ -83,7 +83,7 @@ function modelledPart(
     if (isLowerBound(usage)) limit.saturationIsLowerBound = true;
   }
   return {
-    backgroundUtilization: Math.min(1, background / capacity),
+    backgroundUtilization: background / capacity,
     visitRatio,
     serviceTimeSeconds:
       (demandSeconds > 0 && ratio(demandSeconds, visitRatio)) || measured.serviceTimeSeconds,

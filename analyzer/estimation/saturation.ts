@@ -2,7 +2,7 @@ import type { ResourceUsage } from '../../shared/interval.js';
 import { isProcessor, isLowerBound } from '../analysis/utilization.js';
 import { demandAt, errorAt, type DemandLine } from './demand-line.js';
 import type { ResourceModel } from './demand-model.js';
-import { ratio, sum, weightedMean } from './statistics.js';
+import { clamp, ratio, sum, weightedMean } from './statistics.js';
 
 /** A resource's line at one mix, in busy servers, and where it meets the capacity. */
 export interface Saturation {
@@ -28,6 +28,8 @@ const UNSEEN_LIMITS = 0.05;
 const BEND_DOUBT = 0.3;
 const MAX_SPREAD = 1.5;
 
+/** Requests did get through, however full of other work the resource was. */
+const MAX_BACKGROUND_SHARE = 0.99;
 /** Under steady load, background work may be up to this share of the busy time, or of the capacity. */
 const POSSIBLE_BACKGROUND = { ofBusy: 0.35, ofCapacity: 0.03, atMostOfBusy: 0.9 };
 /** A core's second thread may add only this share of what its first gives. */
@@ -69,12 +71,15 @@ export function saturationOf(
   const { busy: line, slopeFactor } = model;
   const { hasSlope, highestThroughput, weights } = line.design;
   const demandSeconds = demandAt(line, mix) * slopeFactor;
-  const background = Math.max(0, line.meanValue - slopeFactor * (line.meanValue - line.background));
-  const estimate = Math.max(0, capacity - background) / demandSeconds;
+  const background = clamp(
+    line.meanValue - slopeFactor * (line.meanValue - line.background),
+    0,
+    MAX_BACKGROUND_SHARE * capacity,
+  );
+  const estimate = (capacity - background) / demandSeconds;
   // Rounding can leave a flat line with a trace of slope.
   const isFlat = demandSeconds * line.meanThroughput <= 1e-9 * line.meanValue;
   if (isFlat || !Number.isFinite(estimate)) return { background, demandSeconds: 0, throughput: null };
-  if (estimate === 0) return { background, demandSeconds, throughput: { estimate, low: 0, high: 0 } };
 
   const hasSpeed =
     isProcessor(usage.kind) || usage.kind === 'other' || (usage.kind === 'disk' && !usage.limitDeclared);

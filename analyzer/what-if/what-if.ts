@@ -1,5 +1,7 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import { formatNumber, formatRate, formatSeconds } from '../../shared/format.js';
+import { validate } from '../../shared/schemas/validate.js';
+import { whatIfQuestionSchema } from '../../shared/schemas/what-if.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { Forecast, WhatIfAnswer, WhatIfQuestion } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
@@ -82,8 +84,9 @@ function targetWarning({ resources, calibration }: Scenario, { target }: WhatIfQ
   );
 }
 
-/** The forecast for another load, mix or hardware. Throws an InputError for a resource or class that is unknown. */
-export function whatIf(analysis: Analysis, question: WhatIfQuestion = {}): WhatIfAnswer {
+/** The forecast for another load, mix or hardware. Throws an InputError for a question that is wrong. */
+export function whatIf(analysis: Analysis, asked: WhatIfQuestion = {}): WhatIfAnswer {
+  const question = validate(whatIfQuestionSchema, asked, 'the question');
   const today = scenarioOf(analysis, {});
   const scenario = scenarioOf(analysis, question);
   const load = loadOf(analysis, question);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { throughputAtUsers, type ScalabilityFit } from '../../analyzer/scalability/index.js';
+import { predictScalability, type ScalabilityFit } from '../../analyzer/scalability/index.js';
 import { InputError } from '../../shared/errors.js';
-import { formatNumber, formatRate } from '../../shared/format.js';
+import { formatNumber, formatRate, formatSeconds } from '../../shared/format.js';
 import type { WhatIfQuestion } from '../../shared/what-if.js';
 import { withExamples } from '../flags.js';
 import { addInputFlags, type InputFlags } from '../inputs/flags.js';
@@ -15,20 +15,19 @@ interface Flags extends InputFlags {
   json?: boolean;
 }
 
-function answerFromLoadTest(
-  fit: ScalabilityFit,
-  { users, ...others }: WhatIfQuestion,
-  { json }: Flags,
-): void {
+function answerFromLoadTest(fit: ScalabilityFit, question: WhatIfQuestion, { json }: Flags): void {
+  const { users, thinkSeconds, ...others } = question;
   if (users === undefined || Object.keys(others).length > 0) {
-    throw new InputError('load-test results know no resources or think time, and can answer only --users N');
+    throw new InputError(
+      'load-test results know no resources, and can answer only --users N, with the --think-time of the test',
+    );
   }
-  const throughput = throughputAtUsers(fit, users);
-  if (json) return printJson({ ...fit, users, throughput });
-  printBlocks(
-    style.bold(`${formatNumber(users)} users would get ${formatRate(throughput)}.`),
-    renderScalability(fit),
-  );
+  const answer = predictScalability(fit, { users, thinkSeconds });
+  if (json) return printJson(answer);
+  const { throughput, responseSeconds, warnings } = answer;
+  const response = responseSeconds === null ? '' : `, answered in ${formatSeconds(responseSeconds)}`;
+  const sentence = `${formatNumber(users)} users would get ${formatRate(throughput)}${response}.`;
+  printBlocks(style.bold(sentence), renderScalability({ ...fit, warnings }));
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {

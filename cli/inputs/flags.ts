@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { parseSeconds } from '../../shared/units.js';
 import { parsedAs, repeated } from '../flags.js';
-import { addImportFlags } from '../import-flags.js';
+import { addImportFlags, type ImportFlags } from '../import-flags.js';
 
-/** What `analyze` and `what-if` share. The importers' own flags come beside these. */
-export interface InputFlags {
+/** What `analyze` and `what-if` share. */
+export interface InputFlags extends ImportFlags {
   agent?: string;
   dataDir?: string;
   capacity?: string[];
@@ -34,6 +34,5 @@ export function addInputFlags(command: Command): Command {
       'a limit that the counters do not show: disk:sda=250MB/s, cpu=4',
       repeated,
     );
-  addImportFlags(command);
-  return command;
+  return addImportFlags(command.optionsGroup('Reading files:')).optionsGroup('Options:');
 }
