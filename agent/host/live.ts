@@ -7,7 +7,7 @@ const MAX_FILE_BYTES = 16 << 20;
 /** statfs(2)'s numbers for the two file systems. */
 const KERNEL_TYPES = { procfs: 0x9fa0, sysfs: 0x62656572 };
 /** Counters that are read in every sample. Opening one costs more than reading it again from the start. */
-const COUNTER_FILE = /(?:stat|stats|\/dev|\/snmp|\/loadavg|\/boot_id|\/pressure\/\w+|\.usage)$/;
+const COUNTER_FILE = /(?:stat|stats|\/dev|\/snmp|\/loadavg|\/children|\/boot_id|\/pressure\/\w+|\.usage)$/;
 /** Well inside the usual limit of 1,024 descriptors. */
 const MAX_OPEN_FILES = 256;
 

@@ -6,6 +6,7 @@ import { ProcessTable } from './process-table.js';
 
 /** The kernel cuts a command's name to this many bytes. */
 const NAME_BYTES = 15;
+const SCAN_SECONDS = 30;
 
 /** What a process named by its id is recognized by after a restart. */
 interface Followed {
@@ -22,15 +23,17 @@ export class ProcessMembers implements MemberFinder {
   /** The oldest first. */
   private members: TaskStat[] = [];
   private followed: Followed | undefined;
+  private scan: { children: string | null; at: number } | undefined;
   private ownPid: number | undefined;
 
   constructor(private readonly target: { pid: number } | { name: string }) {}
 
   find(pass: Pass, hierarchies: Hierarchies): Members | null {
     const oldest = this.members[0];
-    if (this.table.update(pass)) this.members = this.select(pass);
+    if (this.isScanDue(pass) && this.table.update(pass)) this.members = this.select(pass);
     let stats = this.readMembers(pass);
     if (stats.length < this.members.length) {
+      this.table.update(pass);
       this.members = this.select(pass);
       stats = this.readMembers(pass);
     }
@@ -43,6 +46,20 @@ export class ProcessMembers implements MemberFinder {
       cpuSeconds: cpuSecondsOf(pass, stats),
       cpuSource: `process ${main.id}`,
     };
+  }
+
+  /** Listing all processes is dear, so while the main process's children stay the same it is done seldom. */
+  private isScanDue(pass: Pass): boolean {
+    const main = this.members[0]?.id;
+    if (main === undefined || pass.exhaustive) return true;
+    // Where the kernel lists no children: a process that has not run has not forked either.
+    const directory = `proc/${main}/task/${main}`;
+    const children = pass.files.read(`${directory}/children`) ?? pass.files.read(`${directory}/schedstat`);
+    const { scan } = this;
+    if (children !== null && children === scan?.children && pass.monotonic - scan.at < SCAN_SECONDS)
+      return false;
+    this.scan = { children, at: pass.monotonic };
+    return true;
   }
 
   private readMembers(pass: Pass): TaskStat[] {

@@ -83,6 +83,17 @@ describe('a process', () => {
     expect(resources).toMatchObject({ cpu: { serviceBusySeconds: 3 }, thread: { label: 'helper' } });
   });
 
+  it("gains its main process's children at once, and other processes within half a minute", () => {
+    const host = fakeHost({ service: 'name:app' });
+    const busiestWith = (files: Changes) => host.sample(files).resources.thread?.label;
+    host.run(3, () => ({ ...others, ...taskFiles({ pid: 7 }), 'proc/7/task/7/children': '' }));
+    const child = taskFiles({ pid: 8, name: 'child', parent: 7, cpuSeconds: 0.1 });
+    expect(busiestWith({ ...child, 'proc/7/task/7/children': '8 ' })).toBe('child');
+    const grandchild = (step: number) =>
+      taskFiles({ pid: 9, name: 'grandchild', parent: 8, cpuSeconds: 4 * step });
+    expect(host.run(7, grandchild).resources.thread).toMatchObject({ label: 'grandchild', busySeconds: 4 });
+  });
+
   it('is found when it takes its name after it starts', () => {
     const host = fakeHost({ service: 'name:app' });
     host.sample(others);
