@@ -86,6 +86,8 @@ function relativeSpan(text: string, now: number): Span | null {
     .replace(/^(now ?)?- ?| ago$/g, '')
     .replace(/^(an?|last) (?=[a-z])/, '1 ')
     .replace(/^last /, '');
+  // A bare number has no unit: "5 ago" is a slip, not five seconds.
+  if (/\d$/.test(length)) return null;
   try {
     return instant(now - parseSeconds(length, 'time'));
   } catch {
@@ -94,10 +96,11 @@ function relativeSpan(text: string, now: number): Span | null {
 }
 
 function spanOf(text: string, now: number): Span | null {
-  if (/^\d+(\.\d+)?$/.test(text) && !/^20\d{6}$/.test(text)) {
+  // "2026" and "20260309" do not mean instants in 1970.
+  if (/^\d+(\.\d+)?$/.test(text) && !/^20\d\d(\d{4})?$/.test(text)) {
     return instant(Number(text) < MAX_TIME ? Number(text) : Number(text) / 1000);
   }
-  return calendarSpan(text, now) ?? (/^\d+$/.test(text) ? null : relativeSpan(text, now));
+  return calendarSpan(text, now) ?? relativeSpan(text, now);
 }
 
 function parseSpan(text: string, place: string, now: number): Span {

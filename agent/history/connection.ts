@@ -18,11 +18,15 @@ interface Handle {
 export class Connection {
   private readonly handle: Handle;
 
-  /** @param parameters Those of an SQLite URI, such as `mode=ro`. */
-  constructor(path: string, parameters: string) {
+  /**
+   * @param parameters Those of an SQLite URI, such as `mode=ro`.
+   * @param lenient Opens a file that is shorter than its header says, or whose schema is damaged.
+   */
+  constructor(path: string, parameters: string, { lenient = false } = {}) {
     this.handle = idleHandles.pop() ?? { database: new Database(':memory:'), statements: new Map() };
     const uri = `${pathToFileURL(path).href}?${parameters}`;
     try {
+      this.exec(`PRAGMA writable_schema = ${lenient}`);
       this.exec(`ATTACH '${uri.replaceAll("'", "''")}' AS store`);
     } catch (error) {
       idleHandles.push(this.handle);

@@ -1,8 +1,11 @@
 import { existsSync, renameSync } from 'node:fs';
 import { Connection } from './connection.js';
 import { decodeMinute, unpackLines } from './encoding.js';
-import { isDamage } from './faults.js';
+import { isDamage, isDiskFault } from './faults.js';
 import { appendMinutes, insertBlock } from './writer.js';
+
+/** Over 20 years of hours: a bound for when the ids themselves are damaged. */
+const MAX_BLOCKS = 200_000;
 
 /** Renames the store and its log, never over an earlier one. Returns the new path. */
 export function setAside(path: string): string {
@@ -25,11 +28,12 @@ function unlessDamaged<Result>(read: () => Result): Result | undefined {
   }
 }
 
-/** From the table or else its index, as either may be the damaged one. */
+/** Each id is tried on its own, since a scan would stop at the first bad page. */
 function blockIds(source: Connection): number[] {
-  const list = (how: string): [number][] | undefined =>
-    unlessDamaged(() => source.rows(`SELECT id FROM store.blocks ${how}`));
-  return (list('NOT INDEXED') ?? list('INDEXED BY blocks_by_time') ?? []).flat();
+  const idOf = (sql: string): number => Number(unlessDamaged(() => source.rows(sql)[0]?.[0])) || 0;
+  const last = idOf('SELECT seq FROM store.sqlite_sequence') || idOf('SELECT max(id) FROM store.blocks');
+  const first = Math.max(last - MAX_BLOCKS, idOf('SELECT min(id) FROM store.blocks'));
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }
 
 function copyBlock(source: Connection, target: Connection, id: number): number {
@@ -52,12 +56,16 @@ function copyLooseMinutes(source: Connection, target: Connection): number {
 /** Copies what can still be read from a damaged store, and returns how many minutes that was. */
 export function salvage(damagedPath: string, target: Connection): number {
   const parameters = existsSync(`${damagedPath}-wal`) ? 'mode=ro' : 'immutable=1';
-  const source = unlessDamaged(() => new Connection(damagedPath, parameters));
+  const source = unlessDamaged(() => new Connection(damagedPath, parameters, { lenient: true }));
   if (!source) return 0;
+  let count = 0;
   try {
-    let count = 0;
     for (const id of blockIds(source)) count += unlessDamaged(() => copyBlock(source, target, id)) ?? 0;
     return count + (unlessDamaged(() => copyLooseMinutes(source, target)) ?? 0);
+  } catch (error) {
+    // A disk that is failing or full ends the rescue with what it has.
+    if (!isDiskFault(error)) throw error;
+    return count;
   } finally {
     source.close();
   }

@@ -65,7 +65,9 @@ class StoredHistory implements History {
   }
 
   add(interval: Interval): void {
-    if (!this.isClosed) this.save(this.merger.add(interval));
+    // Without a time and a length it could not be read back, and would pass for damage.
+    if (this.isClosed || !Number.isFinite(interval.time + interval.seconds)) return;
+    this.save(this.merger.add(interval));
   }
 
   intervals(range: TimeRange = {}): Iterable<Interval> {

@@ -34,17 +34,15 @@ export function storePath(dataDir: string): string {
 /** 0 for a file that is still empty. Refuses a store that this release would misread. */
 export function versionOf(connection: Connection, path: string, known = MIGRATIONS.length): number {
   const version = Number(connection.pragma('user_version'));
-  if (version > known) {
-    throw new InputError(
-      `${path} was written by a newer kneepoint (store version ${version}; this release reads up to ${known}): upgrade, or choose another --data-dir`,
-      'history-too-new',
-    );
-  }
-  const isOurs = version > 0 && connection.pragma('application_id') === APPLICATION_ID;
-  if (!isOurs && connection.rows('SELECT 1 FROM store.sqlite_schema').length > 0) {
+  if (connection.pragma('application_id') !== APPLICATION_ID || version < 1) {
+    if (connection.rows('SELECT 1 FROM store.sqlite_schema').length === 0) return 0;
     throw new DamageError('it is not a kneepoint history');
   }
-  return isOurs ? version : 0;
+  if (version <= known) return version;
+  throw new InputError(
+    `${path} was written by a newer kneepoint (store version ${version}; this release reads up to ${known}): upgrade, or choose another --data-dir`,
+    'history-too-new',
+  );
 }
 
 /** All steps or none, so that a failed upgrade leaves a store that the older release still opens. */
