@@ -3,6 +3,8 @@ export interface Change {
   kind: 'shift' | 'bend';
   /** Days from now. */
   offset: number;
+  /** How long a shift took, around that day; none unless given. */
+  days?: number;
 }
 
 export type Shape = 'flat' | 'linear' | 'compound';
@@ -24,9 +26,9 @@ function shapeOffset({ changes }: Model, offset: number): number {
   );
 }
 
-function changeTerm({ kind, offset: since }: Change, offset: number): number {
-  if (offset >= since) return 0;
-  return kind === 'shift' ? 1 : offset - since;
+function changeTerm({ kind, offset: middle, days }: Change, offset: number): number {
+  if (kind === 'bend') return Math.min(0, offset - middle);
+  return days ? Math.min(1, Math.max(0, 0.5 + (middle - offset) / days)) : Number(offset < middle);
 }
 
 export function parameterCount({ shape, changes }: Model): number {

@@ -86,7 +86,7 @@ export function outlook(throughputs: readonly ThroughputPoint[], options: Outloo
     saturation,
     safeLimit,
     peakThroughput,
-    growthPerDay: trend.growthRatio * peakThroughput,
+    growthPerDay: trend.unprovenGrowthRatio === null ? trend.growthRatio * peakThroughput : null,
     trend: drawn(trend, now, peaks[0]!.time, [saturation, safeLimit]),
     warnings: [
       ...(saturation ? [] : [whyNoDate(trend, screened, limit !== null)]),

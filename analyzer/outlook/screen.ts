@@ -1,5 +1,6 @@
 import { DAY_SECONDS, type DailyPeak } from './daily-peaks.js';
-import { groupBy, lowMedian } from './statistics.js';
+import { lowMedian } from './statistics.js';
+import { weekdayOf, weeklyCycle } from './weekly.js';
 
 /** One day's peak, ready to fit. Cycles and noise scale with the load, so fits are of its logarithm. */
 export interface Day {
@@ -19,54 +20,15 @@ export interface Screened {
   recentRun: { count: number; ratio: number } | null;
 }
 
-const MIN_WEEKLY_PAIRS = 4;
+/** Under this, some weekdays have been seen only twice. */
+export const SHORT_HISTORY_DAYS = 19;
+
 const OUTLIER_DEVIATIONS = 4;
-/** However regular the traffic, a day within 12% of the usual is not set apart. */
-const MIN_OUTLIER_DISTANCE = 0.12;
+/** Whatever the noise seems to be, a day within 12% of the usual is kept and one 50% above it is not. */
+const OUTLIER_DISTANCE = { min: 0.12, max: 0.4 };
 /** Weekdays under a quarter of an ordinary one are mostly noise, and say little of the peak's trend. */
 const QUIET_WEEKDAY_DISTANCE = Math.log(4);
-const MIN_GROUP_DISTANCE = 0.06;
-/** Turns a median absolute deviation into a normal distribution's standard deviation. */
-const MAD_TO_DEVIATION = 1.4826;
-
-const weekdayOf = ({ day }: DailyPeak): number => ((day % 7) + 7) % 7;
-
-/** The median of the 7 nearest: it passes over three odd days, yet follows a lasting shift at once. */
-function runningMedian(values: readonly number[]): number[] {
-  return values.map((_, index) => {
-    const first = Math.max(0, Math.min(index - 3, values.length - 7));
-    return lowMedian(values.slice(first, first + 7));
-  });
-}
-
-/** Growth a day and noise, from days a week apart, between which the weekly cycle cancels. */
-function weekOnWeek(peaks: readonly DailyPeak[]): { slope: number; noise: number } | null {
-  const byDay = new Map(peaks.map(({ day, throughput }) => [day, throughput]));
-  const changes = peaks.flatMap(({ day, throughput }) =>
-    byDay.has(day - 7) ? Math.log(throughput / byDay.get(day - 7)!) : [],
-  );
-  if (changes.length < MIN_WEEKLY_PAIRS) return null;
-  const change = lowMedian(changes);
-  const deviation = MAD_TO_DEVIATION * lowMedian(changes.map((value) => Math.abs(value - change)));
-  return { slope: change / 7, noise: deviation / Math.SQRT2 };
-}
-
-/** Splits detrended values into each weekday's effect and what is left over, by medians in turn. */
-function polish(values: readonly number[], weekdays: readonly number[]) {
-  const indexes = groupBy([...values.keys()], (index) => weekdays[index]!);
-  const effects = new Map([...indexes.keys()].map((weekday) => [weekday, 0]));
-  const adjusted = (): number[] => values.map((value, index) => value - effects.get(weekdays[index]!)!);
-  for (let round = 0; round < 3; round++) {
-    const levels = runningMedian(adjusted());
-    for (const [weekday, own] of indexes) {
-      const distances = own.map((index) => values[index]! - levels[index]!);
-      // Of two middle values, believe the one nearer to an ordinary day.
-      effects.set(weekday, lowMedian(distances.length % 2 ? distances : [...distances, 0]));
-    }
-  }
-  const levels = runningMedian(adjusted());
-  return { effects, residuals: adjusted().map((value, index) => value - levels[index]!) };
-}
+const GROUP_DISTANCE = { min: 0.06, max: 0.15 };
 
 /** Weekdays whose effects lie within `distance` of their neighbours' share a group. */
 function groupWeekdays(effects: ReadonlyMap<number, number>, distance: number): Map<number, number> {
@@ -89,16 +51,16 @@ function recentRun(residuals: readonly number[], limit: number): Screened['recen
 /** Finds the weekly cycle and drops the unusual days. Null when too few days repeat a week apart. */
 export function screen(allPeaks: readonly DailyPeak[], now: number): Screened | null {
   const peaks = allPeaks.filter(({ throughput }) => throughput > 0);
-  const weekly = weekOnWeek(peaks);
-  if (!weekly) return null;
-  const { effects, residuals } = polish(
-    peaks.map(({ day, throughput }) => Math.log(throughput) - weekly.slope * day),
-    peaks.map(weekdayOf),
-  );
+  const cycle = weeklyCycle(peaks);
+  if (!cycle) return null;
+  const { effects, residuals, noise } = cycle;
   // In two weeks a level for each weekday would make a shift between the weeks look exactly like growth.
-  const isShort = peaks.at(-1)!.day - peaks[0]!.day < 20;
-  const groups = groupWeekdays(effects, isShort ? Math.max(MIN_GROUP_DISTANCE, 2.5 * weekly.noise) : -1);
-  const limit = Math.max(MIN_OUTLIER_DISTANCE, OUTLIER_DEVIATIONS * weekly.noise);
+  const isShort = peaks.at(-1)!.day - peaks[0]!.day < SHORT_HISTORY_DAYS;
+  const groups = groupWeekdays(
+    effects,
+    isShort ? Math.min(GROUP_DISTANCE.max, Math.max(GROUP_DISTANCE.min, 2.5 * noise)) : -1,
+  );
+  const limit = Math.min(OUTLIER_DISTANCE.max, Math.max(OUTLIER_DISTANCE.min, OUTLIER_DEVIATIONS * noise));
   const busy = peaks
     .map((peak, index) => ({ peak, weekday: weekdayOf(peak), residual: residuals[index]! }))
     .filter(({ weekday }) => effects.get(weekday)! > -QUIET_WEEKDAY_DISTANCE);

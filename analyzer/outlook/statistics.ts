@@ -1,3 +1,6 @@
+/** Turns a median absolute deviation into a normal distribution's standard deviation. */
+export const MAD_TO_DEVIATION = 1.4826;
+
 export function mean(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }

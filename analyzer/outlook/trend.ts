@@ -3,7 +3,7 @@ import type { Fit } from './fit.js';
 import { slopeAt, valueAt, type Change } from './model.js';
 import type { Day } from './screen.js';
 import { selectFits } from './select.js';
-import { dot, groupBy, mean } from './statistics.js';
+import { dot, groupBy, lowMedian, mean } from './statistics.js';
 
 /** The peak of the week's busiest day, as time goes on. */
 export interface Trend {
@@ -11,6 +11,8 @@ export interface Trend {
   at(offset: number): Estimate;
   /** Today's growth a day, as a share of the peak; 0 when none stands out from the noise. */
   growthRatio: number;
+  /** The same for growth that may yet prove to be a one-off. */
+  unprovenGrowthRatio: number | null;
   /** How far a day's peak usually lies from the trend, as a share. */
   scatterRatio: number;
   changes: readonly Change[];
@@ -19,11 +21,11 @@ export interface Trend {
 /** The 95th percentile of Student's t, within 1% from 4 degrees of freedom. */
 const studentQuantile = (freedom: number): number => 1.645 + 1.52 / freedom + 1.7 / freedom ** 2;
 
-/** The highest of seven noisy means is too high, so weekdays that chance could have put first are pooled. */
+/** The highest of seven noisy levels is too high, so weekdays that chance could have put first are pooled. */
 function busiestDays(days: readonly Day[], levelOf: (day: Day) => number, variance: number): Day[] {
   const weekdays = [...groupBy(days, ({ weekday }) => weekday).values()].map((own) => ({
     own,
-    level: mean(own.map(levelOf)),
+    level: lowMedian(own.map(levelOf)),
   }));
   const top = weekdays.reduce((a, b) => (b.level > a.level ? b : a));
   return weekdays
@@ -55,8 +57,9 @@ function curveOf(days: readonly Day[], fit: Fit): (offset: number) => Estimate {
 
 /** Where linear and compound growth both fit, the estimate lies between them and the band covers both. */
 export function fitTrend(days: readonly Day[]): Trend | null {
-  const fits = selectFits(days);
-  if (!fits) return null;
+  const selection = selectFits(days);
+  if (!selection) return null;
+  const { fits, unprovenGrowthRatio } = selection;
   const weights = fits.map(({ weight }) => weight);
   const curves = fits.map(({ fit }) => curveOf(days, fit));
   const growths = fits.map(({ fit }) => (fit.model.shape === 'flat' ? 0 : fit.parameters.at(-1)!));
@@ -71,6 +74,7 @@ export function fitTrend(days: readonly Day[]): Trend | null {
       };
     },
     growthRatio: dot(weights, growths),
+    unprovenGrowthRatio,
     scatterRatio: Math.sqrt(fits[0]!.fit.variance),
     changes: fits[0]!.fit.model.changes,
   };

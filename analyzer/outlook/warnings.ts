@@ -49,6 +49,12 @@ export function whyNoDate(trend: Trend, { outlierCount }: Screened, hasSaturatio
       `No date, since the peak is falling, by ${formatPercent(-7 * trend.growthRatio)} a week.`,
     );
   }
+  if (trend.unprovenGrowthRatio !== null && trend.unprovenGrowthRatio > 0) {
+    return warning(
+      'outlook-unclear',
+      `No date yet: the peak has risen, as if by ${formatPercent(7 * trend.unprovenGrowthRatio)} a week, but a one-off rise explains that as well as growth does. Another week or two will tell.`,
+    );
+  }
   const spikes = outlierCount > 0 ? ` Left out as a spike or a dip: ${formatDays(outlierCount)}.` : '';
   return warning(
     'outlook-flat',
@@ -56,9 +62,9 @@ export function whyNoDate(trend: Trend, { outlierCount }: Screened, hasSaturatio
   );
 }
 
-function changeWarning({ changes }: Trend, now: number): Warning | null {
+function changeWarning({ changes, unprovenGrowthRatio }: Trend, now: number): Warning | null {
   const last = changes.toSorted((a, b) => a.offset - b.offset).at(-1);
-  if (!last) return null;
+  if (!last || unprovenGrowthRatio !== null) return null;
   const day = formatDay(now + last.offset * DAY_SECONDS);
   return warning(
     'outlook-trend-changed',

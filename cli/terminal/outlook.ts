@@ -14,18 +14,18 @@ function renderPeaks({ dailyPeaks }: Outlook): string {
   return `${style.dim(`Last ${peaks.length} daily peaks`)} ${sparks}`;
 }
 
-function renderTrend(peakThroughput: number, growthPerDay: number): string {
+function renderTrend(peakThroughput: number, growthPerDay: number | null): string {
+  const today = `The busiest day of the week now peaks at ${formatRate(peakThroughput)}`;
+  if (!growthPerDay) return wrap(`${today}.`);
   const weekly = Math.abs(7 * growthPerDay);
   const size = `${formatRate(weekly)} (${formatPercent(weekly / peakThroughput)}) a week`;
-  const change = growthPerDay === 0 ? 'steady' : `${growthPerDay > 0 ? 'growing' : 'falling'} by ${size}`;
-  return wrap(`The busiest day of the week now peaks at ${formatRate(peakThroughput)}, ${change}.`);
+  return wrap(`${today}, ${growthPerDay > 0 ? 'growing' : 'falling'} by ${size}.`);
 }
 
 export function renderOutlook(outlook: Outlook): string {
   const { saturation, peakThroughput, growthPerDay, warnings } = outlook;
   const lines = [style.bold('Outlook'), wrap(outlookSentence(outlook))];
-  if (peakThroughput !== null)
-    lines.push(renderTrend(peakThroughput, growthPerDay ?? 0), renderPeaks(outlook));
+  if (peakThroughput !== null) lines.push(renderTrend(peakThroughput, growthPerDay), renderPeaks(outlook));
   // With no date, the sentence is the first warning.
   return [...lines, renderWarnings(saturation ? warnings : warnings.slice(1))].filter(Boolean).join('\n');
 }
