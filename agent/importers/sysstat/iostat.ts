@@ -40,8 +40,8 @@ export class IostatRuns {
     const { reports, options, printed } = this;
     const later = printed.filter(({ isSinceBoot }) => !isSinceBoot);
     reports.byTime.clear();
-    if (later.length > 0 && printed.every(({ written }) => written))
-      return toRecording(reports, this.placeByTime(), options);
+    const timing = printed.every(({ written }) => written) ? this.placeByTime() : null;
+    if (timing && reports.byTime.size > 0) return toRecording(reports, timing, options);
 
     const seconds = options.periodSeconds ?? 1;
     if (later.length === 0) warnSinceBoot(reports.input);

@@ -110,7 +110,7 @@ export async function readSysstatJson(input: Input, options: ImportOptions): Pro
     },
   });
   for (const [, host] of outside.matchAll(/"nodename"\s*:\s*"([^"]*)"/g)) reports.noteHost(host!);
-  reports.noteCpus(Number(/"number-of-cpus"\s*:\s*(\d+)/.exec(outside)?.[1]), -Infinity);
+  reports.noteCpus(Number(/"number-of-cpus"\s*:\s*"?(\d+)/.exec(outside)?.[1]), -Infinity);
   for (const [, fields] of outside.matchAll(/"boot"\s*:\s*\{([^{}]*)\}/g)) {
     const boot = Object.fromEntries(
       [...fields!.matchAll(/"(\w+)"\s*:\s*(?:"([^"]*)"|(\d+))/g)].map(([, key, text, number]) => [

@@ -2,7 +2,7 @@ import { applyHalfOfDay, DAY_SECONDS } from '../time/written.js';
 
 /** The time that starts each of sar's lines, in any locale: what is around it is AM, PM or a zone. */
 const CLOCK =
-  /^(\D{0,30}?|[+-]\d{2,4} \D{0,20}?)(\d{1,2})(?:([:.])(\d\d)(?:\3(\d\d))?|[時时點시] ?(\d\d)[分분] ?(\d\d)[秒초])(?![\d,])/;
+  /^(\D{0,30}?|[+-]\d{2,4} \D{0,20}?)(\d{1,2})(?:([:.])(\d\d)(?:\3(\d\d))?|[^ -~]{1,9} ?(\d\d)[^ -~]{1,9} ?(\d\d)[秒초]?)(?![\d,])/;
 /** Times may go back this far within a day, when summer time ends or the clock is set. */
 const SET_BACK_SECONDS = 2 * 3600;
 

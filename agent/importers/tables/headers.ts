@@ -16,6 +16,10 @@ export function wordsOf(name: string): string {
     .trim();
 }
 
+export function withoutWords(words: string, pattern: RegExp): string {
+  return words.replace(pattern, '').replace(/ +/g, ' ').trim();
+}
+
 const anyWord = (words: string): RegExp => new RegExp(`(?<![^ ])(?:${words})(?![^ ])`);
 
 const TIME =

@@ -3,9 +3,10 @@ import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../options.js';
 import { refersTo, type Column } from './column.js';
-import { namesCpu, roleOf, wordsOf, type Role } from './headers.js';
+import { namesCpu, roleOf, withoutWords, wordsOf, type Role } from './headers.js';
 import { ratePeriod } from './scales.js';
 import { sampleCells, type Sheet } from './sheet.js';
+import { chooseUtilizations, cpuPart, isCpuMode } from './utilization-columns.js';
 
 /** A column with the class or the resource that it belongs to. */
 export interface Assigned extends Column {
@@ -25,23 +26,12 @@ export interface Roles {
 
 const TRAFFIC_WORDS =
   /\b(throughput|tput|[rqt]p[sm]|i?rate|per \w+|reqs?|requests?|completions?|completed|count|mean|avg|http)\b/g;
-const CPU_WORDS =
-  /\b(v?cpu|processor time|util|utili[sz]ation|usage|used|busy|load|percent|pct|ratio|total|all|avg|average|mean|host|cores?)\b|%/g;
-const CPU_MODE =
-  /^(user|usr|nice|system|sys|irq|irqs|soft|softirq|other|idle|iowait|io wait|wait|steal|guest)$/;
-
 const isTraffic = ({ role }: { role: Role }): boolean => role === 'throughput' || role === 'completions';
-const without = (words: string, pattern: RegExp): string =>
-  words.replace(pattern, '').replace(/ +/g, ' ').trim();
 const names = (columns: readonly Column[]): string =>
   columns
     .slice(0, 12)
     .map(({ name }) => quote(name))
     .join(', ');
-
-/** What tells a CPU column from its fellows: a mode, a CPU's number or a host; empty for the whole CPU. */
-export const cpuPart = (column: Column): string =>
-  without(column.words.replace(/\bcpu(?=\d)/, ''), CPU_WORDS);
 
 function declaredColumns(sheet: Sheet, columns: readonly Column[], options: ImportOptions): Assigned[] {
   return (options.columns ?? []).flatMap(({ role: written, column: reference }) => {
@@ -64,7 +54,7 @@ function declaredColumns(sheet: Sheet, columns: readonly Column[], options: Impo
 function chooseTraffic(sheet: Sheet, candidates: Assigned[]): Assigned[] {
   const rates = candidates.filter(({ role }) => role === 'throughput');
   const pool = rates.length > 0 ? rates : candidates;
-  const whole = pool.find(({ words }) => /^(total|all|sum|overall|)$/.test(without(words, TRAFFIC_WORDS)));
+  const whole = pool.find(({ words }) => /^(total|all|sum|overall|)$/.test(withoutWords(words, TRAFFIC_WORDS)));
   const parts = pool.filter((column) => column !== whole);
   if (whole || parts.length < 2) return whole ? [whole] : parts;
   const shapeOf = ({ words }: Column): string => words.match(TRAFFIC_WORDS)?.join(' ') ?? '';
@@ -73,30 +63,6 @@ function chooseTraffic(sheet: Sheet, candidates: Assigned[]): Assigned[] {
   throw sheet.input.error(
     `the requests could be any of ${names(parts)}; name one with --column ${parts[0]!.role}=NAME, or repeat that for each class`,
   );
-}
-
-/** The whole CPU's column if there is one; else its modes or its cores, which all get the id `cpu`. */
-function chooseUtilizations(candidates: Assigned[]): Assigned[] {
-  const cpus = candidates.filter(({ words }) => namesCpu(words) || CPU_MODE.test(without(words, CPU_WORDS)));
-  const others = candidates.filter((column) => !cpus.includes(column));
-  const modes = cpus.filter((column) => CPU_MODE.test(cpuPart(column)));
-  const cores = cpus.filter((column) => /^\d+$/.test(cpuPart(column)));
-  const apart = cpus.filter((column) => !modes.includes(column) && !cores.includes(column));
-  const whole = apart.find((column) => cpuPart(column) === '');
-  const busyModes = modes.filter((column) => !/idle|wait|steal|guest/.test(cpuPart(column)));
-  const hasIdle = modes.some((column) => cpuPart(column) === 'idle');
-  const restModes = hasIdle ? modes.filter((column) => /idle|wait|steal/.test(cpuPart(column))) : [];
-  const choices = [whole ? [whole] : [], restModes, busyModes, cores, apart.length === 1 ? apart : []];
-  const cpu = choices.find((columns) => columns.length > 0) ?? [];
-  return [
-    ...cpu.map((column) => ({ ...column, id: 'cpu' })),
-    ...[...apart.filter((column) => !cpu.includes(column)), ...others].map((column) => ({
-      ...column,
-      id:
-        column.name.replace(/([ _.-]*([([].*[)\]]|%|util|utili[sz]ation|busy|percent|pct)){1,3}$/i, '') ||
-        column.name,
-    })),
-  ];
 }
 
 /** When no header says anything, the file's name or title may say it for them all. */
@@ -151,7 +117,7 @@ export function assignRoles(sheet: Sheet, columns: readonly Column[], options: I
   // Bare names such as "user" are the CPU's modes only among others of their kind.
   const hasModes = numeric.some((column) => /^(idle|system|sys)$/.test(cpuPart(column)));
   let guessed = numeric.flatMap((column) => {
-    const role = hasModes && CPU_MODE.test(cpuPart(column)) ? 'utilization' : roleOf(column.words);
+    const role = hasModes && isCpuMode(column) ? 'utilization' : roleOf(column.words);
     return role ? [{ ...column, role, id: '' }] : [];
   });
   const isByCaption = guessed.length + declared.length === 0;

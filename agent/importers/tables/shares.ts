@@ -6,10 +6,11 @@ import { unknownCpuCount } from '../cpu-count.js';
 import type { ImportOptions } from '../options.js';
 import { sum } from '../statistics.js';
 import { kindOf } from './headers.js';
-import { cpuPart, type Assigned } from './roles.js';
+import type { Assigned } from './roles.js';
 import { refuseUnit } from './scales.js';
 import type { SeriesRows } from './series-rows.js';
 import { sampleCells, type Sheet } from './sheet.js';
+import { cpuPart } from './utilization-columns.js';
 
 /** One resource's utilization in each row, from 0 to 1; NaN where it is missing. */
 export interface Shares {
@@ -110,9 +111,9 @@ export function readShares(
   const capacities = new Map(Object.entries(options.capacities ?? {}));
   return [...new Set(columns.map(({ id }) => id))].map((id) => {
     const same = columns.filter((column) => column.id === id);
-    if (id !== 'cpu' && same[1] && same[0]!.name === same[1].name) {
+    if (same[1] && !same[1].isDeclared && (id !== 'cpu' || same[0]!.words === same[1].words)) {
       throw sheet.input.error(
-        `two columns are named ${quote(same[1].name)}; name each by its number, as in --column disk1=${same[1].index + 1}`,
+        `two columns are about ${quote(id)}; name the one to use by its number, as in --column ${id}=${same[1].index + 1}`,
       );
     }
     return sharesOf(sheet, rows, same, capacities.get(id)?.servers);

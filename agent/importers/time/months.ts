@@ -1,6 +1,6 @@
 const ENGLISH = 'january february march april may june july august september october november december';
 const LANGUAGES =
-  'de de-AT fr es pt it nl sv nb da fi is pl cs sk hu ro tr el ru uk bg et lv ca eu id ms vi ar he hi bn mr ta te kn ml gu pa th sq mt ga cy';
+  'de de-AT fr es pt it nl sv nb da fi is pl cs sk hu ro tr el ru uk bg et lv ca eu id ms vi ar ar-MA ar-SY he hi bn mr ta te kn ml gu pa th sq mt ga cy';
 
 let otherNames: string[][] | undefined;
 

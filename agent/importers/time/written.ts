@@ -28,7 +28,10 @@ const MORNING = /(?<!\p{L})(?:a\.? ?m\.?|πμ|π\.μ\.|ص|पूर्वाह�
 const AFTERNOON = /(?<!\p{L})(?:p\.? ?m\.?|μμ|μ\.μ\.|م|अपराह्न)(?!\p{L})|下午|午後|오후/iu;
 const ZONE =
   /^ ?(?:(?:GMT|UTC)?([+-]\d{1,2}(?::?\d\d)?)(?!\d)(?: [A-Z]{3,5})?|(Z|[A-Z]{2,4}T|UTC|MSK|WIB)\b)/;
-const MAX_LENGTH = 80;
+/** Any other word between a date and its time may be AM or PM in a language that we do not know. */
+const HARMLESS_ENDING = /(^|[\d.)日號일г]|\b(at|um|uhr|h|klo?|mon|tue|wed|thu|fri|sat|sun|\w+day))[ ,-]*$/i;
+const ZONE_BEFORE = / ([A-Z]{2,4}T|UTC|[+-]\d\d(?:\d\d)?)$/;
+const MAX_LENGTH = 120;
 
 const dateCache = new Map<string, WrittenDate | null>();
 
@@ -95,13 +98,16 @@ export function parseWrittenTime(written: string): WrittenTime | null {
   const around = `${text.slice(0, clock.index)}\n${text.slice(clock.index + clock[0].length)}`;
   const { hour, rest } = applyHalfOfDay(Number(clock[1]), around);
   const [before = '', after = ''] = rest.split('\n').map((part) => part.trim());
+  const zoneBefore = ZONE_BEFORE.exec(before);
   const zone = ZONE.exec(after);
+  const leading = before.slice(0, zoneBefore?.index).replace(/[T:,_@]$| at$/, '');
   const trailing = after.slice(zone?.[0].length ?? 0).replace(/\(.*\)|\[.*\]/, '');
-  const dateText = `${before.replace(/[T:,_@]$| at$/, '')} ${trailing}`.trim();
+  const dateText = `${leading} ${trailing}`.trim();
+  if (rest === around && hour >= 1 && hour <= 12 && !HARMLESS_ENDING.test(dateText)) return null;
   const date = dateText === '' ? null : parseDate(dateText);
   const [minute, second] = [Number(clock[2]), Number(clock[3]?.replace(',', '.') ?? 0)];
   if ((dateText !== '' && !date) || hour > 24 || minute > 59 || second >= 61) return null;
-  return { date, secondsOfDay: hour * 3600 + minute * 60 + second, zone: zone?.[1] ?? zone?.[2] ?? null };
+  return { date, secondsOfDay: hour * 3600 + minute * 60 + second, zone: zone?.[1] ?? zone?.[2] ?? zoneBefore?.[1] ?? null };
 }
 
 /** Seconds since 1970, from a number of seconds, milliseconds, microseconds or nanoseconds since then. */
