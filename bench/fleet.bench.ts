@@ -49,7 +49,8 @@ function processCpuSeconds(pid: number) {
 
 async function measure(store: { url: string; pid: number }, size: number) {
   const labels = `{fleet=~"${SIZES.filter((other) => other <= size).join('|')}"}`;
-  const tellUsage = 'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
+  const tellUsage =
+    'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
   const [started, serverBefore] = [performance.now(), processCpuSeconds(store.pid)];
   const { stdout, stderr } = await promisify(execFile)(
     process.execPath,
@@ -94,12 +95,19 @@ const rows = runs.map((run) => [
   formatBytes(run.bytes),
   formatPercent(run.demandError),
 ]);
-console.log(renderTable(['Hosts', 'Elapsed', 'Our CPU', 'Prometheus CPU', 'Ratio', 'Peak memory', 'Worst demand error'], rows));
+console.log(
+  renderTable(
+    ['Hosts', 'Elapsed', 'Our CPU', 'Prometheus CPU', 'Ratio', 'Peak memory', 'Worst demand error'],
+    rows,
+  ),
+);
 
 const [smallest, largest] = [runs[0], runs.at(-1)!];
 const costOf = (run: typeof smallest) => (run.cpuSeconds + run.serverCpuSeconds) / run.hosts;
 const costRatio = costOf(largest) / costOf(smallest);
-console.log(`\nCPU time a host, ours and the server's, at ${largest.hosts} hosts over that at ${smallest.hosts}: ${formatNumber(costRatio)}`);
+console.log(
+  `\nCPU time a host, ours and the server's, at ${largest.hosts} hosts over that at ${smallest.hosts}: ${formatNumber(costRatio)}`,
+);
 
 const missed = Object.entries({
   'every host analyzed': runs.every(({ hosts }, index) => hosts === SIZES[index]),

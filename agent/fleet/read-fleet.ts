@@ -31,9 +31,9 @@ export interface Observer {
 /** What is kept of a host. */
 interface HostResult extends HostInput, Doubts {
   host: PlannedHost;
- throughputs: Float64Array;
- partialSteps: Uint8Array;
- /** The ends of its first and last intervals. */
+  throughputs: Float64Array;
+  partialSteps: Uint8Array;
+  /** The ends of its first and last intervals. */
   firstTime: number;
   lastTime: number;
 }
@@ -76,13 +76,17 @@ function analyzeHost(
 ): HostResult {
   const { capacities, today = 'peak', windowSeconds } = request;
   const window = today === 'mean' ? {} : { windowSeconds, peak: today === 'peak' };
+  // Limits are declared for the fleet, and a host may lack the device.
+  const own = Object.entries(capacities).filter(([id]) =>
+    intervals.some(({ resources }) => Object.hasOwn(resources, id)),
+  );
   return {
     host,
     name: host.name,
-    analysis: analyze(intervals, { capacities, ...window }),
+    analysis: analyze(intervals, { capacities: Object.fromEntries(own), ...window }),
     throughputs,
- partialSteps: requests.partialSteps,
- firstTime: intervals[0]?.time ?? Infinity,
+    partialSteps: requests.partialSteps,
+    firstTime: intervals[0]?.time ?? Infinity,
     lastTime: intervals.at(-1)?.time ?? -Infinity,
     hasClasses: requests.hasClasses,
     fallsOften: requests.fallsOften,
@@ -108,7 +112,12 @@ function inputOf(results: readonly HostResult[], { timeline, frontDoor }: Reader
     groups: [...groupBy(results, ({ host }) => host.group)].map(([name, hosts]) => ({
       name,
       countsRequests: hosts[0]!.host.counter !== null,
-      hosts: hosts.map(({ name, analysis, throughputs, partialSteps }) => ({ name, analysis, throughputs: cut(throughputs), partialSteps: cut(partialSteps) })),
+      hosts: hosts.map(({ name, analysis, throughputs, partialSteps }) => ({
+        name,
+        analysis,
+        throughputs: cut(throughputs),
+        partialSteps: cut(partialSteps),
+      })),
     })),
     frontDoor: frontDoor && {
       throughputs: cut(frontDoor.throughputs),
@@ -134,17 +143,16 @@ export async function readFleet(
   if (request.tiers.length > 0) reader.frontDoor = await readFrontDoor(reader, discovery);
 
   const results: HostResult[] = [];
-let hostsRead = 0;
-await readHosts(reader, plan.hosts, (data) => {
-observer.onProgress?.(++hostsRead / plan.hosts.length);
-if (!data.throughputs.some((rate) => rate >= 0)) {
- plan.unmatched.push({ name: data.host.name, group: data.host.group, reason: TOO_FEW_SAMPLES });
- return;
-}
+  let hostsRead = 0;
+  await readHosts(reader, plan.hosts, (data) => {
+    observer.onProgress?.(++hostsRead / plan.hosts.length);
+    if (!data.throughputs.some((rate) => rate >= 0)) {
+      plan.unmatched.push({ name: data.host.name, group: data.host.group, reason: TOO_FEW_SAMPLES });
+      return;
+    }
     const result = analyzeHost(data, request);
     results.push(result);
     observer.onHost?.(data.host, result.analysis, data.intervals);
-    
   });
   // Batches finish in any order, and the same data should give the same answer.
   results.sort(

@@ -19,15 +19,23 @@ export interface Doubts {
 }
 
 function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
-  const advice = reason === TOO_FEW_SAMPLES ? 'Wait for more scrapes, or change --step or the range.' : 'Scrape node_exporter or kneepoint there, or name a shared label with --host-label.';
-  return warning('unmatched-hosts', `Left out, requests and all: ${namedHosts(hosts)}, as ${reason}. ${advice}`);
+  const advice =
+    reason === TOO_FEW_SAMPLES
+      ? 'Wait for more scrapes, or change --step or the range.'
+      : 'Scrape node_exporter or kneepoint there, or name a shared label with --host-label.';
+  return warning(
+    'unmatched-hosts',
+    `Left out, requests and all: ${namedHosts(hosts)}, as ${reason}. ${advice}`,
+  );
 }
 
 function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
   const twins = hosts.filter(({ node }) => runTogether(node.targets));
   const shared = [...groupBy(hosts, ({ node }) => node).values()].filter((tiers) => tiers.length > 1).flat();
   return [
-    ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) => leftOut(some, reason)),
+    ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) =>
+      leftOut(some, reason),
+    ),
     twins.length > 0 &&
       warning(
         'duplicate-exporters',
@@ -85,8 +93,18 @@ function seriesWarnings({ hosts }: Plan, read: readonly Doubts[]): (Warning | fa
   ];
 }
 
+function capacityWarning({ capacities }: FleetRequest, read: readonly Doubts[]): Warning | false {
+  const ids = [...new Set(read.flatMap(({ analysis }) => analysis.resources.map(({ id }) => id)))];
+  const unused = Object.keys(capacities).filter((id) => !ids.includes(id));
+  const message = `The limit declared for ${listOf(unused)} has no effect, as no host has such a resource. They have ${listOf(ids, 12)}.`;
+  return unused.length > 0 && warning('capacity-unused', message);
+}
+
 export function readingWarnings(request: FleetRequest, plan: Plan, read: readonly Doubts[]): Warning[] {
-  return [...planWarnings(plan), ...labelWarnings(request, plan, read), ...seriesWarnings(plan, read)].filter(
-    (found) => !!found,
-  );
+  return [
+    ...planWarnings(plan),
+    ...labelWarnings(request, plan, read),
+    ...seriesWarnings(plan, read),
+    capacityWarning(request, read),
+  ].filter((found) => !!found);
 }

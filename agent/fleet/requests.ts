@@ -15,8 +15,8 @@ export interface Requests {
   /** NaN where nothing was reported. A step that was only partly scraped counts for that part. */
   throughputs: Float64Array;
   /** 1 where some instance was only partly scraped. */
- partialSteps: Uint8Array;
- /** Whether every instance was scraped throughout a step, and none restarted. */
+  partialSteps: Uint8Array;
+  /** Whether every instance was scraped throughout a step, and none restarted. */
   isWhole(step: number): boolean;
   at(step: number): Pick<Interval, 'completions' | 'responses'>;
   hasClasses: boolean;
@@ -85,9 +85,9 @@ export async function readRequests(
       });
     }
     return {
- throughputs,
- partialSteps,
- isWhole: (step) => rates[step]! >= 0 && !partialSteps[step] && (fallsOften || !restarts[step]),
+      throughputs,
+      partialSteps,
+      isWhole: (step) => rates[step]! >= 0 && !partialSteps[step] && (fallsOften || !restarts[step]),
       at: (step) => ({
         completions: Object.fromEntries(
           classes.map(([name, values]) => [name, (values[step] || 0) * stepSeconds]),

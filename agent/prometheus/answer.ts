@@ -80,9 +80,7 @@ export function readAnswer(reply: Reply, access: Access): { data: unknown; warni
   const { status, body } = reply;
   const envelope = parseEnvelope(body);
   if (status === 200 && envelope.status === 'success') {
-    const said = Array.isArray(envelope.warnings)
-      ? envelope.warnings.filter(isWarning)
-      : [];
+    const said = Array.isArray(envelope.warnings) ? envelope.warnings.filter(isWarning) : [];
     if (envelope.isPartial === true) said.push('the answer is partial, as some storage nodes did not reply');
     return { data: envelope.data, warnings: said.map((text) => serverText(text, access)) };
   }

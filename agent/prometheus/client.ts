@@ -92,7 +92,7 @@ export class PrometheusClient {
     });
     return pRetry(async () => readAnswer(await this.#exchange(form), this.access), {
       retries: RETRIES,
- maxRetryTime: MAX_RETRY_SECONDS * 1000,
+      maxRetryTime: MAX_RETRY_SECONDS * 1000,
       minTimeout: (this.options.backoffSeconds ?? 0.25) * 1000,
       randomize: true,
       signal,

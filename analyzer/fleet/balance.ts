@@ -68,17 +68,20 @@ function wholeSteps(throughputs: Throughputs, partialSteps: ArrayLike<number> = 
 }
 
 function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: Setting): number[] {
-  const totals = addThroughputs(hosts.map((host) => host.throughputs), steps);
+  const totals = addThroughputs(
+    hosts.map((host) => host.throughputs),
+    steps,
+  );
   const lastLoaded = totals.findLastIndex((total) => total > 0);
   const first = Math.max(0, lastLoaded + 1 - Math.ceil(BALANCE_SECONDS / stepSeconds));
   const recent = recentStart(totals, first);
   const floors = totals.map((total) => (IDLE_SHARE * total) / hosts.length);
   const recentFloor = meanOf(floors, recent) ?? 0;
   const joined = hosts.map((host) => {
- const throughputs = wholeSteps(host.throughputs, host.partialSteps);
- const isLoaded = (meanOf(host.throughputs, recent) ?? 0) > recentFloor;
- return { throughputs, joined: isLoaded ? joinStep(throughputs, floors, first) : steps };
-});
+    const throughputs = wholeSteps(host.throughputs, host.partialSteps);
+    const isLoaded = (meanOf(host.throughputs, recent) ?? 0) > recentFloor;
+    return { throughputs, joined: isLoaded ? joinStep(throughputs, floors, first) : steps };
+  });
   return fitWeights(joined, steps);
 }
 

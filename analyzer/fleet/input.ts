@@ -7,9 +7,9 @@ export type Throughputs = ArrayLike<number>;
 export interface HostInput {
   name: string;
   analysis: Analysis;
- throughputs: Throughputs;
- /** 1 for a step that it reported only part of, which says nothing about its share. */
- partialSteps?: ArrayLike<number>;
+  throughputs: Throughputs;
+  /** 1 for a step that it reported only part of, which says nothing about its share. */
+  partialSteps?: ArrayLike<number>;
 }
 
 export interface GroupInput {

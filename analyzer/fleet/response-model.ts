@@ -1,7 +1,8 @@
 import type { Estimate } from '../../shared/analysis.js';
 import type { LatencyTarget, ResponseTimes, WhatIfQuestion } from '../../shared/what-if.js';
 
-const BISECTIONS = 30;
+const PRECISION = 1e-6;
+const MAX_TRIALS = 60;
 
 /** A group or a whole system, as a curve of response time against throughput. */
 export interface ResponseModel {
@@ -16,16 +17,27 @@ export function responseTimesAt(model: ResponseModel, throughput: number): Respo
   return Number.isFinite(mean) ? { mean, p50: at(50), p95: at(95), p99: at(99) } : null;
 }
 
-/** The highest throughput, up to saturation, at which something holds. */
-function highestWhere({ saturation }: ResponseModel, holds: (throughput: number) => boolean): number | null {
+/**
+ * The highest throughput, up to saturation, at which a falling `slack` is not negative. Each trial solves every
+ * host, so this interpolates (regula falsi, Illinois variant): the inverse of a response time is nearly a line.
+ */
+function highestWith({ saturation }: ResponseModel, slack: (throughput: number) => number): number | null {
   if (!saturation) return null;
-  let [enough, tooMuch] = [0, saturation.estimate];
-  for (let round = 0; round < BISECTIONS; round++) {
-    const middle = (enough + tooMuch) / 2;
-    if (holds(middle)) enough = middle;
-    else tooMuch = middle;
+  const trial = (throughput: number) => ({ throughput, slack: slack(throughput) });
+  let [enough, tooMuch] = [trial(0), trial(saturation.estimate * (1 - PRECISION))];
+  if (!(enough.slack > 0)) return 0;
+  if (tooMuch.slack >= 0) return tooMuch.throughput;
+  let last = enough;
+  for (let round = 0; round < MAX_TRIALS; round++) {
+    const width = tooMuch.throughput - enough.throughput;
+    if (width <= PRECISION * enough.throughput || enough.slack === 0) break;
+    const next = trial(enough.throughput + (width * enough.slack) / (enough.slack - tooMuch.slack));
+    const [replaced, kept] = next.slack >= 0 ? [enough, tooMuch] : [tooMuch, enough];
+    if (replaced === last) kept.slack /= 2;
+    [enough, tooMuch] = next.slack >= 0 ? [next, kept] : [kept, next];
+    last = next;
   }
-  return enough;
+  return enough.throughput;
 }
 
 export interface Load {
@@ -43,7 +55,7 @@ export function loadOf(model: ResponseModel, today: number | null, question: Wha
   // The interactive response time law.
   const sentAt = (throughput: number): number => users / (thinkSeconds + model.secondsAt(throughput));
   return {
-    arrivalRate: highestWhere(model, (throughput) => throughput <= sentAt(throughput)),
+    arrivalRate: highestWith(model, (throughput) => sentAt(throughput) - throughput),
     wantedRate: model.saturation && sentAt(0),
   };
 }
@@ -53,9 +65,9 @@ export function judge(
   arrivalRate: number | null,
   { responseSeconds, percentile }: LatencyTarget,
 ): { met: boolean | null; maxThroughput: number | null } {
-  const meets = (throughput: number): boolean => model.secondsAt(throughput, percentile) <= responseSeconds;
+  const slack = (throughput: number): number => responseSeconds / model.secondsAt(throughput, percentile) - 1;
   return {
-    met: model.saturation && arrivalRate !== null ? meets(arrivalRate) : null,
-    maxThroughput: highestWhere(model, meets),
+    met: model.saturation && arrivalRate !== null ? slack(arrivalRate) >= 0 : null,
+    maxThroughput: highestWith(model, slack),
   };
 }

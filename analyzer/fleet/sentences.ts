@@ -44,8 +44,6 @@ export function fleetHeadline({ system, groups, today }: Fleet): string {
   const [worst] = groups;
   if (!worst) return 'There are no hosts.';
   const lead =
-    groups.length > 1 && worst.bottleneck
-      ? `With the least room of ${groups.length} groups, `
-      : '';
+    groups.length > 1 && worst.bottleneck ? `With the least room of ${groups.length} groups, ` : '';
   return lead + groupSentences(worst, today);
 }

@@ -120,7 +120,7 @@ export function addFleetFlags(command: Command): Command {
         .default('peak'),
     )
     .addOption(new Option('--peak', 'as in analyze; the default here').implies({ today: 'peak' }).hideHelp())
-.option('--window <time>', 'the span of the peak or of the latest load (default: 5m)')
+    .option('--window <time>', 'the span of the peak or of the latest load (default: 5m)')
     .option(
       '--safe-share <share>',
       'of capacity, for replicas and the outlook (default: 80%)',

@@ -23,16 +23,27 @@ export function dailyLoad(peak: number, periodSeconds = 86_400): Curve {
 
 /** One scrape target. Like Prometheus, it is scraped at an offset that follows from its labels. */
 export function target(labels: Labels, { from, to, scrapeSeconds = 60, isDown, restarts = [] }: Scrapes) {
-  const hash = [...JSON.stringify(labels)].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 997, 0);
+  const hash = [...JSON.stringify(labels)].reduce(
+    (sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 997,
+    0,
+  );
   const first = from + (scrapeSeconds * (hash + 1)) / 999;
-  const all = Array.from({ length: Math.ceil((to - first) / scrapeSeconds) }, (_, n) => first + n * scrapeSeconds);
+  const all = Array.from(
+    { length: Math.ceil((to - first) / scrapeSeconds) },
+    (_, n) => first + n * scrapeSeconds,
+  );
   const series = (metric: string, own: Labels, values: number[]): Samples => ({
     labels: { __name__: metric, ...labels, ...own },
     times: isDown ? all.filter((time) => !isDown(time)) : all,
     values: isDown ? values.filter((_, index) => !isDown(all[index])) : values,
   });
   return {
-    gauge: (metric: string, own: Labels, value: number) => series(metric, own, all.map(() => value)),
+    gauge: (metric: string, own: Labels, value: number) =>
+      series(
+        metric,
+        own,
+        all.map(() => value),
+      ),
     counter(metric: string, own: Labels, rate: Curve) {
       let total = 1e6;
       const values = all.map((time) => {
@@ -48,13 +59,30 @@ export function target(labels: Labels, { from, to, scrapeSeconds = 60, isDown, r
 export type Target = ReturnType<typeof target>;
 
 /** `busy`, `iowait` and `steal` are in CPUs. */
-export function cpuSeries(node: Target, cpus: number[], { busy, iowait = () => 0, steal = () => 0 }: Record<string, Curve>) {
+export function cpuSeries(
+  node: Target,
+  cpus: number[],
+  { busy, iowait = () => 0, steal = () => 0 }: Record<string, Curve>,
+) {
   const part = (share: number) => (time: number) => share * busy(time);
   const idle = (time: number) => cpus.length - busy(time) - iowait(time) - steal(time);
-  const modes = { user: part(0.7), nice: part(0.02), system: part(0.2), irq: part(0.01), softirq: part(0.07), iowait, steal, idle };
+  const modes = {
+    user: part(0.7),
+    nice: part(0.02),
+    system: part(0.2),
+    irq: part(0.01),
+    softirq: part(0.07),
+    iowait,
+    steal,
+    idle,
+  };
   return cpus.flatMap((cpu) =>
     Object.entries(modes).map(([mode, rate]) =>
-      node.counter('node_cpu_seconds_total', { cpu: String(cpu), mode }, (time) => Math.max(0, rate(time)) / cpus.length),
+      node.counter(
+        'node_cpu_seconds_total',
+        { cpu: String(cpu), mode },
+        (time) => Math.max(0, rate(time)) / cpus.length,
+      ),
     ),
   );
 }
@@ -70,12 +98,21 @@ export function diskSeries(node: Target, device: string, operations: Curve, serv
     counter('written_bytes', 1024),
     counter('io_time_seconds', serviceSeconds),
     // One server with a queue before it.
-    node.counter('node_disk_io_time_weighted_seconds_total', { device }, (time) => busy(time) / (1 - busy(time))),
+    node.counter(
+      'node_disk_io_time_weighted_seconds_total',
+      { device },
+      (time) => busy(time) / (1 - busy(time)),
+    ),
   ];
 }
 
 /** It receives a tenth of what it sends. */
-export function linkSeries(node: Target, device: string, sentBytes: Curve, { megabits = 1000, duplex = 'full', peer = 2 } = {}) {
+export function linkSeries(
+  node: Target,
+  device: string,
+  sentBytes: Curve,
+  { megabits = 1000, duplex = 'full', peer = 2 } = {},
+) {
   const counter = (name: string, share: number) =>
     node.counter(`node_network_${name}_total`, { device }, (time) => share * sentBytes(time));
   return [

@@ -25,7 +25,10 @@ const FLAGS = {
 };
 
 /** Starts an empty store on a free port. The caller must `stop` it. */
-export async function startStore(name: (typeof STORES)[number], { config = {}, flags = [] as string[] } = {}) {
+export async function startStore(
+  name: (typeof STORES)[number],
+  { config = {}, flags = [] as string[] } = {},
+) {
   const folder = mkdtempSync(join(tmpdir(), 'kneepoint-store-'));
   writeFileSync(join(folder, 'config.yml'), JSON.stringify(config));
   const address = `127.0.0.1:${await freePort()}`;
@@ -36,7 +39,9 @@ export async function startStore(name: (typeof STORES)[number], { config = {}, f
     rmSync(folder, { recursive: true, force: true });
   }
   async function query(expression: string) {
-    const response = await fetch(`${url}/api/v1/query?${new URLSearchParams({ query: expression, nocache: '1' })}`);
+    const response = await fetch(
+      `${url}/api/v1/query?${new URLSearchParams({ query: expression, nocache: '1' })}`,
+    );
     return (await response.json()).data.result;
   }
   await waitFor(() => query('1')).catch(async (cause) => {

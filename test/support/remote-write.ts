@@ -37,7 +37,9 @@ function sampleFields({ times, values }: Samples) {
 
 function seriesField(series: Samples) {
   const labels = Object.entries(series.labels).sort(([a], [b]) => (a < b ? -1 : 1));
-  const labelFields = labels.map((pair) => field(1, ...pair.map((text, at) => field(at + 1, Buffer.from(text)))));
+  const labelFields = labels.map((pair) =>
+    field(1, ...pair.map((text, at) => field(at + 1, Buffer.from(text)))),
+  );
   return field(1, ...labelFields, sampleFields(series));
 }
 

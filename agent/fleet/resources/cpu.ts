@@ -4,26 +4,32 @@ import type { HostReading } from './reading.js';
 
 const METRIC = 'node_cpu_seconds_total';
 /** Waiting for I/O is idle time, steal is lost capacity, and a guest's time is already in user and nice. */
-const BUSY = matcher('mode', '!~', 'idle|iowait|steal|guest|guest_nice');
+const NOT_BUSY = 'idle|iowait|steal';
+const BUSY = matcher('mode', '!~', `${NOT_BUSY}|guest|guest_nice`);
 const IDLE = matcher('mode', '=', 'idle');
 /** `rate` extrapolates, so a full CPU can read a little over. Much more is a counter that stepped back. */
 const MAX_OVERSHOOT = 1.1;
 
 export async function readCpus(query: HostQuery): Promise<(host: string) => HostReading> {
   const total = (expression: string): string => `sum without (cpu, mode) (${expression})`;
+  const cpuCount = `count without (cpu, mode) (${query.over('count_over_time', METRIC, IDLE)})`;
   const found = await allOf({
     busy: query.max(total(query.over('rate', METRIC, BUSY))),
     stolen: query.max(`${total(query.over('rate', METRIC, matcher('mode', '=', 'steal')))} > 0`),
-    servers: query.max(`count without (cpu) (${query.over('count_over_time', METRIC, IDLE)})`),
+    servers: query.max(cpuCount),
     // The least, so that a step in which CPUs came or went counts as only partly scraped.
     samples: query.max(`min without (cpu) (${query.over('count_over_time', METRIC, IDLE)})`),
     // One series a physical core, where the kernel has thermal counters.
     cores: query.facts(`count without (core, package) (${query.select('node_cpu_core_throttles_total')})`),
   });
+  // Some keep the idle series alone, to save space. Busy time is then the rest, with any iowait in it.
+  const isSparse = [...found.servers.keys()].some((host) => !found.busy.has(host));
+  const rest = `${cpuCount} - ${total(query.over('rate', METRIC, matcher('mode', '=~', NOT_BUSY)))}`;
+  const notIdle = isSparse ? await query.max(`clamp_min(${rest}, 0)`) : found.busy;
   const { stepSeconds } = query.timeline.grid;
 
   return (host) => {
-    const busy = valuesOf(found.busy, host);
+    const busy = valuesOf(found.busy.has(host) ? found.busy : notIdle, host);
     const stolen = valuesOf(found.stolen, host);
     const counts = valuesOf(found.servers, host);
     const threadsPerCore = Math.round(lastOf(counts)! / lastOf(valuesOf(found.cores, host))!);

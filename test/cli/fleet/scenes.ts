@@ -1,5 +1,15 @@
 // Fleets with known answers. Each has a job or a metric of its own, so that one store holds them all.
-import { cpuSeries, dailyLoad, diskSeries, knownHost, linkSeries, target, type Curve, type KnownHost, type Scrapes } from '../../support/known-hosts.js';
+import {
+  cpuSeries,
+  dailyLoad,
+  diskSeries,
+  knownHost,
+  linkSeries,
+  target,
+  type Curve,
+  type KnownHost,
+  type Scrapes,
+} from '../../support/known-hosts.js';
 
 export const HOUR = 3600;
 export const DAY = 24 * HOUR;
@@ -8,10 +18,18 @@ export const NOW = Math.floor(Date.now() / 1000);
 const day = { from: NOW - DAY - HOUR, to: NOW + HOUR / 2 };
 
 const times = (factor: number, load: Curve) => (time: number) => factor * load(time);
-const load = dailyLoad(100);
+/** In the same phase whenever the tests run. */
+const cycle =
+  (peak: number, periodSeconds = DAY) =>
+  (time: number) =>
+    dailyLoad(peak, periodSeconds)(time - NOW + periodSeconds / 4);
+const load = cycle(100);
 
 function host(job: string, name: string, rest: Partial<KnownHost> = {}, scrapes: Partial<Scrapes> = {}) {
-  return knownHost({ name, load, cpuSeconds: 0.01, ...rest, labels: { job, ...rest.labels } }, { ...day, ...scrapes });
+  return knownHost(
+    { name, load, cpuSeconds: 0.01, ...rest, labels: { job, ...rest.labels } },
+    { ...day, ...scrapes },
+  );
 }
 
 /** Saturation at 190, 190 and 380 a second; shares of 0.3, 0.2 and 0.5 of a peak of 400. */
@@ -33,15 +51,24 @@ function devices() {
     }),
     ...host('devices', 'streamer', {
       more: (node) => [
-        ...['eno1', 'bond0', 'bond0.12', 'br0', 'veth12ab', 'lo'].flatMap((name) => linkSeries(node, name, times(1e6, load))),
+        ...['eno1', 'bond0', 'bond0.12', 'br0', 'veth12ab', 'lo'].flatMap((name) =>
+          linkSeries(node, name, times(1e6, load)),
+        ),
         ...linkSeries(node, 'eno2', times(1e3, load), { megabits: 10, duplex: 'half' }),
         ...linkSeries(node, 'eno3', times(5e4, load), { megabits: -1 }),
         ...linkSeries(node, 'eno4', times(5e4, load), { megabits: 65_535 }),
       ],
     }),
-    ...host('devices', 'container', { more: (node) => linkSeries(node, 'eth0', times(2e4, load), { peer: 17 }) }),
+    ...host('devices', 'thrifty').filter(({ labels }) => (labels.mode ?? 'idle') === 'idle'),
+    ...host('devices', 'container', {
+      more: (node) => linkSeries(node, 'eth0', times(2e4, load), { peer: 17 }),
+    }),
     target({ job: 'devices', instance: 'virtual:8080' }, day).counter('http_requests_total', {}, load),
-    ...cpuSeries(node, [0, 1, 4, 7], { busy: (time) => 0.2 + 0.02 * load(time), iowait: times(0.008, load), steal: () => 0.4 }),
+    ...cpuSeries(node, [0, 1, 4, 7], {
+      busy: (time) => 0.2 + 0.02 * load(time),
+      iowait: times(0.008, load),
+      steal: () => 0.4,
+    }),
   ];
 }
 
@@ -50,18 +77,24 @@ export const AWKWARD = 'a.b|c"d\\e (*)';
 function names() {
   const pair = (application: string, node: string, more?: KnownHost['more']) =>
     host('names', '', { labels: { instance: application }, nodeLabels: { instance: node }, more });
-  const lone = (instance: string) => target({ job: 'names', instance }, day).counter('http_requests_total', {}, load);
+  const lone = (instance: string) =>
+    target({ job: 'names', instance }, day).counter('http_requests_total', {}, load);
   return [
     ...pair('[2001:db8::1]:8080', '[2001:DB8:0::1]:9100'),
     ...pair('[2001:db8::2]:8080', '[2001:db8::2]:9100'),
     ...pair('short:8080', 'Short.example.com:9100'),
-    ...pair('named:8080', '10.0.0.7:9100', (node) => [node.gauge('node_uname_info', { nodename: 'named' }, 1)]),
+    ...pair('named:8080', '10.0.0.7:9100', (node) => [
+      node.gauge('node_uname_info', { nodename: 'named' }, 1),
+    ]),
     ...pair(`${AWKWARD}:8080`, `${AWKWARD}:9100`),
     ...host('names', 'twice'),
     ...host('names', 'twice', { metric: null, nodeLabels: { job: 'node-again' } }),
     ...host('names', 'double', { load: times(2, load), cpuSeconds: 0.005, metric: null }),
     ...['double:8081', 'double:8082', 'orphan:8080'].map(lone),
-    ...host('pods', 'pod', { labels: { instance: '10.1.0.5:8080', node: 'worker1' }, nodeLabels: { machine: 'worker1' } }),
+    ...host('pods', 'pod', {
+      labels: { instance: '10.1.0.5:8080', node: 'worker1' },
+      nodeLabels: { machine: 'worker1' },
+    }),
   ];
 }
 
@@ -79,7 +112,7 @@ function churn() {
 
 /** A browse costs 4 ms and a checkout 30 ms. Each also waits 50 ms for something else. */
 function classes() {
-  const routes = { browse: load, checkout: dailyLoad(20, 5 * HOUR) };
+  const routes = { browse: load, checkout: cycle(20, 5 * HOUR) };
   const application = target({ job: 'classes', instance: 'mixed:8080' }, day);
   const busy = (time: number) => 0.1 + 0.004 * routes.browse(time) + 0.03 * routes.checkout(time);
   return [
@@ -96,16 +129,32 @@ const tiers = () => [
   target({ job: 'edge', instance: 'balancer:443' }, day).counter('edge_requests_total', {}, load),
   ...['front1', 'front2'].flatMap((name) => host('front', name, { load: times(0.5, load) })),
   ...host('cache', 'cache1', { load: times(5, load), cpuSeconds: 0.0005, metric: 'cache_commands_total' }),
-  ...host('db', 'db1', { load: times(0.5, load), cpuSeconds: 0.024, metric: 'db_queries_total', nodeLabels: { role: 'db' } }),
+  ...host('db', 'db1', {
+    load: times(0.5, load),
+    cpuSeconds: 0.024,
+    metric: 'db_queries_total',
+    nodeLabels: { role: 'db' },
+  }),
 ];
 
 /** The peak grows by 1 a second each day, is 150 now, and meets the saturation of 190 in 40 days. */
 const growing: Curve = (time) => (load(time) * (150 + (time - NOW) / DAY)) / 100;
 
-const ages = () => [
+const oddities = () => [
   ...host('growing', 'grower', { load: growing }, { from: NOW - 30 * DAY, scrapeSeconds: 300 }),
-  ...host('young', 'young1', { load: dailyLoad(100, 1200) }, { from: NOW - 600, scrapeSeconds: 15 }),
-  ...['ended1', 'ended2', 'ended3'].flatMap((name) => host('ended', name, {}, { from: NOW - 4 * DAY, to: NOW - 3 * DAY })),
+  target({ job: 'gauge', instance: 'shop1:7000' }, day).counter('queue_length', {}, (time) =>
+    Math.sin(time / 40),
+  ),
+  ...host(
+    'young',
+    'young1',
+    { load: (time) => 70 + 40 * Math.sin((time - NOW) / 200) },
+    { from: NOW - 600, scrapeSeconds: 15 },
+  ),
+  ...['ended1', 'ended2', 'ended3'].flatMap((name) =>
+    host('ended', name, {}, { from: NOW - 4 * DAY, to: NOW - 3 * DAY }),
+  ),
 ];
 
-export const allScenes = () => [shop, devices, names, churn, classes, tiers, ages].flatMap((scene) => scene());
+export const allScenes = () =>
+  [shop, devices, names, churn, classes, tiers, oddities].flatMap((scene) => scene());
