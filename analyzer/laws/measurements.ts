@@ -39,9 +39,10 @@ const queueLengthSchema = z.strictObject({
 /** The service time of an M/M/1 queue that has this mean length at this throughput. */
 export function serviceSecondsFromQueueLength(measured: z.input<typeof queueLengthSchema>): number {
   const { queueLength, throughput, includesJobInService } = validate(queueLengthSchema, measured, '');
-  // N = U / (1 - U), and the waiting jobs are U^2 / (1 - U).
-  const utilization = includesJobInService
-    ? queueLength / (1 + queueLength)
-    : 2 / (1 + Math.sqrt(1 + 4 / queueLength));
-  return utilization / throughput;
+  return utilizationFromQueueLength(queueLength, includesJobInService) / throughput;
+}
+
+/** In M/M/1 the jobs are U / (1 - U), of which U^2 / (1 - U) wait. */
+export function utilizationFromQueueLength(queueLength: number, includesJobInService: boolean): number {
+  return includesJobInService ? queueLength / (1 + queueLength) : 2 / (1 + Math.sqrt(1 + 4 / queueLength));
 }

@@ -3,6 +3,7 @@ import { InputError } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { amount, count, probability } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
+import { flowBalance, utilizationFromQueueLength } from './measurements.js';
 
 /** Measurements are rounded, so a law may be off by this share before it counts as broken. */
 const AGREEMENT = 0.02;
@@ -11,6 +12,8 @@ const quantitiesSchema = z
   .strictObject({
     periodSeconds: amount,
     completions: amount,
+    /** Only checked against the completions: the laws need the two to balance. */
+    arrivals: amount,
     /** Completions a second, of the whole system. */
     throughput: amount,
     /** In the system, thinking users aside. */
@@ -25,6 +28,10 @@ const quantitiesSchema = z
     serviceSeconds: amount,
     demandSeconds: amount,
     utilization: probability,
+    /** Mean jobs waiting. This and the next are not operational: they take the resource for M/M/1. */
+    queueLength: amount,
+    /** Mean jobs, the one in service included. */
+    resourceJobs: amount,
   })
   .partial();
 
@@ -53,7 +60,9 @@ const LAWS: [law: string, left: Factor[], right: Factor[]][] = [
 export function applyLaws(given: Quantities): LawsResult {
   const valid = validate(quantitiesSchema, given, '');
   const known: Quantities = { ...valid, servers: valid.servers ?? 1 };
-  const derived: LawsResult['derived'] = [];
+  checkFlowBalance(known);
+  const derived = fromQueueLength(known);
+  for (const { quantity, value } of derived) known[quantity] = value;
   for (let before = -1; derived.length > before;) {
     before = derived.length;
     for (const [law, left, right] of LAWS) {
@@ -69,6 +78,32 @@ export function applyLaws(given: Quantities): LawsResult {
     );
   }
   return { quantities: known, derived };
+}
+
+function checkFlowBalance({ arrivals, completions }: Quantities): void {
+  if (arrivals === undefined) return;
+  if (completions === undefined)
+    throw new InputError('completions: arrivals need them, to check the flow balance');
+  if (flowBalance({ arrivals, completions }).balanced) return;
+  throw new InputError(
+    'arrivals, completions: they are too far apart for flow balance; measure a longer period',
+  );
+}
+
+function fromQueueLength({
+  queueLength,
+  resourceJobs,
+  utilization,
+  servers,
+}: Quantities): LawsResult['derived'] {
+  const jobs = queueLength ?? resourceJobs;
+  if (jobs === undefined) return [];
+  if ([queueLength, resourceJobs, utilization].filter((given) => given !== undefined).length > 1) {
+    throw new InputError('queueLength, resourceJobs, utilization: give only one of them');
+  }
+  if (servers !== 1) throw new InputError('servers: a queue length gives the utilization of one server only');
+  const value = utilizationFromQueueLength(jobs, queueLength === undefined);
+  return [{ quantity: 'utilization', value, law: 'M/M/1 queue length' }];
 }
 
 function solveLaw(

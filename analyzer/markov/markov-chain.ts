@@ -12,7 +12,7 @@ import {
 
 const MAX_TRANSITIONS = 200_000;
 
-const chainSchema = z.strictObject({
+export const chainSchema = z.strictObject({
   transitions: z
     .array(z.strictObject({ from: name, to: name, rate: z.number().min(0).max(1e100) }))
     .min(1)

@@ -7,12 +7,11 @@ import {
   type ClosedNetwork,
   type ClosedSolution,
 } from './closed-network.js';
-import { Lattice, Weights } from './lattice.js';
+import { Lattice } from './lattice.js';
 import { speedsBesideOpenLoad } from './open-station.js';
+import { Weights } from './weights.js';
 
 const MAX_POINTS = 2 ** 20;
-/** A step here costs about this many of mean value analysis. */
-const STEP_COST = 2;
 
 /** Infinity when the method would need too much memory. */
 export function convolutionSteps(
@@ -29,7 +28,9 @@ export function convolutionSteps(
   const mixing = sumOf(varying, (center) =>
     center.openLoad > 0 ? center.speeds.length * levelsOf(center) : 0,
   );
-  return STEP_COST * (points * populations.length * passes + mixing);
+  // With several chains, a step here costs about two of mean value analysis.
+  const stepsPerPoint = populations.length === 1 ? 1 : 2 * populations.length;
+  return points * stepsPerPoint * passes + 2 * mixing;
 }
 
 /**

@@ -29,6 +29,13 @@ export class BatchMeans {
     return around(estimate, errors, most);
   }
 
+  /** The share of trials with some outcome. That none had it does not make it impossible (the rule of three). */
+  chance(outcomes: Total, trials: Total, isPossible: boolean): Measured | null {
+    const measured = this.ratio(outcomes, trials, 1);
+    if (measured?.estimate !== 0 || !isPossible) return measured;
+    return { ...measured, high: 3 / sumOf(this.batches, trials) };
+  }
+
   perSecond(total: Total, most = Infinity): Measured | null {
     return this.ratio(total, ({ seconds }) => seconds, most);
   }

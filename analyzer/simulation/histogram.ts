@@ -5,6 +5,11 @@ const BUCKETS = 2 ** (31 - DROPPED_BITS);
 const float = new Float32Array(1);
 const bits = new Int32Array(float.buffer);
 
+function bucketOf(seconds: number): number {
+  float[0] = seconds;
+  return bits[0]! >> DROPPED_BITS;
+}
+
 function lowerEdge(bucket: number): number {
   bits[0] = bucket << DROPPED_BITS;
   return float[0]!;
@@ -14,19 +19,26 @@ function lowerEdge(bucket: number): number {
 export class Histogram {
   private readonly counts = new Float64Array(BUCKETS);
   private total = 0;
+  private zeros = 0;
+  /** Of the times above 0. */
   private least = Infinity;
   private most = 0;
 
   add(seconds: number): void {
-    float[0] = seconds;
-    this.counts[bits[0]! >> DROPPED_BITS]!++;
     this.total++;
+    if (seconds === 0) {
+      this.zeros++;
+      return;
+    }
+    this.counts[bucketOf(seconds)]!++;
     if (seconds < this.least) this.least = seconds;
     if (seconds > this.most) this.most = seconds;
   }
 
   merge(other: Histogram): void {
-    for (let bucket = 0; bucket < BUCKETS; bucket++) this.counts[bucket]! += other.counts[bucket]!;
+    const last = bucketOf(other.most);
+    for (let bucket = bucketOf(other.least); bucket <= last; bucket++) this.counts[bucket]! += other.counts[bucket]!;
+    this.zeros += other.zeros;
     this.total += other.total;
     this.least = Math.min(this.least, other.least);
     this.most = Math.max(this.most, other.most);
@@ -34,10 +46,11 @@ export class Histogram {
 
   /** Only when a time has been added. */
   percentile(percentile: number): number {
-    let toPass = (this.total * percentile) / 100;
-    let bucket = 0;
-    while (bucket < BUCKETS - 1 && toPass > this.counts[bucket]!) toPass -= this.counts[bucket++]!;
-    if (bucket === 0) return 0;
+    let toPass = (this.total * percentile) / 100 - this.zeros;
+    if (toPass <= 0) return 0;
+    const last = bucketOf(this.most);
+    let bucket = bucketOf(this.least);
+    while (bucket < last && toPass > this.counts[bucket]!) toPass -= this.counts[bucket++]!;
     const width = lowerEdge(bucket + 1) - lowerEdge(bucket);
     const seconds = lowerEdge(bucket) + (width * toPass) / this.counts[bucket]!;
     return Math.min(this.most, Math.max(this.least, seconds));

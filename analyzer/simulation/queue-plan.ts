@@ -4,6 +4,7 @@ import { positiveAmount } from '../../shared/schemas/quantities.js';
 import { queueModelSchema } from '../../shared/schemas/queue.js';
 import { offeredLoad, type Queue } from '../queues/queue.js';
 import { DISPATCH_POLICIES, dispatcherFor, equalLoadCutoffs, largestShare } from './dispatch.js';
+import { MAX_JOBS_PRESENT } from './engine.js';
 import { LEAVES, type Plan } from './plan.js';
 import { weightedChoice, type Random } from './random.js';
 import { checkStation, MAX_SCANNED_SERVERS } from './station.js';
@@ -36,6 +37,10 @@ export function planQueue(
   const station = { servers: lineCount === 1 ? servers : 1, discipline, quantumSeconds };
   checkStation(station, '');
   if (arrivalRate === 0) throw new InputError('arrivalRate: with no arrivals there is nothing to simulate');
+
+  if (servers === Infinity && offeredLoad(queue) > MAX_JOBS_PRESENT) {
+    throw new InputError(`arrivalRate: the limit is ${MAX_JOBS_PRESENT} jobs at once`, 'too-large');
+  }
 
   const variates = classes.map(({ service }) => variateOf(service, random));
   const sizeOf = (jobClass: number): number => classes[jobClass]!.serviceSeconds * variates[jobClass]!();

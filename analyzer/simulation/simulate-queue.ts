@@ -1,6 +1,7 @@
 import { validate } from '../../shared/schemas/validate.js';
 import type { Warning } from '../../shared/warning.js';
 import { saturates, sum } from '../markov/arithmetic.js';
+import { neverWaits } from '../queues/markovian.js';
 import { isUnbounded, resolveQueue } from '../queues/queue.js';
 import { overloadWarning } from '../queues/solve-queue.js';
 import type { Measured } from './batch-means.js';
@@ -47,9 +48,10 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
 
   type Total = (batch: Batch) => number;
   const perSecond = (total: Total, most?: number): Figure => means?.perSecond(total, most) ?? null;
-  const ratio = (above: Total, below: Total, most?: number): Figure =>
-    means?.ratio(above, below, most) ?? null;
+  const ratio = (above: Total, below: Total): Figure => means?.ratio(above, below) ?? null;
   const completions: Total = (batch) => sum(batch.completions);
+  const canWait = valid.dispatch !== 'central' || !neverWaits(queue);
+  const canLose = queue.capacity < queue.population;
   const responses = means?.percentiles('responses', [...settings.percentiles, 95]);
   const waits = means?.percentiles('waits', settings.percentiles);
   return {
@@ -67,12 +69,8 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
     responseSeconds: ratio((batch) => sum(batch.responseSeconds), completions),
     responseP95Seconds: responses?.at(-1) ?? null,
     waitSeconds: ratio((batch) => sum(batch.waitSeconds), completions),
-    waitProbability: ratio((batch) => batch.foundServersBusy, completions, 1),
-    lossProbability: ratio(
-      ({ lost }) => lost,
-      ({ offered }) => offered,
-      1,
-    ),
+    waitProbability: means?.chance((batch) => batch.foundServersBusy, completions, canWait) ?? null,
+    lossProbability: means?.chance(({ lost }) => lost, ({ offered }) => offered, canLose) ?? null,
     percentiles: settings.percentiles.map((percentile, index) => ({
       percentile,
       waitSeconds: waits?.[index] ?? null,

@@ -3,7 +3,7 @@ import { solveNetwork } from '../../../analyzer/networks/index.js';
 import { expectClose } from '../../support/close.js';
 import cases from './fixtures/cases.json';
 
-describe.each(['auto', 'convolution'] as const)('networks against 80-digit arithmetic, by %s', (method) => {
+describe.each(['auto', 'convolution'] as const)('networks against arithmetic of 60 digits or more, by %s', (method) => {
   it.each(cases)('$name', ({ model, expect: expected }) => {
     const result = solveNetwork(model, { method });
     expect(result).toMatchObject({ stable: true, exact: true });

@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import { InputError } from '../../shared/errors.js';
+import { renderSweep, type View } from '../terminal/models/view.js';
+import { startProgress, type Progress } from '../terminal/progress.js';
+import { printBlocks, printJson } from '../terminal/text.js';
+import { parseSweep, type Parameter } from './sweep.js';
+
+/** A quick answer should not flash a bar. */
+const PROGRESS_AFTER_MILLISECONDS = 500;
+
+interface Question<Input, Result> {
+  input: Input;
+  solve(input: Input, onProgress: (doneRatio: number) => void): Result;
+  view: View<Result>;
+  /** For commands with `--sweep`. */
+  parameter?(name: string): Parameter<Input>;
+  reword?(error: InputError): InputError;
+}
+
+export function addJsonFlag(command: Command): Command {
+  return command.option('--json', 'print the answer as JSON');
+}
+
+export function addSweepFlag(command: Command, names = 'a flag that takes one number'): Command {
+  return command.option('--sweep <name=values>', `answer for FROM..TO[:STEP] or A,B,C of ${names}`);
+}
+
+/** Solves once, or for each value of `--sweep`, and prints the result as text or JSON. */
+export function answer<Input, Result>(command: Command, question: Question<Input, Result>): void {
+  const { json, sweep: sweepText } = command.opts<{ json?: boolean; sweep?: string }>();
+  const sweep = sweepText === undefined ? null : parseSweep(sweepText, question.parameter!);
+  const inputs = sweep?.values.map((value) => sweep.apply(question.input, value)) ?? [question.input];
+  const results = solveAll(inputs, question, (index) =>
+    sweep ? ` (at ${sweep.name}=${sweep.values[index]})` : '',
+  );
+  if (sweep) {
+    const points = results.map((result, index) => ({ value: sweep.values[index]!, result }));
+    if (json) printJson({ parameter: sweep.name, points });
+    else printBlocks(...renderSweep(sweep.name, points, question.view));
+  } else if (json) printJson(results[0]);
+  else printBlocks(...question.view.blocks(results[0]!));
+}
+
+function solveAll<Input, Result>(
+  inputs: Input[],
+  { solve, reword = (error) => error }: Question<Input, Result>,
+  placeOf: (index: number) => string,
+): Result[] {
+  const startedAt = performance.now();
+  let progress: Progress | undefined;
+  const results: Result[] = [];
+  const report = (doneRatio: number): void => {
+    if (performance.now() - startedAt < PROGRESS_AFTER_MILLISECONDS) return;
+    (progress ??= startProgress('Working')).update((results.length + doneRatio) / inputs.length);
+  };
+  try {
+    for (const input of inputs) {
+      report(0);
+      results.push(solve(input, report));
+    }
+    return results;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(reword(error).message + placeOf(results.length), error.code);
+  } finally {
+    progress?.stop();
+  }
+}
