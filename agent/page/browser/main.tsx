@@ -6,6 +6,7 @@ import { ReportPage } from './report/report-page.js';
 import './styles/index.css';
 
 const embedded = document.getElementById('report')?.textContent;
+if (!embedded) document.title = `kneepoint · ${location.host}`;
 
 render(
   embedded ? <ReportPage report={JSON.parse(embedded) as Report} /> : <LivePage />,

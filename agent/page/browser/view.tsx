@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Analysis } from '../../../shared/analysis.js';
 import type { Outlook } from '../../../shared/outlook.js';
+import { Guarded } from './parts/guarded.js';
 import { Answer } from './sections/answer.js';
 import { Evidence } from './sections/evidence.js';
 import { Resources } from './sections/resources.js';
@@ -24,11 +25,15 @@ export function View({ analysis, outlook, guide, outlookSection, historySection 
       </Answer>
       {analysis.resources.length > 0 && <Resources analysis={analysis} />}
       <div class="cards">
-        <Evidence analysis={analysis} />
-        {outlookSection}
+        <Guarded name="The evidence">
+          <Evidence analysis={analysis} />
+        </Guarded>
+        <Guarded name="The outlook">{outlookSection}</Guarded>
       </div>
-      <WhatIf analysis={analysis} />
-      {historySection}
+      <Guarded name="The scenario">
+        <WhatIf analysis={analysis} />
+      </Guarded>
+      <Guarded name="The history">{historySection}</Guarded>
     </>
   );
 }

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { Prose } from '../parts/prose.js';
 import { createPlot, shapeOf, type Plot, type Pointer } from './plot.js';
 import { Figures, Tooltip } from './readout.js';
 import type { Picture } from './spec.js';
@@ -38,13 +39,14 @@ function Canvas({ spec, summary }: Omit<Picture, 'title'>): VNode {
 export function Chart({ title, summary, spec }: Picture): VNode {
   const isDark = useIsDark();
   const { dots, lines, area, x } = spec;
+  const listed = lines.filter(({ label }) => label !== title);
   return (
     <figure aria-label={title}>
       <div class="chart-head">
         <h3>{title}</h3>
         <div class="legend" aria-hidden="true">
           {dots && <span class={`key dot ${dots.tone}`}>{dots.label}</span>}
-          {lines.map(({ label, tone, isDashed }) => (
+          {listed.map(({ label, tone, isDashed }) => (
             <span class={`key line ${tone} ${isDashed ? 'dashed' : ''}`}>{label}</span>
           ))}
           {area && <span class={`key area ${area.tone}`}>{area.label}</span>}
@@ -53,7 +55,7 @@ export function Chart({ title, summary, spec }: Picture): VNode {
       <Canvas key={`${isDark}${shapeOf(spec)}`} spec={spec} summary={summary} />
       {x.unit !== 'time' && <p class="note axis-title">{x.title}</p>}
       <p class="note" aria-hidden="true">
-        {summary}
+        <Prose text={summary} />
       </p>
       <Figures spec={spec} />
     </figure>

@@ -1,8 +1,8 @@
-import { responseCurve, usersCurve } from '../../../../analyzer/what-if/curves.js';
+import { responseCurve, usersCurve, type ResponseCurve } from '../../../../analyzer/what-if/curves.js';
 import type { Analysis } from '../../../../shared/analysis.js';
 import { formatNumber, formatRate, formatSeconds } from '../../../../shared/format.js';
 import type { Forecast, WhatIfAnswer, WhatIfQuestion } from '../../../../shared/what-if.js';
-import { axisTop, valueAt, type Line, type Picture, type Spot, type Tone } from './spec.js';
+import { axisTop, valueAt, type Line, type Picture, type Point, type Spot, type Tone } from './spec.js';
 
 /** The response axis ends at this multiple of the time at the knee: the curve itself has no end. */
 const KNEE_MULTIPLE = 4;
@@ -13,24 +13,45 @@ function loadSpot(label: string, tone: Tone, { throughput, responseSeconds }: Fo
     : [];
 }
 
+/** The curve stops just short of saturation. A load nearer than that gets a point of its own. */
+function lineOf({ points }: ResponseCurve, statistic: 'mean' | 'p95', loads: Forecast[]): Point[] {
+  const nearer = loads.flatMap(({ throughput, responseSeconds }) =>
+    responseSeconds && throughput! > points.at(-1)!.throughput
+      ? [{ ...responseSeconds, throughput: throughput! }]
+      : [],
+  );
+  return [...points, ...nearer.sort((one, other) => one.throughput - other.throughput)].map((point) => [
+    point.throughput,
+    point[statistic],
+  ]);
+}
+
+const changesSystem = ({ changes, mix, replicas }: WhatIfQuestion) => Boolean(changes ?? mix ?? replicas);
+
 /** Response time against load: today's curve, and the scenario's when its system differs. */
 export function responseChart(
   analysis: Analysis,
   question: WhatIfQuestion,
   answer: WhatIfAnswer,
 ): Picture | null {
-  const isAnotherSystem = Boolean(question.changes ?? question.mix ?? question.replicas);
+  const isAnotherSystem = changesSystem(question);
   const today = responseCurve(analysis);
   const curve = isAnotherSystem ? responseCurve(analysis, question) : today;
   if (!today || !curve) return null;
-  const lineOf = ({ points }: typeof today, statistic: 'mean' | 'p95') =>
-    points.map((point) => [point.throughput, point[statistic]] as const);
+  // Users who wait for their answers are not on a curve of arrivals that never wait.
+  const loads = [...(isAnotherSystem ? [] : [answer.before]), ...(question.users ? [] : [answer])];
   const tone = isAnotherSystem ? 'scenario' : 'today';
-  const mean: Line = { label: isAnotherSystem ? 'Scenario' : 'Mean', tone, points: lineOf(curve, 'mean') };
+  const mean: Line = {
+    label: isAnotherSystem ? 'Scenario' : 'Mean',
+    tone,
+    points: lineOf(curve, 'mean', loads),
+  };
   const lines: Line[] = [
-    ...(isAnotherSystem ? [{ label: 'Today', tone: 'today', points: lineOf(today, 'mean') } as const] : []),
+    ...(isAnotherSystem
+      ? [{ label: 'Today', tone: 'today', points: lineOf(today, 'mean', [answer.before]) } as const]
+      : []),
     mean,
-    { label: 'p95', tone, isDashed: true, points: lineOf(curve, 'p95') },
+    { label: isAnotherSystem ? 'Its p95' : 'p95', tone, isDashed: true, points: lineOf(curve, 'p95', loads) },
   ];
   const kneeSeconds = valueAt(mean, curve.kneeThroughput) ?? curve.points[0]!.mean;
   const isAnotherLoad = isAnotherSystem || answer.throughput !== answer.before.throughput;
@@ -64,10 +85,10 @@ export function usersChart(
   const curve = usersCurve(analysis, question);
   if (!curve) return null;
   const { points, kneeUsers, thinkSeconds } = curve;
-  const lineOf = (figure: 'throughput' | 'upperBound' | 'lowerBound') =>
+  const pointsOf = (figure: 'throughput' | 'upperBound' | 'lowerBound') =>
     points.map((point) => [point.users, point[figure]] as const);
-  const tone = (question.changes ?? question.mix ?? question.replicas) ? 'scenario' : 'today';
-  const expected: Line = { label: 'Expected', tone, points: lineOf('throughput') };
+  const tone = changesSystem(question) ? 'scenario' : 'today';
+  const expected: Line = { label: 'Expected', tone, points: pointsOf('throughput') };
   const atKnee = valueAt(expected, kneeUsers);
   const spots: Spot[] =
     atKnee === null ? [] : [{ label: 'knee', tone, isHollow: true, at: [kneeUsers, atKnee] }];
@@ -88,8 +109,8 @@ export function usersChart(
         ),
       },
       lines: [
-        { label: 'At most', tone: 'muted', isDashed: true, points: lineOf('upperBound') },
-        { label: 'At least', tone: 'blue', isDashed: true, points: lineOf('lowerBound') },
+        { label: 'At most', tone: 'muted', isDashed: true, points: pointsOf('upperBound') },
+        { label: 'At least', tone: 'blue', isDashed: true, points: pointsOf('lowerBound') },
         expected,
       ],
       spots,

@@ -32,7 +32,7 @@ export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): C
     y: {
       title: 'Utilization',
       unit: 'ratio',
-      max: axisTop([isFar ? 0.01 : 1, end[1], ...evidence.map((point) => point.utilization)]),
+      max: axisTop([isFar ? 0.01 : 1, end[1], ...evidence.map((point) => point.utilization)], 1.14),
     },
     lines: saturation ? [{ label: 'Fitted', tone: 'today', points: [lineAt(0), end] }] : [],
     spots: [],

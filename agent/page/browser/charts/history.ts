@@ -59,13 +59,11 @@ function utilizationChart(history: readonly HistoryPoint[], rankedIds: readonly 
       Object.hasOwn(point.utilization, id) ? point.utilization[id]! : null;
   const ids = [...new Set([...rankedIds, ...Object.keys(history.at(-1)!.utilization)])];
   const known = ids.filter((id) => history.some((point) => reader(id)(point) !== null));
-  const lines = known
-    .slice(0, RESOURCE_TONES.length)
-    .map((id, index) => ({
-      label: plain(id),
-      tone: RESOURCE_TONES[index]!,
-      points: pointsOf(history, reader(id)),
-    }));
+  const lines = known.slice(0, RESOURCE_TONES.length).map((id, index) => ({
+    label: plain(id),
+    tone: RESOURCE_TONES[index]!,
+    points: pointsOf(history, reader(id)),
+  }));
   if (lines.length === 0) return null;
   const peaks = lines.map((line) => highest(line)!.value);
   const listed = lines.map(({ label }, index) => `${label} ${formatPercent(peaks[index])}`).join(', ');

@@ -44,7 +44,7 @@ export function outlookChart(outlook: Outlook, saturationThroughput: number | nu
     y: {
       title: 'Peak requests a second',
       unit: 'number',
-      max: axisTop([limit, ...all.map((at) => at.throughput)], 1.15),
+      max: axisTop([limit, outlook.peakThroughput, ...dailyPeaks.map((at) => at.throughput)], 1.25),
     },
     dots: {
       label: 'Daily peak',

@@ -1,27 +1,15 @@
 // What uPlot's series cannot draw: scattered dots, free areas, and marks with their names.
 import type uPlot from 'uplot';
-import type { ChartSpec, Level, Point, Spot, Tone } from './spec.js';
+import { placeLabel, type Box } from './labels.js';
+import { valueAt, type ChartSpec, type Level, type Point, type Spot, type Tone } from './spec.js';
 
 export interface Theme {
   font: string;
   color: (name: Tone | 'card' | 'line') => string;
 }
 
-interface Box {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
-
 const TEXT_HEIGHT_PX = 14;
-const LABEL_GAP_PX = 7;
-
-function overlap(one: Box, other: Box): number {
-  const across = Math.min(one.left + one.width, other.left + other.width) - Math.max(one.left, other.left);
-  const down = Math.min(one.top + one.height, other.top + other.height) - Math.max(one.top, other.top);
-  return Math.max(0, across) * Math.max(0, down);
-}
+const LINE_STEP_PX = 4;
 
 /** Paints in CSS pixels from the plot area's top left corner. */
 class Painter {
@@ -52,18 +40,23 @@ class Painter {
     this.context.fill();
   }
 
-  /** At the first corner around the point that is inside the frame and clear of other marks. */
-  private label(text: string, [x, y]: Point, tone: Tone): void {
+  private avoid([x, y]: Point, size: number): void {
+    this.taken.push({ left: x - size / 2, top: y - size / 2, width: size, height: size });
+  }
+
+  private avoidData({ lines, dots }: ChartSpec): void {
+    for (const point of dots?.points ?? []) this.avoid(this.place(point), 4);
+    for (let left = 0; left < this.frame.width; left += LINE_STEP_PX) {
+      const x = this.plot.posToVal(left, 'x');
+      for (const y of lines.map((line) => valueAt(line, x)))
+        if (y !== null) this.avoid(this.place([x, y]), 2);
+    }
+  }
+
+  private label(text: string, at: Point, tone: Tone): void {
     const { context, frame, taken } = this;
     const [width, height] = [context.measureText(text).width, TEXT_HEIGHT_PX];
-    const boxes = [y - height - 4, y + 4, y - 2 * height - 6].flatMap((top) =>
-      [x - width - LABEL_GAP_PX, x + LABEL_GAP_PX].map((left) => ({ left, top, width, height })),
-    );
-    const hidden = (box: Box) =>
-      Math.round(
-        taken.reduce((sum, other) => sum + overlap(box, other), width * height - overlap(box, frame)),
-      );
-    const box = boxes.reduce((best, each) => (hidden(each) < hidden(best) ? each : best));
+    const box = placeLabel({ at, width, height }, frame, taken);
     taken.push(box);
     Object.assign(context, { strokeStyle: this.theme.color('card'), lineWidth: 4, lineJoin: 'round' });
     context.fillStyle = this.theme.color(tone);
@@ -88,11 +81,13 @@ class Painter {
     }
   }
 
-  over({ levels = [], spots = [], x, y }: ChartSpec): void {
+  over(spec: ChartSpec): void {
+    const { levels = [], spots = [], x, y } = spec;
+    if (levels.length + spots.length > 0) this.avoidData(spec);
     const shown = spots.filter(({ at }) => at[0] <= x.max && at[1] <= y.max);
     for (const level of levels) this.level(level);
     for (const spot of shown) this.spot(spot);
-    for (const { label, at, tone } of shown) if (label) this.label(label, this.place(at), tone);
+    for (const { label, at, tone } of shown) this.label(label, this.place(at), tone);
     for (const { label, y, tone } of levels) this.label(label, [0, this.plot.valToPos(y, 'y') + 1], tone);
   }
 
@@ -108,8 +103,7 @@ class Painter {
       this.context.fillStyle = fill;
       this.circle(at, 7 - 2 * ring);
     });
-    const [x, y] = this.place(at);
-    this.taken.push({ left: x - 5, top: y - 4, width: 10, height: 8 });
+    this.avoid(this.place(at), 10);
   }
 }
 

@@ -1,18 +1,18 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Analysis } from '../../../../shared/analysis.js';
-import { formatPercent, formatTime } from '../../../../shared/format.js';
+import { formatPercent } from '../../../../shared/format.js';
 import type { Outlook } from '../../../../shared/outlook.js';
 import { Frame } from '../parts/frame.js';
-import { Absent, Problem } from '../parts/notices.js';
+import { Absent } from '../parts/notices.js';
 import { Select } from '../parts/select.js';
 import { OutlookSection } from '../sections/outlook.js';
 import { View } from '../view.js';
-import { plain } from '../words.js';
 import { useBasis } from './basis.js';
 import { LiveHistory } from './live-history.js';
 import { SourceGuide } from './source-guide.js';
-import { usePolled, type Polled } from './use-polled.js';
+import { Pulse, Trouble } from './status.js';
+import { usePolled } from './use-polled.js';
 
 const LATEST_EVERY_SECONDS = 5;
 /** A past range, or another safe share, has the agent read its history, which costs the host far more. */
@@ -23,34 +23,6 @@ const SAFE_SHARES = [0.5, 0.6, 0.7, 0.8, 0.9];
 
 /** The warnings which mean that the agent has no true count of requests. */
 const SOURCE_WARNINGS = ['stand-in-completions', 'no-completions'];
-
-function Pulse({
-  polled: { value, failure, isLoading },
-  isPast,
-}: {
-  polled: Polled<Analysis>;
-  isPast: boolean;
-}): VNode | null {
-  if (failure?.isAnswer === false) return <span class="pulse limit">Not answering</span>;
-  if (isLoading) return <span class="pulse muted">Loading…</span>;
-  if (!value) return null;
-  const time = value.time === null ? '' : formatTime(value.time);
-  return isPast ? (
-    <span class="pulse muted">{time}</span>
-  ) : (
-    <span class="pulse today">Live {time && `· ${time}`}</span>
-  );
-}
-
-function Trouble({ polled: { failure, time } }: { polled: Polled<Analysis> }): VNode | null {
-  if (!failure) return null;
-  return (
-    <Problem>
-      {plain(failure.message)} {time !== undefined && `The figures below are from ${formatTime(time)}. `}
-      {!failure.isAnswer && 'This page keeps trying.'}
-    </Problem>
-  );
-}
 
 function LiveView({ analysis }: { analysis: Analysis }): VNode {
   const [safeShare, setSafeShare] = useState('');

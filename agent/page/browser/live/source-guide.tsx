@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { Prose } from '../parts/prose.js';
 
 const SOURCES = [
   [
@@ -24,7 +25,9 @@ export function SourceGuide(): VNode {
           <>
             <dt>{source}</dt>
             <dd>
-              <code>kneepoint serve {flags}</code>
+              <code>
+                <Prose text={`kneepoint serve ${flags}`} />
+              </code>
             </dd>
           </>
         ))}

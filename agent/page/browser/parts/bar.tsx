@@ -14,7 +14,7 @@ export function isTight(utilization: number): boolean {
 
 /** A utilization, with its background part paler. */
 export function Bar({ ratio, background }: { ratio: number | null; background?: number | null }): VNode {
-  if (ratio === null) return <span class="note">limit unknown</span>;
+  if (ratio === null) return <span class="note">unknown</span>;
   return (
     <span class="bar">
       <span class={isTight(ratio) ? 'track tight' : 'track'} aria-hidden="true">

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Warning } from '../../../../shared/warning.js';
-import { plain } from '../words.js';
+import { Prose } from './prose.js';
 
 /** Something went wrong, and the reader should know at once. */
 export function Problem({ children }: { children: ComponentChildren }): VNode {
@@ -22,7 +22,7 @@ export function Warnings({ warnings }: { warnings: readonly Warning[] }): VNode 
     <ul class="notice warnings" aria-label="Warnings">
       {warnings.map(({ code, message }) => (
         <li>
-          {plain(message)} <span class="code">{code}</span>
+          <Prose text={message} /> <span class="code">{code}</span>
         </li>
       ))}
     </ul>

@@ -20,8 +20,10 @@ function title(analysis: Analysis): string {
   const { bottleneck, saturationThroughput, warnings } = analysis;
   if (!bottleneck || !saturationThroughput) return headline(analysis);
   const name = resourceName(bottleneck).replace(/^the /, 'The ');
-  const state = warnings.some(({ code }) => code === 'saturated') ? 'is saturated now' : 'saturates first';
-  return `${name} ${state}, at about ${formatNumber(saturationThroughput.estimate)} requests/s`;
+  const has = (code: string) => warnings.some((each) => each.code === code);
+  const unit = has('stand-in-completions') ? 'connections/s' : 'requests/s';
+  const state = has('saturated') ? 'is saturated now' : 'saturates first';
+  return `${name} ${state}, at about ${formatNumber(saturationThroughput.estimate)} ${unit}`;
 }
 
 export function Answer({ analysis, outlook, children }: AnswerProps): VNode {

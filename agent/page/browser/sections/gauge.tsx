@@ -14,8 +14,7 @@ export function Gauge({
   const { estimate, low, high } = saturation;
   const end = 1.04 * Math.max(throughput ?? 0, Math.min(high, 2 * estimate));
   const today = (throughput ?? 0) / end;
-  // A label slides along itself as its mark moves, so that it never leaves the bar.
-  const labelAt = (ratio: number) => ({ left: percentOf(ratio), translate: `-${percentOf(ratio)}` });
+  const labelAt = (ratio: number) => ({ left: `clamp(3.5rem, ${percentOf(ratio)}, 100% - 3.5rem)` });
   return (
     <div class={isTight((throughput ?? 0) / estimate) ? 'gauge tight' : 'gauge'} aria-hidden="true">
       {throughput !== null && (

@@ -9,6 +9,7 @@ import {
   UNKNOWN,
 } from '../../../../shared/format.js';
 import type { Outlook } from '../../../../shared/outlook.js';
+import { Prose } from '../parts/prose.js';
 import { formatRateRange } from '../words.js';
 
 interface KeyFigure {
@@ -35,6 +36,7 @@ function room({ headroomRatio, throughput, saturationThroughput }: Analysis): Ke
   const name = 'Room left';
   if (headroomRatio === null) return { name, value: UNKNOWN, note: 'not known yet' };
   if (headroomRatio <= 0) return { name, value: 'None', note: 'saturated now' };
+  if (headroomRatio < 0.05) return { name, value: formatPercent(headroomRatio), note: 'at the limit now' };
   const factor = throughput && saturationThroughput && saturationThroughput.estimate / throughput;
   const note = factor ? `full at ${formatNumber(factor)} × today’s load` : 'no load today';
   return { name, value: formatPercent(headroomRatio), note };
@@ -73,7 +75,9 @@ export function KeyFigures({ analysis, outlook }: { analysis: Analysis; outlook:
         <div>
           <dt>{name}</dt>
           <dd class="value">{value}</dd>
-          <dd class="note">{note}</dd>
+          <dd class="note">
+            <Prose text={note} />
+          </dd>
         </div>
       ))}
     </dl>

@@ -1,17 +1,27 @@
 import type { VNode } from 'preact';
 import type { Analysis, ResourceAnalysis } from '../../../../shared/analysis.js';
-import { formatNumber, formatRate, formatSeconds } from '../../../../shared/format.js';
+import { formatNumber, formatRate, formatSeconds, UNKNOWN } from '../../../../shared/format.js';
 import { Bar } from '../parts/bar.js';
 import { Section } from '../parts/section.js';
 import { Table, type Column } from '../parts/table.js';
 import { resourceLabel } from '../words.js';
 
-function saturationText({ saturationThroughput, saturationIsLowerBound }: ResourceAnalysis): string {
-  const isFloor = saturationIsLowerBound && saturationThroughput !== null;
-  return `${isFloor ? '≥ ' : ''}${formatRate(saturationThroughput)}`;
+function saturationText(resource: ResourceAnalysis): string {
+  const { saturationThroughput, saturationIsLowerBound, minimumSaturationThroughput } = resource;
+  const floor = saturationIsLowerBound
+    ? (saturationThroughput ?? minimumSaturationThroughput)
+    : minimumSaturationThroughput;
+  return floor == null ? formatRate(saturationThroughput) : `≥ ${formatRate(floor)}`;
 }
 
-function columnsOf({ bottleneck }: Analysis): Column<ResourceAnalysis>[] {
+const FORECAST_COLUMNS: Column<ResourceAnalysis>[] = [
+  { title: 'Visit ratio', cell: ({ visitRatio }) => formatNumber(visitRatio) },
+  { title: 'Service time', cell: ({ serviceTimeSeconds }) => formatSeconds(serviceTimeSeconds) },
+  { title: 'Demand', cell: ({ demandSeconds }) => formatSeconds(demandSeconds) },
+  { title: 'Saturates at', cell: saturationText },
+];
+
+function columnsOf({ bottleneck, resources }: Analysis): Column<ResourceAnalysis>[] {
   return [
     {
       title: 'Resource',
@@ -27,10 +37,7 @@ function columnsOf({ bottleneck }: Analysis): Column<ResourceAnalysis>[] {
       cell: (resource) => <Bar ratio={resource.utilization} background={resource.backgroundUtilization} />,
     },
     { title: 'Servers', cell: ({ servers }) => formatNumber(servers) },
-    { title: 'Visit ratio', cell: ({ visitRatio }) => formatNumber(visitRatio) },
-    { title: 'Service time', cell: ({ serviceTimeSeconds }) => formatSeconds(serviceTimeSeconds) },
-    { title: 'Demand', cell: ({ demandSeconds }) => formatSeconds(demandSeconds) },
-    { title: 'Saturates at', cell: saturationText },
+    ...FORECAST_COLUMNS.filter(({ cell }) => resources.some((resource) => cell(resource) !== UNKNOWN)),
   ];
 }
 

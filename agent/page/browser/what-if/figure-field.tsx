@@ -58,6 +58,12 @@ export function FigureField(props: FieldProps): VNode {
     else if (read === null) onClear?.();
   }
 
+  // A touch on the slider leaves the focus, and so the draft, in the field.
+  function slide(stop: number): void {
+    setDraft(null);
+    onChange(stop);
+  }
+
   return (
     <div class="field">
       <label for={id}>{label}</label>
@@ -76,7 +82,7 @@ export function FigureField(props: FieldProps): VNode {
       <span id={`${id}-unit`} class="note">
         {rule.unit}
       </span>
-      {stops && <Slider {...props} stops={stops} />}
+      {stops && <Slider {...props} stops={stops} onChange={slide} />}
       <span id={`${id}-problem`} class="field-problem" aria-live="polite">
         {draft?.problem}
       </span>

@@ -93,7 +93,7 @@ export function LoadControls(props: LoadProps): VNode {
         chosen={chosen}
         onChange={(way) => onEdit({ ...NO_LOAD, ...sameLoadAs(way) })}
       />
-      <LoadFields {...props} />
+      <LoadFields key={chosen.text} {...props} />
       <FigureField
         label="Replicas"
         rule={{ min: 1, max: 1e6, unit: '', isWhole: true }}

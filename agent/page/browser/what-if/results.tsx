@@ -3,6 +3,7 @@ import type { Analysis } from '../../../../shared/analysis.js';
 import type { ResourceChange, WhatIfAnswer, WhatIfQuestion } from '../../../../shared/what-if.js';
 import { Chart } from '../charts/chart.js';
 import { responseChart, usersChart } from '../charts/curves.js';
+import { Guarded } from '../parts/guarded.js';
 import { Warnings } from '../parts/notices.js';
 import { Comparison } from './comparison.js';
 import { Upgrades } from './upgrades.js';
@@ -15,8 +16,18 @@ interface ResultsProps {
   onTry: (change: ResourceChange) => void;
 }
 
-export function Results({ analysis, question, answer, onTry }: ResultsProps): VNode {
-  const charts = [responseChart, usersChart].map((chart) => chart(analysis, question, answer));
+function Curve({
+  draw,
+  analysis,
+  question,
+  answer,
+}: ResultsProps & { draw: typeof responseChart }): VNode | null {
+  const picture = draw(analysis, question, answer);
+  return picture && <Chart {...picture} />;
+}
+
+export function Results(props: ResultsProps): VNode {
+  const { analysis, question, answer, onTry } = props;
   // The verdict has said some of the warnings, and the top of the page others.
   const said = new Set([
     ...verdicts(answer, question.target).map(({ detail }) => detail),
@@ -25,7 +36,13 @@ export function Results({ analysis, question, answer, onTry }: ResultsProps): VN
   return (
     <div class="stack results">
       <Comparison answer={answer} />
-      <div class="pair">{charts.map((chart) => chart && <Chart {...chart} />)}</div>
+      <div class="pair">
+        {[responseChart, usersChart].map((draw) => (
+          <Guarded name="A curve">
+            <Curve {...props} draw={draw} />
+          </Guarded>
+        ))}
+      </div>
       <Warnings warnings={answer.warnings.filter(({ message }) => !said.has(message))} />
       <Upgrades upgrades={answer.upgrades} onTry={onTry} />
     </div>

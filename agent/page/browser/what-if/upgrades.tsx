@@ -48,7 +48,7 @@ export function Upgrades({ upgrades, onTry }: UpgradesProps): VNode | null {
         columns={columns}
         rows={upgrades}
         keyOf={({ resource }) => resource}
-        foldAt={4}
+        foldAt={5}
       />
     </div>
   );

@@ -19,6 +19,8 @@ import { verdicts } from './verdict.js';
 
 const TITLE = 'What if';
 
+let isFirstShowing = true;
+
 function ask(analysis: Analysis, question: WhatIfQuestion): { answer?: WhatIfAnswer; problem?: string } {
   try {
     return { answer: whatIf(analysis, question) };
@@ -42,7 +44,9 @@ function Workbench({ analysis }: { analysis: Analysis }): VNode {
   const bench = useRef<HTMLDivElement>(null);
   useEffect(() => {
     // Whoever opens a shared scenario came for this part of the page.
-    if (linkProblem || Object.keys(question).length > 0) bench.current!.closest('section')!.scrollIntoView();
+    const isShared = linkProblem || Object.keys(question).length > 0;
+    if (isShared && isFirstShowing) bench.current!.closest('section')!.scrollIntoView();
+    isFirstShowing = false;
   }, []);
 
   function tryUpgrade(change: ResourceChange): void {
