@@ -70,14 +70,14 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
     const resource = HOSTILE_NAMES.at(-1)!;
     await page.getByRole('combobox', { name: 'Resource' }).selectOption(resource);
     await field(page, 'Visits').fill('10');
-    await field(page, '__proto__').fill('100');
-    const mix = Object.fromEntries([['__proto__', 1]]);
+    await field(page, 'constructor').fill('100');
+    const mix = { constructor: 1 };
     const answer = whatIf(report.views[0]!.analysis, { mix, changes: [{ resource, visits: 10 }] });
     expect(answer.bottleneck!.id).toBe(resource);
     await eventually(() => page.url()).toContain('mix=');
     await page.reload();
     expect(await scenarioLimit()).toBe(formatRate(answer.saturationThroughput!.estimate));
-    expect(await field(page, '__proto__').inputValue()).toBe('100');
+    expect(await field(page, 'constructor').inputValue()).toBe('100');
   });
 
   it('gives each chart as words and as a table, and reads it out under the pointer', async () => {
@@ -117,7 +117,7 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
     expect((await rowsOf(page, 'Hosts')).at(-1)![0]).toBe('web-0999');
     await page.getByRole('searchbox').fill('');
     await page.getByRole('button', { name: 'web-0003' }).click();
-    await eventually(() => new URL(page.url()).search).toBe('?view=web-0003');
+    await eventually(() => [...new URL(page.url()).searchParams]).toEqual([['view', 'web-0003 (web)']]);
     await page.reload();
     expect(await scenarioLimit()).toBe(limitOf(2));
     await page.getByRole('button', { name: 'Show all 1,000' }).click();

@@ -40,7 +40,10 @@ const host = (fields: Partial<SimulatedHost>) =>
 function hostile() {
   const byClass = (value: (index: number) => number) =>
     Object.fromEntries(HOSTILE_NAMES.map((name, index) => [name, value(index)]));
-  const devices = HOSTILE_NAMES.map((name) => [name, { kind: 'other' as const, demand: 0.001, visits: 2 }]);
+  const devices = HOSTILE_NAMES.map((name, index) => [
+    name,
+    { kind: 'other' as const, demand: 0.001 / 10 ** (HOSTILE_NAMES.length - 1 - index), visits: 2 },
+  ]);
   return host({
     load: (elapsed) => byClass((index) => wave(5, 40, 500 + 370 * index)(elapsed)),
     resources: { ...CPU, thread: { label: HOSTILE_NAMES[0], demand: 0.004 }, ...Object.fromEntries(devices) },
@@ -52,7 +55,7 @@ function fleet(): Report {
   const views = names
     .slice(0, 3)
     .map((name, seed) =>
-      viewOf(name, host({ seed, resources: { cpu: { servers: 4, demand: 0.012 - 0.002 * seed } } })),
+      viewOf(`${name} (web)`, host({ seed, resources: { cpu: { servers: 4, demand: 0.012 - 0.002 * seed } } })),
     );
   const rows = names.map((name, index) => [name, 'web', 'cpu', '220/s', `${330 + index}/s`, '33%']);
   const columns = ['Host', 'Group', 'Bottleneck', 'Load', 'Saturates at', 'Room left'];

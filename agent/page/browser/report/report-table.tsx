@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { UNKNOWN } from '../../../../shared/format.js';
 import type { ReportTable } from '../../../../shared/report.js';
+import { Prose } from '../parts/prose.js';
 import { Section } from '../parts/section.js';
 import { Table, type Column } from '../parts/table.js';
 import { plain } from '../words.js';
@@ -13,16 +14,17 @@ interface TableSectionProps {
   onOpen: (viewName: string) => void;
 }
 
-/** A row whose first cell names a view opens it. */
+/** A row opens the view named by its first cell, alone or with the second in brackets: `web-1 (shop)`. */
 export function TableSection({ table, viewNames, onOpen }: TableSectionProps): VNode {
   const columns = table.columns.map((title, index): Column<string[]> => ({
     title: plain(title),
     isText: !table.rows.every((row) => FIGURE.test(row[index] ?? '')),
     cell(row) {
       const text = row[index] ?? '';
-      if (index > 0 || !viewNames.has(text)) return plain(text);
+      const view = index === 0 && [`${text} (${row[1]})`, text].find((name) => viewNames.has(name));
+ if (!view) return plain(text);
       return (
-        <button type="button" class="link" onClick={() => onOpen(text)}>
+        <button type="button" class="link" onClick={() => onOpen(view)}>
           {plain(text)}
         </button>
       );
@@ -30,7 +32,8 @@ export function TableSection({ table, viewNames, onOpen }: TableSectionProps): V
   }));
   const title = plain(table.title);
   return (
-    <Section title={title} note={table.note && plain(table.note)}>
+    <Section title={title}>
+{table.note && <p class="summary"><Prose text={table.note} /></p>}
       <Table label={title} columns={columns} rows={table.rows} textOf={(row) => row.join('\n')} foldAt={10} />
     </Section>
   );

@@ -17,12 +17,14 @@ interface AnswerProps {
 
 /** Shorter than the terminal's headline, since the figures below it give the interval and the room. */
 function title(analysis: Analysis): string {
-  const { bottleneck, saturationThroughput, warnings } = analysis;
+  const { bottleneck, saturationThroughput, throughput, warnings } = analysis;
   if (!bottleneck || !saturationThroughput) return headline(analysis);
   const name = resourceName(bottleneck).replace(/^the /, 'The ');
   const has = (code: string) => warnings.some((each) => each.code === code);
   const unit = has('stand-in-completions') ? 'connections/s' : 'requests/s';
-  const state = has('saturated') ? 'is saturated now' : 'saturates first';
+  // Other work can fill a resource while the service is still far from this rate.
+  const isAtLimit = has('saturated') && (throughput ?? 0) >= 0.9 * saturationThroughput.estimate;
+  const state = isAtLimit ? 'is saturated now' : 'saturates first';
   return `${name} ${state}, at about ${formatNumber(saturationThroughput.estimate)} ${unit}`;
 }
 

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import type { Analysis } from '../../../../shared/analysis.js';
 import type { ResourceChange, WhatIfAnswer, WhatIfQuestion } from '../../../../shared/what-if.js';
 import { Chart } from '../charts/chart.js';
@@ -16,13 +17,15 @@ interface ResultsProps {
   onTry: (change: ResourceChange) => void;
 }
 
-function Curve({
-  draw,
-  analysis,
-  question,
-  answer,
-}: ResultsProps & { draw: typeof responseChart }): VNode | null {
-  const picture = draw(analysis, question, answer);
+function ResponseCurve({ analysis, question, answer }: ResultsProps): VNode | null {
+  const picture = responseChart(analysis, question, answer);
+  return picture && <Chart {...picture} />;
+}
+
+function UsersCurve({ analysis, question, answer }: ResultsProps): VNode | null {
+  // It solves a network for every point, and an arrival rate or a target does not move it.
+  const { arrivalRate, loadFactor, target, ...bearing } = question;
+  const picture = useMemo(() => usersChart(analysis, bearing, answer), [analysis, JSON.stringify(bearing)]);
   return picture && <Chart {...picture} />;
 }
 
@@ -37,11 +40,7 @@ export function Results(props: ResultsProps): VNode {
     <div class="stack results">
       <Comparison answer={answer} />
       <div class="pair">
-        {[responseChart, usersChart].map((draw) => (
-          <Guarded name="A curve">
-            <Curve {...props} draw={draw} />
-          </Guarded>
-        ))}
+        <Guarded name="The response-time curve"><ResponseCurve {...props} /></Guarded><Guarded name="The curve of users"><UsersCurve {...props} /></Guarded>
       </div>
       <Warnings warnings={answer.warnings.filter(({ message }) => !said.has(message))} />
       <Upgrades upgrades={answer.upgrades} onTry={onTry} />
