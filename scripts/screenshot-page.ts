@@ -15,12 +15,18 @@ const MARGIN = 12;
 async function photograph(url: string): Promise<void> {
   const browser = await launchBrowser();
   try {
-    const { page } = await browser.newTab({ viewport: { width: WIDTH, height: 1400 }, deviceScaleFactor: 1.25 });
+    const { page } = await browser.newTab({
+      viewport: { width: WIDTH, height: 1400 },
+      deviceScaleFactor: 1.25,
+    });
     await page.goto(url);
     await page.getByRole('figure', { name: 'Peak requests a second' }).waitFor();
     const last = (await page.getByRole('region', { name: 'Outlook' }).boundingBox())!;
     mkdirSync(dirname(IMAGE), { recursive: true });
-    await page.screenshot({ path: IMAGE, clip: { x: 0, y: 0, width: WIDTH, height: last.y + last.height + MARGIN } });
+    await page.screenshot({
+      path: IMAGE,
+      clip: { x: 0, y: 0, width: WIDTH, height: last.y + last.height + MARGIN },
+    });
   } finally {
     await browser.close();
   }

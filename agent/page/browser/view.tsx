@@ -1,15 +1,15 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Analysis } from '../../../shared/analysis.js';
-import type { Outlook } from '../../../shared/outlook.js';
 import { Guarded } from './parts/guarded.js';
 import { Answer } from './sections/answer.js';
 import { Evidence } from './sections/evidence.js';
+import type { MaybeOutlook } from './sections/key-figures.js';
 import { Resources } from './sections/resources.js';
 import { WhatIf } from './what-if/what-if.js';
 
 interface ViewProps {
   analysis: Analysis;
-  outlook: Outlook | null;
+  outlook: MaybeOutlook;
   /** The parts that a live page and a report fill differently. */
   guide?: ComponentChildren;
   outlookSection: ComponentChildren;

@@ -55,7 +55,10 @@ function fleet(): Report {
   const views = names
     .slice(0, 3)
     .map((name, seed) =>
-      viewOf(`${name} (web)`, host({ seed, resources: { cpu: { servers: 4, demand: 0.012 - 0.002 * seed } } })),
+      viewOf(
+        `${name} (web)`,
+        host({ seed, resources: { cpu: { servers: 4, demand: 0.012 - 0.002 * seed } } }),
+      ),
     );
   const rows = names.map((name, index) => [name, 'web', 'cpu', '220/s', `${330 + index}/s`, '33%']);
   const columns = ['Host', 'Group', 'Bottleneck', 'Load', 'Saturates at', 'Room left'];

@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import { formatNumber, formatPercent, formatSeconds, formatTime } from '../../../../shared/format.js';
+import { formatNumber, formatPercent, formatSeconds } from '../../../../shared/format.js';
 import type { Axis } from './spec.js';
 
 const DAY_SECONDS = 86_400;
@@ -9,7 +9,8 @@ export const FORMATS: Record<Axis['unit'], (value: number) => string> = {
   number: formatNumber,
   ratio: formatPercent,
   seconds: formatSeconds,
-  time: formatTime,
+  // To the second, since a capture has many points in a minute.
+  time: (time) => `${new Date(time * 1000).toISOString().slice(0, 19).replace('T', ' ')} UTC`,
 };
 
 function timeTick(time: number, stepSeconds: number): string {

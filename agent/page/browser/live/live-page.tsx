@@ -27,7 +27,7 @@ const SOURCE_WARNINGS = ['stand-in-completions', 'no-completions'];
 function LiveView({ analysis }: { analysis: Analysis }): VNode {
   const [safeShare, setSafeShare] = useState('');
   const path = `api/v1/outlook${safeShare && `?safeShare=${safeShare}`}`;
-  const { value: outlook = null, failure } = usePolled<Outlook>(
+  const { value: outlook, failure } = usePolled<Outlook>(
     path,
     safeShare ? PAST_EVERY_SECONDS : OUTLOOK_EVERY_SECONDS,
   );

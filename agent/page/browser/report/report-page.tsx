@@ -14,12 +14,11 @@ import { plain } from '../words.js';
 import { TableSection } from './report-table.js';
 
 function OneView({ view: { analysis, history, outlook } }: { view: ReportView }): VNode {
-  const whenMissing = 'This report has no outlook. A date needs the daily peaks of two weeks or more.';
   return (
     <View
       analysis={analysis}
       outlook={outlook}
-      outlookSection={<OutlookSection outlook={outlook} analysis={analysis} whenMissing={whenMissing} />}
+      outlookSection={outlook && <OutlookSection outlook={outlook} analysis={analysis} />}
       historySection={
         history.length > 1 && (
           <History points={history} analysis={analysis} whenEmpty="These data hold no figures over time." />

@@ -22,7 +22,7 @@ export function TableSection({ table, viewNames, onOpen }: TableSectionProps): V
     cell(row) {
       const text = row[index] ?? '';
       const view = index === 0 && [`${text} (${row[1]})`, text].find((name) => viewNames.has(name));
- if (!view) return plain(text);
+      if (!view) return plain(text);
       return (
         <button type="button" class="link" onClick={() => onOpen(view)}>
           {plain(text)}
@@ -33,7 +33,11 @@ export function TableSection({ table, viewNames, onOpen }: TableSectionProps): V
   const title = plain(table.title);
   return (
     <Section title={title}>
-{table.note && <p class="summary"><Prose text={table.note} /></p>}
+      {table.note && (
+        <p class="summary">
+          <Prose text={table.note} />
+        </p>
+      )}
       <Table label={title} columns={columns} rows={table.rows} textOf={(row) => row.join('\n')} foldAt={10} />
     </Section>
   );

@@ -2,15 +2,14 @@ import type { ComponentChildren, VNode } from 'preact';
 import { headline, resourceName } from '../../../../analyzer/analysis/headline.js';
 import type { Analysis } from '../../../../shared/analysis.js';
 import { formatNumber } from '../../../../shared/format.js';
-import type { Outlook } from '../../../../shared/outlook.js';
 import { Warnings } from '../parts/notices.js';
 import { plain } from '../words.js';
 import { Gauge } from './gauge.js';
-import { KeyFigures } from './key-figures.js';
+import { KeyFigures, type MaybeOutlook } from './key-figures.js';
 
 interface AnswerProps {
   analysis: Analysis;
-  outlook: Outlook | null;
+  outlook: MaybeOutlook;
   /** What to do when the answer is missing or rests on a stand-in. */
   children?: ComponentChildren;
 }

@@ -12,6 +12,9 @@ import type { Outlook } from '../../../../shared/outlook.js';
 import { Prose } from '../parts/prose.js';
 import { formatRateRange } from '../words.js';
 
+/** Null when the data allow none, and undefined until the agent has sent it. */
+export type MaybeOutlook = Outlook | null | undefined;
+
 interface KeyFigure {
   name: string;
   value: string;
@@ -55,9 +58,11 @@ function response({ responseSeconds, minimumResponseSeconds, calibration }: Anal
   };
 }
 
-function date(outlook: Outlook | null): KeyFigure {
+function date(outlook: MaybeOutlook): KeyFigure {
   const name = 'Saturation date';
-  if (!outlook?.saturation) return { name, value: 'No date', note: 'the outlook says why' };
+  if (outlook === undefined) return { name, value: UNKNOWN, note: 'not known yet' };
+  if (outlook === null) return { name, value: 'No date', note: 'takes two weeks of data' };
+  if (!outlook.saturation) return { name, value: 'No date', note: 'the outlook says why' };
   const { time, earliest, latest, secondsFromNow } = outlook.saturation;
   if (secondsFromNow === 0) return { name, value: 'Now', note: 'the daily peak is there' };
   const note =
@@ -67,7 +72,7 @@ function date(outlook: Outlook | null): KeyFigure {
   return { name, value: formatDay(time), note };
 }
 
-export function KeyFigures({ analysis, outlook }: { analysis: Analysis; outlook: Outlook | null }): VNode {
+export function KeyFigures({ analysis, outlook }: { analysis: Analysis; outlook: MaybeOutlook }): VNode {
   const figures = [load(analysis), saturation(analysis), room(analysis), response(analysis), date(outlook)];
   return (
     <dl class="key-figures">

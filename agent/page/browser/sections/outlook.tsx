@@ -9,14 +9,14 @@ import { Section } from '../parts/section.js';
 import { plain } from '../words.js';
 
 interface OutlookProps {
-  outlook: Outlook | null;
+  outlook: Outlook | undefined;
   analysis: Analysis;
-  /** Why there is no outlook at all. */
-  whenMissing: string;
+  /** Why it has not come. */
+  whenMissing?: string;
   actions?: ComponentChildren;
 }
 
-export function OutlookSection({ outlook, analysis, whenMissing, actions }: OutlookProps): VNode {
+export function OutlookSection({ outlook, analysis, whenMissing = '', actions }: OutlookProps): VNode {
   const spec = outlook && outlookChart(outlook, analysis.saturationThroughput?.estimate ?? null);
   const sentence = outlook ? plain(outlookSentence(outlook)) : whenMissing;
   const unsaid = outlook?.warnings.filter(({ message }) => !sentence.includes(message));

@@ -11,7 +11,7 @@ interface FieldProps {
   onChange: (value: number) => void;
   /** Given, the field may be emptied. */
   onClear?: () => void;
-  /** The values that a slider steps through, in order. Others can be typed. */
+  /** The values that a slider steps through. Others can be typed. */
   stops?: readonly number[];
 }
 
@@ -23,7 +23,7 @@ function Slider({
   onChange,
 }: FieldProps & { stops: readonly number[] }): VNode {
   // A typed value is a stop too, so that an arrow key moves to its neighbour.
-  const all = stops.includes(value) ? stops : [...stops, value].sort((one, other) => one - other);
+  const all = [...new Set([...stops, value])].sort((one, other) => one - other);
   const [held, setHeld] = useState<readonly number[] | null>(null);
   // While the thumb is dragged its stops stay as they were, or it would jump under the pointer.
   const shown = held?.includes(value) ? held : all;

@@ -4,7 +4,7 @@ import type { WhatIfQuestion } from '../../../../shared/what-if.js';
 import { Choice } from '../parts/choice.js';
 import { FigureField } from './figure-field.js';
 import { unlessToday, type ControlProps } from './question.js';
-import { COUNT_STOPS, evenStops, THINK_STOPS } from './stops.js';
+import { COUNT_STOPS, evenStops, FACTOR_STOPS, THINK_STOPS } from './stops.js';
 
 const FIRST_THINK_SECONDS = 1;
 const MAX_USERS = 1_000_000;
@@ -39,7 +39,7 @@ function LoadFields({ analysis, question, onEdit, capacity }: LoadProps): VNode 
         <FigureField
           label="Users"
           rule={{ min: 1, max: MAX_USERS, unit: '', isWhole: true }}
-          stops={[...new Set(evenStops(Math.max(top, 20)).map(userCount))]}
+          stops={evenStops(Math.max(top, 20)).map(userCount)}
           value={users}
           onChange={(value) => onEdit({ users: value })}
         />
@@ -57,7 +57,10 @@ function LoadFields({ analysis, question, onEdit, capacity }: LoadProps): VNode 
     <FigureField
       label="Load factor"
       rule={{ min: 0, max: 1e6, unit: '×' }}
-      stops={evenStops(Math.min(1e6, Math.max(3, reach / (analysis.throughput || reach))))}
+      stops={[
+        ...FACTOR_STOPS,
+        ...evenStops(Math.min(1e6, Math.max(3, reach / (analysis.throughput || reach)))),
+      ]}
       value={loadFactor}
       onChange={(value) => onEdit({ loadFactor: unlessToday(value, 1) })}
     />

@@ -69,7 +69,7 @@ export function ResourceControls(props: ResourceProps): VNode {
       <FigureField
         label="Servers"
         rule={{ min: isQuota ? 0.001 : 1, max: 10_000, unit: '', isWhole: !isQuota }}
-        stops={[...new Set(stops)].sort((one, other) => one - other)}
+        stops={stops}
         value={change?.servers ?? servers}
         onChange={(value) => edit({ servers: unlessToday(value, servers) })}
       />

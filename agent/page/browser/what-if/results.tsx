@@ -40,7 +40,12 @@ export function Results(props: ResultsProps): VNode {
     <div class="stack results">
       <Comparison answer={answer} />
       <div class="pair">
-        <Guarded name="The response-time curve"><ResponseCurve {...props} /></Guarded><Guarded name="The curve of users"><UsersCurve {...props} /></Guarded>
+        <Guarded name="The response-time curve">
+          <ResponseCurve {...props} />
+        </Guarded>
+        <Guarded name="The curve of users">
+          <UsersCurve {...props} />
+        </Guarded>
       </div>
       <Warnings warnings={answer.warnings.filter(({ message }) => !said.has(message))} />
       <Upgrades upgrades={answer.upgrades} onTry={onTry} />

@@ -10,6 +10,8 @@ export function tidy(value: number): number {
   return Number(value.toPrecision(12));
 }
 
+/** The usual questions, which the even stops of a nearly idle service would step over. */
+export const FACTOR_STOPS = [0.5, 1, 1.5, 2, 3];
 export const COUNT_STOPS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32, 48, 64, 96, 128];
 export const SPEED_STOPS = [
   0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.75, 2, 2.5, 3, 4, 6, 10,
