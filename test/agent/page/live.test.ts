@@ -26,9 +26,15 @@ describeWith(['chromium'], 'the live page over time', () => {
     return tab;
   }
 
-  /** Moves the page's clock on by a refresh at each try. */
+  /** Moves the page's clock on to its next refresh, and waits for that to end either way. */
+  async function refresh(page: Page) {
+    const asked = page.waitForRequest('**/analysis');
+    await page.clock.fastForward(5000);
+    await (await asked).response();
+  }
+
   const afterRefreshes = <Value>(page: Page, read: () => Promise<Value>) =>
-    eventually(() => page.clock.fastForward(5000).then(read));
+    eventually(() => refresh(page).then(read));
 
   it('says what to do on a first run, that the agent has stopped, and recovers with it', async () => {
     const agent = await serve('--interval', '10m');
@@ -79,7 +85,7 @@ describeWith(['chromium'], 'the live page over time', () => {
     const asked = () => requests.filter((url) => url.endsWith('/analysis')).length;
     await setHidden(true);
     const before = asked();
-    for (let refresh = 0; refresh < 5; refresh++) await page.clock.fastForward(5000);
+    for (let round = 0; round < 5; round++) await page.clock.fastForward(5000);
     // One may have left before the tab was hidden.
     expect(asked()).toBeLessThanOrEqual(before + 1);
     analysis = STATES.overload().views[0]!.analysis;
