@@ -23,8 +23,8 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-/** Hourly, and off the full hour, when many hosts run their own jobs. */
-const OUTLOOK_SCHEDULE = '23 * * * *';
+/** The trend gains one peak a day, so every six hours is plenty. Not on the hour, when hosts are busy. */
+const OUTLOOK_SCHEDULE = '23 */6 * * *';
 const WEB_CONFIG_CHECK_SECONDS = 5;
 /** A source that hangs must not keep the port closed. */
 const FIRST_SAMPLE_WAIT_SECONDS = 1;

@@ -2,8 +2,8 @@ import { outlook } from '../../analyzer/outlook/index.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type { Crossing, Outlook, ThroughputPoint } from '../../shared/outlook.js';
 
-/** A saturation that has moved by more than this share does not wait for the hourly refit... */
-const MOVED_RATIO = 0.03;
+/** A saturation that has moved by more than this share does not wait for the scheduled refit... */
+const MOVED_RATIO = 0.1;
 /** ...but one that jitters costs a fit only this often. */
 const MIN_REFIT_SECONDS = 300;
 

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import type { RequestHandler } from 'express';
 import { InputError } from '../../shared/errors.js';
+import type { Guard } from './guard.js';
 import type { Background } from './worker/background.js';
 import type { PasswordJob } from './worker/password-thread.js';
 
@@ -15,7 +15,7 @@ function remember(digests: Set<string>, digest: string): void {
 export function requirePassword(
   users: ReadonlyMap<string, string>,
   bcrypt: Background<PasswordJob, boolean>,
-): RequestHandler {
+): Guard {
   const key = randomBytes(32);
   // Apart, so that wrong guesses cannot push the scraper's right one out.
   const accepted = new Set<string>();
@@ -40,10 +40,10 @@ export function requirePassword(
     return verdict;
   }
 
-  return async (request, response, next) => {
+  return async (request, response) => {
     const encoded = /^basic +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-    if (encoded && (await isAllowed(Buffer.from(encoded, 'base64').toString()))) return next();
-    response.set('WWW-Authenticate', 'Basic realm="kneepoint", charset="UTF-8"');
+    if (encoded && (await isAllowed(Buffer.from(encoded, 'base64').toString()))) return;
+    response.setHeader('WWW-Authenticate', 'Basic realm="kneepoint", charset="UTF-8"');
     throw new InputError('Give a user and password of the web config, by basic auth', 'unauthorized');
   };
 }

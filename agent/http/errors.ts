@@ -1,4 +1,4 @@
-import type { ErrorRequestHandler } from 'express';
+import type { ServerResponse } from 'node:http';
 import { InputError } from '../../shared/errors.js';
 import { formatBytes } from '../../shared/format.js';
 import type { Log } from '../daemon/log.js';
@@ -13,6 +13,8 @@ const STATUSES = new Map([
   ['too-large', 413],
   ['busy', 429],
   ['rate-limited', 429],
+  ['internal', 500],
+  ['not-ready', 503],
 ]);
 
 /** Express and its body reader mark the client's faults with a 4xx `status`. */
@@ -23,16 +25,20 @@ function asInputError(error: unknown): InputError | null {
   return new InputError(`body: larger than the limit of ${formatBytes(LIMITS.bodyBytes)}`, 'too-large');
 }
 
-export function answerErrors(log: Log): ErrorRequestHandler {
-  return (error: unknown, request, response, _next) => {
-    const refusal = asInputError(error);
-    if (!refusal) log.error({ err: error, path: request.path }, 'A request failed');
-    const status = refusal ? (STATUSES.get(refusal.code) ?? 400) : 500;
-    if (status === 429) response.set('Retry-After', '1');
-    const { code, message } = refusal ?? {
-      code: 'internal',
-      message: "A fault of ours; the agent's log has it",
-    };
-    response.status(status).json({ error: { code, message } });
+export function answerError(error: unknown, response: ServerResponse, log: Log): void {
+  const refusal = asInputError(error);
+  if (!refusal) log.error({ err: error }, 'A request failed');
+  const { code, message } = refusal ?? {
+    code: 'internal',
+    message: "A fault of ours; the agent's log has it",
   };
+  response.statusCode = STATUSES.get(code) ?? 400;
+  if (response.statusCode === 429) response.setHeader('Retry-After', '1');
+  response.setHeader('Content-Type', 'application/json; charset=utf-8');
+  response.end(JSON.stringify({ error: { code, message } }));
+}
+
+export function refuseMethod(response: ServerResponse, path: string, allowed: string): never {
+  response.setHeader('Allow', allowed);
+  throw new InputError(`${path} takes ${allowed}, not ${response.req.method}`, 'method-not-allowed');
 }

@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
-import type { RequestHandler } from 'express';
 import { InputError, quote } from '../../shared/errors.js';
+import type { Guard } from './guard.js';
 
 export function isLoopback(address: string): boolean {
   const ipv4 = address.replace(/^::ffff:/, '');
@@ -11,16 +11,16 @@ export function isLoopback(address: string): boolean {
  * A web page can point its own name at 127.0.0.1 and so read a loopback port through the browser.
  * Its requests still carry that name, which gives them away.
  */
-export function checkHost(allowedNames: readonly string[]): RequestHandler {
-  return (request, _response, next) => {
+export function checkHost(allowedNames: readonly string[]): Guard {
+  return (request) => {
     const { host } = request.headers;
     // No browser leaves the header out; load balancers' health checks do.
-    if (host === undefined) return next();
+    if (host === undefined) return;
     const name = host
       .toLowerCase()
       .replace(/:\d*$/, '')
       .replace(/^\[(.*)\]$|\.$/, '$1');
-    if (name === 'localhost' || isLoopback(name) || allowedNames.includes(name)) return next();
+    if (name === 'localhost' || isLoopback(name) || allowedNames.includes(name)) return;
     throw new InputError(
       `Host header: ${quote(host)} is not a name of this agent; allow it with --web.allowed-host`,
       'forbidden-host',

@@ -1,18 +1,17 @@
-import type { RequestHandler } from 'express';
 import { InputError } from '../../shared/errors.js';
 import type { RateLimit } from '../config/web-config.js';
 import { systemClock } from '../daemon/clock.js';
+import type { Guard } from './guard.js';
 
 /** One token bucket for all clients, as in node_exporter. */
-export function limitRate({ intervalSeconds, burst }: RateLimit): RequestHandler {
+export function limitRate({ intervalSeconds, burst }: RateLimit): Guard {
   let tokens = burst;
   let filledAt = systemClock.monotonic();
-  return (_request, _response, next) => {
+  return () => {
     const now = systemClock.monotonic();
     tokens = Math.min(burst, tokens + (now - filledAt) / intervalSeconds);
     filledAt = now;
     if (tokens < 1) throw new InputError("More requests than the web config's rate_limit", 'rate-limited');
     tokens--;
-    next();
   };
 }

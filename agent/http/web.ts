@@ -4,8 +4,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Settings } from '../config/settings.js';
 import type { WebConfig } from '../config/web-config.js';
 import type { Log } from '../daemon/log.js';
-import { createApp, type Workers } from './app.js';
 import type { Answers } from './answers.js';
+import { createHandler, type Workers } from './handler.js';
 import { listen, type Listener } from './listener.js';
 import { Background } from './worker/background.js';
 
@@ -87,11 +87,11 @@ export class Web {
     const { listenAddress, allowedHosts } = settings;
     const address = { host: listenAddress.host, port };
     // Only the bound socket tells whether a name is loopback. No request is read before the next await.
-    const handle: RequestListener = (request, response) => app(request, response);
+    const handle: RequestListener = (request, response) => handler(request, response);
     const listener = await listen({ address, tls: config.tls, handle, log });
     const isChecked = listener.isLoopback || allowedHosts.length > 0;
     const hostNames = isChecked ? [...allowedHosts, address.host.toLowerCase()] : null;
-    const app: RequestListener = createApp({ answers, config, hostNames, workers: this.#workers, log });
+    const handler = createHandler({ answers, config, hostNames, workers: this.#workers, log });
     this.#serving = { settings, config, listener };
   }
 }

@@ -1,6 +1,10 @@
-import { Registry, type Metric } from 'prom-client';
+import { createRequire } from 'node:module';
+import type * as client from 'prom-client';
 import { FAMILIES } from './families.js';
 import type { Snapshot } from './snapshot.js';
+
+// The package's index would also load its cluster support, histograms and OpenTelemetry.
+const Registry = createRequire(import.meta.url)('prom-client/lib/registry.js') as typeof client.Registry;
 
 export const EXPOSITION_TYPE: string = Registry.PROMETHEUS_CONTENT_TYPE;
 
@@ -21,7 +25,7 @@ export function exposition(snapshot: Snapshot): Promise<string> {
       values,
     };
     // A registry asks a metric for no more than this. A Gauge would check and hash every label set anew.
-    registry.registerMetric({ name, get: () => collected } as unknown as Metric);
+    registry.registerMetric({ name, get: () => collected } as unknown as client.Metric);
   }
   return registry.metrics();
 }

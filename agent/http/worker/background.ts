@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
+import { hurry } from '../../daemon/engine.js';
 import { LIMITS } from '../limits.js';
 import type { Outcome } from './answer-jobs.js';
 
@@ -68,7 +69,7 @@ export class Background<Job, Result> {
   #startWorker(): Worker {
     const { workerHeapMegabytes } = this.limits;
     const resourceLimits = { maxOldGenerationSizeMb: workerHeapMegabytes, maxYoungGenerationSizeMb: 3 };
-    const worker = new Worker(this.script, { resourceLimits });
+    const worker = new Worker(this.script, { resourceLimits }).once('exit', hurry());
     worker.on('message', (outcome: Outcome<Result>) => {
       if (worker !== this.#worker) return;
       if ('result' in outcome) this.#running?.resolve(outcome.result);

@@ -1,0 +1,26 @@
+// V8's defaults suit a busy server. A daemon that wakes for a millisecond every few seconds pays megabytes
+// for an optimizing compiler and a roomy heap, and gains nothing. Only heuristics are changed here: V8 does
+// not survive a late change to how its collector marks or sweeps.
+import { setFlagsFromString } from 'node:v8';
+
+const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge';
+const FRUGAL = '--no-opt --heap-growing-percent=15';
+const FAST = '--opt --heap-growing-percent=0';
+
+let isFrugal = false;
+let hurried = 0;
+
+/** For the whole process, so only `serve` calls it, before it loads the rest. */
+export function runFrugally(): void {
+  isFrugal = true;
+  setFlagsFromString(`${SMALL_YOUNG_HEAP} ${FRUGAL}`);
+}
+
+/** Gives heavy work the optimizing compiler, until the returned function is called. */
+export function hurry(): () => void {
+  if (!isFrugal) return () => {};
+  if (hurried++ === 0) setFlagsFromString(FAST);
+  return () => {
+    if (--hurried === 0) setFlagsFromString(FRUGAL);
+  };
+}

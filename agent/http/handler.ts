@@ -1,0 +1,80 @@
+import type { RequestListener } from 'node:http';
+import { InputError } from '../../shared/errors.js';
+import type { WebConfig } from '../config/web-config.js';
+import type { Log } from '../daemon/log.js';
+import { exposition, EXPOSITION_TYPE } from '../metrics/exposition.js';
+import type { Answers } from './answers.js';
+import { requirePassword } from './basic-auth.js';
+import { answerError, refuseMethod } from './errors.js';
+import type { Guard } from './guard.js';
+import { checkHost } from './host-check.js';
+import { limitRate } from './rate-limit.js';
+import type { Background } from './worker/background.js';
+import type { ApiJob } from './worker/jobs.js';
+import type { PasswordJob } from './worker/password-thread.js';
+
+/** Two, so that a scraper's password never waits behind a solver. */
+export interface Workers {
+  api: Background<ApiJob, Uint8Array>;
+  passwords: Background<PasswordJob, boolean>;
+}
+
+export interface HandlerOptions {
+  answers: Answers;
+  config: WebConfig;
+  /** What the Host header may hold beside loopback's names; null for anything. */
+  hostNames: string[] | null;
+  workers: Workers;
+  log: Log;
+}
+
+const TEXT = 'text/plain; charset=utf-8';
+
+function readiness(answers: Answers): string {
+  if (answers.isReady()) return 'Ready.\n';
+  throw new InputError('There is no recent sample', 'not-ready');
+}
+
+const PROBES = new Map<string, { type: string; text(answers: Answers): string | Promise<string> }>([
+  ['/metrics', { type: EXPOSITION_TYPE, text: (answers) => exposition(answers.snapshot()) }],
+  ['/-/healthy', { type: TEXT, text: () => 'Healthy.\n' }],
+  ['/-/ready', { type: TEXT, text: readiness }],
+]);
+
+function guardsOf({ config, hostNames, workers }: HandlerOptions): Guard[] {
+  return [
+    hostNames && checkHost(hostNames),
+    config.rateLimit && limitRate(config.rateLimit),
+    config.users.size > 0 && requirePassword(config.users, workers.passwords),
+  ].filter((guard) => !!guard);
+}
+
+/** Most agents only ever hear from scrapers and probes, so Express and its megabytes wait for a visitor. */
+export function createHandler(options: HandlerOptions): RequestListener {
+  const { answers, config, workers, log } = options;
+  const guards = guardsOf(options);
+  const headers = Object.entries({
+    'Cache-Control': 'no-store',
+    'X-Content-Type-Options': 'nosniff',
+    ...config.headers,
+  });
+  let app: Promise<RequestListener> | undefined;
+
+  return async (request, response) => {
+    try {
+      for (const [name, value] of headers) response.setHeader(name, value);
+      for (const guard of guards) await guard(request, response);
+      const path = request.url!.split('?', 1)[0]!.replace(/\/$/, '');
+      const probe = PROBES.get(path);
+      if (!probe) {
+        app ??= import('./app.js').then(({ createApp }) => createApp(answers, workers.api, log));
+        return (await app)(request, response);
+      }
+      if (request.method !== 'GET' && request.method !== 'HEAD') refuseMethod(response, path, 'GET, HEAD');
+      const text = await probe.text(answers);
+      response.setHeader('Content-Type', probe.type).end(text);
+    } catch (error) {
+      answerError(error, response, log);
+    }
+  };
+}
