@@ -145,5 +145,7 @@ export interface FleetAnswer {
 export interface FleetResult extends Fleet {
   rateWindowSeconds: number;
   unmatchedHosts: UnmatchedHost[];
+  /** Hosts that have an exporter, but no series of the counter and no tier. */
+  hostsWithoutRequests: string[];
   whatIf: FleetAnswer | null;
 }

@@ -36,8 +36,9 @@ export async function requireCounter(
 ): Promise<Counter> {
   const { selector, request } = wanted;
   const counter = await findCounter(survey, selector, surveyedLabels(request));
-  if (!counter) throw await explainEmpty(client, wanted, { span: survey.span, now: request.now });
-  return counter;
+  if (counter) return counter;
+  const elsewhere = await findLatest(client, selector, request.now);
+  throw await explainEmpty(client, wanted, { span: survey.span, elsewhere });
 }
 
 function noResources(client: PrometheusClient, request: FleetRequest, span: Span): InputError {
@@ -79,16 +80,6 @@ async function closeIn(
   return closeIn(client, request, closer, await requireCounter(client, closer, wanted));
 }
 
-/** The last day with samples, for a server whose data has ended. */
-async function latestDay(client: PrometheusClient, request: FleetRequest): Promise<Span | null> {
-  const rough = await findLatest(client, request.completions, request.now);
-  if (!rough) return null;
-  const survey = new Survey(client, { from: Math.max(rough.from, rough.to - 10 * 86_400), to: rough.to });
-  const { to } =
-    survey.extentOf((await findCounter(survey, request.completions, []))?.targets ?? []) ?? rough;
-  return { from: to - DEFAULT_RANGE_SECONDS, to };
-}
-
 export async function discover(client: PrometheusClient, request: FleetRequest): Promise<Discovery> {
   const { completions: selector, range, now } = request;
   const to = Math.min(range.to ?? now, now);
@@ -100,11 +91,11 @@ export async function discover(client: PrometheusClient, request: FleetRequest):
   let counter = await findCounter(survey, selector, surveyedLabels(request));
   if (!counter) {
     const isFree = range.from === undefined && range.to === undefined;
-    const earlier = isFree ? await latestDay(client, request) : null;
-    if (!earlier)
-      throw await explainEmpty(client, { selector, place: '--completions' }, { span: asked, now });
-    survey = new Survey(client, earlier);
-    counter = await requireCounter(client, survey, { selector, place: '--completions', request });
+    const wanted = { selector, place: '--completions', request };
+    const elsewhere = await findLatest(client, selector, now);
+    if (!isFree || !elsewhere) throw await explainEmpty(client, wanted, { span: asked, elsewhere });
+    survey = new Survey(client, { from: elsewhere.to - DEFAULT_RANGE_SECONDS, to: elsewhere.to });
+    counter = await requireCounter(client, survey, wanted);
   }
   const found = await closeIn(client, request, survey, counter);
   const isStale = range.to === undefined && now - found.span.to > STALE_SECONDS;

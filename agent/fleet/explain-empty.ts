@@ -2,12 +2,14 @@ import { listOf } from '../../analyzer/analysis/headline.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
 import type { PrometheusClient } from '../prometheus/client.js';
+import { labelOf } from '../prometheus/matrix.js';
 import { escapePattern, matcher, selectorText, type Selector } from '../prometheus/promql.js';
 import { findCounter } from './counter.js';
-import { labelOf, Survey, type Span } from './survey.js';
+import { Survey, type Span } from './survey.js';
 
 /** Widening by stages keeps the search cheap when the series ended only lately. */
 const LOOK_BACK_DAYS = [7, 30, 400];
+const END_PRECISION_SECONDS = 1800;
 const REQUEST_COUNTERS = '.*(requests?|queries|commands|commits?|completions).*_(total|count)';
 /** The monitoring's own counters are nobody's application. */
 const MONITORING = '(prometheus|promhttp|vm|go|node|process)_.*';
@@ -22,6 +24,18 @@ async function orNull<Value>(question: Promise<Value>): Promise<Value | null> {
   }
 }
 
+/** Surveys again until the end of the samples is known to within END_PRECISION_SECONDS. */
+async function closeInOn(client: PrometheusClient, selector: Selector, rough: Span): Promise<Span> {
+  let [from, last] = [NaN, rough];
+  do {
+    const survey = new Survey(client, last);
+    const extent = survey.extentOf(await survey.targets(selector, [])) ?? last;
+    from ||= extent.from;
+    last = { from: extent.to - survey.grid.stepSeconds, to: extent.to };
+  } while (last.to - last.from > END_PRECISION_SECONDS);
+  return { from, to: last.to };
+}
+
 /** Roughly when the latest samples of a counter were taken. */
 export async function findLatest(
   client: PrometheusClient,
@@ -31,7 +45,7 @@ export async function findLatest(
   for (const days of LOOK_BACK_DAYS) {
     const survey = new Survey(client, { from: now - days * 86_400, to: now });
     const counter = await orNull(findCounter(survey, selector, []));
-    if (counter) return survey.extentOf(counter.targets);
+    if (counter) return closeInOn(client, counter.selector, survey.extentOf(counter.targets)!);
   }
   return null;
 }
@@ -70,9 +84,8 @@ async function namesThatExist(client: PrometheusClient, metric: string, time: nu
 export async function explainEmpty(
   client: PrometheusClient,
   { selector, place }: { selector: Selector; place: string },
-  { span, now }: { span: Span; now: number },
+  { span, elsewhere }: { span: Span; elsewhere: Span | null },
 ): Promise<InputError> {
-  const elsewhere = await findLatest(client, selector, now);
   const cause = elsewhere
     ? `it has some from about ${formatTime(elsewhere.from)} to ${formatTime(elsewhere.to)}, so change --from and --to`
     : ((await labelsThatExist(new Survey(client, span), selector)) ??

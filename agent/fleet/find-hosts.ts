@@ -1,11 +1,12 @@
 import { InputError } from '../../shared/errors.js';
 import type { PrometheusClient } from '../prometheus/client.js';
+import { labelOf } from '../prometheus/matrix.js';
 import { selectorText } from '../prometheus/promql.js';
 import { requireCounter, type Discovery } from './discover.js';
+import { hostKey, hostOf } from './host-name.js';
 import { NodeIndex } from './match.js';
 import { joinPlans, nothingMatched, planHosts, type Membership, type Plan } from './plan.js';
 import type { FleetRequest, TierRequest } from './request.js';
-import { labelOf } from './survey.js';
 
 /** The tier of the front door's hosts, when no other claims them. */
 const FRONT_DOOR = 'front-door';
@@ -39,7 +40,15 @@ export class HostFinder {
     const front = await this.#plan({ ...callers, group: FRONT_DOOR });
     const claimed = new Set(plans.flatMap(({ hosts }) => hosts.map(({ node }) => node)));
     const hosts = front.hosts.filter(({ node }) => !claimed.has(node));
-    return joinPlans(hosts.length > 0 ? [{ ...front, hosts }, ...plans] : plans);
+    const isNamed = tiers.some(({ name }) => name === FRONT_DOOR);
+    return joinPlans(hosts.length > 0 && !isNamed ? [{ ...front, hosts }, ...plans] : plans);
+  }
+
+  /** The hosts that have an exporter, but are not in the plan. */
+  othersThan({ hosts }: Plan): string[] {
+    const planned = new Set(hosts.flatMap(({ name, node }) => [hostKey(name), hostKey(node.value)]));
+    const values = this.#indexes.flatMap(({ nodes }) => nodes.map(({ value }) => value));
+    return [...new Set(values.filter((value) => !planned.has(hostKey(value))).map(hostOf))].sort();
   }
 
   async #membersOf({ name: group, selector }: TierRequest): Promise<Membership> {

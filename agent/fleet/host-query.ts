@@ -1,8 +1,8 @@
+import { groupBy } from '../../shared/group-by.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { endOf, type Grid } from '../prometheus/grid.js';
-import type { Series } from '../prometheus/matrix.js';
+import { labelOf, type Series } from '../prometheus/matrix.js';
 import { by, selectorText, type Matcher } from '../prometheus/promql.js';
-import { groupBy, labelOf } from './survey.js';
 import type { Timeline } from './timeline.js';
 
 /** Facts that seldom change, such as a link's speed, are looked up at this many times. */

@@ -1,7 +1,9 @@
 import { listOf } from '../../analyzer/analysis/headline.js';
+import { groupBy } from '../../shared/group-by.js';
+import { labelOf } from '../prometheus/matrix.js';
 import { hostKey, shortName } from './host-name.js';
 import type { Source } from './request.js';
-import { groupBy, labelOf, type Target } from './survey.js';
+import type { Target } from './survey.js';
 
 /** The series of one exporter: all those with one value of the host label. */
 export interface Node {

@@ -1,10 +1,12 @@
 import { listOf } from '../../analyzer/analysis/headline.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { UnmatchedHost } from '../../shared/fleet.js';
+import { groupBy } from '../../shared/group-by.js';
+import { labelOf } from '../prometheus/matrix.js';
 import type { Counter } from './counter.js';
 import { hostOf } from './host-name.js';
 import { matchHost, type Node, type NodeIndex } from './match.js';
-import { groupBy, labelOf, type Target } from './survey.js';
+import type { Target } from './survey.js';
 
 /** The group of a host that has none of the grouping labels. */
 const NO_GROUP = 'all';

@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { oneOf } from '../prometheus/promql.js';
@@ -9,7 +10,6 @@ import type { FleetRequest } from './request.js';
 import { readRequests, type Requests } from './requests.js';
 import { readAgents } from './resources/kneepoint.js';
 import { readNodeExporters } from './resources/node-exporter.js';
-import { groupBy } from './survey.js';
 import type { Timeline } from './timeline.js';
 
 /** Hosts are read in batches, so that neither we nor the server ever hold the whole fleet's series. */

@@ -2,11 +2,12 @@ import { listOf } from '../../analyzer/analysis/headline.js';
 import { namedHosts } from '../../analyzer/fleet/names.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { UnmatchedHost } from '../../shared/fleet.js';
+import { groupBy } from '../../shared/group-by.js';
 import { warning, type Warning } from '../../shared/warning.js';
+import { labelOf } from '../prometheus/matrix.js';
 import { runTogether } from './match.js';
 import type { Plan } from './plan.js';
 import type { FleetRequest } from './request.js';
-import { groupBy, labelOf } from './survey.js';
 
 export const TOO_FEW_SAMPLES = 'no step has enough samples for a rate';
 

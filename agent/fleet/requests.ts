@@ -1,14 +1,18 @@
+import { addThroughputs } from '../../analyzer/fleet/load.js';
+import { groupBy } from '../../shared/group-by.js';
 import { DEFAULT_CLASS, type Interval } from '../../shared/interval.js';
-import type { Series } from '../prometheus/matrix.js';
+import { labelOf, type Series } from '../prometheus/matrix.js';
 import type { Counter } from './counter.js';
 import { coverageOf } from './coverage.js';
-import { allOf, valuesOf, type HostQuery } from './host-query.js';
-import { groupBy, labelOf } from './survey.js';
+import { allOf, valuesOf, type HostQuery, type SeriesByHost } from './host-query.js';
+import type { Timeline } from './timeline.js';
 
 const MAX_CLASSES = 20;
 const OTHER_CLASS = 'other';
 /** Where restarts touch more steps than this, as with short-lived workers, they are the normal state. */
 const MAX_RESTART_SHARE = 0.5;
+/** A rate may be this far above what the counter rose by, or one scrape's worth if that is more. */
+const MAX_STRETCH = 0.02;
 
 /** A host's requests, from all the application's instances on it. */
 export interface Requests {
@@ -24,12 +28,10 @@ export interface Requests {
 }
 
 function added(series: readonly Series[], steps: number): Float64Array {
-  const totals = new Float64Array(steps).fill(NaN);
-  for (const { values } of series) {
-    for (let step = 0; step < steps; step++)
-      if (values[step]! >= 0) totals[step] = (totals[step] || 0) + values[step]!;
-  }
-  return totals;
+  return addThroughputs(
+    series.map(({ values }) => values),
+    steps,
+  );
 }
 
 /** The rates of each class; the rarest fold into one. */
@@ -49,6 +51,31 @@ function classesOf(series: readonly Series[], steps: number, label?: string): [s
   return [...folded].map(([name, own]) => [name, added(own, steps)]);
 }
 
+/**
+ * VictoriaMetrics takes a series's rate over the time that it lived, so a pod and its replacement both count in
+ * full. Its increase has no such fault, but moves by a scrape's worth as samples fall in or out of a window.
+ */
+function loadOf(
+  instances: readonly string[],
+  found: Record<'rates' | 'increases' | 'samples', SeriesByHost>,
+  timeline: Timeline,
+): Pick<Requests, 'throughputs' | 'partialSteps'> {
+  const { points: steps } = timeline.grid;
+  const partialSteps = new Uint8Array(steps);
+  const loads = instances.map((instance) => {
+    const [samples, increases] = [valuesOf(found.samples, instance), valuesOf(found.increases, instance)];
+    const coverage = coverageOf(samples, timeline);
+    return added(found.rates.get(instance) ?? [], steps).map((rate, step) => {
+      const counted = increases[step]! / timeline.windowSeconds;
+      const isStretched = counted < rate * (1 - Math.max(MAX_STRETCH, 1 / samples[step]!));
+      if (!isStretched && (coverage[step] === 0 || coverage[step] === 1)) return rate;
+      partialSteps[step] = 1;
+      return counted < rate ? counted : rate;
+    });
+  });
+  return { throughputs: addThroughputs(loads, steps), partialSteps };
+}
+
 /** Reads a batch of hosts, and returns a way to take one host's part by its instances. */
 export async function readRequests(
   query: HostQuery,
@@ -59,6 +86,7 @@ export async function readRequests(
     query.over(operation, metric, ...matchers);
   const found = await allOf({
     rates: query.sum(over('rate'), classLabel),
+    increases: query.sum(over('increase')),
     samples: query.max(over('count_over_time')),
     restarts: query.max(`${over('resets')} > 0`),
     times: times && query.sum(over('rate', times.selector)),
@@ -74,16 +102,7 @@ export async function readRequests(
     const restarts = added(own(found.restarts), steps);
     const count = (values: Float64Array): number => values.filter((value) => value >= 0).length;
     const fallsOften = count(restarts) > MAX_RESTART_SHARE * count(rates);
-    const throughputs = new Float64Array(steps).fill(NaN);
-    const partialSteps = new Uint8Array(steps);
-    for (const instance of instances) {
-      const instanceRates = added(found.rates.get(instance) ?? [], steps);
-      coverageOf(valuesOf(found.samples, instance), query.timeline).forEach((share, step) => {
-        if (share > 0 && share < 1) partialSteps[step] = 1;
-        if (instanceRates[step]! >= 0)
-          throughputs[step] = (throughputs[step] || 0) + share * instanceRates[step]!;
-      });
-    }
+    const { throughputs, partialSteps } = loadOf(instances, found, query.timeline);
     return {
       throughputs,
       partialSteps,

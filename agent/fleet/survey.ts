@@ -70,17 +70,3 @@ export class Survey {
     );
   }
 }
-
-export function labelOf({ labels }: Series, name: string): string {
-  return labels.get(name) ?? '';
-}
-
-/** `Map.groupBy`, which Node.js 20 lacks. */
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}

@@ -1,7 +1,9 @@
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatSeconds } from '../../shared/format.js';
+import { groupBy } from '../../shared/group-by.js';
 import { alignedGrid, type Grid } from '../prometheus/grid.js';
-import { groupBy, labelOf, type Span, type Target } from './survey.js';
+import { labelOf } from '../prometheus/matrix.js';
+import type { Span, Target } from './survey.js';
 
 const MAX_STEPS = 100_000;
 const USUAL_STEP_SECONDS = 300;

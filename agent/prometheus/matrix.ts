@@ -56,3 +56,8 @@ export class Matrix {
     return series;
   }
 }
+
+/** A label that is absent is an empty one. */
+export function labelOf({ labels }: Series, name: string): string {
+  return labels.get(name) ?? '';
+}

@@ -49,7 +49,7 @@ export function tierTable({ tiers }: TieredSystem): Table {
 export function groupTable(fleet: Fleet): Table {
   return {
     title: 'Groups',
-    note: `Capacity is at today's balance, Even with equal shares, Weighted with shares by each host's capacity. Needs is the typical hosts that carry the ${LOAD_NAMES[fleet.today]} within ${formatPercent(fleet.safeShare)} of their capacity.`,
+    note: `Capacity is at today's balance, Even with equal shares, Weighted with shares by each host's capacity. The loss is of the largest host, with the capacity left. Needs is the typical hosts that carry the ${LOAD_NAMES[fleet.today]} within ${formatPercent(fleet.safeShare)} of their capacity.`,
     columns: [
       'Group',
       'Hosts',
@@ -58,7 +58,7 @@ export function groupTable(fleet: Fleet): Table {
       'Room',
       'Even',
       'Weighted',
-      'Survives loss of largest',
+      'Survives a loss',
       'Needs',
     ],
     textColumns: [0, 7],

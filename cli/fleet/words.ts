@@ -1,9 +1,9 @@
-import { groupBy } from '../../agent/fleet/survey.js';
 import { resourceName } from '../../analyzer/analysis/headline.js';
 import { countOf, namedHosts } from '../../analyzer/fleet/names.js';
 import { outlookSentence } from '../../analyzer/outlook/index.js';
 import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
 import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
+import { groupBy } from '../../shared/group-by.js';
 import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
 
@@ -39,12 +39,17 @@ export function outlookSentences({ system, groups }: FleetResult): string[] {
   });
 }
 
-export function rangeSentence({ hosts, from, to, stepSeconds, rateWindowSeconds }: FleetResult): string {
+export function rangeSentence(result: FleetResult): string {
+  const { hosts, from, to, stepSeconds, rateWindowSeconds, hostsWithoutRequests } = result;
+  const others =
+    hostsWithoutRequests.length > 0
+      ? ` Not read, as none of these requests are counted there: ${namedHosts(hostsWithoutRequests.map((name) => ({ name })))}.`
+      : '';
   const window =
     rateWindowSeconds > stepSeconds
       ? `, with rates over ${formatSeconds(rateWindowSeconds)} to span enough scrapes`
       : '';
-  return `Read ${countOf(hosts.length, 'host')} from ${formatTime(from)} to ${formatTime(to)} in steps of ${formatSeconds(stepSeconds)}${window}.`;
+  return `Read ${countOf(hosts.length, 'host')} from ${formatTime(from)} to ${formatTime(to)} in steps of ${formatSeconds(stepSeconds)}${window}.${others}`;
 }
 
 /** The fleet's warnings, then each kind of the hosts' once, in the words of the worst host that has it. */

@@ -1,6 +1,6 @@
 import type { Capacities } from '../../../shared/capacity.js';
+import { labelOf } from '../../prometheus/matrix.js';
 import { allOf, valuesOf, type HostQuery } from '../host-query.js';
-import { labelOf } from '../survey.js';
 import { declaredDevices, overDevices } from './devices.js';
 import { isEverActive, totalOf, type ResourceReading } from './reading.js';
 

@@ -1,7 +1,7 @@
 import type { ResourceKind } from '../../../shared/interval.js';
+import { labelOf } from '../../prometheus/matrix.js';
 import { matcher } from '../../prometheus/promql.js';
 import { allOf, valuesOf, type HostQuery, type SeriesByHost } from '../host-query.js';
-import { labelOf } from '../survey.js';
 import { totalOf, type HostReading, type ResourceReading } from './reading.js';
 
 const BUSY = 'kneepoint_resource_busy_seconds_total';

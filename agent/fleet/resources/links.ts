@@ -1,8 +1,7 @@
 import type { Capacities } from '../../../shared/capacity.js';
-import type { Series } from '../../prometheus/matrix.js';
+import { labelOf, type Series } from '../../prometheus/matrix.js';
 import { oneOf, type Matcher } from '../../prometheus/promql.js';
 import { allOf, lastOf, valuesOf, type HostQuery } from '../host-query.js';
-import { labelOf } from '../survey.js';
 import { declaredDevices, overDevices } from './devices.js';
 import { isEverActive, totalOf, type ResourceReading } from './reading.js';
 

@@ -103,6 +103,8 @@ for (const name of STORES) {
         'twice',
       ]);
       expect(result.unmatchedHosts).toMatchObject([{ name: 'orphan', group: 'names' }]);
+      expect(result.hostsWithoutRequests).toContain('db1');
+      expect(result.hostsWithoutRequests).not.toContain('10.0.0.7');
       expect(resourcesOf('twice').cpu.servers).toBe(2);
       expect(codesOf(result)).toEqual(expect.arrayContaining(['unmatched-hosts', 'duplicate-exporters']));
     });
@@ -121,6 +123,21 @@ for (const name of STORES) {
       expect([hosts.old.status, hosts.standby.status, churn.servingHosts]).toEqual(['gone', 'idle', 3]);
       within3Percent(churn.throughput, 300);
       within3Percent(churn.saturationThroughput.estimate, 570);
+    });
+
+    it('matches pods to nodes by labels that the user names, and sees no peak in a rollout', async () => {
+      const { hosts, groups } = await fleet(
+        jobs('rollouts'),
+        '--host-label',
+        'node',
+        '--node-host-label',
+        'instance',
+      );
+      expect(hosts).toMatchObject([{ name: 'worker2', bottleneck: { id: 'cpu' } }]);
+      for (const { throughput, saturationThroughput } of [hosts[0], groups[0]]) {
+        within3Percent(throughput, 100);
+        within3Percent(saturationThroughput.estimate, 190);
+      }
     });
 
     it('takes a histogram for counts and response times, and a label for classes', async () => {
@@ -179,7 +196,7 @@ for (const name of STORES) {
       ['a wrong label', [jobs('shpo')], /exists, but not with those labels \(job is "churn", /],
       ['a wrong name', ['requests_total'], /does hold: edge_requests_total, http_requests_total/],
       ['a wrong range', [jobs('ended'), '--from', '1h ago'], /it has some from about 20/],
-      ['hosts that share no name', [jobs('pods')], /instance is "10.1.0.5:8080".*--host-label/],
+      ['hosts that share no name', [jobs('rollouts')], /instance is "10.2.0.0:80".*--host-label/],
       ['a query that the server refuses', [jobs('(')], /answered 4\d\d: .*regexp/],
     ])('explains %s in one line', async (_, [selector, ...flags], message) => {
       const { code, stdout, stderr } = await run(selector, ...flags);
@@ -193,11 +210,6 @@ for (const name of STORES) {
 
     // The rest does not depend on the server.
     if (name !== 'prometheus') return;
-
-    it('matches by labels that the user names', async () => {
-      const { hosts } = await fleet(jobs('pods'), '--host-label', 'node', '--node-host-label', 'machine');
-      expect(hosts).toMatchObject([{ name: 'worker1', bottleneck: { id: 'cpu' } }]);
-    });
 
     it("takes a tier by its hosts' labels, and the front door's own hosts as another", async () => {
       const { system } = await fleet(jobs('front'), '--tier', 'db={role="db"}');

@@ -91,10 +91,6 @@ function names() {
     ...host('names', 'twice', { metric: null, nodeLabels: { job: 'node-again' } }),
     ...host('names', 'double', { load: times(2, load), cpuSeconds: 0.005, metric: null }),
     ...['double:8081', 'double:8082', 'orphan:8080'].map(lone),
-    ...host('pods', 'pod', {
-      labels: { instance: '10.1.0.5:8080', node: 'worker1' },
-      nodeLabels: { machine: 'worker1' },
-    }),
   ];
 }
 
@@ -107,6 +103,29 @@ function churn() {
     ...host('churn', 'restarting', {}, { restarts: [3, 7, 11, 15, 19].map((hours) => NOW - hours * HOUR) }),
     ...host('churn', 'patchy', {}, { isDown: (time) => time % (2 * HOUR) < 800 && time < NOW - HOUR }),
     ...host('churn', 'standby', { load: () => 0.1 }),
+  ];
+}
+
+/** Every two hours a new pod, with a new address, takes over from one of two in the middle of a step. */
+function rollouts() {
+  const starts = Array.from(
+    { length: 14 },
+    (_, index) => 300 * Math.floor(day.from / 300) + 150 + index * 2 * HOUR,
+  );
+  const pod = (from: number, index: number) =>
+    target(
+      { job: 'rollouts', instance: `10.2.0.${index}:80`, node: 'worker2' },
+      { from, to: Math.min(day.to, from + 2 * HOUR), scrapeSeconds: 15, restarts: [from] },
+    );
+  return [
+    ...host('rollouts', 'worker2', { metric: null, nodeLabels: { instance: 'worker2' } }),
+    ...starts
+      .filter((from) => from < day.to)
+      .map((from, index) => pod(from, index).counter('http_requests_total', {}, times(0.5, load))),
+    target(
+      { job: 'rollouts', instance: '10.2.1.1:80', node: 'worker2' },
+      { ...day, scrapeSeconds: 15 },
+    ).counter('http_requests_total', {}, times(0.5, load)),
   ];
 }
 
@@ -157,4 +176,4 @@ const oddities = () => [
 ];
 
 export const allScenes = () =>
-  [shop, devices, names, churn, classes, tiers, oddities].flatMap((scene) => scene());
+  [shop, devices, names, churn, rollouts, classes, tiers, oddities].flatMap((scene) => scene());
