@@ -3,6 +3,7 @@ import type { HostFiles } from './files.js';
 
 /** Far above any kernel file that we read: /proc/stat of 4,096 CPUs is about 400 kB. */
 const MAX_FILE_BYTES = 16 << 20;
+const HALF_PAGE_BYTES = 2048;
 
 /** statfs(2)'s numbers for the two file systems. */
 const KERNEL_TYPES = { procfs: 0x9fa0, sysfs: 0x62656572 };
@@ -32,7 +33,7 @@ export class LiveFiles implements HostFiles {
     const kept = this.open.get(path);
     if (kept) {
       kept.isUsed = true;
-      const text = this.readAll(kept.descriptor);
+      const text = this.readAll(kept.descriptor, true);
       if (text !== null) return text;
       // Its task or cgroup is gone, and another may have taken the name.
       this.release(path, kept.descriptor);
@@ -78,8 +79,9 @@ export class LiveFiles implements HostFiles {
     } catch {
       return null;
     }
-    const text = this.readAll(descriptor);
-    if (text !== null && this.mayKeepOpen && this.open.size < MAX_OPEN_FILES && COUNTER_FILE.test(path)) {
+    const isCounter = COUNTER_FILE.test(path);
+    const text = this.readAll(descriptor, isCounter);
+    if (text !== null && this.mayKeepOpen && this.open.size < MAX_OPEN_FILES && isCounter) {
       this.open.set(path, { descriptor, isUsed: true });
     } else {
       closeSync(descriptor);
@@ -87,14 +89,15 @@ export class LiveFiles implements HostFiles {
     return text;
   }
 
-  /** The kernel hands over a page at a time, so only an empty read marks the end. */
-  private readAll(descriptor: number): string | null {
+  /** The kernel hands over the whole lines that fit in a page, so a short read alone does not mark the end. */
+  private readAll(descriptor: number, hasShortLines: boolean): string | null {
     try {
       for (let length = 0; length < MAX_FILE_BYTES;) {
         if (length === this.buffer.length) this.buffer = Buffer.concat([this.buffer], 2 * length);
         const count = readSync(descriptor, this.buffer, length, this.buffer.length - length, length);
-        if (count === 0) return this.buffer.toString('utf8', 0, length);
         length += count;
+        const isWhole = count === 0 || (hasShortLines && length < HALF_PAGE_BYTES);
+        if (isWhole) return this.buffer.toString('utf8', 0, length);
       }
       return null;
     } catch {

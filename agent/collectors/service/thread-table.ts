@@ -1,6 +1,9 @@
-import { REFRESH_SECONDS, type Pass } from '../collector.js';
+import type { Pass } from '../collector.js';
 import { readRunSeconds, readTaskStat, taskIds, type TaskStat } from '../kernel/task-stat.js';
 import { RecentLoad } from './recent-load.js';
+
+/** How long an old thread's name is trusted. */
+const NAME_SECONDS = 600;
 
 /** One of the service's threads. */
 export class Thread {
@@ -48,7 +51,7 @@ export class Thread {
     this.askedAt ??= pass.monotonic;
     // A new thread is often renamed, so at first its name is trusted only briefly.
     const age = pass.monotonic - this.statAt;
-    if (age > 0 && age >= Math.min(REFRESH_SECONDS, this.statAt - this.askedAt)) {
+    if (age > 0 && age >= Math.min(NAME_SECONDS, this.statAt - this.askedAt)) {
       const stat = readTaskStat(pass.files, this.directory);
       this.stat = stat ?? (this.tid === this.pid ? readTaskStat(pass.files, `proc/${this.pid}`) : null);
       this.statAt = pass.monotonic;

@@ -9,11 +9,17 @@ import { ThreadTable, type Thread } from './thread-table.js';
 const IDLE_SHARE = 0.05;
 /** So is one that uses less of a CPU than this, however idle the busiest is. */
 const IDLE_LOAD = 1e-4;
+/** And so are all but this many of the busiest. */
+const MAX_WATCHED = 128;
 /** A rise in the CPU time that no thread read explains, below this much of a CPU, is rounding. */
 const NOISE_LOAD = 0.01;
+/** Workers that were not read are credited with at most this multiple of their usual load. */
+const MAX_SURGE = 2;
 
 const sumOfBusy = (threads: readonly Thread[]): number =>
   threads.reduce((sum, thread) => sum + (thread.busySeconds ?? 0), 0);
+const sumOfUnreadLoad = (pass: Pass, threads: readonly Thread[]): number =>
+  threads.reduce((sum, thread) => sum + (thread.readAt === pass.monotonic ? 0 : thread.load.average), 0);
 
 /** The service's busiest thread, and the pool of workers that it belongs to. */
 export class ThreadCollector implements Collector {
@@ -27,18 +33,21 @@ export class ThreadCollector implements Collector {
   collect(pass: Pass): void {
     const pids = this.service.members?.pids ?? [];
     let threads = this.table.update(pass, pids, pass.exhaustive ? 0 : REFRESH_SECONDS);
-    let read = threads.filter((thread) => this.isDue(pass, thread) && this.read(pass, thread, false));
-    if (this.hasSurprise(pass, read)) {
+    const watched = this.watched(threads);
+    let read = threads.filter(
+      (thread) => (watched.has(thread) || isDue(pass, thread)) && this.read(pass, thread, false),
+    );
+    if (this.hasSurprise(pass, threads, read)) {
       threads = this.table.update(pass, pids, 0);
       read = threads.filter((thread) => thread.readAt === pass.monotonic || this.read(pass, thread, true));
     }
-    this.unexplainedLoad = this.unexplained(pass, read);
+    this.unexplainedLoad = this.loadBeyond(pass, threads, read);
     if (pids.length > 0 && threads.length === 0) {
       throw new Error(`the threads in /proc/${pids[0]}/task are missing or unreadable`);
     }
     const measured = read.filter((thread) => thread.busySeconds !== undefined);
     this.busiest = busiestOf(measured, (thread) => thread === this.busiest);
-    if (this.busiest) pass.resources.thread = usageOf(pass, this.busiest, threads);
+    if (this.busiest) pass.resources.thread = this.usageOf(pass, this.busiest, threads, read);
   }
 
   private read(pass: Pass, thread: Thread, mayHaveWoken: boolean): boolean {
@@ -47,36 +56,59 @@ export class ThreadCollector implements Collector {
     return exists;
   }
 
-  private isDue(pass: Pass, thread: Thread): boolean {
-    if (pass.exhaustive || thread.busySeconds === undefined || thread === this.busiest) return true;
-    if (thread.load.average >= Math.max(IDLE_LOAD, IDLE_SHARE * (this.busiest?.load.average ?? 0)))
-      return true;
-    // Each has its turn once a minute, at a moment set by its id so that the turns are spread out.
-    const turnAt = (time: number): number => Math.floor((time + thread.tid * 37) / REFRESH_SECONDS);
-    return turnAt(pass.monotonic) !== turnAt(thread.readAt);
+  /** The threads to read in every pass. */
+  private watched(threads: readonly Thread[]): Set<Thread> {
+    const leastLoad = Math.max(IDLE_LOAD, IDLE_SHARE * (this.busiest?.load.average ?? 0));
+    const working = threads.filter((thread) => thread.load.average >= leastLoad);
+    if (working.length > MAX_WATCHED) working.sort((a, b) => b.load.average - a.load.average);
+    const watched = new Set(working.slice(0, MAX_WATCHED));
+    return this.busiest ? watched.add(this.busiest) : watched;
   }
 
-  private unexplained(pass: Pass, read: Thread[]): number {
-    const { busySeconds } = this.service;
-    return busySeconds === undefined ? 0 : Math.max(0, busySeconds - sumOfBusy(read)) / pass.seconds;
+  /** The service's CPU time that is neither in the threads read nor usual for the others, as a load. */
+  private loadBeyond(pass: Pass, threads: readonly Thread[], read: readonly Thread[]): number {
+    if (this.service.busySeconds === undefined) return 0;
+    const load = (this.service.busySeconds - sumOfBusy(read)) / pass.seconds;
+    return Math.max(0, load - MAX_SURGE * sumOfUnreadLoad(pass, threads));
   }
 
   /** Whether a thread that was not read, or is not yet known, may have become busy. */
-  private hasSurprise(pass: Pass, read: Thread[]): boolean {
+  private hasSurprise(pass: Pass, threads: readonly Thread[], read: readonly Thread[]): boolean {
     if (this.service.busySeconds === undefined) return true;
-    const rise = this.unexplained(pass, read) - this.unexplainedLoad;
+    const rise = this.loadBeyond(pass, threads, read) - this.unexplainedLoad;
     return rise > Math.max(NOISE_LOAD, 2 * IDLE_SHARE * (this.busiest?.load.average ?? 0));
+  }
+
+  private usageOf(
+    pass: Pass,
+    busiest: Thread,
+    threads: readonly Thread[],
+    read: readonly Thread[],
+  ): ResourceUsage {
+    const usage: ResourceUsage = { kind: 'thread', servers: 1, busySeconds: busiest.busySeconds! };
+    const label = busiest.identity(pass)?.name;
+    if (label !== undefined) usage.label = label;
+    const pool = poolOf(pass, busiest, threads);
+    if (pool.length === 1) return usage;
+
+    // The threads that were not read share what is left of the service's time, by their usual loads.
+    const leftSeconds = Math.max(0, (this.service.busySeconds ?? 0) - sumOfBusy(read));
+    const secondsALoad = Math.min(
+      MAX_SURGE * pass.seconds,
+      leftSeconds / sumOfUnreadLoad(pass, threads) || 0,
+    );
+    const readSeconds = sumOfBusy(pool.filter((thread) => thread.readAt === pass.monotonic));
+    const poolBusySeconds = readSeconds + secondsALoad * sumOfUnreadLoad(pass, pool);
+    return { ...usage, poolThreads: pool.length, poolBusySeconds };
   }
 }
 
-function usageOf(pass: Pass, busiest: Thread, threads: readonly Thread[]): ResourceUsage {
-  const usage: ResourceUsage = { kind: 'thread', servers: 1, busySeconds: busiest.busySeconds! };
-  const label = busiest.identity(pass)?.name;
-  if (label !== undefined) usage.label = label;
-  const pool = poolOf(pass, busiest, threads);
-  if (pool.length > 1) {
-    usage.poolThreads = pool.length;
-    usage.poolBusySeconds = sumOfBusy(pool.filter((thread) => thread.readAt === pass.monotonic));
-  }
-  return usage;
+function isDue(pass: Pass, thread: Thread): boolean {
+  if (pass.exhaustive || thread.busySeconds === undefined) return true;
+  // Each has its turn once a minute, at a moment set by its id so that the turns are spread out.
+  const offset = thread.tid * 37;
+  return (
+    Math.floor((pass.monotonic + offset) / REFRESH_SECONDS) >
+    Math.floor((thread.readAt + offset) / REFRESH_SECONDS)
+  );
 }

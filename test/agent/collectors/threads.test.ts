@@ -123,6 +123,27 @@ describe('a pool', () => {
     expect(thread).toMatchObject({ busySeconds: 2, poolThreads: 3, poolBusySeconds: 2 });
   });
 
+  it('of hundreds is summed right as the load moves, without reading them all', () => {
+    const host = fakeHost({ service: 'cgroup:/app' });
+    let work = 0;
+    const samples = Array.from({ length: 24 }, (_, step) => {
+      const seconds = 0.1 + 0.03 * Math.sin(step);
+      work += seconds;
+      const tasks = Array.from({ length: 600 }, (_, index) => ({
+        pid: 7,
+        tid: 7 + index,
+        cpuSeconds: work * (1 + (index % 2)),
+      }));
+      return { seconds, ...host.sample(serviceFiles(tasks)) };
+    });
+    for (const { seconds, resources, reads } of samples.slice(-5)) {
+      expect(resources.thread!.poolThreads).toBe(600);
+      expect(resources.thread!.busySeconds).toBeCloseTo(2 * seconds, 4);
+      expect(resources.thread!.poolBusySeconds).toBeCloseTo(900 * seconds, 3);
+      expect(reads).toBeLessThan(250);
+    }
+  });
+
   it('is not made of near-idle helpers', () => {
     const thread = steadily([7, 8, 9].map((tid) => ({ pid: 7, tid, cpuSeconds: tid === 7 ? 3 : 0.1 })));
     expect(thread.poolThreads).toBeUndefined();
