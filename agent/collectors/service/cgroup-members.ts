@@ -30,7 +30,7 @@ export class CgroupMembers implements MemberFinder {
   private readonly layout = new Refreshed<Layout | null>();
   private path: string;
   private searchedAt = -Infinity;
-  private lastPids: readonly number[] = [];
+  private firstPid = 0;
 
   constructor(private readonly target: { unit: string } | { cgroup: string }) {
     this.path = 'unit' in target ? `/system.slice/${target.unit}` : target.cgroup;
@@ -42,13 +42,12 @@ export class CgroupMembers implements MemberFinder {
       return [layout, layout?.subtree.flatMap((directory) => readCgroupPids(pass.files, directory)) ?? []];
     };
     let [layout, pids] = look();
-    const wasRunning = this.lastPids.length > 0;
-    if (!layout || (wasRunning && !pids.includes(this.lastPids[0]!))) {
-      // After a restart its cgroups may be laid out anew.
+    if (!pids.includes(this.firstPid)) {
+      // It has stopped or started, and its cgroups may be gone or laid out anew.
       this.layout.expire();
       [layout, pids] = look();
     }
-    this.lastPids = pids;
+    this.firstPid = pids[0] ?? 0;
     if (!layout) return null;
     const cpuSeconds = readCgroupCpuSeconds(pass.files, layout.own);
     if (cpuSeconds !== undefined) return { pids, cgroups: layout.cgroups, cpuSeconds, cpuSource: this.path };

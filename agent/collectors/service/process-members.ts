@@ -37,6 +37,7 @@ export class ProcessMembers implements MemberFinder {
       this.members = this.select(pass);
       stats = this.readMembers(pass);
     }
+    this.members = stats;
     const main = stats[0];
     if (!main) return null;
     if (main.id !== oldest?.id) this.cgroups.expire();

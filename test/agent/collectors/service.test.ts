@@ -58,6 +58,13 @@ describe('a unit', () => {
     },
   );
 
+  it('is not found once its cgroup, empty for a while, is removed', () => {
+    const host = fakeHost({ service: 'unit:db' });
+    const files = cgroups({ 'system.slice/db.service/cgroup.procs': '' });
+    host.run(2, () => ({ 'proc/self/mountinfo': V2_MOUNT, ...files }));
+    expect(host.sample(removed(files)).codes).toEqual(['service-not-found']);
+  });
+
   it('says so when its processes cannot be seen', () => {
     const { codes } = fakeHost({ service: 'unit:db' }).sample(
       cgroups({ 'cgroup.controllers': '', 'system.slice/db.service/cgroup.procs': '0\n' }),

@@ -92,6 +92,11 @@ describe('a source that fails', () => {
     expect(seen.size).toBe(2);
   });
 
+  it('says when a plain port is given as https', async () => {
+    const { host } = await serve((_, response) => response.end());
+    await expect((await openSource(`https://${host}/`)).poll()).rejects.toThrow(/does not speak TLS/);
+  });
+
   it('ends a poll that hangs when it is closed', async () => {
     let requests = 0;
     const { url } = await serve((_, response) => ++requests === 1 && response.end('jobs 1\n'));
