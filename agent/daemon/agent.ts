@@ -19,6 +19,8 @@ const LEARNING_SECONDS = 14 * 86_400;
 const MINUTES_BETWEEN_PAUSES = 100;
 /** History writes each minute as it ends; a worker is handed the ones that may not be on disk. */
 const RECENT_SECONDS = 600;
+/** The analysis is most of a scrape's cost, and a mean moves little in this share of its span. */
+const SCRAPE_LAG_SHARE = 0.12;
 const BUILD = { version: VERSION, nodejs: process.versions.node };
 
 export interface AgentOptions {
@@ -114,7 +116,7 @@ export class Agent implements Answers {
   }
 
   snapshot(): Snapshot {
-    const analysis = this.analysis();
+    const analysis = this.#monitor.analysis(SCRAPE_LAG_SHARE);
     const outlook = this.#outlook.current(this.#outlookQuestion(analysis));
     return { analysis, outlook, build: BUILD, ...this.#monitor.measurements() };
   }

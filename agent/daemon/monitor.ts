@@ -25,7 +25,7 @@ export class Monitor {
   readonly #totals = new Totals();
   #sample: Sample | undefined;
   #sampledAt: number;
-  #analysis: Analysis | undefined;
+  #kept: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
 
   constructor(options: MonitorOptions) {
     this.#options = { ...options };
@@ -36,7 +36,7 @@ export class Monitor {
   reconfigure(settings: Settings, forecaster = this.#options.forecaster): void {
     Object.assign(this.#options, { settings, forecaster });
     this.#recency.timing = settings;
-    this.#analysis = undefined;
+    this.#kept = undefined;
   }
 
   record(sample: Sample): void {
@@ -44,7 +44,6 @@ export class Monitor {
     const now = clock.monotonic();
     this.#sample = sample;
     this.#sampledAt = now;
-    this.#analysis = undefined;
     if (!sample.interval) return;
     this.#recency.add(sample.interval, now);
     this.#totals.add(applyCapacities(sample.interval, settings.capacities), now);
@@ -63,10 +62,16 @@ export class Monitor {
     return [...(this.#sample?.warnings ?? []), ...this.#options.ownWarnings()];
   }
 
-  analysis(): Analysis {
+  /** @param lagShare How far a whole forecast may lag the samples, as a share of the span that it averages. */
+  analysis(lagShare = 0): Analysis {
     const { forecaster, clock } = this.#options;
-    this.#analysis ??= forecaster.analysis(clock.wall());
-    const current = withdrawStale(this.#analysis, this.#recency.at(clock.monotonic()));
+    const now = clock.monotonic();
+    const kept = this.#kept;
+    const lagSeconds = kept?.analysis.headroomRatio == null ? 0 : lagShare * kept.analysis.windowSeconds;
+    if (!kept || (kept.sample !== this.#sample && now - kept.madeAt >= lagSeconds)) {
+      this.#kept = { analysis: forecaster.analysis(clock.wall()), sample: this.#sample, madeAt: now };
+    }
+    const current = withdrawStale(this.#kept!.analysis, this.#recency.at(now));
     return { ...current, warnings: [...this.warnings(), ...current.warnings] };
   }
 

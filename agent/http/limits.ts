@@ -7,7 +7,7 @@ export const LIMITS = {
   /** Longer than the usual scrape interval, so that a scraper keeps its connection. */
   idleConnectionSeconds: 125,
   waitingJobs: 64,
-  jobSeconds: 10,
+  jobSeconds: 20,
   workerHeapMegabytes: 512,
   idleWorkerSeconds: 15,
   historyPoints: 50_000,

@@ -1,13 +1,12 @@
+import '../frugal-start.js';
 import type { Command } from 'commander';
 import { SERVE_OPTIONS } from '../../agent/config/options.js';
 import { settingsWith, type Settings } from '../../agent/config/settings.js';
-import { runFrugally } from '../../agent/daemon/engine.js';
 import { withExamples } from '../flags.js';
 import { addSettingFlags } from '../setting-flags.js';
 import { printBlocks } from '../terminal/text.js';
 
 async function serve(readSettings: () => Promise<Settings>): Promise<void> {
-  runFrugally();
   const starting = import('../../agent/daemon/daemon.js').then(async ({ startDaemon }) =>
     startDaemon(await readSettings()),
   );

@@ -84,6 +84,18 @@ describe('series', () => {
     expect(series.get(`kneepoint_resource_busy_seconds_total${DISK}`)).toBeCloseTo(30);
   });
 
+  it('lag the samples by little, and the API by nothing', async () => {
+    const { agent, run, metrics } = await warmAgent();
+    const doubled = (interval: Interval) => (interval.completions!.default! *= 2);
+    const scraped = async () => (await metrics()).get('kneepoint_throughput_per_second')!;
+    run(40, doubled);
+    const before = await scraped();
+    expect(before).toBeGreaterThan(55);
+    run(5, doubled);
+    expect(await scraped()).toBe(before);
+    expect(agent.analysis().throughput).toBeGreaterThan(before);
+  });
+
   it('go with their resource or class', async () => {
     const { run, metrics } = await warmAgent();
     const replaced = (interval: Interval) => {
