@@ -15,7 +15,9 @@ const errorOf = (value: number | null, truth: number | null): number => Math.abs
 
 function spread(errors: number[]): string[] {
   const sorted = errors.toSorted((a, b) => a - b);
-  return [0.5, 0.95, 1].map((share) => `${formatNumber(100 * sorted[Math.ceil(share * sorted.length) - 1]!, 2)}%`);
+  return [0.5, 0.95, 1].map(
+    (share) => `${formatNumber(100 * sorted[Math.ceil(share * sorted.length) - 1]!, 2)}%`,
+  );
 }
 
 const rows: string[][] = [];
@@ -49,11 +51,18 @@ for (const load of [0.5, 0.9]) {
         const notation = `${arrival}/${service}/${servers}`;
         const queue = { notation, arrivalRate: load * servers, serviceSeconds: 1, arrivalCv, serviceCv };
         const { exact, responseSeconds } = solveQueue(queue);
-        if (!exact) errors.push(errorOf(responseSeconds, simulateQueue(queue, { jobs: 2e6 }).responseSeconds!.estimate));
+        if (!exact)
+          errors.push(
+            errorOf(responseSeconds, simulateQueue(queue, { jobs: 2e6 }).responseSeconds!.estimate),
+          );
       }
     }
   }
-  rows.push([`allen-cunneen, ${errors.length} queues at ${load * 100}% load`, 'responseSeconds', ...spread(errors)]);
+  rows.push([
+    `allen-cunneen, ${errors.length} queues at ${load * 100}% load`,
+    'responseSeconds',
+    ...spread(errors),
+  ]);
 }
 
 console.log(renderTable(['Method', 'Figure', 'Median', '95th percentile', 'Worst'], rows, [0, 1]));

@@ -1,9 +1,10 @@
 // Solver time beside Octave's queueing package (Debian: octave-queueing). Ours includes checking the model.
+// The built code is timed, as users run it.
 import { solveNetwork, type NetworkModel } from '../dist/analyzer/networks/index.js';
 import { simulateQueue } from '../dist/analyzer/simulation/index.js';
 import { renderTable } from '../dist/cli/terminal/table.js';
 import { formatNumber, formatSeconds } from '../dist/shared/format.js';
-import { timeOctave } from './solvers/octave.js';
+import { timeOctave, type OctaveRun } from './solvers/octave.js';
 
 const SIMULATED_JOBS = 2_000_000;
 
@@ -41,22 +42,32 @@ function report(work: string, figures: [string, string, string], target: string,
   if (!met) process.exitCode = 1;
 }
 
-function race(work: string, model: NetworkModel, octave: { seconds: number; throughput: number }, times: number): void {
+function race(work: string, model: NetworkModel, octave: OctaveRun, times: number): void {
   const seconds = time(() => solveNetwork(model), 20);
   const agrees = Math.abs(solveNetwork(model).classes[0]!.throughput! / octave.throughput - 1) < 1e-9;
   const ratio = octave.seconds / seconds;
   const outcome = agrees ? `${formatNumber(ratio)} times faster` : 'another answer';
-  report(work, [formatSeconds(octave.seconds), formatSeconds(seconds), outcome], `${times} times`, agrees && ratio >= times);
+  report(
+    work,
+    [formatSeconds(octave.seconds), formatSeconds(seconds), outcome],
+    `${times} times`,
+    agrees && ratio >= times,
+  );
 }
 
-const matrix = (demands: number[][]): string => `S = [${demands.map((row) => row.join(' ')).join(';')}]; V = ones(size(S))`;
+const matrix = (demands: number[][]): string =>
+  `S = [${demands.map((row) => row.join(' ')).join(';')}]; V = ones(size(S))`;
 
 const oneClass = demandTable(1, 20);
 const octaveOneClass = timeOctave(matrix(oneClass), '[U R Q X] = qncsmva(10000, S, V, ones(1, 20), 150)', 5);
 race('One class, 10,000 users, 20 stations', modelOf(oneClass, 10_000, 150), octaveOneClass, 50);
 
 const threeClasses = demandTable(3, 10);
-const octaveThree = timeOctave(matrix(threeClasses), '[U R Q X] = qncmmva([30 30 30], S, V, ones(1, 10), [1 1 1])', 1);
+const octaveThree = timeOctave(
+  matrix(threeClasses),
+  '[U R Q X] = qncmmva([30 30 30], S, V, ones(1, 10), [1 1 1])',
+  1,
+);
 race('3 classes of 30 users, 10 stations', modelOf(threeClasses, 30, 1), octaveThree, 200);
 
 // At the knee, where every server count matters.

@@ -1,6 +1,7 @@
-export function sum(values: Iterable<number>): number {
+export function sum(values: ArrayLike<number>): number {
   let total = 0;
-  for (const value of values) total += value;
+  // An iterator is ten times slower over a million states.
+  for (let index = 0; index < values.length; index++) total += values[index]!;
   return total;
 }
 

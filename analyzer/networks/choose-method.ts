@@ -1,5 +1,5 @@
 import { InputError } from '../../shared/errors.js';
-import { sum } from '../markov/arithmetic.js';
+import { sum, sumOf } from '../markov/arithmetic.js';
 import type { ClosedNetwork, ClosedSolution } from './closed-network.js';
 import { convolution, convolutionSteps } from './convolution.js';
 import { approximateMva, linearizerFits } from './linearizer.js';
@@ -14,10 +14,23 @@ export function solveClosed(
   network: ClosedNetwork,
   settings: SolveSettings,
 ): ClosedSolution & { method: ClosedMethod } {
+  if (network.centers.length === 0) return { method: 'mva', ...withoutQueues(network) };
   const method = chooseMethod(network, settings);
   if (method === 'mva') return { method, ...meanValueAnalysis(network) };
   if (method === 'convolution') return { method, ...convolution(network, settings.distributions) };
   return { method, ...approximateMva(network, method) };
+}
+
+/** Chains that never meet in a line are solved one at a time, however many there are. */
+function withoutQueues({ populations, delaySeconds }: ClosedNetwork): ClosedSolution {
+  const alone = populations.map((population, chain) =>
+    meanValueAnalysis({ populations: [population], delaySeconds: [delaySeconds[chain]!], centers: [] }),
+  );
+  return {
+    throughputs: alone.map(({ throughputs }) => throughputs[0]!),
+    centers: [],
+    logConstant: sumOf(alone, ({ logConstant }) => logConstant!),
+  };
 }
 
 function chooseMethod(

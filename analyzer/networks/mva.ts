@@ -28,15 +28,21 @@ export function meanValueAnalysis(network: ClosedNetwork): ClosedSolution {
   // Open chains leave the closed ones what they do not use.
   const spareSpeeds = centers.map(({ speeds, openLoad }) => speeds[0]! - openLoad);
   const demands = Float64Array.from(
-    populations.flatMap((_, chain) => centers.map((each, center) => each.demands[chain]! / spareSpeeds[center]!)),
+    populations.flatMap((_, chain) =>
+      centers.map((each, center) => each.demands[chain]! / spareSpeeds[center]!),
+    ),
   );
   const { throughputs, residences, logConstant } =
-    populations.length === 1 ? oneChain(populations[0]!, delaySeconds[0]!, demands) : severalChains(network, demands);
+    populations.length === 1
+      ? oneChain(populations[0]!, delaySeconds[0]!, demands)
+      : severalChains(network, demands);
   return {
     throughputs: Array.from(throughputs),
     logConstant,
     centers: spareSpeeds.map((spareSpeed, center) => {
-      const jobs = populations.map((_, chain) => throughputs[chain]! * residences[chain * centers.length + center]!);
+      const jobs = populations.map(
+        (_, chain) => throughputs[chain]! * residences[chain * centers.length + center]!,
+      );
       return { jobs, openStretch: (1 + sum(jobs)) / spareSpeed };
     }),
   };

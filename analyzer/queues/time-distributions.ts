@@ -1,6 +1,6 @@
 import type { Survival, TimeDistributions } from './result.js';
 
-const NEGLIGIBLE = 1e-30;
+const NEGLIGIBLE = 1e-22;
 
 /** M/M/m, first come first served: a wait is nothing, or exponential at `drainRate` = m mu - lambda. */
 export function unboundedTimes(
@@ -32,6 +32,7 @@ export function boundedTimes(
 ): TimeDistributions {
   const last = departuresNeeded.length - 1;
   const survivesTick = 1 - 1 / servers;
+  const logSurvivesTick = Math.log1p(-1 / servers);
   const waiting = new Float64Array(last + 1);
   for (let ticks = last - 1; ticks >= 0; ticks--) {
     waiting[ticks] = waiting[ticks + 1]! + departuresNeeded[ticks + 1]!;
@@ -41,7 +42,7 @@ export function boundedTimes(
 
   const waitingAfter = (ticks: number): number => waiting[ticks] ?? 0;
   const presentAfter = (ticks: number): number =>
-    waitingAfter(ticks) + (inService[ticks] ?? inService[last]! * survivesTick ** (ticks - last));
+    waitingAfter(ticks) + (inService[ticks] ?? inService[last]! * Math.exp(logSurvivesTick * (ticks - last)));
   const survival =
     (after: (ticks: number) => number): Survival =>
     (seconds) => {
@@ -76,7 +77,7 @@ export function percentileOf(survival: Survival, percentile: number, typicalSeco
   let low = 0;
   let high = typicalSeconds;
   while (survival(high) > beyond) [low, high] = [high, 2 * high];
-  for (let step = 0; step < 200 && high - low > 1e-14 * high; step++) {
+  for (let step = 0; step < 200 && high - low > 1e-12 * high; step++) {
     const middle = (low + high) / 2;
     if (survival(middle) > beyond) low = middle;
     else high = middle;

@@ -37,7 +37,8 @@ export class Histogram {
 
   merge(other: Histogram): void {
     const last = bucketOf(other.most);
-    for (let bucket = bucketOf(other.least); bucket <= last; bucket++) this.counts[bucket]! += other.counts[bucket]!;
+    for (let bucket = bucketOf(other.least); bucket <= last; bucket++)
+      this.counts[bucket]! += other.counts[bucket]!;
     this.zeros += other.zeros;
     this.total += other.total;
     this.least = Math.min(this.least, other.least);

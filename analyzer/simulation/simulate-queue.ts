@@ -70,7 +70,12 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
     responseP95Seconds: responses?.at(-1) ?? null,
     waitSeconds: ratio((batch) => sum(batch.waitSeconds), completions),
     waitProbability: means?.chance((batch) => batch.foundServersBusy, completions, canWait) ?? null,
-    lossProbability: means?.chance(({ lost }) => lost, ({ offered }) => offered, canLose) ?? null,
+    lossProbability:
+      means?.chance(
+        ({ lost }) => lost,
+        ({ offered }) => offered,
+        canLose,
+      ) ?? null,
     percentiles: settings.percentiles.map((percentile, index) => ({
       percentile,
       waitSeconds: waits?.[index] ?? null,

@@ -6,6 +6,8 @@ import { Heap, type HeapItem } from './heap.js';
 import { Histogram } from './histogram.js';
 import { optionsSchema } from './run.js';
 
+const MAX_KEPT_TIMES = 100_000;
+
 const traceOptionsSchema = optionsSchema.pick({ percentiles: true }).extend({ servers: count(1).default(1) });
 
 export type TraceOptions = z.input<typeof traceOptionsSchema>;
@@ -35,6 +37,23 @@ export interface TraceResult {
   percentiles: { percentile: number; waitSeconds: number; responseSeconds: number }[];
 }
 
+/** Exact percentiles for a trace short enough to check by hand, and a histogram's for any longer. */
+class Times {
+  private readonly histogram = new Histogram();
+  private all: number[] | null = [];
+
+  add(seconds: number): void {
+    this.histogram.add(seconds);
+    if (this.all && this.all.push(seconds) > MAX_KEPT_TIMES) this.all = null;
+  }
+
+  percentile(percentile: number): number {
+    if (!this.all) return this.histogram.percentile(percentile);
+    const rank = Math.max(1, Math.ceil((this.all.length * percentile) / 100));
+    return this.all.sort((a, b) => a - b)[rank - 1]!;
+  }
+}
+
 /**
  * Lindley's recursion: first come, first served over given arrivals and service times, a job at a time so
  * that a trace of any length fits. With several servers a job takes the first to be free.
@@ -43,8 +62,8 @@ export class TraceReplay {
   private readonly settings: z.output<typeof traceOptionsSchema>;
   /** When each server is free, counted from the first arrival so that epoch times cost no digits. */
   private readonly freeAt = new Heap<HeapItem>();
-  private readonly waits = new Histogram();
-  private readonly responses = new Histogram();
+  private readonly waits = new Times();
+  private readonly responses = new Times();
   private readonly totals = { jobs: 0, waited: 0, waitSeconds: 0, serviceSeconds: 0, maxWait: 0, span: 0 };
   private firstArrival: number | undefined;
   private lastArrival = -Infinity;

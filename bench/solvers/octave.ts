@@ -7,7 +7,7 @@ export interface OctaveRun {
 
 /** The least CPU time of `call`, which must set X, with Octave's start-up and first parse left out. */
 export function timeOctave(setup: string, call: string, runs: number): OctaveRun {
-  const script = `pkg load queueing; ${setup}; best = Inf;
+  const script = `warning("off", "all"); pkg load queueing; ${setup}; best = Inf;
     for run = 0:${runs}
       started = cputime(); ${call}; spent = cputime() - started;
       if run > 0, best = min(best, spent); end

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { amount, count, name, percentile, positiveAmount, samples, variation } from './quantities.js';
 
 const MAX_QUESTIONS = 20;
+const MAX_JOB_COUNTS = 200;
 const MAX_PRIORITY_CLASSES = 100;
 
 /** What the formulas, the sizing and the simulator all take. */
@@ -33,7 +34,11 @@ export const queueModelSchema = z.strictObject({
 
 export const queueRequestSchema = queueModelSchema.extend({
   percentiles: z.array(percentile).max(MAX_QUESTIONS).optional().describe('50, 95 and 99 if left out'),
-  jobCounts: z.array(count(0)).max(1000).optional().describe('Each n to give P(N = n) and P(N >= n) for'),
+  jobCounts: z
+    .array(count(0))
+    .max(MAX_JOB_COUNTS)
+    .optional()
+    .describe('Each n to give P(N = n) and P(N >= n) for'),
   withinSeconds: z
     .array(amount)
     .max(MAX_QUESTIONS)

@@ -51,12 +51,17 @@ function renderBounds({ asymptotic, balanced }: Bounds): string {
 
 /** Where speed depends on the jobs present, being busy says little about how much more a station can take. */
 function renderLoadNotes({ stations, exact }: NetworkResult): Block {
-  return exact && stations
-    .filter(({ load, utilization }) => load !== null && Math.abs(load - utilization!) > 0.005)
-    .map(({ name, load, utilization }) =>
-      wrap(`${name} has a job ${formatShare(utilization!)} of the time, and does ${formatShare(load!)} of the work that it could with a long line.`),
-    )
-    .join('\n');
+  return (
+    exact &&
+    stations
+      .filter(({ load, utilization }) => load !== null && Math.abs(load - utilization!) > 0.005)
+      .map(({ name, load, utilization }) =>
+        wrap(
+          `${name} has a job ${formatShare(utilization!)} of the time, and does ${formatShare(load!)} of the work that it could with a long line.`,
+        ),
+      )
+      .join('\n')
+  );
 }
 
 function renderDistributions({ stations }: NetworkResult): Block {

@@ -120,7 +120,15 @@ export const lawsView: View<LawsResult> = {
       ? 'No law gives anything more from these quantities.'
       : renderCells(
           derived.map(({ quantity, value, law }) => [
-            ['Quantity', sentenceCase(quantity.replace(/^(demand|period)Seconds/, '$1').replace('Seconds', 'Time').replace(/[A-Z]/g, ' $&'))],
+            [
+              'Quantity',
+              sentenceCase(
+                quantity
+                  .replace(/^(demand|period)Seconds/, '$1')
+                  .replace('Seconds', 'Time')
+                  .replace(/[A-Z]/g, ' $&'),
+              ),
+            ],
             ['Value', formatQuantity(quantity, value)],
             ['By the law', law],
           ]),

@@ -1,18 +1,40 @@
 import { describe, expect, it } from 'vitest';
-import { applyLaws, closedBounds, flowBalance, generalResponseSeconds, serviceSecondsFromQueueLength } from '../../../analyzer/laws/index.js';
+import {
+  applyLaws,
+  closedBounds,
+  flowBalance,
+  generalResponseSeconds,
+  serviceSecondsFromQueueLength,
+} from '../../../analyzer/laws/index.js';
 import { solveQueue } from '../../../analyzer/queues/index.js';
 import { expectClose } from '../../support/close.js';
 
 describe('the operational laws', () => {
   it('lead from counts to a service time', () => {
-    const { quantities } = applyLaws({ completions: 9000, periodSeconds: 3600, utilization: 0.42, visits: 23 });
+    const { quantities } = applyLaws({
+      completions: 9000,
+      periodSeconds: 3600,
+      utilization: 0.42,
+      visits: 23,
+    });
     expect(quantities).toMatchObject({ throughput: 2.5, resourceThroughput: 57.5 });
     expectClose(quantities.demandSeconds, 0.168);
     expectClose(quantities.serviceSeconds, 0.168 / 23);
   });
 
   it('give any one quantity from all the others', () => {
-    const all = { throughput: 200, users: 500, thinkSeconds: 2, responseSeconds: 0.5, jobs: 100, visits: 3, resourceThroughput: 600, serviceSeconds: 0.004, demandSeconds: 0.012, utilization: 0.6 };
+    const all = {
+      throughput: 200,
+      users: 500,
+      thinkSeconds: 2,
+      responseSeconds: 0.5,
+      jobs: 100,
+      visits: 3,
+      resourceThroughput: 600,
+      serviceSeconds: 0.004,
+      demandSeconds: 0.012,
+      utilization: 0.6,
+    };
     for (const [name, value] of Object.entries(all)) {
       const { derived } = applyLaws({ ...all, servers: 4, [name]: undefined });
       expect(derived.map(({ quantity }) => quantity)).toEqual([name]);
@@ -29,7 +51,12 @@ describe('the operational laws', () => {
   ])('refuse %j', (given, message) => expect(() => applyLaws(given)).toThrow(message));
 
   it('sum response times over visits', () => {
-    expect(generalResponseSeconds([{ visits: 3, responseSeconds: 2 }, { visits: 0.5, responseSeconds: 4 }])).toBe(8);
+    expect(
+      generalResponseSeconds([
+        { visits: 3, responseSeconds: 2 },
+        { visits: 0.5, responseSeconds: 4 },
+      ]),
+    ).toBe(8);
   });
 
   it('tell whether the flow balances', () => {
@@ -40,8 +67,14 @@ describe('the operational laws', () => {
   it('recover a service time from a queue length, with or without the job in service', () => {
     const { jobs, waitingJobs } = solveQueue({ notation: 'M/M/1', arrivalRate: 30, serviceSeconds: 0.011 });
     expectClose(serviceSecondsFromQueueLength({ queueLength: waitingJobs!, throughput: 30 }), 0.011);
-    expectClose(serviceSecondsFromQueueLength({ queueLength: jobs!, throughput: 30, includesJobInService: true }), 0.011);
-    expectClose(applyLaws({ queueLength: waitingJobs!, resourceThroughput: 30 }).quantities.serviceSeconds, 0.011);
+    expectClose(
+      serviceSecondsFromQueueLength({ queueLength: jobs!, throughput: 30, includesJobInService: true }),
+      0.011,
+    );
+    expectClose(
+      applyLaws({ queueLength: waitingJobs!, resourceThroughput: 30 }).quantities.serviceSeconds,
+      0.011,
+    );
     expect(serviceSecondsFromQueueLength({ queueLength: 0, throughput: 30 })).toBe(0);
   });
 });
@@ -58,7 +91,10 @@ describe('bounds', () => {
   });
 
   it('meet on a balanced network', () => {
-    const { balanced } = closedBounds({ stations: [{ demandSeconds: 1 }, { demandSeconds: 1 }], population: 4 });
+    const { balanced } = closedBounds({
+      stations: [{ demandSeconds: 1 }, { demandSeconds: 1 }],
+      population: 4,
+    });
     expect(balanced!.throughput).toEqual({ low: 0.8, high: 0.8 });
   });
 });

@@ -34,5 +34,8 @@ it('still compares one fast server with many slow ones when the shortest line is
 });
 
 it('is not stable when the load fills the servers and nothing is turned away', () => {
-  expect(compareLines({ arrivalRate: 3, serviceSeconds: 1, servers: 2 })).toMatchObject({ stable: false, load: 1.5 });
+  expect(compareLines({ arrivalRate: 3, serviceSeconds: 1, servers: 2 })).toMatchObject({
+    stable: false,
+    load: 1.5,
+  });
 });

@@ -14,11 +14,20 @@ function* placements(populations: number[]): Iterable<number[]> {
 export function enumerate(model: any) {
   const closed = model.classes.filter((each) => each.population);
   const speed = (station, jobs) =>
-    station.kind === 'delay' ? jobs : (station.speeds?.[Math.min(jobs, station.speeds.length) - 1] ?? Math.min(jobs, station.servers ?? 1));
+    station.kind === 'delay'
+      ? jobs
+      : (station.speeds?.[Math.min(jobs, station.speeds.length) - 1] ?? Math.min(jobs, station.servers ?? 1));
 
   function weigh(station, counts: number[]) {
-    const openLoad = model.classes.reduce((load, each) => load + (each.arrivalRate ?? 0) * station.demandSeconds[each.name], 0);
-    const own = counts.reduce((product, count, index) => (product * station.demandSeconds[closed[index].name] ** count) / factorial(count), 1);
+    const openLoad = model.classes.reduce(
+      (load, each) => load + (each.arrivalRate ?? 0) * station.demandSeconds[each.name],
+      0,
+    );
+    const own = counts.reduce(
+      (product, count, index) =>
+        (product * station.demandSeconds[closed[index].name] ** count) / factorial(count),
+      1,
+    );
     const closedJobs = counts.reduce((a, b) => a + b, 0);
     let [weight, jobs] = [0, 0];
     for (let open = 0; open <= (openLoad > 0 ? MOST_OPEN_JOBS : 0); open++) {
@@ -35,15 +44,26 @@ export function enumerate(model: any) {
   (function place(left: number[], weight: number, jobs: number[]) {
     const station = model.stations[jobs.length];
     if (!station) {
-      const whole = left.reduce((product, count, index) => (product * closed[index].thinkSeconds ** count) / factorial(count), weight);
+      const whole = left.reduce(
+        (product, count, index) => (product * closed[index].thinkSeconds ** count) / factorial(count),
+        weight,
+      );
       constant += whole;
       jobs.forEach((count, index) => (totals[index] += whole * count));
       return;
     }
     for (const counts of placements(left)) {
       const here = weigh(station, counts);
-      place(left.map((count, index) => count - counts[index]), weight * here.weight, [...jobs, here.jobs]);
+      place(
+        left.map((count, index) => count - counts[index]),
+        weight * here.weight,
+        [...jobs, here.jobs],
+      );
     }
-  })(closed.map((each) => each.population), 1, []);
+  })(
+    closed.map((each) => each.population),
+    1,
+    [],
+  );
   return { constant, jobs: totals.map((total) => total / constant) };
 }

@@ -11,11 +11,22 @@ export const steadyStation = fc.oneof(
 );
 export const anyStation = fc.oneof(
   steadyStation,
-  fc.record({ speeds: fc.array(between(8, 30).map((tenths) => tenths / 10), { minLength: 1, maxLength: 5 }) }),
+  fc.record({
+    speeds: fc.array(
+      between(8, 30).map((tenths) => tenths / 10),
+      { minLength: 1, maxLength: 5 },
+    ),
+  }),
 );
 
 /** Open classes are kept light enough that every network is stable. */
-export function models({ station = anyStation as fc.Arbitrary<object>, closed = 3, open = 0, population = 5, stations = 4 }) {
+export function models({
+  station = anyStation as fc.Arbitrary<object>,
+  closed = 3,
+  open = 0,
+  population = 5,
+  stations = 4,
+}) {
   return fc
     .record({
       closedClasses: fc.array(
@@ -24,17 +35,25 @@ export function models({ station = anyStation as fc.Arbitrary<object>, closed = 
       ),
       openClasses: fc.array(fc.record({ arrivalRate: seconds.map((rate) => rate / 5) }), { maxLength: open }),
       kinds: fc.array(station, { minLength: 2, maxLength: stations }),
-      demands: fc.array(fc.oneof({ arbitrary: seconds, weight: 4 }, fc.constant(0)), { minLength: 40, maxLength: 40 }),
+      demands: fc.array(fc.oneof({ arbitrary: seconds, weight: 4 }, fc.constant(0)), {
+        minLength: 40,
+        maxLength: 40,
+      }),
     })
     .map(({ closedClasses, openClasses, kinds, demands }): any => {
-      const classes = [...closedClasses, ...openClasses].map((each, index) => ({ name: `c${index}`, ...each }));
+      const classes = [...closedClasses, ...openClasses].map((each, index) => ({
+        name: `c${index}`,
+        ...each,
+      }));
       const demandAt = (at: number, jobClass: number) => demands[at * 5 + jobClass] || (at === 0 ? 0.1 : 0);
       return {
         classes,
         stations: kinds.map((kind, at) => ({
           name: `s${at}`,
           ...kind,
-          demandSeconds: Object.fromEntries(classes.map(({ name }, jobClass) => [name, demandAt(at, jobClass)])),
+          demandSeconds: Object.fromEntries(
+            classes.map(({ name }, jobClass) => [name, demandAt(at, jobClass)]),
+          ),
         })),
       };
     });

@@ -4,12 +4,18 @@ import { expectClose } from '../../support/close.js';
 
 const ring = (population: number) => ({
   classes: [{ name: 'job', population }],
-  stations: [{ name: 'a', serviceSeconds: 2 }, { name: 'b', serviceSeconds: 3 }],
+  stations: [
+    { name: 'a', serviceSeconds: 2 },
+    { name: 'b', serviceSeconds: 3 },
+  ],
   routing: { a: { b: 1 }, b: { a: 1 } },
 });
 const feedback = (routing: any, arrivalRate = 1): any => ({
   classes: [{ name: 'job', arrivalRate }],
-  stations: [{ name: 'cpu', serviceSeconds: 0.1 }, { name: 'disk', serviceSeconds: 0.2 }],
+  stations: [
+    { name: 'cpu', serviceSeconds: 0.1 },
+    { name: 'disk', serviceSeconds: 0.2 },
+  ],
   routing,
 });
 const loop = { cpu: { disk: 0.75, exit: 0.25 }, disk: { cpu: 1 } };
@@ -34,15 +40,26 @@ describe('state probabilities', () => {
 
   it('add up to 1 over the states of two classes, with those left over thinking', () => {
     const model = {
-      classes: [{ name: 'x', population: 2, thinkSeconds: 1 }, { name: 'y', population: 1, thinkSeconds: 3 }],
+      classes: [
+        { name: 'x', population: 2, thinkSeconds: 1 },
+        { name: 'y', population: 1, thinkSeconds: 3 },
+      ],
       stations: [{ name: 'cpu', servers: 2, demandSeconds: { x: 0.5, y: 2 } }],
     };
-    const each = [0, 1, 2].flatMap((x) => [0, 1].map((y) => solveNetwork(model, { state: { cpu: { x, y } } }).stateProbability!));
-    expectClose(each.reduce((a, b) => a + b), 1);
+    const each = [0, 1, 2].flatMap((x) =>
+      [0, 1].map((y) => solveNetwork(model, { state: { cpu: { x, y } } }).stateProbability!),
+    );
+    expectClose(
+      each.reduce((a, b) => a + b),
+      1,
+    );
   });
 
   it('are a product over the stations of an open network', () => {
-    expectClose(solveNetwork(feedback(loop), { state: { cpu: 1, disk: 2 } }).stateProbability, 0.6 * 0.4 * 0.4 * 0.6 ** 2);
+    expectClose(
+      solveNetwork(feedback(loop), { state: { cpu: 1, disk: 2 } }).stateProbability,
+      0.6 * 0.4 * 0.4 * 0.6 ** 2,
+    );
   });
 });
 
@@ -50,7 +67,14 @@ describe('routing', () => {
   it.each([
     ['a map', loop],
     ['a map for each class', { job: { start: { cpu: 1 }, ...loop } }],
-    ['a list', [{ from: 'cpu', to: 'disk', probability: 0.75 }, { from: 'cpu', to: 'exit', probability: 0.25 }, { from: 'disk', to: 'cpu' }]],
+    [
+      'a list',
+      [
+        { from: 'cpu', to: 'disk', probability: 0.75 },
+        { from: 'cpu', to: 'exit', probability: 0.25 },
+        { from: 'disk', to: 'cpu' },
+      ],
+    ],
   ])('gives the visits of a Jackson network, written as %s', (_, routing) => {
     const { stations, classes, bottleneck } = solveNetwork(feedback(routing));
     expectClose(stations[0].throughput, 4);
@@ -93,20 +117,34 @@ describe('the answer', () => {
     [{ discipline: 'lcfs-pr', serviceCv: 3, demandSeconds: { x: 1, y: 2 } }, true],
     [{ kind: 'delay', distribution: 'D', demandSeconds: { x: 1, y: 2 } }, true],
   ])('knows whether %j has product form', (station: any, productForm) => {
-    const classes = [{ name: 'x', population: 2 }, { name: 'y', population: 2 }];
+    const classes = [
+      { name: 'x', population: 2 },
+      { name: 'y', population: 2 },
+    ];
     const result = solveNetwork({ classes, stations: [{ name: 'cpu', ...station }] });
     expect(result).toMatchObject({ productForm, exact: productForm });
     expect(result.warnings.map(({ code }) => code)).toEqual(productForm ? [] : ['not-product-form']);
   });
 
   const large = (classCount: number, extra = {}): any => ({
-    classes: Array.from({ length: classCount }, (_, index) => ({ name: `c${index}`, population: 500, thinkSeconds: 1 + index })),
-    stations: [{ name: 'cpu', demandSeconds: 0.02, ...extra }, { name: 'disk', demandSeconds: 0.001 }],
+    classes: Array.from({ length: classCount }, (_, index) => ({
+      name: `c${index}`,
+      population: 500,
+      thinkSeconds: 1 + index,
+    })),
+    stations: [
+      { name: 'cpu', demandSeconds: 0.02, ...extra },
+      { name: 'disk', demandSeconds: 0.001 },
+    ],
   });
 
   it('is approximate, and says so, when exact work would be too large', () => {
     const result = solveNetwork(large(8, { servers: 16 }));
-    expect(result).toMatchObject({ method: 'linearizer', exact: false, warnings: [{ code: 'network-approximate' }] });
+    expect(result).toMatchObject({
+      method: 'linearizer',
+      exact: false,
+      warnings: [{ code: 'network-approximate' }],
+    });
     expectClose(result.stations[0].load, 1, 0.005);
   });
 
@@ -118,10 +156,19 @@ describe('the answer', () => {
 
   it('covers classes with no jobs, and names that objects already have', () => {
     const { classes } = solveNetwork({
-      classes: [{ name: 'constructor', population: 0 }, { name: 'toString', arrivalRate: 0 }],
-      stations: [{ name: 'a', demandSeconds: 2 }, { name: 'b', demandSeconds: { toString: 1 } }],
+      classes: [
+        { name: 'constructor', population: 0 },
+        { name: 'toString', arrivalRate: 0 },
+      ],
+      stations: [
+        { name: 'a', demandSeconds: 2 },
+        { name: 'b', demandSeconds: { toString: 1 } },
+      ],
     });
-    expect(classes).toMatchObject([{ throughput: 0, responseSeconds: null }, { throughput: 0, responseSeconds: 3 }]);
+    expect(classes).toMatchObject([
+      { throughput: 0, responseSeconds: null },
+      { throughput: 0, responseSeconds: 3 },
+    ]);
   });
 });
 

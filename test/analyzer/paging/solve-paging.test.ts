@@ -4,10 +4,16 @@ import { solvePaging } from '../../../analyzer/paging/index.js';
 import { expectClose } from '../../support/close.js';
 
 it('is a ring whose CPU serves at C x K^2', () => {
-  for (const { jobs, cpuUtilization, diskUtilization } of solvePaging({ faultRate: 1, diskServiceSeconds: 0.04 }).points) {
+  for (const { jobs, cpuUtilization, diskUtilization } of solvePaging({
+    faultRate: 1,
+    diskServiceSeconds: 0.04,
+  }).points) {
     const { stations } = solveNetwork({
       classes: [{ name: 'job', population: jobs }],
-      stations: [{ name: 'cpu', demandSeconds: 1 / jobs ** 2 }, { name: 'disk', demandSeconds: 0.04 }],
+      stations: [
+        { name: 'cpu', demandSeconds: 1 / jobs ** 2 },
+        { name: 'disk', demandSeconds: 0.04 },
+      ],
     });
     expectClose(cpuUtilization, stations[0].utilization!);
     expectClose(diskUtilization, stations[1].utilization!);
@@ -15,8 +21,13 @@ it('is a ring whose CPU serves at C x K^2', () => {
 });
 
 it.each([500, 20, 2, 0.5, 0.1])('thrashes past the peak of CPU utilization, at C = %d', (faultRate) => {
-  const { points, thrashesPastJobs, diskBottleneckJobs } = solvePaging({ faultRate, diskServiceSeconds: 0.01 });
-  expect(points.reduce((best, point) => (point.cpuUtilization > best.cpuUtilization ? point : best)).jobs).toBe(thrashesPastJobs);
+  const { points, thrashesPastJobs, diskBottleneckJobs } = solvePaging({
+    faultRate,
+    diskServiceSeconds: 0.01,
+  });
+  expect(
+    points.reduce((best, point) => (point.cpuUtilization > best.cpuUtilization ? point : best)).jobs,
+  ).toBe(thrashesPastJobs);
   expect(points.find((point) => point.diskUtilization > point.cpuUtilization)!.jobs).toBe(diskBottleneckJobs);
 });
 

@@ -42,7 +42,12 @@ describe('worked values', () => {
 describe('Erlang B and C', () => {
   it('match the queues that they describe, at any size', () => {
     expectClose(erlangB(2, 1), 0.2);
-    for (const [servers, load] of [[1, 0.3], [40, 10], [5000, 4900], [100_000, 99_900]]) {
+    for (const [servers, load] of [
+      [1, 0.3],
+      [40, 10],
+      [5000, 4900],
+      [100_000, 99_900],
+    ]) {
       expectClose(erlangB(servers, load), solve(`M/M/${servers}/${servers}`, load, 1).lossProbability);
       expectClose(erlangC(servers, load), solve(`M/M/${servers}`, load, 1).waitProbability!);
     }
@@ -59,7 +64,12 @@ describe('formulas that overlap', () => {
   const same = (first: any, second: any, fields: string[]) =>
     fields.forEach((field) => expectClose(first[field], second[field], 1e-9, field));
 
-  it.each([[1, 0.5], [2, 1], [4, 3], [200, 190]])('agree between %d servers with endless and with ample room', (servers, rate) => {
+  it.each([
+    [1, 0.5],
+    [2, 1],
+    [4, 3],
+    [200, 190],
+  ])('agree between %d servers with endless and with ample room', (servers, rate) => {
     const fields = ['jobs', 'jobsVariance', 'waitProbability', 'responseP95Seconds', 'busyPeriodSeconds'];
     same(solve(`M/M/${servers}/3000`, rate, 1), solve(`M/M/${servers}`, rate, 1), fields);
   });
@@ -75,29 +85,54 @@ describe('formulas that overlap', () => {
 
   it('give M/G/inf a Poisson number of jobs', () => {
     const result = solve('M/D/inf', 500, 2);
-    same(result, { jobs: 1000, jobsVariance: 1000, responseSeconds: 2 }, ['jobs', 'jobsVariance', 'responseSeconds']);
+    same(result, { jobs: 1000, jobsVariance: 1000, responseSeconds: 2 }, [
+      'jobs',
+      'jobsVariance',
+      'responseSeconds',
+    ]);
   });
 
-  it.each(['priority', 'priority-pr'])('keep the mean wait of FCFS under %s with one service time', (discipline) => {
-    const classes = [{ name: 'a', arrivalRate: 0.3 }, { name: 'b', arrivalRate: 0.5 }];
-    const result = solveQueue({ notation: `M/M/1/${discipline}`, serviceSeconds: 1, classes });
-    expectClose(result.waitSeconds, 4);
-    expectClose(result.classes[0].waitSeconds, (discipline === 'priority' ? 0.8 : 0.3) / 0.7);
-  });
+  it.each(['priority', 'priority-pr'])(
+    'keep the mean wait of FCFS under %s with one service time',
+    (discipline) => {
+      const classes = [
+        { name: 'a', arrivalRate: 0.3 },
+        { name: 'b', arrivalRate: 0.5 },
+      ];
+      const result = solveQueue({ notation: `M/M/1/${discipline}`, serviceSeconds: 1, classes });
+      expectClose(result.waitSeconds, 4);
+      expectClose(result.classes[0].waitSeconds, (discipline === 'priority' ? 0.8 : 0.3) / 0.7);
+    },
+  );
 });
 
 describe('the answer', () => {
-  it.each([[12, 1, 3], [4 * 49, 1 / 49, 1]])('is not stable at %d a second', (rate, seconds, load) => {
+  it.each([
+    [12, 1, 3],
+    [4 * 49, 1 / 49, 1],
+  ])('is not stable at %d a second', (rate, seconds, load) => {
     const result = solve('M/M/4', rate, seconds);
-    expect(result).toMatchObject({ stable: false, utilization: 1, jobs: null, waitSeconds: null, responseP95Seconds: null });
+    expect(result).toMatchObject({
+      stable: false,
+      utilization: 1,
+      jobs: null,
+      waitSeconds: null,
+      responseP95Seconds: null,
+    });
     expectClose(result.load, load);
     expect(result.warnings[0].code).toBe('model-unstable');
   });
 
   it('still serves the classes that fit in an overloaded priority queue', () => {
-    const classes = [{ name: 'a', arrivalRate: 0.5 }, { name: 'b', arrivalRate: 2 }];
+    const classes = [
+      { name: 'a', arrivalRate: 0.5 },
+      { name: 'b', arrivalRate: 2 },
+    ];
     const result = solveQueue({ notation: 'M/M/1/PR', serviceSeconds: 1, classes });
-    expect(result).toMatchObject({ stable: false, classes: [{ responseSeconds: 2 }, { throughput: 0.5, responseSeconds: null }] });
+    expect(result).toMatchObject({
+      stable: false,
+      classes: [{ responseSeconds: 2 }, { throughput: 0.5, responseSeconds: null }],
+    });
   });
 
   it('says when it is an approximation', () => {
@@ -136,12 +171,19 @@ describe('the notation', () => {
   it('gives sound figures or a one-line error for anything', () => {
     const symbol = fc.constantFrom('M', 'M', 'M', 'D', 'G', 'E2', 'H2', 'LN', 'U', 'E0', '');
     const part = fc.constantFrom('1', '2', '7', '300', 'inf', '0', 'm', 'PS', 'PR', 'LCFS', '-1', '1e3');
-    const notation = fc.oneof(
-      fc.string(),
-      { weight: 20, arbitrary: fc.tuple(symbol, symbol, fc.array(part, { minLength: 1, maxLength: 4 })).map((parts) => parts.flat().join('/')) },
-    );
+    const notation = fc.oneof(fc.string(), {
+      weight: 20,
+      arbitrary: fc
+        .tuple(symbol, symbol, fc.array(part, { minLength: 1, maxLength: 4 }))
+        .map((parts) => parts.flat().join('/')),
+    });
     const amount = fc.constantFrom(0, 1e-12, 0.01, 0.5, 1, 3, 1e12, -1, NaN);
-    const request = fc.record({ notation, arrivalRate: amount, serviceSeconds: amount, serviceCv: fc.constantFrom(undefined, undefined, 0.3, 2) });
+    const request = fc.record({
+      notation,
+      arrivalRate: amount,
+      serviceSeconds: amount,
+      serviceCv: fc.constantFrom(undefined, undefined, 0.3, 2),
+    });
     let answers = 0;
     fc.assert(
       fc.property(request, (given) => {

@@ -48,14 +48,21 @@ describe('each queue formula lies in the simulated interval', () => {
     ['M/D/1/PS', { classes, arrivalRate: undefined }],
     ['M/E2/1/priority', { classes, arrivalRate: undefined }],
     ['M/E2/1/priority-pr', { classes, arrivalRate: undefined }],
-    ['M/M/2/priority', { classes: classes.map((each) => ({ ...each, serviceSeconds: 2.2 })), arrivalRate: undefined }],
+    [
+      'M/M/2/priority',
+      { classes: classes.map((each) => ({ ...each, serviceSeconds: 2.2 })), arrivalRate: undefined },
+    ],
   ])('%s %j', (notation, changes) => {
     const queue = { notation, arrivalRate: 0.6, serviceSeconds: 1, ...changes };
     const [solved, simulated] = [solveQueue(queue), simulateQueue(queue, RUN)];
     expect(solved.exact).toBe(true);
-    const fields = 'utilization throughput jobs jobsVariance waitingJobs responseSeconds responseP95Seconds waitSeconds waitProbability lossProbability';
-    for (const field of fields.split(' ')) if (solved[field] !== null) expectInside(simulated[field], solved[field], field);
-    solved.classes.forEach(({ name, responseSeconds }, index) => expectInside(simulated.classes[index].responseSeconds, responseSeconds, name));
+    const fields =
+      'utilization throughput jobs jobsVariance waitingJobs responseSeconds responseP95Seconds waitSeconds waitProbability lossProbability';
+    for (const field of fields.split(' '))
+      if (solved[field] !== null) expectInside(simulated[field], solved[field], field);
+    solved.classes.forEach(({ name, responseSeconds }, index) =>
+      expectInside(simulated.classes[index].responseSeconds, responseSeconds, name),
+    );
     const { waitSeconds } = solved.percentiles[1];
     if (waitSeconds !== null) expectInside(simulated.percentiles[1].waitSeconds, waitSeconds, 'p95 wait');
   });
@@ -66,52 +73,90 @@ describe('each queue formula lies in the simulated interval', () => {
     expect(Math.abs(ratio - 1)).toBeLessThan(0.12);
   });
 
-  it.each([['random', 0, 7], ['shortest-queue', 1, 7], ['shortest-queue', 1, undefined]] as const)('dispatch by %s', (dispatch, layout, capacity) => {
+  it.each([
+    ['random', 0, 7],
+    ['shortest-queue', 1, 7],
+    ['shortest-queue', 1, undefined],
+  ] as const)('dispatch by %s', (dispatch, layout, capacity) => {
     const system = { arrivalRate: 1.6, serviceSeconds: 1, servers: 3, capacity };
     const simulated = simulateQueue({ notation: 'M/M/m', ...system, dispatch }, RUN);
     const solved = compareLines(system).layouts[layout];
-    for (const field of ['throughput', 'waitSeconds', 'lossProbability']) expectInside(simulated[field], solved[field], field);
+    for (const field of ['throughput', 'waitSeconds', 'lossProbability'])
+      expectInside(simulated[field], solved[field], field);
   });
 });
 
 describe('each kind of network lies in the simulated interval', () => {
   it.each<[string, any]>([
-    ['Jackson', {
-      classes: [{ name: 'job', arrivalRate: 1 }],
-      stations: [{ name: 'a', discipline: 'fcfs', serviceSeconds: 0.3 }, { name: 'b', servers: 2, discipline: 'fcfs', serviceSeconds: 1 }],
-      routing: { start: { a: 0.8, b: 0.2 }, a: { b: 0.5, exit: 0.5 }, b: { a: 0.6, exit: 0.4 } },
-    }],
-    ['Gordon-Newell with class switching', {
-      classes: [{ name: 'x', population: 4 }, { name: 'y' }],
-      stations: [{ name: 'a', serviceSeconds: { x: 1, y: 3 } }, { name: 'b', discipline: 'fcfs', serviceSeconds: 2 }],
-      routing: [
-        { from: 'a', to: 'b' },
-        { from: 'b', to: 'a', toClass: 'x', probability: 0.7 },
-        { from: 'b', to: 'a', toClass: 'y', probability: 0.3 },
-      ],
-    }],
-    ['BCMP, with every kind of station', {
-      classes: [{ name: 'x', population: 3, thinkSeconds: 2 }, { name: 'y', population: 4 }],
-      stations: [
-        { name: 'a', distribution: 'D', servers: 2, demandSeconds: { x: 1, y: 2 } },
-        { name: 'b', discipline: 'lcfs-pr', distribution: 'E2', demandSeconds: { x: 0.7, y: 0.3 } },
-        { name: 'c', discipline: 'fcfs', serviceSeconds: 0.3, visits: { x: 0.5, y: 2.3 } },
-        { name: 'd', kind: 'delay', distribution: 'U', demandSeconds: { x: 1, y: 2 } },
-      ],
-    }],
-    ['mixed and load-dependent', {
-      classes: [{ name: 'x', population: 5, thinkSeconds: 3 }, { name: 'y', arrivalRate: 1 }],
-      stations: [
-        { name: 'a', speeds: [1, 1.8, 2.4, 2], demandSeconds: { x: 0.8, y: 0.5 } },
-        { name: 'b', servers: 3, discipline: 'fcfs', demandSeconds: 1 },
-      ],
-    }],
+    [
+      'Jackson',
+      {
+        classes: [{ name: 'job', arrivalRate: 1 }],
+        stations: [
+          { name: 'a', discipline: 'fcfs', serviceSeconds: 0.3 },
+          { name: 'b', servers: 2, discipline: 'fcfs', serviceSeconds: 1 },
+        ],
+        routing: { start: { a: 0.8, b: 0.2 }, a: { b: 0.5, exit: 0.5 }, b: { a: 0.6, exit: 0.4 } },
+      },
+    ],
+    [
+      'Gordon-Newell with class switching',
+      {
+        classes: [{ name: 'x', population: 4 }, { name: 'y' }],
+        stations: [
+          { name: 'a', serviceSeconds: { x: 1, y: 3 } },
+          { name: 'b', discipline: 'fcfs', serviceSeconds: 2 },
+        ],
+        routing: [
+          { from: 'a', to: 'b' },
+          { from: 'b', to: 'a', toClass: 'x', probability: 0.7 },
+          { from: 'b', to: 'a', toClass: 'y', probability: 0.3 },
+        ],
+      },
+    ],
+    [
+      'BCMP, with every kind of station',
+      {
+        classes: [
+          { name: 'x', population: 3, thinkSeconds: 2 },
+          { name: 'y', population: 4 },
+        ],
+        stations: [
+          { name: 'a', distribution: 'D', servers: 2, demandSeconds: { x: 1, y: 2 } },
+          { name: 'b', discipline: 'lcfs-pr', distribution: 'E2', demandSeconds: { x: 0.7, y: 0.3 } },
+          { name: 'c', discipline: 'fcfs', serviceSeconds: 0.3, visits: { x: 0.5, y: 2.3 } },
+          { name: 'd', kind: 'delay', distribution: 'U', demandSeconds: { x: 1, y: 2 } },
+        ],
+      },
+    ],
+    [
+      'mixed and load-dependent',
+      {
+        classes: [
+          { name: 'x', population: 5, thinkSeconds: 3 },
+          { name: 'y', arrivalRate: 1 },
+        ],
+        stations: [
+          { name: 'a', speeds: [1, 1.8, 2.4, 2], demandSeconds: { x: 0.8, y: 0.5 } },
+          { name: 'b', servers: 3, discipline: 'fcfs', demandSeconds: 1 },
+        ],
+      },
+    ],
   ])('%s', (_, model) => {
     const [solved, simulated] = [solveNetwork(model), simulateNetwork(model, { ...RUN, jobs: 60_000 })];
-    const rows = ({ classes, stations }: any) => [...classes, ...stations, ...stations.flatMap((station) => station.classes)];
+    const rows = ({ classes, stations }: any) => [
+      ...classes,
+      ...stations,
+      ...stations.flatMap((station) => station.classes),
+    ];
     rows(simulated).forEach((row, index) => {
       const isShareOfBusyTime = index >= solved.classes.length + solved.stations.length;
-      for (const field of ['throughput', 'responseSeconds', 'jobs', ...(isShareOfBusyTime ? [] : ['utilization'])]) {
+      for (const field of [
+        'throughput',
+        'responseSeconds',
+        'jobs',
+        ...(isShareOfBusyTime ? [] : ['utilization']),
+      ]) {
         if (row[field]) expectInside(row[field], rows(solved)[index][field], `${row.name} ${field}`);
       }
     });
@@ -119,14 +164,26 @@ describe('each kind of network lies in the simulated interval', () => {
 
   it('a birth-death chain, as a load-dependent station', () => {
     const speeds = [1, 3, 2.5];
-    const model = { classes: [{ name: 'job', arrivalRate: 1.5 }], stations: [{ name: 'a', speeds, demandSeconds: 1 }] };
-    expectInside(simulateNetwork(model, RUN).stations[0].jobs, solveBirthDeath({ birthRates: [1.5], deathRates: speeds }).jobs);
+    const model = {
+      classes: [{ name: 'job', arrivalRate: 1.5 }],
+      stations: [{ name: 'a', speeds, demandSeconds: 1 }],
+    };
+    expectInside(
+      simulateNetwork(model, RUN).stations[0].jobs,
+      solveBirthDeath({ birthRates: [1.5], deathRates: speeds }).jobs,
+    );
   });
 
   it('paging, as a ring', () => {
-    const stations = [{ name: 'cpu', demandSeconds: 1 / 36 }, { name: 'disk', demandSeconds: 0.04 }];
+    const stations = [
+      { name: 'cpu', demandSeconds: 1 / 36 },
+      { name: 'disk', demandSeconds: 0.04 },
+    ];
     const simulated = simulateNetwork({ classes: [{ name: 'job', population: 6 }], stations }, RUN);
-    expectInside(simulated.stations[0].utilization, solvePaging({ faultRate: 1, diskServiceSeconds: 0.04 }).points[5].cpuUtilization);
+    expectInside(
+      simulated.stations[0].utilization,
+      solvePaging({ faultRate: 1, diskServiceSeconds: 0.04 }).points[5].cpuUtilization,
+    );
   });
 });
 
@@ -134,26 +191,45 @@ describe('policies with no formula of their own', () => {
   const queue = { arrivalRate: 0.6, serviceSeconds: 1 };
 
   it('round robin is FCFS with a long slice, and near sharing with a short one', () => {
-    const response = (quantumSeconds: number) => simulateQueue({ notation: 'M/D/1/RR', ...queue, quantumSeconds }, { jobs: 60_000 }).responseSeconds;
+    const response = (quantumSeconds: number) =>
+      simulateQueue({ notation: 'M/D/1/RR', ...queue, quantumSeconds }, { jobs: 60_000 }).responseSeconds;
     expectInside(response(1), 1.75);
     expectInside(response(0.025), 2.5);
   });
 
   it('least work left is a central queue', () => {
     const system = { notation: 'M/M/3', arrivalRate: 2, serviceSeconds: 1 };
-    expectInside(simulateQueue({ ...system, dispatch: 'least-work' }, RUN).waitSeconds, solveQueue(system).waitSeconds);
+    expectInside(
+      simulateQueue({ ...system, dispatch: 'least-work' }, RUN).waitSeconds,
+      solveQueue(system).waitSeconds,
+    );
   });
 
   it('taking turns gives each of two servers E2/M/1', () => {
     // The root of s = (2 rho / (2 rho + 1 - s))^2, at rho = 0.5.
     const root = (3 - Math.sqrt(5)) / 2;
-    const simulated = simulateQueue({ notation: 'M/M/2', arrivalRate: 1, serviceSeconds: 1, dispatch: 'round-robin' }, RUN);
+    const simulated = simulateQueue(
+      { notation: 'M/M/2', arrivalRate: 1, serviceSeconds: 1, dispatch: 'round-robin' },
+      RUN,
+    );
     expectInside(simulated.responseSeconds, 1 / (1 - root));
-    expectInside(simulateQueue({ notation: 'E2/M/1', arrivalRate: 0.5, serviceSeconds: 1 }, RUN).responseSeconds, 1 / (1 - root));
+    expectInside(
+      simulateQueue({ notation: 'E2/M/1', arrivalRate: 0.5, serviceSeconds: 1 }, RUN).responseSeconds,
+      1 / (1 - root),
+    );
   });
 
   it('dispatch by size gives each size an M/D/1 queue', () => {
-    const simulated = simulateQueue({ notation: 'M/G/2', arrivalRate: 0.8, serviceSamples: [1, 1, 1, 3], dispatch: 'size', cutoffSeconds: [2] }, RUN);
+    const simulated = simulateQueue(
+      {
+        notation: 'M/G/2',
+        arrivalRate: 0.8,
+        serviceSamples: [1, 1, 1, 3],
+        dispatch: 'size',
+        cutoffSeconds: [2],
+      },
+      RUN,
+    );
     expectInside(simulated.waitSeconds, 0.75 * 0.75 + 0.25 * 2.25);
   });
 });

@@ -12,7 +12,9 @@ describe('a simulation', () => {
   });
 
   it('has intervals that hold the truth about 95 times in 100', () => {
-    const runs = Array.from({ length: 100 }, (_, seed) => simulateQueue(queue, { seed, jobs: 10_000, percentiles: [] }));
+    const runs = Array.from({ length: 100 }, (_, seed) =>
+      simulateQueue(queue, { seed, jobs: 10_000, percentiles: [] }),
+    );
     for (const [field, truth] of Object.entries({ responseSeconds: 2, throughput: 0.5, utilization: 0.5 })) {
       const held = runs.filter((run) => run[field].low <= truth && truth <= run[field].high).length;
       expect(held, field).toBeGreaterThanOrEqual(88);
@@ -28,11 +30,15 @@ describe('a simulation', () => {
   });
 
   it('warns when the run is too short for the load', () => {
-    expect(simulateQueue({ ...queue, arrivalRate: 0.995 }, { jobs: 5000 }).warnings).toMatchObject([{ code: 'simulation-too-short' }]);
+    expect(simulateQueue({ ...queue, arrivalRate: 0.995 }, { jobs: 5000 }).warnings).toMatchObject([
+      { code: 'simulation-too-short' },
+    ]);
   });
 
   it('does not call a loss impossible because it saw none', () => {
-    expect(simulateQueue({ ...queue, capacity: 40 }, { jobs: 3000 }).lossProbability!.high).toBeGreaterThan(0);
+    expect(simulateQueue({ ...queue, capacity: 40 }, { jobs: 3000 }).lossProbability!.high).toBeGreaterThan(
+      0,
+    );
   });
 
   it('has no waits in D/D/1', () => {
@@ -44,8 +50,15 @@ describe('a simulation', () => {
   it('is not run for an unstable model', () => {
     const skipped = { stable: false, measuredJobs: 0, warnings: [{ code: 'model-unstable' }] };
     expect(simulateQueue({ ...queue, arrivalRate: 2 })).toMatchObject({ ...skipped, load: 2, jobs: null });
-    expect(simulateQueue({ ...queue, servers: 2, arrivalRate: 1.5, dispatch: 'size', cutoffSeconds: [0.1] })).toMatchObject(skipped);
-    expect(simulateNetwork({ classes: [{ name: 'a', arrivalRate: 2 }], stations: [{ name: 's', demandSeconds: 1 }] })).toMatchObject(skipped);
+    expect(
+      simulateQueue({ ...queue, servers: 2, arrivalRate: 1.5, dispatch: 'size', cutoffSeconds: [0.1] }),
+    ).toMatchObject(skipped);
+    expect(
+      simulateNetwork({
+        classes: [{ name: 'a', arrivalRate: 2 }],
+        stations: [{ name: 's', demandSeconds: 1 }],
+      }),
+    ).toMatchObject(skipped);
   });
 
   it.each<[object, object, string]>([
@@ -66,14 +79,27 @@ describe('a simulation', () => {
 describe('a trace', () => {
   const replayed = (servers: number, origin = 0) => {
     const replay = new TraceReplay({ servers });
-    const jobs = [[0, 3], [1, 2], [2.5, 1], [8, 4], [9, 0.5]].map(([time, serviceSeconds]) => replay.add({ arrivalTime: origin + time, serviceSeconds }));
+    const jobs = [
+      [0, 3],
+      [1, 2],
+      [2.5, 1],
+      [8, 4],
+      [9, 0.5],
+    ].map(([time, serviceSeconds]) => replay.add({ arrivalTime: origin + time, serviceSeconds }));
     return { waits: jobs.map(({ waitSeconds }) => waitSeconds), result: replay.result() };
   };
 
   it("follows Lindley's recursion, from any origin", () => {
     const { waits, result } = replayed(1, 1.8e9);
     expect(waits).toEqual([0, 2, 2.5, 0, 3]);
-    expect(result).toMatchObject({ spanSeconds: 12.5, utilization: 0.84, waitSeconds: 1.5, maxWaitSeconds: 3, waitProbability: 0.6 });
+    expect(result.percentiles[0]).toEqual({ percentile: 50, waitSeconds: 2, responseSeconds: 3.5 });
+    expect(result).toMatchObject({
+      spanSeconds: 12.5,
+      utilization: 0.84,
+      waitSeconds: 1.5,
+      maxWaitSeconds: 3,
+      waitProbability: 0.6,
+    });
   });
 
   it('gives each job the first server to be free', () => {

@@ -11,7 +11,13 @@ it("keeps the gateway's loss under one in a million with 10 buffers", () => {
 
 it('meets doubled arrivals by raising the service rate by the old arrival rate', () => {
   const target = { responseSeconds: 1 / (5 - 3) };
-  const { value } = sizeQueue({ notation: 'M/M/1', arrivalRate: 6, serviceSeconds: 1 / 5, find: 'speed', target });
+  const { value } = sizeQueue({
+    notation: 'M/M/1',
+    arrivalRate: 6,
+    serviceSeconds: 1 / 5,
+    find: 'speed',
+    target,
+  });
   expectClose(value! * 5, 5 + 3, 1e-9);
 });
 
@@ -19,16 +25,29 @@ it('finds a number of servers that meets a percentile where one fewer does not',
   fc.assert(
     fc.property(fc.integer({ min: 2, max: 3000 }), (arrivalRate) => {
       const queue = { notation: 'M/M/m', arrivalRate, serviceSeconds: 1 };
-      const servers = sizeQueue({ ...queue, find: 'servers', target: { responseSeconds: 3.01, percentile: 95 } }).value!;
+      const servers = sizeQueue({
+        ...queue,
+        find: 'servers',
+        target: { responseSeconds: 3.01, percentile: 95 },
+      }).value!;
       expect(solveQueue({ ...queue, servers }).responseP95Seconds).toBeLessThanOrEqual(3.01);
-      expect(solveQueue({ ...queue, servers: servers - 1 }).responseP95Seconds ?? Infinity).toBeGreaterThan(3.01);
+      expect(solveQueue({ ...queue, servers: servers - 1 }).responseP95Seconds ?? Infinity).toBeGreaterThan(
+        3.01,
+      );
     }),
     { numRuns: 20 },
   );
 });
 
 it('keeps a loss system one as its servers grow', () => {
-  const { value } = sizeQueue({ notation: 'M/G/m/m', serviceCv: 2, arrivalRate: 10, serviceSeconds: 1, find: 'servers', target: { lossProbability: 0.01 } });
+  const { value } = sizeQueue({
+    notation: 'M/G/m/m',
+    serviceCv: 2,
+    arrivalRate: 10,
+    serviceSeconds: 1,
+    find: 'servers',
+    target: { lossProbability: 0.01 },
+  });
   expect(value).toBe(18);
   expect(erlangB(17, 10)).toBeGreaterThan(0.01);
 });
@@ -36,8 +55,12 @@ it('keeps a loss system one as its servers grow', () => {
 it('says when no size meets the target', () => {
   const queue = { arrivalRate: 2, serviceSeconds: 1 };
   const unmet = { met: false, value: null, queue: null };
-  expect(sizeQueue({ ...queue, notation: 'M/M/m/50', find: 'servers', target: { responseSeconds: 0.9 } })).toMatchObject(unmet);
-  expect(sizeQueue({ ...queue, notation: 'M/M/1/B', find: 'capacity', target: { lossProbability: 0.4 } })).toMatchObject(unmet);
+  expect(
+    sizeQueue({ ...queue, notation: 'M/M/m/50', find: 'servers', target: { responseSeconds: 0.9 } }),
+  ).toMatchObject(unmet);
+  expect(
+    sizeQueue({ ...queue, notation: 'M/M/1/B', find: 'capacity', target: { lossProbability: 0.4 } }),
+  ).toMatchObject(unmet);
 });
 
 it('refuses a target that is empty, or that no formula can check', () => {
