@@ -5,14 +5,16 @@ import { InputError, messageOf, quote } from '../../shared/errors.js';
 const MAX_YAML_LENGTH = 500_000;
 
 /** The value in JSON or YAML text. YAML's scalars all stay text, so that a station may be named `no` or `1e3`. */
-export function parseJsonOrYaml(text: string): unknown {
+export function parseJsonOrYaml(written: string): unknown {
+  // A model copied from a manual may bring its code fence along. The lines keep their numbers.
+  const text = written.replace(/^```\w*$/gm, '');
   let jsonFault: string;
   try {
     return JSON.parse(text);
   } catch (error) {
     jsonFault = messageOf(error);
   }
-  const looksLikeJson = /^\s*[{[]/.test(text);
+  const looksLikeJson = /^\s*([{[]|\/\/)/.test(text);
   if (text.length > MAX_YAML_LENGTH) {
     if (looksLikeJson) throw new InputError(`not valid JSON: ${quote(jsonFault, 120)}`);
     throw new InputError(`the limit for YAML is ${MAX_YAML_LENGTH} characters; use JSON`, 'too-large');

@@ -8,7 +8,7 @@ const rate = quantity(parseRate);
 const ratio = quantity(parseRatio);
 
 function word(spell: (word: string) => string): Reader {
-  return (value) => (typeof value === 'string' ? spell(value.trim()) : value);
+  return (value) => (typeof value === 'string' ? spell(value.normalize('NFKC').trim()) : value);
 }
 
 const routes = listOf(objectOf({ from: text, to: text, probability: ratio, class: text, toClass: text }));

@@ -57,6 +57,7 @@ describe('a model file', () => {
     ],
     ['YAML with units and keys in any case', YAML],
     ['UTF-8 with a byte-order mark and CRLF', `\ufeff${YAML.replaceAll('\n', '\r\n')}`],
+    ['JSON in a code fence, under a comment', `\`\`\`json\n// ours\n${json}\n\`\`\`\n`],
     ['UTF-16', Buffer.from(`\ufeff${json}`, 'utf16le')],
     ['Windows-1252', Buffer.from(YAML, 'latin1')],
     ['decomposed accents', YAML.normalize('NFD')],
