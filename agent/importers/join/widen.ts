@@ -2,7 +2,7 @@ import { mergeIntervals } from '../../../analyzer/intervals/merge.js';
 import type { Interval } from '../../../shared/interval.js';
 
 /** About as many intervals as one file may give; a longer series is merged to a longer step. */
-export const MAX_INTERVALS = 100_000;
+export const MAX_INTERVALS = 50_000;
 
 /** Merges neighbours until each is `minSeconds` long. None spans a gap. */
 export function widen(intervals: Iterable<Interval>, minSeconds: number): Interval[] {

@@ -4,7 +4,7 @@ import type { RequestBins, RequestLog, Timing } from '../source.js';
 
 /** Bins widen through these lengths, each a multiple of the last, to keep memory flat however long a log is. */
 const BIN_SECONDS = [1, 5, 10, 30, 60, 300, 600, 3600, 86_400];
-const MAX_BINS = 200_000;
+const MAX_BINS = 100_000;
 const MAX_CLASSES = 20;
 const OVERFLOW_CLASS = 'other';
 

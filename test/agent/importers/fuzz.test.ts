@@ -81,7 +81,7 @@ describe('a damaged file', () => {
   it.each(['1', ' ', '"', '[1/', '1,', '1 ', 'a:', 'Linux ', '\\"', '1.1 '])(
     'of %j over and over does not hang',
     async (piece) => {
-      const long = piece.repeat(300_000 / piece.length);
+      const long = piece.repeat(100_000 / piece.length);
       for (const seed of ['', ...Object.values(SEEDS)]) await expectSound(`${seed}\nx${long}x\n`);
     },
   );

@@ -142,12 +142,12 @@ describe('single requests', () => {
   });
 
   it('are all kept when a long log moves to wider bins', async () => {
-    const log = Array.from({ length: 210_000 }, (_, index) => `{"ts":${1.7e9 + index},"status":200}`).join(
+    const log = Array.from({ length: 110_000 }, (_, index) => `{"ts":${1.7e9 + index},"status":200}`).join(
       '\n',
     );
     expect(mergeIntervals((await read(log)).intervals)).toMatchObject({
-      seconds: 210_000,
-      completions: { default: 210_000 },
+      seconds: 110_000,
+      completions: { default: 110_000 },
     });
   });
 });

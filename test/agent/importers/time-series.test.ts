@@ -173,10 +173,10 @@ describe('a time series', () => {
   });
 
   it('merges a very long series to a longer step without losing a request', async () => {
-    const rows = Array.from({ length: 120_000 }, (_, index) => `${1.7e9 + index},${index % 3},50%`);
+    const rows = Array.from({ length: 60_000 }, (_, index) => `${1.7e9 + index},${index % 3},50%`);
     const imported = await read(`time,completions,cpu\n${rows.join('\n')}`);
-    expect(imported.intervals).toHaveLength(60_000);
-    expect(overall(imported)).toMatchObject({ seconds: 120_000, throughput: 1, cpu: 0.5 });
+    expect(imported.intervals).toHaveLength(30_000);
+    expect(overall(imported)).toMatchObject({ seconds: 60_000, throughput: 1, cpu: 0.5 });
   });
 });
 
