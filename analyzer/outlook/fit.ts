@@ -1,6 +1,7 @@
+import { covarianceOf } from '../estimation/least-squares.js';
 import { parameterCount, slopeAt, valueAt, type Model } from './model.js';
 import type { Day } from './screen.js';
-import { dot, inverseGram } from './statistics.js';
+import { dot } from './statistics.js';
 
 export interface Fit {
   model: Model;
@@ -22,29 +23,32 @@ const MIN_FREEDOM = 4;
 const MAX_ITERATIONS = 20;
 
 /** Takes each group's mean out, which fits the weekly cycle without a column for each weekday. */
-function centred(days: readonly Day[], valueOf: (day: Day) => number): number[] {
+function centred(days: readonly Day[], valueOf: (day: Day) => number): Float64Array {
   const sums = [0, 0, 0, 0, 0, 0, 0];
   const counts = [0, 0, 0, 0, 0, 0, 0];
-  const values = days.map(valueOf);
-  days.forEach(({ group }, index) => {
-    sums[group]! += values[index]!;
-    counts[group]!++;
+  const values = new Float64Array(days.length);
+  days.forEach((day, index) => {
+    sums[day.group]! += values[index] = valueOf(day);
+    counts[day.group]!++;
   });
-  return values.map((value, index) => value - sums[days[index]!.group]! / counts[days[index]!.group]!);
+  days.forEach(({ group }, index) => (values[index]! -= sums[group]! / counts[group]!));
+  return values;
 }
 
 /** Least squares by Gauss-Newton steps. Only the linear shape needs more than one. */
 function solve(days: readonly Day[], model: Model) {
-  const residualsOf = (parameters: number[]): number[] =>
+  const residualsOf = (parameters: number[]): Float64Array =>
     centred(days, (day) => day.logPeak - valueAt(model, parameters, day.offset));
   let parameters = new Array<number>(parameterCount(model)).fill(0);
   let residuals = residualsOf(parameters);
+  const weights = new Float64Array(days.length).fill(1);
   for (let iteration = 1; ; iteration++) {
     const columns = parameters.map((_, i) =>
       centred(days, (day) => slopeAt(model, parameters, i, day.offset)),
     );
-    const inverse = inverseGram(columns);
-    if (!inverse) return null;
+    const inverse = covarianceOf({ columns, values: residuals, weights }, 1);
+    // A term that follows from the others has no variance of its own.
+    if (inverse.some((row, i) => !(row[i]! > 0))) return null;
     const pulls = columns.map((column) => dot(column, residuals));
     const before = dot(residuals, residuals);
     let after = before;
@@ -67,7 +71,7 @@ export function fit(days: readonly Day[], model: Model): Fit | null {
   if (!solved) return null;
   const { parameters, residuals, inverse } = solved;
   const squares = dot(residuals, residuals) + freedom * MIN_VARIANCE;
-  const correlation = Math.max(0, dot(residuals.slice(1), residuals) / squares);
+  const correlation = Math.max(0, dot(residuals.subarray(1), residuals) / squares);
   // Fitting a trend takes some correlation out of the residuals, the more so the fewer they are.
   const corrected = Math.min(MAX_CORRELATION, correlation + (1 + 4 * correlation) / days.length);
   const variance = squares / freedom;

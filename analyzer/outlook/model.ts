@@ -1,3 +1,5 @@
+import { clamp } from '../estimation/statistics.js';
+
 /** A lasting change in the past: of the level (`shift`), or of the rate of growth (`bend`). */
 export interface Change {
   kind: 'shift' | 'bend';
@@ -28,7 +30,7 @@ function shapeOffset({ changes }: Model, offset: number): number {
 
 function changeTerm({ kind, offset: middle, days }: Change, offset: number): number {
   if (kind === 'bend') return Math.min(0, offset - middle);
-  return days ? Math.min(1, Math.max(0, 0.5 + (middle - offset) / days)) : Number(offset < middle);
+  return days ? clamp(0.5 + (middle - offset) / days, 0, 1) : Number(offset < middle);
 }
 
 export function parameterCount({ shape, changes }: Model): number {

@@ -1,3 +1,4 @@
+import { clamp } from '../estimation/statistics.js';
 import { DAY_SECONDS, type DailyPeak } from './daily-peaks.js';
 import { lowMedian } from './statistics.js';
 import { weekdayOf, weeklyCycle } from './weekly.js';
@@ -58,9 +59,9 @@ export function screen(allPeaks: readonly DailyPeak[], now: number): Screened | 
   const isShort = peaks.at(-1)!.day - peaks[0]!.day < SHORT_HISTORY_DAYS;
   const groups = groupWeekdays(
     effects,
-    isShort ? Math.min(GROUP_DISTANCE.max, Math.max(GROUP_DISTANCE.min, 2.5 * noise)) : -1,
+    isShort ? clamp(2.5 * noise, GROUP_DISTANCE.min, GROUP_DISTANCE.max) : -1,
   );
-  const limit = Math.min(OUTLIER_DISTANCE.max, Math.max(OUTLIER_DISTANCE.min, OUTLIER_DEVIATIONS * noise));
+  const limit = clamp(OUTLIER_DEVIATIONS * noise, OUTLIER_DISTANCE.min, OUTLIER_DISTANCE.max);
   const busy = peaks
     .map((peak, index) => ({ peak, weekday: weekdayOf(peak), residual: residuals[index]! }))
     .filter(({ weekday }) => effects.get(weekday)! > -QUIET_WEEKDAY_DISTANCE);

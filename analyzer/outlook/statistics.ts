@@ -20,25 +20,8 @@ export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => num
   return groups;
 }
 
-export function dot(a: readonly number[], b: readonly number[]): number {
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i]! * b[i]!;
   return sum;
-}
-
-/** The inverse of the columns' matrix of dot products; null when one column follows from the others. */
-export function inverseGram(columns: readonly (readonly number[])[]): number[][] | null {
-  const size = columns.length;
-  const rows = columns.map((a, i) => [
-    ...columns.map((b) => dot(a, b)),
-    ...columns.map((_, j) => +(i === j)),
-  ]);
-  const diagonal = rows.map((row, i) => row[i]!);
-  for (let i = 0; i < size; i++) {
-    const pivot = rows[i]![i]!;
-    if (!(pivot > 1e-9 * diagonal[i]!)) return null;
-    const lead = rows[i]!.map((value) => value / pivot);
-    rows.forEach((row, k) => (rows[k] = k === i ? lead : row.map((value, j) => value - row[i]! * lead[j]!)));
-  }
-  return rows.map((row) => row.slice(size));
 }

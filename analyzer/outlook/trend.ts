@@ -27,12 +27,12 @@ function busiestDays(days: readonly Day[], levelOf: (day: Day) => number, varian
     own,
     level: lowMedian(own.map(levelOf)),
   }));
-  const top = weekdays.reduce((a, b) => (b.level > a.level ? b : a));
+  // A weekday that was seen once may have been a spike.
+  const repeated = weekdays.filter(({ own }) => own.length > 1);
+  const top = (repeated.length > 0 ? repeated : weekdays).reduce((a, b) => (b.level > a.level ? b : a));
+  const chance = (count: number): number => 2 * Math.sqrt(variance / count + variance / top.own.length);
   return weekdays
-    .filter(
-      ({ own, level }) =>
-        top.level - level <= 2 * Math.sqrt(variance / own.length + variance / top.own.length),
-    )
+    .filter(({ own, level }) => Math.abs(top.level - level) <= chance(own.length))
     .flatMap(({ own }) => own);
 }
 

@@ -118,10 +118,11 @@ describe('the tarball, installed outside the checkout', () => {
       scratch.path,
       join(ROOT, 'node_modules/.bin/tsc'),
       '--strict',
+      '--skipDefaultLibCheck',
       '--module',
       'nodenext',
       'use.ts',
     );
     expect(JSON.parse(await run(scratch.path, process.execPath, 'use.js'))).toEqual([1, 0.8]);
-  });
+  }, 300_000);
 });

@@ -154,6 +154,14 @@ describe('no date', () => {
     }
   });
 
+  it('is given for a spike on a weekday that was seen only once', () => {
+    const peak = (offset: number) => (offset > -6 && offset < -5 ? 2000 : 700);
+    const points = traffic({ days: 15, peak, dayNoise: 0.02 }).filter(
+      ({ time }) => Math.floor(daysTo(time)) !== -13,
+    );
+    expect(of(points)).toMatchObject({ saturation: null, peakThroughput: within(700, 20) });
+  });
+
   it('is given without a saturation throughput, but the trend is', () => {
     const result = of(traffic({}), { saturation: null });
     expect(codes(result)).toEqual(['outlook-no-saturation']);
