@@ -2,7 +2,7 @@ import type { FleetGroup, FleetHost } from '../../shared/fleet.js';
 import { formatRate } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { lowestBy } from './estimates.js';
-import { lossOf } from './host-loss.js';
+import { isNarrowEscape, lossOf } from './host-loss.js';
 import type { Member } from './members.js';
 import { namedHosts } from './names.js';
 
@@ -48,7 +48,7 @@ function lossWarnings(group: FleetGroup, { members }: Evidence): (Warning | fals
   const losses = [busiest!, next!].map((host) => lossOf(host, members, throughput));
   const worst = lowestBy(losses, ({ headroomRatio }) => headroomRatio);
   return [
-    low <= throughput &&
+    isNarrowEscape(group) &&
       warning(
         'host-loss-uncertain',
         `${name} may not survive the loss of ${lossOfLargest.host}: the others could saturate as early as ${formatRate(low)}, under today's ${formatRate(throughput)}. Add a host to be sure.`,

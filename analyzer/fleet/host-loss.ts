@@ -1,4 +1,4 @@
-import type { FleetHost, HostLoss } from '../../shared/fleet.js';
+import type { FleetGroup, FleetHost, HostLoss } from '../../shared/fleet.js';
 import { headroomOf } from '../analysis/bottleneck.js';
 import { least, lowestBy, scaled } from './estimates.js';
 import { groupLimit, type Member } from './members.js';
@@ -20,4 +20,9 @@ export function lossOf(lost: FleetHost, members: readonly Member[], throughput: 
   const headroomRatio = headroomOf(throughput, saturationThroughput);
   const survives = remainingShare === 0 ? false : headroomRatio === null ? null : headroomRatio > 0;
   return { host: lost.name, survives, saturationThroughput, headroomRatio };
+}
+
+/** It survives by the estimate, but not at the low end of the interval. */
+export function isNarrowEscape({ lossOfLargest: loss, throughput }: FleetGroup): boolean {
+  return loss?.survives === true && loss.saturationThroughput!.low <= throughput!;
 }

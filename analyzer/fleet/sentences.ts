@@ -2,6 +2,7 @@ import type { Estimate } from '../../shared/analysis.js';
 import type { Fleet, FleetGroup, HostBottleneck, TieredSystem, TodaysLoad } from '../../shared/fleet.js';
 import { formatNumber, formatPercent, formatRate } from '../../shared/format.js';
 import { resourceName } from '../analysis/headline.js';
+import { isNarrowEscape } from './host-loss.js';
 import { countOf } from './names.js';
 
 export const LOAD_NAMES: Record<TodaysLoad, string> = {
@@ -21,10 +22,16 @@ function roomSentence({ throughput, headroomRatio }: FleetGroup | TieredSystem, 
     : `Nothing is left at ${load}.`;
 }
 
-function lossSentence({ lossOfLargest: loss, servingHosts }: FleetGroup): string {
+function lossSentence(group: FleetGroup): string {
+  const { lossOfLargest: loss, servingHosts } = group;
   if (loss?.survives == null) return '';
   if (servingHosts === 1) return 'It does not survive the loss of its only host.';
-  return `It ${loss.survives ? 'survives' : 'does not survive'} the loss of its largest host, ${loss.host}.`;
+  const verb = isNarrowEscape(group)
+    ? 'may only just survive'
+    : loss.survives
+      ? 'survives'
+      : 'does not survive';
+  return `It ${verb} the loss of its largest host, ${loss.host}.`;
 }
 
 function groupSentences(group: FleetGroup, today: TodaysLoad): string {

@@ -8,7 +8,7 @@ import type { FleetResult } from '../../shared/fleet.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 import type { Report, ReportTable, ReportView } from '../../shared/report.js';
 import { groupTable, hostTable, tierTable, whatIfTable } from './tables.js';
-import { allWarnings, outlookSentences, rangeSentence, whatIfSentences } from './words.js';
+import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './words.js';
 
 /** The hosts with the least headroom get a view of their own; all are in the table. */
 const MAX_VIEWS = 30;
@@ -17,14 +17,14 @@ const MAX_HISTORY_POINTS = 600;
 function tablesOf(result: FleetResult): ReportTable[] {
   const { system, whatIf } = result;
   const asked = whatIf && whatIfTable(whatIf, result);
-  const [first, ...others] = [system && tierTable(system), groupTable(result)].filter(
-    (table) => table !== null,
-  );
+  const groups = groupTable(result);
+  const [first, ...others] = system ? [tierTable(system), groups] : [groups];
   const warnings = allWarnings(result).map(({ code, message }) => [code, message]);
   return [
-    { ...first!, note: [fleetHeadline(result), ...outlookSentences(result), first!.note].join(' ') },
+    { ...first!, note: `${fleetHeadline(result)} ${first!.note}` },
     ...others,
     ...(asked ? [{ ...asked, note: [...whatIfSentences(whatIf), asked.note].join(' ') }] : []),
+    { title: 'Outlook', columns: ['For', 'When it saturates'], rows: outlookRows(result) },
     { ...hostTable(result), note: rangeSentence(result) },
     ...(warnings.length > 0
       ? [{ title: 'Warnings', columns: ['Code', 'What it means'], rows: warnings }]

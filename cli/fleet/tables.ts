@@ -1,11 +1,12 @@
+import { isNarrowEscape } from '../../analyzer/fleet/host-loss.js';
 import { LOAD_NAMES } from '../../analyzer/fleet/sentences.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type {
   Fleet,
   FleetAnswer,
+  FleetGroup,
   FleetHost,
   HostBottleneck,
-  HostLoss,
   TieredSystem,
 } from '../../shared/fleet.js';
 import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../shared/format.js';
@@ -19,14 +20,13 @@ export interface Table extends ReportTable {
 const rate = (estimate: Estimate | null): string => formatRate(estimate?.estimate);
 const place = (bottleneck: HostBottleneck | null): string =>
   bottleneck ? `${bottleneck.id} of ${bottleneck.host}` : UNKNOWN;
-const yesOrNo = (answer: boolean | null | undefined): string =>
-  answer == null ? UNKNOWN : answer ? 'yes' : 'no';
 const loadHeading = ({ today }: Fleet): string => today[0]!.toUpperCase() + today.slice(1);
 
-function lossCell(loss: HostLoss | null): string {
-  return loss?.saturationThroughput
-    ? `${yesOrNo(loss.survives)}, ${rate(loss.saturationThroughput)}`
-    : yesOrNo(loss?.survives);
+function lossCell(group: FleetGroup): string {
+  const { survives, saturationThroughput: left } = group.lossOfLargest ?? {};
+  if (survives == null) return UNKNOWN;
+  const verdict = isNarrowEscape(group) ? 'maybe' : survives ? 'yes' : 'no';
+  return left ? `${verdict}, ${rate(left)}` : verdict;
 }
 
 export function tierTable({ tiers }: TieredSystem): Table {
@@ -70,7 +70,7 @@ export function groupTable(fleet: Fleet): Table {
       formatPercent(group.headroomRatio),
       rate(group.evenSaturationThroughput),
       rate(group.weightedSaturationThroughput),
-      lossCell(group.lossOfLargest),
+      lossCell(group),
       formatNumber(group.replicasNeeded),
     ]),
   };

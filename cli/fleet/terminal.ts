@@ -3,7 +3,7 @@ import type { FleetResult } from '../../shared/fleet.js';
 import { renderTable } from '../terminal/table.js';
 import { renderWarnings, style, wrap } from '../terminal/text.js';
 import { groupTable, hostTable, tierTable, whatIfTable, type Table } from './tables.js';
-import { allWarnings, outlookSentences, rangeSentence, whatIfSentences } from './words.js';
+import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './words.js';
 
 const MAX_ROWS = 25;
 
@@ -31,7 +31,10 @@ export function renderFleet(result: FleetResult): string {
     render(hostTable(result)),
     whatIf && section('What if', whatIfSentences(whatIf)),
     whatIf && render(whatIfTable(whatIf, result)),
-    section('Outlook', outlookSentences(result)),
+    section(
+      'Outlook',
+      outlookRows(result).map((row) => row.join(': ')),
+    ),
     style.dim(wrap(rangeSentence(result))),
     renderWarnings(allWarnings(result)),
   ]

@@ -1,10 +1,9 @@
-import { resourceName } from '../../analyzer/analysis/headline.js';
+import { listOf, resourceName } from '../../analyzer/analysis/headline.js';
 import { countOf, namedHosts } from '../../analyzer/fleet/names.js';
 import { outlookSentence } from '../../analyzer/outlook/index.js';
 import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
 import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
-import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
 
 function answerSentences(subject: string, answer: GroupAnswer | SystemAnswer): string {
@@ -26,17 +25,18 @@ export function whatIfSentences({ system, groups }: FleetAnswer): string[] {
     : groups.map((group) => answerSentences(group.name, group));
 }
 
-/** The system's outlook, or each group's. */
-export function outlookSentences({ system, groups }: FleetResult): string[] {
+/** The system's outlook, or each group's. Those with too little history share one line. */
+export function outlookRows({ system, groups }: FleetResult): [name: string, words: string][] {
   const subjects = (system ? [{ ...system, name: 'The system' }] : groups).filter(({ outlook }) => outlook);
-  const isTooShort = ({ warnings }: Outlook): boolean => warnings[0]?.code === 'outlook-short-history';
-  if (subjects.every(({ outlook }) => isTooShort(outlook!))) {
-    return ['A date of saturation takes two weeks of data or more: try --from "6 weeks ago".'];
-  }
-  return subjects.map(({ name, outlook }) => {
-    const doubts = outlook!.warnings.slice(outlook!.saturation ? 0 : 1).map(({ message }) => message);
-    return [`${name}:`, outlookSentence(outlook!), ...doubts].join(' ');
-  });
+  const young = subjects.filter(({ outlook }) => outlook!.warnings[0]?.code === 'outlook-short-history');
+  const rows = subjects
+    .filter((subject) => !young.includes(subject))
+    .map(({ name, outlook }): [string, string] => {
+      const doubts = outlook!.warnings.slice(outlook!.saturation ? 0 : 1).map(({ message }) => message);
+      return [name, [outlookSentence(outlook!), ...doubts].join(' ')];
+    });
+  const advice = 'A date of saturation takes two weeks of data in the range, as with --from "6 weeks ago".';
+  return young.length > 0 ? [...rows, [listOf(young.map(({ name }) => name)), advice]] : rows;
 }
 
 export function rangeSentence(result: FleetResult): string {

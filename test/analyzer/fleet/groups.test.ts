@@ -44,6 +44,7 @@ describe('a group', () => {
     expectClose(at({ today: 'mean' }).throughput, 90);
     expectClose(at({ windowSeconds: 900 }).throughput, 118.5);
     expect(codesOf(groupOf(pair, { today: 'latest' }))).toEqual(['host-loss-uncertain']);
+    expect(fleetHeadline(groupOf(pair, { today: 'latest' }))).toContain('may only just survive');
   });
 
   it('of one host does not survive its loss', () => {
