@@ -18,14 +18,19 @@ export type Imported =
   | { kind: 'load-test'; points: LoadPoint[]; warnings: Warning[] };
 
 /** A month of daily files would otherwise say the same thing thirty times. */
-const MAX_WARNINGS_A_CODE = 4;
-
 function condense(warnings: readonly Warning[]): Warning[] {
-  const distinct = [...new Map(warnings.map((one) => [one.message, one])).values()];
-  return [...new Set(distinct.map(({ code }) => code))].flatMap((code) => {
-    const alike = distinct.filter((one) => one.code === code);
-    if (alike.length <= MAX_WARNINGS_A_CODE) return alike;
-    return [{ code, message: `${alike[0]!.message} There are ${alike.length - 1} more like this.` }];
+  const alike = new Map<string, { code: string; messages: Set<string> }>();
+  for (const { code, message } of warnings) {
+    const key = code + message.replace(/\d+/g, '');
+    if (!alike.has(key)) alike.set(key, { code, messages: new Set() });
+    alike.get(key)!.messages.add(message);
+  }
+  return [...alike.values()].map(({ code, messages }) => {
+    const [first] = messages;
+    return {
+      code,
+      message: messages.size === 1 ? first! : `${first} (And ${messages.size - 1} more like this.)`,
+    };
   });
 }
 

@@ -7,7 +7,9 @@ const CPUS = 4;
 /** Requests in one second: a daily swell that changes each minute. */
 function rateAt(second: number, peak: number) {
   const minute = Math.floor(second / 60);
-  return Math.round(peak * (0.6 + 0.3 * Math.sin((minute / 1440) * 2 * Math.PI) + 0.1 * Math.sin(minute * minute)));
+  return Math.round(
+    peak * (0.6 + 0.3 * Math.sin((minute / 1440) * 2 * Math.PI) + 0.1 * Math.sin(minute * minute)),
+  );
 }
 
 /** Writes `textAt` for each step, and returns the file's size. */

@@ -1,5 +1,5 @@
-import type { ScalabilityFit, ScalabilityPrediction } from '../../analyzer/scalability/index.js';
-import { formatNumber, formatPercent, formatRate, formatSeconds } from '../../shared/format.js';
+import type { ScalabilityFit } from '../../analyzer/scalability/index.js';
+import { formatNumber, formatPercent, formatRate } from '../../shared/format.js';
 import { renderBar, renderTable } from './table.js';
 import { renderWarnings, style, wrap } from './text.js';
 
@@ -35,15 +35,6 @@ function renderPoints({ points }: ScalabilityFit): string {
 export function renderScalability(fit: ScalabilityFit): string {
   const law = `Universal Scalability Law: ${formatRate(fit.singleUserThroughput)} for one user, contention ${formatNumber(fit.contention)}, coherency ${formatNumber(fit.coherency)}. The points lie ${formatPercent(fit.quality.errorRatio)} from the curve.`;
   return [style.bold(wrap(headline(fit))), renderPoints(fit), wrap(law), renderWarnings(fit.warnings)]
-    .filter(Boolean)
-    .join('\n\n');
-}
-
-export function renderScalabilityPrediction(prediction: ScalabilityPrediction, fit: ScalabilityFit): string {
-  const { users, throughput, responseSeconds, isPastPeak, warnings } = prediction;
-  const response = responseSeconds === null ? '' : `, with responses in ${formatSeconds(responseSeconds)}`;
-  const answer = `${formatNumber(users)} users get about ${formatRate(throughput)}${response}${isPastPeak ? ', which is past the peak' : ''}.`;
-  return [style.bold(wrap(answer)), wrap(headline(fit)), renderWarnings(warnings)]
     .filter(Boolean)
     .join('\n\n');
 }

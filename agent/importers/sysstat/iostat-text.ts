@@ -46,13 +46,11 @@ export async function readIostatText(input: Input, options: ImportOptions): Prom
       runs.startRun();
       runs.reports.noteHost(banner.host, lineNumber);
       runs.reports.noteCpus(banner.cpus, -Infinity);
-    } else if (line === '') {
-      // A header with no rows yet is still waiting for them.
     } else if (CPU_HEADER.test(line) || (line.length < 500 && DEVICE_HEADER.test(line))) {
       if (headersSeen.has(line)) endReport(lineNumber);
       headersSeen.add(line);
-      columns = CPU_HEADER.test(line) ? words.slice(1) : words;
-    } else {
+      columns = line.replace(CPU_HEADER, '').trim().split(/\s+/);
+    } else if (line !== '') {
       const itemIndex = columns.findIndex((column) => DEVICE.test(column));
       const values = words.map(parseFigure);
       if (

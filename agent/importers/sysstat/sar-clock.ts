@@ -9,6 +9,7 @@ const SET_BACK_SECONDS = 2 * 3600;
 export interface SarLine {
   hour: number;
   secondsOfHour: number;
+  hasSeconds: boolean;
   before: string;
   words: string[];
 }
@@ -21,7 +22,13 @@ export function splitSarLine(line: string): SarLine | null {
   const words = line.slice(clock[0].length).trim().split(/\s+/);
   return Number(clock[2]) > 23 || minute > 59
     ? null
-    : { hour: Number(clock[2]), secondsOfHour: minute * 60 + second, before: clock[1]!, words };
+    : {
+        hour: Number(clock[2]),
+        secondsOfHour: minute * 60 + second,
+        hasSeconds: Boolean(clock[5] ?? clock[7]),
+        before: clock[1]!,
+        words,
+      };
 }
 
 /** Follows one kind of report through the days, since sar prints only the time of day. */

@@ -119,6 +119,12 @@ class SarReader {
     const time = this.timeOf(section, line);
     if (time !== section.time) [section.previous, section.time] = [section.time, time];
     if (section.previous === null || section.previous > time) return;
+    if (section.previous === time && !line.hasSeconds) {
+      throw this.input.error(
+        'these times have no seconds, so the reports cannot be told apart; run sar with S_TIME_FORMAT=ISO',
+        lineNumber,
+      );
+    }
     if (section.previous === time) return addRow(this.sinceBoot, cells[itemIndex], figures);
     if (this.reports.cpuCounts.at(-1)?.count !== this.cpus && figures.has('idle'))
       this.reports.noteCpus(this.cpus, time);

@@ -36,8 +36,14 @@ function nameColumn(sheet: Sheet): number {
 export function isMeasurementTable(sheet: Sheet): boolean {
   const hasField = (header: string): boolean =>
     Object.values(FIELDS).some((field) => field.test(wordsOf(header)));
-  const hasOwnField = sheet.headers.map(wordsOf).some((words) => FIELDS.service_time.test(words) || FIELDS.queue_length.test(words));
-  return !sheet.headers.some(isTimeHeader) && sheet.headers.some(hasField) && (nameColumn(sheet) >= 0 || hasOwnField);
+  const hasOwnField = sheet.headers
+    .map(wordsOf)
+    .some((words) => FIELDS.service_time.test(words) || FIELDS.queue_length.test(words));
+  return (
+    !sheet.headers.some(isTimeHeader) &&
+    sheet.headers.some(hasField) &&
+    (nameColumn(sheet) >= 0 || hasOwnField)
+  );
 }
 
 /** A column that is nearly a field's name would otherwise be passed over, and its figures with it. */
@@ -76,7 +82,8 @@ export async function readMeasurements(sheet: Sheet, options: ImportOptions): Pr
     unit === '%' || (unit === '' && isPercent) ? 0.01 : unit === '' ? 1 : null;
 
   const nameIndex = nameColumn(sheet);
-  if (nameIndex < 0) throw sheet.input.error('a measurement table needs a column "resource", with a row named "completions"');
+  if (nameIndex < 0)
+    throw sheet.input.error('a measurement table needs a column "resource", with a row named "completions"');
   const measurements = new Map<string, Measurement>();
   for (const row of await allRows(sheet, MAX_ROWS)) {
     const written = row.cells[nameIndex] ?? '';

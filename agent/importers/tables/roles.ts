@@ -54,7 +54,9 @@ function declaredColumns(sheet: Sheet, columns: readonly Column[], options: Impo
 function chooseTraffic(sheet: Sheet, candidates: Assigned[]): Assigned[] {
   const rates = candidates.filter(({ role }) => role === 'throughput');
   const pool = rates.length > 0 ? rates : candidates;
-  const whole = pool.find(({ words }) => /^(total|all|sum|overall|)$/.test(withoutWords(words, TRAFFIC_WORDS)));
+  const whole = pool.find(({ words }) =>
+    /^(total|all|sum|overall|)$/.test(withoutWords(words, TRAFFIC_WORDS)),
+  );
   const parts = pool.filter((column) => column !== whole);
   if (whole || parts.length < 2) return whole ? [whole] : parts;
   const shapeOf = ({ words }: Column): string => words.match(TRAFFIC_WORDS)?.join(' ') ?? '';

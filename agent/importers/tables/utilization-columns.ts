@@ -16,12 +16,16 @@ export const isCpuMode = (column: Column): boolean => CPU_MODE.test(cpuPart(colu
 /** `SDA util (%)` is `sda`. */
 function resourceId({ name }: Column): string {
   const lower = name.slice(0, 200).toLowerCase();
-  return lower.replace(/([ _.-]*([([][^([]*[)\]]|%|util|utili[sz]ation|busy|percent|pct)){1,3}$/, '') || lower;
+  return (
+    lower.replace(/([ _.-]*([([][^([]*[)\]]|%|util|utili[sz]ation|busy|percent|pct)){1,3}$/, '') || lower
+  );
 }
 
 /** The whole CPU's column if there is one; else its modes or its cores, which all get the id `cpu`. */
 export function chooseUtilizations(candidates: Assigned[]): Assigned[] {
-  const cpus = candidates.filter(({ words }) => namesCpu(words) || CPU_MODE.test(withoutWords(words, CPU_WORDS)));
+  const cpus = candidates.filter(
+    ({ words }) => namesCpu(words) || CPU_MODE.test(withoutWords(words, CPU_WORDS)),
+  );
   const others = candidates.filter((column) => !cpus.includes(column));
   const modes = cpus.filter((column) => CPU_MODE.test(cpuPart(column)));
   const cores = cpus.filter((column) => /^\d+$/.test(cpuPart(column)));
@@ -36,9 +40,7 @@ export function chooseUtilizations(candidates: Assigned[]): Assigned[] {
     ...cpu.map((column) => ({ ...column, id: 'cpu' })),
     ...[...apart.filter((column) => !cpu.includes(column)), ...others].map((column) => ({
       ...column,
-      id:
-        resourceId(column),
+      id: resourceId(column),
     })),
   ];
 }
-

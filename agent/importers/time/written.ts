@@ -107,7 +107,11 @@ export function parseWrittenTime(written: string): WrittenTime | null {
   const date = dateText === '' ? null : parseDate(dateText);
   const [minute, second] = [Number(clock[2]), Number(clock[3]?.replace(',', '.') ?? 0)];
   if ((dateText !== '' && !date) || hour > 24 || minute > 59 || second >= 61) return null;
-  return { date, secondsOfDay: hour * 3600 + minute * 60 + second, zone: zone?.[1] ?? zone?.[2] ?? zoneBefore?.[1] ?? null };
+  return {
+    date,
+    secondsOfDay: hour * 3600 + minute * 60 + second,
+    zone: zone?.[1] ?? zone?.[2] ?? zoneBefore?.[1] ?? null,
+  };
 }
 
 /** Seconds since 1970, from a number of seconds, milliseconds, microseconds or nanoseconds since then. */

@@ -93,7 +93,7 @@ describe('a measurement table', () => {
     [table('cpu,,,0,42,1'), /line 3: 6 cells/],
     [table('cpu,,,1%,', 'CPU,,,2%,'), /line 4: "cpu" is on line 3 already/],
     [WEB.replace(/^\w+,/gm, ''), /needs a column "resource"/],
-[table(), /no row for a resource/],
+    [table(), /no row for a resource/],
     [`${HEADER}\ncpu,,,42%,`, /no row is named "completions"/],
     [`${HEADER}\ncompletions,,,,\ncpu,,,42%,`, /line 2: "completions" needs a count/],
     [`${HEADER}\ndisk,lots,,,\ncompletions,1,,,\ncpu,,,42%,`, /line 2: "lots"/],

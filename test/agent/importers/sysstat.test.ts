@@ -158,6 +158,23 @@ describe('sar and sadf', () => {
     expect((await read(sadfTable(steps).slice(0, -20))).codes).toEqual(['skipped-lines']);
   });
 
+  it('says one thing once for a run of daily files', async () => {
+    const day = (number) =>
+      sadfTable(knownHost({ start: `2026-03-1${number}T10:00:00Z`, count: 2 })).slice(0, -20);
+    const { warnings } = await read({ sa11: day(1), sa12: day(2), sa13: day(3) });
+    expect(warnings).toEqual([
+      { code: 'skipped-lines', message: expect.stringContaining('2 more like this') },
+    ]);
+  });
+
+  it('reads times with no seconds only when they tell the reports apart', async () => {
+    const clock = (time) => `kl. ${iso(time).slice(11, 16).replace(':', '.')} +0000`;
+    expect((await read(sarText(steps, { clock, mark: ',' }))).intervals.map(ratesOf)).toEqual(
+      steps.map(allRates),
+    );
+    await expect(read(sarText(knownHost({ step: 10 }), { clock }))).rejects.toThrow('no seconds');
+  });
+
   it('refuses two hosts, and output with nothing to analyze', async () => {
     await expect(read(sarText(steps) + BANNER)).rejects.toThrow('"db" is a second host after "web1"');
     await expect(read(`${BANNER}10:00:00 proc/s cswch/s\n10:10:00 1.00 2.00`)).rejects.toThrow(

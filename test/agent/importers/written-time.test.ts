@@ -47,7 +47,7 @@ describe('a written time', () => {
     '2026-07-09 14:05 soon 3',
     '/a/1/2/3',
     'sda1',
-'09-07-2026 02.05.00 alasiri',
+    '09-07-2026 02.05.00 alasiri',
     '10.0.0.1',
   ])('is not read from %j', (text) => expect(read(text)).toBeNull());
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { fitScalability, predictScalability } from '../../../analyzer/scalability/index.js';
-import { renderScalability, renderScalabilityPrediction } from '../../../cli/terminal/scalability.js';
+import { fitScalability } from '../../../analyzer/scalability/index.js';
+import { renderScalability } from '../../../cli/terminal/scalability.js';
 
 const fitOf = (throughputAt) =>
   fitScalability([1, 2, 5, 10, 20, 40].map((users) => ({ users, throughput: throughputAt(users) })));
@@ -16,12 +16,6 @@ describe('a load test in the terminal', () => {
     );
     expect(renderScalability(fitOf((users) => 3 * users))).toMatch(
       /^.*shows no limit[^]*\[peak-not-reached\]/,
-    );
-  });
-
-  it('answers for a number of users', () => {
-    expect(renderScalabilityPrediction(predictScalability(falling, { users: 25 }), falling)).toMatch(
-      /^25 users get about 67.9\/s, which is past the peak/,
     );
   });
 });
