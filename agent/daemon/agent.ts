@@ -1,6 +1,5 @@
-import { setImmediate as pause } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { Forecaster } from '../../analyzer/analysis/forecaster.js';
+import type { Forecaster } from '../../analyzer/analysis/forecaster.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
@@ -14,9 +13,8 @@ import type { Clock } from './clock.js';
 import { comparablePeriods, isWithin, type CountingPeriod } from './counting-periods.js';
 import { Monitor } from './monitor.js';
 import { OutlookKeeper, type OutlookQuestion } from './outlook-keeper.js';
+import { relearn } from './relearn.js';
 
-const LEARNING_SECONDS = 14 * 86_400;
-const MINUTES_BETWEEN_PAUSES = 100;
 /** History writes each minute as it ends; a worker is handed the ones that may not be on disk. */
 const RECENT_SECONDS = 600;
 /** The analysis is most of a scrape's cost, and a mean moves little in this share of its span. */
@@ -31,24 +29,6 @@ export interface AgentOptions {
   warnings(): Warning[];
 }
 
-async function learn(
-  { settings, history, clock }: AgentOptions,
-  comparable: CountingPeriod[],
-): Promise<Forecaster> {
-  const forecaster = new Forecaster({
-    windowSeconds: settings.windowSeconds,
-    capacities: settings.capacities,
-  });
-  const now = clock.wall();
-  let minutes = 0;
-  for (const minute of history.intervals({ from: now - LEARNING_SECONDS, to: now })) {
-    if (isWithin(minute.time, comparable)) forecaster.add(minute);
-    // At a reload, scrapes go on meanwhile.
-    if (++minutes % MINUTES_BETWEEN_PAUSES === 0) await pause();
-  }
-  return forecaster;
-}
-
 /** What the daemon knows: the present from samples and the past from history. It has no timer and no port. */
 export class Agent implements Answers {
   readonly #monitor: Monitor;
@@ -56,8 +36,9 @@ export class Agent implements Answers {
   #past: Past | undefined;
 
   static async open(options: AgentOptions): Promise<Agent> {
-    const comparable = comparablePeriods(options.settings, options.clock.wall());
-    return new Agent(options, comparable, await learn(options, comparable));
+    const now = options.clock.wall();
+    const comparable = comparablePeriods(options.settings, now);
+    return new Agent(options, comparable, await relearn({ ...options, comparable, now }));
   }
 
   private constructor(
@@ -76,13 +57,14 @@ export class Agent implements Answers {
   /** Learns anew from history when the settings change what the past means. */
   async reconfigure(settings: Settings): Promise<void> {
     const options = { ...this.options, settings };
-    const comparable = comparablePeriods(settings, options.clock.wall());
+    const now = options.clock.wall();
+    const comparable = comparablePeriods(settings, now);
     const { windowSeconds, capacities } = this.options.settings;
     const isSame = isDeepStrictEqual(
       [windowSeconds, capacities, this.comparable],
       [settings.windowSeconds, settings.capacities, comparable],
     );
-    this.#monitor.reconfigure(settings, isSame ? undefined : await learn(options, comparable));
+    this.#monitor.reconfigure(settings, isSame ? undefined : await relearn({ ...options, comparable, now }));
     this.options = options;
     this.comparable = comparable;
     this.#past = undefined;

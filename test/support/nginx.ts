@@ -13,7 +13,7 @@ export async function startNginx(folder: string) {
     http { access_log off; gzip on; gzip_comp_level 6; ${temporary.join(' ')}
       server { listen 127.0.0.1:${port}; root ${folder}; location /status { stub_status; } } }`;
   writeFileSync(join(folder, 'nginx.conf'), config);
-  writeFileSync(join(folder, 'index.html'), randomBytes(40_000).toString('hex'));
+  writeFileSync(join(folder, 'index.html'), randomBytes(15_000).toString('hex'));
   const nginx = startProgram('nginx', ['-p', folder, '-e', 'stderr', '-c', 'nginx.conf']);
   const url = `http://127.0.0.1:${port}`;
   await waitFor(async () => (await fetch(`${url}/status`)).ok).catch(async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Interval } from '../../../shared/interval.js';
-import { growingDays, simulatedAgent } from './simulated-agent.js';
+import { growingDays, intervalAt, simulatedAgent } from './simulated-agent.js';
 
 const CPU = '{resource="cpu",kind="cpu"}';
 const DISK = '{resource="disk:sda",kind="disk"}';
@@ -123,6 +123,16 @@ describe('an agent with history', () => {
     expect((await metrics()).get('kneepoint_time_to_saturation_seconds')).toBeCloseTo(seconds - 10);
     wait(400);
     expect((await metrics()).has('kneepoint_time_to_saturation_seconds')).toBe(false);
+  });
+
+  it("remembers a single minute's peak from days ago", async () => {
+    const now = Date.now() / 1000;
+    const minutes = Array.from({ length: 2 * 1440 }, (_, index) =>
+      intervalAt(now - 60 * (2 * 1440 - index), 60, index === 333 ? 150 : 20 + (index % 7)),
+    );
+    const { agent } = await simulatedAgent({}, minutes);
+    expect(agent.analysis().estimator?.highestThroughput).toBe(150);
+    expect(agent.analysis().saturationThroughput?.estimate).toBeCloseTo(200, -1);
   });
 
   it('applies a new limit to what it has learnt, and forgets when something else is counted', async () => {

@@ -7,12 +7,12 @@ import { startNginx, startRequests } from '../../support/nginx.js';
 import { describeWith, freePort, startProgram, waitFor } from '../../support/programs.js';
 
 const folder = scratchFolder();
-const RATE = 60;
-const WINDOW_SECONDS = 10;
+const RATE = 50;
+const MIN_SCRAPES = 12;
 
 async function startPrometheus(target: string) {
   const address = `127.0.0.1:${await freePort()}`;
-  const job = { job_name: 'kneepoint', scrape_interval: '500ms', static_configs: [{ targets: [target] }] };
+  const job = { job_name: 'kneepoint', scrape_interval: '1s', static_configs: [{ targets: [target] }] };
   const args = [
     `--config.file=${folder.write('prometheus.yml', JSON.stringify({ scrape_configs: [job] }))}`,
     `--storage.tsdb.path=${join(folder.path, 'tsdb')}`,
@@ -38,24 +38,30 @@ describeWith(['nginx', 'prometheus', 'promtool'], 'nginx under load, the agent a
     onTestFinished(load.stop);
     const daemon = await startServe([
       ...['--completions', `${nginx.url}/status`, '--service', `pid:${nginx.pid}`],
-      ...['--interval', '0.5', '--window', `${WINDOW_SECONDS}`],
+      ...['--interval', '0.5', '--completions-timeout', '5'],
     ]);
     onTestFinished(async () => void (await daemon.stop()));
+    const startedAt = Date.now() / 1000;
     const query = await startPrometheus(new URL(daemon.url).host);
-    const scrapes = `count_over_time(kneepoint_throughput_per_second[1m]) > ${2 * WINDOW_SECONDS}`;
-    await waitFor(async () => await query(scrapes), 70);
+    const errorOf = async (throughput: string, seconds: number) => {
+      const now = Date.now() / 1000;
+      return Math.abs((await query(throughput, now)) / load.rateBetween(now - seconds, now) - 1);
+    };
+    // Over all of the run so far. On a busy machine the load comes in bursts, which a longer run evens out.
+    const worstError = async () => {
+      const scraped = Math.floor(await query('count_over_time(kneepoint_completions_total[5m])'));
+      if (!(scraped >= MIN_SCRAPES)) return Infinity;
+      return Math.max(
+        await errorOf('kneepoint_throughput_per_second', Date.now() / 1000 - startedAt),
+        await errorOf(`sum(rate(kneepoint_completions_total[${scraped}s]))`, scraped),
+      );
+    };
+    await expect.poll(worstError, { timeout: 70_000, interval: 1000 }).toBeLessThan(0.05);
 
-    const now = Date.now() / 1000;
-    const counted = load.rateBetween(now - WINDOW_SECONDS, now);
-    expect(counted).toBeGreaterThan(RATE / 2);
-    const errorOf = async (throughput: string) => Math.abs((await query(throughput, now)) / counted - 1);
-    expect(await errorOf('kneepoint_throughput_per_second')).toBeLessThan(0.05);
-    // The counter moves a sample at a time, which is 5% of so short a range at each end.
-    expect(await errorOf(`sum(rate(kneepoint_completions_total[${WINDOW_SECONDS}s]))`)).toBeLessThan(0.15);
     expect(await query('kneepoint_resource_demand_seconds{resource="cpu"}')).toBeGreaterThan(0);
     const threadDemand = await query('kneepoint_resource_demand_seconds{resource="thread"}');
-    expect(threadDemand).toBeGreaterThan(0.0005);
-    expect(threadDemand).toBeLessThan(1 / counted);
+    expect(threadDemand).toBeGreaterThan(0.0001);
+    expect(threadDemand).toBeLessThan(1 / RATE);
     expect(await query('count(kneepoint_resource_bottleneck == 1)')).toBe(1);
 
     const input = await daemon.text('/metrics');

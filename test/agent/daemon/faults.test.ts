@@ -46,7 +46,8 @@ async function watchedApp({ onTestFinished }: TestContext, ...args: string[]) {
 }
 
 function* gigabyte() {
-  const chunk = Buffer.from('# padding\n'.repeat(10_000));
+  yield '# TYPE padding gauge\n';
+  const chunk = Buffer.from('padding 1\n'.repeat(10_000));
   for (let sent = 0; sent < 1e9; sent += chunk.length) yield chunk;
 }
 

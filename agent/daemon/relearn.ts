@@ -1,0 +1,50 @@
+import { setImmediate as pause } from 'node:timers/promises';
+import { Forecaster } from '../../analyzer/analysis/forecaster.js';
+import { MEMORY_SECONDS } from '../../analyzer/estimation/load-memory.js';
+import { totalCompletions, type Interval } from '../../shared/interval.js';
+import type { Settings } from '../config/settings.js';
+import type { History } from '../history/history.js';
+import { isWithin, type CountingPeriod } from './counting-periods.js';
+
+// The forecaster keeps a few hundred minutes in all, and to go through every one of two weeks takes seconds.
+// So before the latest hours it is given only the busiest minute of each stretch, and no peak is lost.
+const WHOLE_SECONDS = 12 * 3600;
+const STRETCH_SECONDS = 600;
+const MINUTES_BETWEEN_PAUSES = 50;
+
+function* thinnedUntil(until: number, minutes: Iterable<Interval>): Generator<Interval> {
+  const stretchOf = ({ time }: Interval): number => (time < until ? Math.floor(time / STRETCH_SECONDS) : NaN);
+  let busiest: Interval | undefined;
+  for (const minute of minutes) {
+    if (busiest && stretchOf(busiest) === stretchOf(minute)) {
+      if ((totalCompletions(minute) ?? -1) > (totalCompletions(busiest) ?? -1)) busiest = minute;
+      continue;
+    }
+    if (busiest) yield busiest;
+    busiest = minute;
+  }
+  if (busiest) yield busiest;
+}
+
+export interface RelearnOptions {
+  settings: Settings;
+  history: History;
+  comparable: CountingPeriod[];
+  now: number;
+}
+
+/** A forecaster that knows what history shows. */
+export async function relearn({ settings, history, comparable, now }: RelearnOptions): Promise<Forecaster> {
+  const { windowSeconds, capacities } = settings;
+  const forecaster = new Forecaster({ windowSeconds, capacities });
+  const minutes = history.intervals({ from: now - MEMORY_SECONDS, to: now });
+  // From the last minute, not from now: after a long stop, a short history may be all there is.
+  const last = history.throughputs({ from: now - MEMORY_SECONDS, to: now }).at(-1)?.time ?? now;
+  let added = 0;
+  for (const minute of thinnedUntil(last - Math.max(WHOLE_SECONDS, windowSeconds), minutes)) {
+    if (isWithin(minute.time, comparable)) forecaster.add(minute);
+    // At a reload, scrapes go on meanwhile.
+    if (++added % MINUTES_BETWEEN_PAUSES === 0) await pause();
+  }
+  return forecaster;
+}
