@@ -40,12 +40,13 @@ export async function livePage(): Promise<{ html: string; contentSecurityPolicy:
 }
 
 /** Mail programs and ticket systems preview an attachment with its scripts off. */
-function answersAsText({ title, views }: Report): string {
+function answersAsText({ title, views, tables = [] }: Report): string {
+  const notes = tables.map(({ note }) => (note ? `<p>${escapeHtml(note)}</p>` : ''));
   const answers = views.flatMap(({ name, analysis }) => [
     `<h2>${escapeHtml(name)}</h2><p>${escapeHtml(headline(analysis))}</p>`,
     ...analysis.warnings.map(({ message }) => `<p class="note">${escapeHtml(message)}</p>`),
   ]);
-  return `<h1>${escapeHtml(title)}</h1>${answers.join('')}<p>The tables, charts and scenarios need JavaScript.</p>`;
+  return `<h1>${escapeHtml(title)}</h1>${[...notes, ...answers].join('')}<p>The tables, charts and scenarios need JavaScript.</p>`;
 }
 
 /** One file that holds the page and its data, and can make no request. */

@@ -6,7 +6,7 @@ import { whatIf } from '../../../analyzer/what-if/what-if.js';
 import { formatRate } from '../../../shared/format.js';
 import type { Report } from '../../../shared/report.js';
 import { DESKTOP, launchBrowser, PHONE, type TestBrowser } from '../../support/browser.js';
-import { scratchFolder } from '../../support/command.js';
+import { kneepoint, scratchFolder } from '../../support/command.js';
 import { describeWith } from '../../support/programs.js';
 import { eventually, field, pixelsOf, rowsOf, section } from './reading.js';
 import { HOSTILE_NAMES, STATES } from './states.js';
@@ -59,6 +59,18 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
       expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(PHONE.width);
     },
   );
+
+  it('is what analyze --html writes', async () => {
+    const table = scratch.write(
+      'table.csv',
+      'resource,count,utilization\ncompletions,7200,\ncpu,,40%\ndisk,36000,25%\n',
+    );
+    const file = scratch.write('report.html', '');
+    expect((await kneepoint('analyze', table, '--period', '1h', '--html', file)).code).toBe(0);
+    await page.goto(`${pathToFileURL(file)}?speed=cpu=2`);
+    expect(await page.locator('h1').innerText()).toBe('The CPU saturates first, at about 5 requests/s');
+    expect(await scenarioLimit()).toBe('8/s');
+  });
 
   it('keeps names as text, through the controls and the address', async () => {
     const report = STATES['hostile names']();

@@ -13,6 +13,8 @@ import { View } from '../view.js';
 import { plain } from '../words.js';
 import { TableSection } from './report-table.js';
 
+const FIRST_REAL_TIME = Date.UTC(1980, 0) / 1000;
+
 function OneView({ view: { analysis, history, outlook } }: { view: ReportView }): VNode {
   return (
     <View
@@ -47,11 +49,15 @@ export function ReportPage({ report: { title, views, tables = [] } }: { report: 
     requestAnimationFrame(() => picker.current?.scrollIntoView());
   }
 
+  // A measurement table has no date, and its time counts from 0.
   const time = view?.analysis.time;
   return (
-    <Frame subject={title} status={time != null && time > 1e8 && `Data up to ${formatTime(time)}`}>
-      {tables.map((table) => (
-        <TableSection table={table} viewNames={viewNames} onOpen={openFromTable} />
+    <Frame
+      subject={title}
+      status={time != null && time > FIRST_REAL_TIME && `Load as of ${formatTime(time)}`}
+    >
+      {tables.map((table, index) => (
+        <TableSection table={table} isFirst={index === 0} viewNames={viewNames} onOpen={openFromTable} />
       ))}
       {askedName !== null && !asked && (
         <Problem>This report has no view named {plain(quote(askedName))}.</Problem>
