@@ -16,7 +16,7 @@ export interface Line extends Labelled {
 }
 
 /** Measurements, or the corners of a shaded area. */
-export interface Shape extends Labelled {
+interface Shape extends Labelled {
   points: readonly Point[];
 }
 

@@ -4,7 +4,7 @@ const TIMEOUT_MS = 20_000;
 const RETRY_SECONDS = 5;
 const TOO_MANY_REQUESTS = 429;
 
-export interface Failure {
+interface Failure {
   /** False when no answer came from the agent at all. */
   isAnswer: boolean;
   message: string;
