@@ -17,7 +17,14 @@ export class PageReader {
   constructor(private readonly formats: readonly PageFormat[]) {}
 
   take(chunk: Buffer): void {
-    this.pending = this.pending.length > 0 ? Buffer.concat([this.pending, chunk]) : chunk;
+    // The line that spans two pieces is finished first, so that the rest need not be copied.
+    const lineEnd = this.pending.length > 0 ? chunk.indexOf(NEWLINE) + 1 : 0;
+    if (lineEnd > 0) this.append(chunk.subarray(0, lineEnd));
+    this.append(chunk.subarray(lineEnd));
+  }
+
+  private append(bytes: Buffer): void {
+    this.pending = this.pending.length > 0 ? Buffer.concat([this.pending, bytes]) : bytes;
     if (!this.format && this.pending.length < HEAD_BYTES) return;
     this.format ??= this.recognize();
     this.keepLines(this.format, this.pending.lastIndexOf(NEWLINE) + 1);
