@@ -17,7 +17,7 @@ const ARRIVAL = /\b(arrivals?|arrive[sd]?|timestamp)\b|^time\b/;
 const SERVICE = /\b(service|demand|work|size|duration)\b/;
 
 async function withSheet(path: string, read: (sheet: Sheet) => Promise<void>): Promise<void> {
-  const input = new Input(path);
+  const input = new Input(path, true);
   try {
     await input.open();
     await read(await openSheet(input));

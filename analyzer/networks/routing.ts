@@ -33,12 +33,13 @@ export function readRouting(model: NetworkModel): RoutingTable {
   const stationOf = finder(model.stations, 'station');
   const classOf = finder(model.classes, 'class');
 
-  const rows = new Map<string, { label: string; entries: Entry[] }>();
+  const rows = new Map<string, { label: string; jobClass: number | 'any'; from: number; entries: Entry[] }>();
   for (const [place, route] of listRoutes(model.routing!)) {
     const jobClass = route.class === undefined ? 'any' : classOf(route.class, place);
-    const key = `${jobClass} ${route.from === START ? OUTSIDE : stationOf(route.from, place)}`;
+    const from = route.from === START ? OUTSIDE : stationOf(route.from, place);
+    const key = `${jobClass} ${from}`;
     const label = quote(route.from) + (route.class === undefined ? '' : ` for class ${quote(route.class)}`);
-    if (!rows.has(key)) rows.set(key, { label, entries: [] });
+    if (!rows.has(key)) rows.set(key, { label, jobClass, from, entries: [] });
     rows.get(key)!.entries.push({
       station: route.to === EXIT ? OUTSIDE : stationOf(route.to, place),
       toClass: route.toClass === undefined ? undefined : classOf(route.toClass, place),
@@ -47,13 +48,27 @@ export function readRouting(model: NetworkModel): RoutingTable {
   }
   for (const row of rows.values()) row.entries = normalized(row.entries, row.label);
 
-  return (jobClass, from) =>
-    (rows.get(`${jobClass} ${from}`) ?? rows.get(`any ${from}`))?.entries.map(
-      ({ station, toClass = jobClass, probability }) => ({
-        to: station === OUTSIDE ? OUTSIDE : toClass * model.stations.length + station,
-        probability,
-      }),
-    );
+  /** A wrong guess would give other visits without a sign, so the stations and the routes must agree on it. */
+  function impliedStart(jobClass: number): Entry[] {
+    const froms = [...rows.values()]
+      .filter((row) => row.jobClass === 'any' || row.jobClass === jobClass)
+      .map(({ from }) => from);
+    const className = quote(model.classes[jobClass]!.name);
+    if (froms.length === 0) throw new InputError(`routing: class ${className} has no routes`);
+    if (froms[0] !== Math.min(...froms)) {
+      throw new InputError(`routing: add a route from "${START}" to say where class ${className} begins`);
+    }
+    return [{ station: froms[0], toClass: undefined, probability: 1 }];
+  }
+
+  return (jobClass, from) => {
+    const row = rows.get(`${jobClass} ${from}`) ?? rows.get(`any ${from}`);
+    const entries = row?.entries ?? (from === OUTSIDE ? impliedStart(jobClass) : undefined);
+    return entries?.map(({ station, toClass = jobClass, probability }) => ({
+      to: station === OUTSIDE ? OUTSIDE : toClass * model.stations.length + station,
+      probability,
+    }));
+  };
 }
 
 function normalized(entries: Entry[], label: string): Entry[] {

@@ -26,14 +26,7 @@ export function visitsByRouting(
   let routesTaken = 0;
 
   function explore(jobClass: number): Routing {
-    const first = stations.findIndex((_, station) => table(jobClass, station));
-    const start = table(jobClass, OUTSIDE);
-    if (!start && first < 0) {
-      throw new InputError(`routing: class ${quote(model.classes[jobClass]!.name)} has no routes`);
-    }
-    const routing: Routing = new Map([
-      [OUTSIDE, start ?? [{ to: jobClass * stations.length + first, probability: 1 }]],
-    ]);
+    const routing: Routing = new Map([[OUTSIDE, table(jobClass, OUTSIDE)!]]);
     for (const steps of routing.values()) {
       if ((routesTaken += steps.length) > MAX_ROUTES_TAKEN) {
         throw new InputError(

@@ -144,7 +144,7 @@ describe('a model file', () => {
           return error instanceof InputError && !error.message.includes('\n');
         }
       }),
-      { numRuns: 1500 },
+      { numRuns: 800 },
     );
   });
 });

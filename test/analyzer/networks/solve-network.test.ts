@@ -193,6 +193,7 @@ describe('a wrong model', () => {
     [feedback({ cpu: { disk: 0.7, exit: 0.2 }, disk: { cpu: 1 } }), 'from "cpu" add up to 0.9, not 1'],
     [feedback({ cpu: { disk: 1 }, disk: { cpu: 1 } }), 'never reaches "exit"'],
     [feedback({ cpu: { disk: 0.5, exit: 0.5 }, disk: { disk: 1 } }), 'at "disk" never reaches "exit"'],
+    [feedback({ disk: loop.disk, cpu: loop.cpu }), 'add a route from "start"'],
     [feedback({ cpu: { disk: 1 } }), 'at "disk" has no route onward'],
     [feedback({ cpu: { dsik: 1 } }), 'routing.cpu.dsik: there is no station "dsik"'],
     [feedback({ cpu: { exit: 1.5 } }), 'routing.cpu.exit: must be at most 1'],
