@@ -21,7 +21,7 @@ export type Imported =
 function condense(warnings: readonly Warning[]): Warning[] {
   const alike = new Map<string, { code: string; messages: Set<string> }>();
   for (const { code, message } of warnings) {
-    const key = code + message.replace(/\d+/g, '');
+    const key = code + message.replace(/"[^"]*"|[\d.]+/g, '');
     if (!alike.has(key)) alike.set(key, { code, messages: new Set() });
     alike.get(key)!.messages.add(message);
   }

@@ -78,14 +78,15 @@ function saturationOf(law: ScalabilityLaw, levels: readonly Level[]): Scalabilit
 
 function warningsOf(fit: Omit<ScalabilityFit, 'warnings'>): Warning[] {
   const { points, peakUsers, quality } = fit;
-  const most = points.at(-1)!.users;
+  const { users: most, throughput: last } = points.at(-1)!;
+  const hasTurned = (peakUsers ?? Infinity) <= most && points.some(({ throughput }) => throughput > last);
   return [
     points.length < ENOUGH_LEVELS &&
       warning(
         'few-load-levels',
         `The test has ${points.length} levels of load for a curve with ${PARAMETERS} parameters. Measure at least ${ENOUGH_LEVELS}, on both sides of the peak.`,
       ),
-    (peakUsers ?? Infinity) > most &&
+    !hasTurned &&
       warning(
         'peak-not-reached',
         `Throughput had not turned by ${formatNumber(most)} users, so any limit beyond is an extrapolation, and a resource may run out sooner. Test with more users.`,

@@ -7,8 +7,14 @@ import { readLoadTest } from './load-test.js';
 import { isMeasurementTable } from './measurement-rows.js';
 import { readMeasurementTable } from './measurement-table.js';
 import { labelColumn, pivot, refuseSeveralHosts } from './pivot.js';
-import { classColumn, holdsRequests, isUnsteady, readRequestTable } from './request-table.js';
-import { assignRoles, refuseUnknownColumns, type Roles } from './roles.js';
+import {
+  classColumn,
+  describesRequest,
+  holdsRequests,
+  isUnsteady,
+  readRequestTable,
+} from './request-table.js';
+import { assignRoles, refuseUnknownColumns, warnUnused, type Roles } from './roles.js';
 import { openSheet, type Sheet } from './sheet.js';
 import { openTimeColumn, type TimeColumn } from './time-column.js';
 import { readTimeSeries } from './time-series.js';
@@ -69,10 +75,18 @@ async function readSheet(sheet: Sheet, options: ImportOptions, isPivoted = false
   const roles = assignRoles(sheet, unlabelled, options);
   const { users, traffic, utilizations, response } = roles;
   if (isLoadTest(sheet, time, roles)) return readLoadTest(sheet, users!, traffic, options);
+  const used = [...traffic, ...utilizations, response];
+  const unused = values.filter(({ index }) => !used.some((column) => column?.index === index));
   if (traffic.length + utilizations.length === 0) {
-    if (time && holdsRequests(sheet, time, columns))
+    if (time && holdsRequests(sheet, time, columns)) {
+      if (!response && !columns.some(describesRequest))
+        warnUnused(sheet, unused, 'each row was counted as one request');
       return readRequestTable(sheet, time, { response, class: classes }, options);
+    }
     if (!time || !response) refuseUnknownColumns(sheet, columns);
+  }
+  if (sheet.input.isAlone && (traffic.length === 0 || utilizations.length === 0)) {
+    warnUnused(sheet, unused, `there are no ${traffic.length === 0 ? 'requests' : 'utilizations'}`);
   }
   refuseSeveralHosts(sheet, columns);
   return readTimeSeries(sheet, time, roles, options);

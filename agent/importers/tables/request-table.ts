@@ -11,6 +11,8 @@ import type { TimeColumn } from './time-column.js';
 const OF_A_REQUEST =
   /^((http|request|response) )?(url|uri|path|method|status( code)?|code|endpoint|route|request|id|label)$/;
 
+export const describesRequest = ({ words }: Column): boolean => OF_A_REQUEST.test(words);
+
 export function classColumn(
   sheet: Sheet,
   columns: readonly Column[],
@@ -24,7 +26,7 @@ export function classColumn(
 
 /** With no column of throughput or utilization, whether each row is one request. */
 export function holdsRequests(sheet: Sheet, time: TimeColumn, columns: readonly Column[]): boolean {
-  if (columns.length === 0 || columns.some(({ words }) => OF_A_REQUEST.test(words))) return true;
+  if (columns.length === 0 || columns.some(describesRequest)) return true;
   return isUnsteady(sheet.sample.flatMap((row) => time.peek(row) ?? []));
 }
 

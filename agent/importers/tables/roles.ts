@@ -163,6 +163,16 @@ export function assignRoles(sheet: Sheet, columns: readonly Column[], options: I
   };
 }
 
+export function warnUnused(sheet: Sheet, unused: readonly Column[], consequence: string): void {
+  if (unused.length === 0) return;
+  sheet.input.warnings.push(
+    warning(
+      'unused-columns',
+      `${sheet.input.path}: it is not known what ${names(unused)} may hold, so ${consequence}. Name what matters, as in --column throughput=NAME --column cpu=NAME.`,
+    ),
+  );
+}
+
 export function refuseUnknownColumns(sheet: Sheet, columns: readonly Column[]): never {
   const numeric = columns.filter(({ isNumeric }) => isNumeric);
   if (numeric.length === 0)

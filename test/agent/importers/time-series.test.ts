@@ -67,7 +67,7 @@ describe('a time series', () => {
     ],
     [
       'columns that are neither',
-      csv('time,errors/s,req/s,mem %,cpu_count,cpu_usage,disk used %,note', ({ time, rate, cpu }) => [
+      csv('time,errors/s,req/s,mem %,cpu_cores,cpu_usage,disk used %,note', ({ time, rate, cpu }) => [
         time,
         1,
         rate,
@@ -100,6 +100,13 @@ describe('a time series', () => {
       'shop_throughput.csv': csv('Timestamp;a;b', ({ time, rate }) => [time, rate - 1, 1], ';'),
     };
     expect(await ratesIn(files)).toEqual(RATES);
+  });
+
+  it('names the columns that it could not place when half of the answer is missing', async () => {
+    const { warnings } = await read(PLAIN.replace('throughput', 'Anfragen'));
+    expect(warnings[0]).toEqual({ code: 'unused-columns', message: expect.stringContaining('"Anfragen"') });
+    const uneven = await read('time,level\n1700000000,2\n1700000030,3\n1700000200,2\n1700000210,2');
+    expect(uneven.warnings[0].message).toContain('each row was counted as one request');
   });
 
   it('does not choose between rates of different things', async () => {

@@ -78,6 +78,11 @@ describe('fitScalability', () => {
     expect(codes(fitScalability(jagged))).toContain('poor-scalability-fit');
   });
 
+  it('warns when only the curve turns, and the points do not', () => {
+    const rising = [10, 19, 30, 33].map((throughput, index) => ({ users: 2 ** index, throughput }));
+    expect(codes(fitScalability(rising))).toContain('peak-not-reached');
+  });
+
   it('takes repeated runs and a long ramp', () => {
     expect(fitScalability([...FALLING, ...FALLING]).points).toHaveLength(USERS.length);
     const ramp = curve(
