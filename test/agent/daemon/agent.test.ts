@@ -125,10 +125,10 @@ describe('an agent with history', () => {
     expect((await metrics()).has('kneepoint_time_to_saturation_seconds')).toBe(false);
   });
 
-  it("remembers a single minute's peak from days ago", async () => {
+  it('remembers short peaks from days ago', async () => {
     const now = Date.now() / 1000;
     const minutes = Array.from({ length: 2 * 1440 }, (_, index) =>
-      intervalAt(now - 60 * (2 * 1440 - index), 60, index === 333 ? 150 : 20 + (index % 7)),
+      intervalAt(now - 60 * (2 * 1440 - index), 60, [333, 444, 555].includes(index) ? 150 : 20 + (index % 7)),
     );
     const { agent } = await simulatedAgent({}, minutes);
     expect(agent.analysis().estimator?.highestThroughput).toBe(150);

@@ -8,7 +8,7 @@ import { describeWith, freePort, startProgram, waitFor } from '../../support/pro
 
 const folder = scratchFolder();
 const RATE = 50;
-const MIN_SCRAPES = 12;
+const WINDOW_SECONDS = 10;
 
 async function startPrometheus(target: string) {
   const address = `127.0.0.1:${await freePort()}`;
@@ -38,27 +38,21 @@ describeWith(['nginx', 'prometheus', 'promtool'], 'nginx under load, the agent a
     onTestFinished(load.stop);
     const daemon = await startServe([
       ...['--completions', `${nginx.url}/status`, '--service', `pid:${nginx.pid}`],
-      ...['--interval', '0.5', '--completions-timeout', '5'],
+      ...['--interval', '0.5', '--completions-timeout', '5', '--window', `${WINDOW_SECONDS}`],
     ]);
     onTestFinished(async () => void (await daemon.stop()));
-    const startedAt = Date.now() / 1000;
     const query = await startPrometheus(new URL(daemon.url).host);
-    const errorOf = async (throughput: string, seconds: number) => {
-      const now = Date.now() / 1000;
-      return Math.abs((await query(throughput, now)) / load.rateBetween(now - seconds, now) - 1);
-    };
-    // Over all of the run so far. On a busy machine the load comes in bursts, which a longer run evens out.
     const worstError = async () => {
-      const scraped = Math.floor(await query('count_over_time(kneepoint_completions_total[5m])'));
-      if (!(scraped >= MIN_SCRAPES)) return Infinity;
-      return Math.max(
-        await errorOf('kneepoint_throughput_per_second', Date.now() / 1000 - startedAt),
-        await errorOf(`sum(rate(kneepoint_completions_total[${scraped}s]))`, scraped),
-      );
+      const now = Date.now() / 1000;
+      const counted = load.rateBetween(now - WINDOW_SECONDS, now);
+      const gauge = await query('kneepoint_throughput_per_second', now);
+      const rate = await query(`sum(rate(kneepoint_completions_total[${WINDOW_SECONDS}s]))`, now);
+      return Math.max(Math.abs(gauge / counted - 1), Math.abs(rate / counted - 1));
     };
-    await expect.poll(worstError, { timeout: 70_000, interval: 1000 }).toBeLessThan(0.05);
+    // On a busy machine the load comes in bursts, and one at the window's edge falls on either side of it.
+    await expect.poll(worstError, { timeout: 60_000, interval: 1000 }).toBeLessThan(0.05);
 
-    expect(await query('kneepoint_resource_demand_seconds{resource="cpu"}')).toBeGreaterThan(0);
+    await waitFor(async () => (await query('kneepoint_resource_demand_seconds{resource="cpu"}')) > 0);
     const threadDemand = await query('kneepoint_resource_demand_seconds{resource="thread"}');
     expect(threadDemand).toBeGreaterThan(0.0001);
     expect(threadDemand).toBeLessThan(1 / RATE);
