@@ -39,7 +39,7 @@ function blockIds(source: Connection): number[] {
 function copyBlock(source: Connection, target: Connection, id: number): number {
   const [packed] = source.rows<[Buffer]>('SELECT minutes FROM store.blocks WHERE id = ?', id)[0] ?? [];
   if (!packed) return 0;
-  const lines = unpackLines(packed);
+  const lines = [...unpackLines(packed)];
   insertBlock(target, lines, packed);
   return lines.length;
 }

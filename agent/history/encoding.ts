@@ -5,6 +5,8 @@ import { DamageError } from './faults.js';
 
 /** Far finer than any counter. The digits beyond are rounding noise, which does not compress. */
 const SIGNIFICANT_DIGITS = 8;
+/** Most blocks unpack into one chunk, with no copy to join them. */
+const UNPACK_CHUNK_BYTES = 192 * 1024;
 
 function rounded(_key: string, value: unknown): unknown {
   if (typeof value !== 'number' || Number.isInteger(value)) return value;
@@ -38,10 +40,21 @@ export function packLines(lines: readonly string[]): Buffer {
 }
 
 /** gzip's checksum catches the damage that SQLite cannot see. */
-export function unpackLines(packed: Uint8Array): string[] {
+function unpacked(packed: Buffer): Buffer {
   try {
-    return gunzipSync(packed).toString().split('\n');
+    return gunzipSync(packed, { chunkSize: UNPACK_CHUNK_BYTES });
   } catch (error) {
     throw new DamageError(`a block does not unpack: ${messageOf(error)}`);
+  }
+}
+
+/** One at a time, so that each is garbage while it is still young, which keeps the heap small. */
+export function* unpackLines(packed: Buffer): Generator<string> {
+  const bytes = unpacked(packed);
+  for (let start = 0; start < bytes.length;) {
+    const lineBreak = bytes.indexOf('\n', start);
+    const end = lineBreak < 0 ? bytes.length : lineBreak;
+    yield bytes.toString('utf8', start, end);
+    start = end + 1;
   }
 }

@@ -20,6 +20,9 @@ interface Contents {
   loose: Interval[];
 }
 
+/** Each query holds native memory until the garbage collector frees it, so they are few. */
+const BLOCKS_A_QUERY = 96;
+
 const byTime = (a: Interval, b: Interval): number => a.time - b.time;
 
 /** Changes nothing on disk and needs no right to write. Null while the store is still empty. */
@@ -65,31 +68,38 @@ class Reading {
         ]),
       ) ?? [];
     const saved = lines.flatMap(([line]) => this.attempt(() => decodeMinute(String(line))) ?? []);
-    return { blocks, loose: this.within([...saved, ...unsaved]).sort(byTime) };
+    const loose = [...saved, ...unsaved].filter(({ time }) => isInRange(time, this.options));
+    return { blocks, loose: loose.sort(byTime) };
   }
 
-  minutes(id: number): Interval[] {
-    const read = (): Interval[] =>
-      this.connection!.rows<[Buffer]>('SELECT minutes FROM store.blocks WHERE id = ?', id)
-        .flatMap(([packed]) => unpackLines(packed))
-        .map(decodeMinute);
-    return this.within(this.attempt(read) ?? []);
+  *minutes(id: number): Generator<Interval> {
+    try {
+      for (const [packed] of this.connection!.rows<[Buffer]>(
+        'SELECT minutes FROM store.blocks WHERE id = ?',
+        id,
+      )) {
+        for (const line of unpackLines(packed)) {
+          const minute = decodeMinute(line);
+          if (isInRange(minute.time, this.options)) yield minute;
+        }
+      }
+    } catch (error) {
+      this.options.onFault(error);
+    }
   }
 
-  totals(id: number): Total[] {
-    const read = (): Total[] =>
-      this.connection!.rows<[Buffer]>('SELECT CAST(totals AS BLOB) FROM store.blocks WHERE id = ?', id)
-        .flatMap(([json]) => parseStored<Total[]>(String(json)))
-        .map(checked);
-    return (this.attempt(read) ?? []).filter(([time]) => isInRange(time, this.options));
+  *totals(ids: number[]): Generator<Total> {
+    const sql = `SELECT CAST(totals AS BLOB) FROM store.blocks
+      WHERE id IN (SELECT value FROM json_each(?)) ORDER BY first_time`;
+    for (const [json] of this.attempt(() => this.connection!.rows<[Buffer]>(sql, JSON.stringify(ids))) ??
+      []) {
+      const totals = this.attempt(() => checked(parseStored(String(json)))) ?? [];
+      yield* totals.filter(([time]) => isInRange(time, this.options));
+    }
   }
 
   close(): void {
     this.connection?.close();
-  }
-
-  private within(minutes: Interval[]): Interval[] {
-    return minutes.filter(({ time }) => isInRange(time, this.options));
   }
 
   private attempt<Result>(read: () => Result): Result | undefined {
@@ -102,8 +112,10 @@ class Reading {
   }
 }
 
-function checked(total: Total): Total {
-  if (Array.isArray(total) && total.length >= 3 && total.every(Number.isFinite)) return total;
+function checked(totals: unknown): Total[] {
+  const isTotal = (total: unknown): boolean =>
+    Array.isArray(total) && total.length >= 3 && total.every(Number.isFinite);
+  if (Array.isArray(totals) && totals.every(isTotal)) return totals;
   throw new DamageError("a block's totals are not numbers");
 }
 
@@ -112,9 +124,16 @@ export function* readMinutes(path: string, options: ReadOptions): Generator<Inte
   const reading = new Reading(path, options);
   try {
     const { blocks, loose: waiting } = reading.contents();
-    for (const [id, firstTime] of blocks) {
-      while (waiting[0] && waiting[0].time < firstTime) yield waiting.shift()!;
-      waiting.push(...reading.minutes(id));
+    for (const [index, [id]] of blocks.entries()) {
+      const nextTime = blocks[index + 1]?.[1] ?? Infinity;
+      for (const minute of reading.minutes(id)) {
+        if (minute.time > nextTime) {
+          waiting.push(minute);
+          continue;
+        }
+        while (waiting[0] && waiting[0].time < minute.time) yield waiting.shift()!;
+        yield minute;
+      }
       waiting.sort(byTime);
     }
     yield* waiting;
@@ -128,7 +147,7 @@ export function readThroughputs(path: string, options: ReadOptions): ThroughputP
   const reading = new Reading(path, options);
   function* totals(): Generator<Total> {
     const { blocks, loose } = reading.contents();
-    for (const [id] of blocks) yield* reading.totals(id);
+    while (blocks.length > 0) yield* reading.totals(blocks.splice(0, BLOCKS_A_QUERY).map(([id]) => id));
     yield* totalsOf(loose);
   }
   try {

@@ -1,5 +1,5 @@
 import type { ThroughputPoint } from '../../shared/outlook.js';
-import { levelsOf, type Slot } from './levels.js';
+import { levelsOf, type Slots } from './levels.js';
 import { groupBy, lowMedian, mean } from './statistics.js';
 
 export const DAY_SECONDS = 86_400;
@@ -15,17 +15,42 @@ export interface DailyPeak extends ThroughputPoint {
   burstThroughput: number;
 }
 
-// A point that ends on the hour belongs to the hour before.
-const hourOf = ({ time }: ThroughputPoint): number => Math.ceil(time / HOUR_SECONDS) - 1;
-const hourOfDay = (point: ThroughputPoint): number => ((hourOf(point) % 24) + 24) % 24;
+interface Hour extends Omit<DailyPeak, 'day'> {
+  /** Counts hours since 1970. */
+  number: number;
+  meanLevel: number;
+}
+
+const hourOfDay = ({ number }: Hour): number => ((number % 24) + 24) % 24;
+
+/** Each hour's own peak. */
+function hoursOf({ times, throughputs, levels }: Slots): Hour[] {
+  // A slot that ends on the hour belongs to the hour before.
+  const numberAt = (index: number): number => Math.ceil(times[index]! / HOUR_SECONDS) - 1;
+  const hours: Hour[] = [];
+  for (let first = 0, end = 1; first < times.length; first = end++) {
+    const number = numberAt(first);
+    while (end < times.length && numberAt(end) === number) end++;
+    const own = levels.subarray(first, end);
+    const throughput = Math.max(...own);
+    hours.push({
+      number,
+      time: times[first + own.indexOf(throughput)]!,
+      throughput,
+      burstThroughput: Math.max(...throughputs.subarray(first, end)),
+      meanLevel: mean(own),
+    });
+  }
+  return hours;
+}
 
 /** The hours (UTC) in which the peak usually falls, and the quietest. */
-function dailyCycle(slots: readonly Slot[]): { busyHours: number[]; quietestHour: number } {
-  const hours = [...groupBy(slots, hourOfDay)].map(([hour, group]) => ({
+function dailyCycle(allHours: readonly Hour[]): { busyHours: number[]; quietestHour: number } {
+  const hours = [...groupBy(allHours, hourOfDay)].map(([hour, group]) => ({
     hour,
     count: group.length,
-    meanLevel: mean(group.map(({ level }) => level)),
-    usualLevel: lowMedian(group.map(({ level }) => level)),
+    meanLevel: mean(group.map(({ meanLevel }) => meanLevel)),
+    usualLevel: lowMedian(group.map(({ throughput }) => throughput)),
   }));
   const mostSeen = Math.max(...hours.map(({ count }) => count));
   const usual = hours.filter(({ count }) => count >= mostSeen / 2);
@@ -41,8 +66,11 @@ function dailyCycle(slots: readonly Slot[]): { busyHours: number[]; quietestHour
 }
 
 export function typicalStepSeconds(points: readonly ThroughputPoint[]): number {
-  const steps = points.slice(1).map(({ time }, index) => time - points[index]!.time);
-  return lowMedian(steps.filter((step) => step > 0)) ?? 0;
+  const steps = Float64Array.from(
+    { length: points.length - 1 },
+    (_, i) => points[i + 1]!.time - points[i]!.time,
+  );
+  return lowMedian(steps.filter((step) => step > 0)) || 0;
 }
 
 /**
@@ -51,17 +79,17 @@ export function typicalStepSeconds(points: readonly ThroughputPoint[]): number {
  */
 export function dailyPeaks(points: readonly ThroughputPoint[], stepSeconds: number): DailyPeak[] {
   if (points.length === 0) return [];
-  const slots = levelsOf(points);
-  const { busyHours, quietestHour } = dailyCycle(slots);
-  const sawBusyHours = (day: readonly Slot[]): boolean => {
+  const hours = hoursOf(levelsOf(points));
+  const { busyHours, quietestHour } = dailyCycle(hours);
+  const sawBusyHours = (day: readonly Hour[]): boolean => {
     const seen = new Set(day.map(hourOfDay));
     return busyHours.filter((hour) => seen.has(hour)).length >= MIN_BUSY_HOURS_SEEN * busyHours.length;
   };
-  return [...groupBy(slots, (slot) => Math.floor((hourOf(slot) - quietestHour) / 24))]
+  return [...groupBy(hours, ({ number }) => Math.floor((number - quietestHour) / 24))]
     .filter(([, day]) => stepSeconds > 1.1 * HOUR_SECONDS || sawBusyHours(day))
     .map(([number, day]) => {
-      const { time, level } = day.reduce((a, b) => (b.level > a.level ? b : a));
-      const burstThroughput = Math.max(...day.map(({ throughput }) => throughput));
-      return { day: number, time, throughput: level, burstThroughput };
+      const { time, throughput } = day.reduce((a, b) => (b.throughput > a.throughput ? b : a));
+      const burstThroughput = Math.max(...day.map((hour) => hour.burstThroughput));
+      return { day: number, time, throughput, burstThroughput };
     });
 }

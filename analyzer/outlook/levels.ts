@@ -7,66 +7,70 @@ const NEAR_SECONDS = 660;
 const QUARTER_HOUR_SECONDS = 960;
 const HALF_HOUR_SECONDS = 1860;
 
-export interface Slot extends ThroughputPoint {
-  /** The load that the service bore around this time, without brief spikes and noise. */
-  level: number;
+/** Columns rather than objects: 90 days are 26,000 slots, and the daemon has little memory to spare. */
+export interface Slots {
+  times: Float64Array;
+  throughputs: Float64Array;
+  /** The load that the service bore around each time, without brief spikes and noise. */
+  levels: Float64Array;
 }
 
 /** Finer points become five-minute means, so that the input's step does not change the peak. */
-function slotsOf(points: readonly ThroughputPoint[]): Slot[] {
-  const slots: Slot[] = [];
+function slotsOf(points: readonly ThroughputPoint[]): Omit<Slots, 'levels'> {
+  const times = new Float64Array(points.length);
+  const throughputs = new Float64Array(points.length);
+  let slot = -1;
   let slotNumber = NaN;
   let count = 0;
   for (const { time, throughput } of points) {
     // Half a minute on, so that points which end near a slot's edge fall on one side of it.
     const number = Math.ceil((time - 30) / SLOT_SECONDS);
     if (number !== slotNumber) {
-      slots.push({ time, throughput: 0, level: 0 });
+      slot++;
       slotNumber = number;
       count = 0;
     }
-    const slot = slots.at(-1)!;
-    slot.time = time;
-    slot.throughput += (throughput - slot.throughput) / ++count;
+    times[slot] = time;
+    throughputs[slot]! += (throughput - throughputs[slot]!) / ++count;
   }
-  return slots;
+  return { times: times.subarray(0, slot + 1), throughputs: throughputs.subarray(0, slot + 1) };
 }
 
 /** The values of the slots within `seconds` of one. */
-function around(slots: readonly Slot[], values: readonly number[], index: number, seconds: number): number[] {
-  const { time } = slots[index]!;
+function around(times: Float64Array, values: Float64Array, index: number, seconds: number): Float64Array {
+  const time = times[index]!;
   let first = index;
   let last = index;
-  while (first > 0 && time - slots[first - 1]!.time <= seconds) first--;
-  while (last < slots.length - 1 && slots[last + 1]!.time - time <= seconds) last++;
-  return values.slice(first, last + 1);
+  while (first > 0 && time - times[first - 1]! <= seconds) first--;
+  while (last < times.length - 1 && times[last + 1]! - time <= seconds) last++;
+  return values.subarray(first, last + 1);
 }
 
 /** A busy slot's standard deviation as a share, from its distance to the mean of its two neighbours. */
-function noiseRatio(values: readonly number[]): number {
+function noiseRatio(values: Float64Array): number {
   const average = mean(values);
-  const distances: number[] = [];
+  const distances = new Float64Array(values.length);
+  let count = 0;
   for (let i = 1; i < values.length - 1; i++) {
     const expected = (values[i - 1]! + values[i + 1]!) / 2;
-    if (expected > average) distances.push(Math.abs(values[i]! / expected - 1));
+    if (expected > average) distances[count++] = Math.abs(values[i]! / expected - 1);
   }
-  return distances.length > 0 ? (MAD_TO_DEVIATION * lowMedian(distances)) / Math.sqrt(1.5) : 0;
+  return count > 0 ? (MAD_TO_DEVIATION * lowMedian(distances.subarray(0, count))) / Math.sqrt(1.5) : 0;
 }
 
 /**
  * A slot's level is the mean of the hour around it. A shorter rush counts too, if it holds for a quarter of an
  * hour and as far as it stands clear of the noise: the highest of many noisy values would overstate the load.
  */
-export function levelsOf(sortedPoints: readonly ThroughputPoint[]): Slot[] {
-  const slots = slotsOf(sortedPoints);
-  const values = slots.map(({ throughput }) => throughput);
-  const held = values.map((_, index) => {
-    const near = around(slots, values, index, NEAR_SECONDS);
-    return lowMedian(near.length >= 3 ? near : around(slots, values, index, QUARTER_HOUR_SECONDS));
+export function levelsOf(sortedPoints: readonly ThroughputPoint[]): Slots {
+  const { times, throughputs } = slotsOf(sortedPoints);
+  const held = throughputs.map((_, index) => {
+    const near = around(times, throughputs, index, NEAR_SECONDS);
+    return lowMedian(near.length >= 3 ? near : around(times, throughputs, index, QUARTER_HOUR_SECONDS));
   });
-  const clearShare = 1 / (1 + noiseRatio(values));
-  slots.forEach((slot, index) => {
-    slot.level = Math.max(mean(around(slots, held, index, HALF_HOUR_SECONDS)), held[index]! * clearShare);
-  });
-  return slots;
+  const clearShare = 1 / (1 + noiseRatio(throughputs));
+  const levels = held.map((level, index) =>
+    Math.max(mean(around(times, held, index, HALF_HOUR_SECONDS)), level * clearShare),
+  );
+  return { times, throughputs, levels };
 }
