@@ -1,13 +1,18 @@
 // A what-if question as flat text, which URLs and flags share:
 // loadFactor=2&mix=browse=0.3&mix=checkout=0.7&servers=cpu=8&speed=disk:sda=2&target=200ms&percentile=95
 import { InputError, quote } from './errors.js';
-import { parseNumber, parseRate, parseRatio, parseSeconds } from './units.js';
+import { parseNumber, parseRate, parseRatio, parseSeconds, splitQuantity } from './units.js';
 import type { ResourceChange, WhatIfQuestion } from './what-if.js';
 
 type Parser = (text: string, place: string) => number;
 
 /** `2`, `2x` or `200%`. */
-const parseFactor: Parser = (text, place) => parseRatio(text.replace(/\s*[x×]$/i, ''), place);
+function parseFactor(text: string, place: string): number {
+  const quantity = splitQuantity(text);
+  if (!quantity || !/^[x×%]?$/i.test(quantity.unit))
+    throw new InputError(`${place}: ${quote(text)} is not a factor such as 2 or 0.5`);
+  return quantity.unit === '%' ? quantity.value / 100 : quantity.value;
+}
 
 const SCALARS = {
   arrivalRate: parseRate,

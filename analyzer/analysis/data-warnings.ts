@@ -39,7 +39,7 @@ function whyNoForecast(
   }
   return warning(
     'too-little-data',
-    `${formatNumber(completions)} requests and the CPU time behind them are too little to forecast from: it takes at least ${MIN_COMPLETIONS} requests and 20 clock ticks. Measure for longer, or at a busier time.`,
+    `A forecast takes at least ${MIN_COMPLETIONS} requests (there were ${formatNumber(completions)}) and 20 clock ticks of CPU time. Measure for longer, or at a busier time.`,
   );
 }
 

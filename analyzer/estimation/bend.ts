@@ -2,6 +2,7 @@
 // At saturation none does. So busy = line + bend x X(1 - utilization), and the second term is gone at the top.
 // Contention bends the other way. Light load seldom shows a bend clearly, so the one that the context
 // switches suggest stands unless the busy time plainly says otherwise.
+import { highestWhere } from '../../shared/bisect.js';
 import { columnOf } from './block.js';
 import type { DemandLine } from './demand-line.js';
 import { leastSquares, noiseVariance, predict, unexplained } from './least-squares.js';
@@ -57,16 +58,6 @@ function wakeUpsPerRequest(line: DemandLine, shape: Float64Array): number {
   return value > 0 ? value ** 3 / (value ** 2 + variance) : 0;
 }
 
-/** The throughput at which a rising curve reaches `servers`, between two bounds. */
-function crossing(curve: (throughput: number) => number, servers: number, low: number, high: number): number {
-  for (let round = 0; round < 50; round++) {
-    const middle = (low + high) / 2;
-    if (curve(middle) < servers) low = middle;
-    else high = middle;
-  }
-  return high;
-}
-
 /**
  * The factor on the line's slope that makes it, turned about its centre, reach `servers` where the bent curve
  * does. Everything after the estimator then needs only a line.
@@ -105,7 +96,10 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
     );
   };
   const reach = (servers - meanValue) / demand;
-  const bentReach =
-    crossing(curve, servers, meanThroughput + reach / 2, meanThroughput + 2 * reach) - meanThroughput;
-  return reach / bentReach;
+  const saturation = highestWhere(
+    meanThroughput + reach / 2,
+    meanThroughput + 2 * reach,
+    (throughput) => curve(throughput) < servers,
+  );
+  return reach / (saturation - meanThroughput);
 }

@@ -1,4 +1,5 @@
 import type { ResourceAnalysis } from '../../shared/analysis.js';
+import { highestWhere } from '../../shared/bisect.js';
 import { sum } from '../estimation/statistics.js';
 import { solveNetwork } from '../networks/index.js';
 import {
@@ -21,6 +22,8 @@ export interface Users {
 /** A resource this many times further from saturation than the bottleneck forms no queue worth solving. */
 const FAR_FROM_SATURATION = 50;
 const MAX_QUEUES = 12;
+/** More users than this send requests so nearly at random that the open model does, in far less time. */
+const MAX_SOLVED_USERS = 20_000;
 
 /** The resources at which users queue, first to saturate first. `resources` is in that order. */
 function queuesOf(resources: readonly ResourceAnalysis[]): ResourceAnalysis[] {
@@ -40,6 +43,18 @@ export function unloadedSeconds(
   return meanResponse(openResponse(resources, 0, calibration)!);
 }
 
+/** The throughput at which the open model's response time satisfies the interactive response time law. */
+function crowdThroughput(
+  resources: readonly ResourceAnalysis[],
+  { users, thinkSeconds }: Users,
+  calibration: Calibration | null,
+): number {
+  return highestWhere(0, resources[0]!.saturationThroughput!, (throughput) => {
+    const response = openResponse(resources, throughput, calibration);
+    return response !== null && throughput * (thinkSeconds + meanResponse(response)) <= users;
+  });
+}
+
 /** Mean value analysis of users who each think, ask and wait. Ceilings only cap the result. */
 export function closedThroughput(
   resources: readonly ResourceAnalysis[],
@@ -50,7 +65,7 @@ export function closedThroughput(
     ({ id, servers: all, backgroundUtilization, saturationThroughput }) => {
       // Background work takes whole servers where it can, and slows the rest.
       const servers = Math.max(1, Math.round(all * (1 - backgroundUtilization!)));
-      return { name: id, servers, seconds: servers / saturationThroughput! };
+      return { servers, seconds: servers / saturationThroughput! };
     },
   );
   const queuedSeconds = sum(queues, ({ seconds }) => seconds);

@@ -1,3 +1,4 @@
+import { highestWhere } from '../../shared/bisect.js';
 import type { ResponseTimes } from '../../shared/what-if.js';
 import { sum } from '../estimation/statistics.js';
 import { meanOfStage, meanResponse, type ResponseShape, type Stage } from './stages.js';
@@ -46,15 +47,9 @@ export function responsePercentile(shape: ResponseShape, percentile: number): nu
   const stages = sorted.slice(0, MAX_STAGES);
   const fixedSeconds = shape.fixedSeconds + sum(sorted.slice(MAX_STAGES), meanOfStage);
   const share = percentile / 100;
-  let low = 0;
   // Markov's inequality bounds the percentile.
-  let high = sum(stages, meanOfStage) / (1 - share);
-  for (let round = 0; round < 60 && high - low > 1e-7 * high; round++) {
-    const middle = (low + high) / 2;
-    if (probabilityWithin(stages, middle) < share) low = middle;
-    else high = middle;
-  }
-  return fixedSeconds + high;
+  const atMost = sum(stages, meanOfStage) / (1 - share);
+  return fixedSeconds + highestWhere(0, atMost, (seconds) => probabilityWithin(stages, seconds) < share);
 }
 
 export function responseTimesOf(shape: ResponseShape): ResponseTimes {

@@ -21,8 +21,6 @@ export interface UsersCurve {
 const RESPONSE_POINTS = 50;
 const USERS_POINTS = 24;
 const DEFAULT_THINK_SECONDS = 1;
-/** Of one replica. Past it the curve has no visible bend, and is its upper bound. */
-const MAX_SOLVED_USERS = 20_000;
 
 /** Response time against throughput, from no load to just short of saturation. Null with no forecast. */
 export function responseCurve(analysis: Analysis, question: WhatIfQuestion = {}): ResponseCurve | null {
@@ -59,10 +57,7 @@ export function usersCurve(analysis: Analysis, question: WhatIfQuestion = {}): U
   );
   const points = [...populations].map((users) => {
     const upperBound = Math.min(limit, users / (thinkSeconds + aloneSeconds));
-    const solved =
-      users > MAX_SOLVED_USERS
-        ? upperBound
-        : closedThroughput(resources, { users, thinkSeconds }, calibration);
+    const solved = closedThroughput(resources, { users, thinkSeconds }, calibration);
     // At worst every request waits for all the others, everywhere.
     const lowerBound = users / (thinkSeconds + users * Math.max(aloneSeconds, 1 / limit));
     return {

@@ -1,3 +1,4 @@
+import { highestWhere } from '../../shared/bisect.js';
 import type { LatencyTarget, WhatIfAnswer } from '../../shared/what-if.js';
 import { responsePercentile } from '../response/distribution.js';
 import { meanResponse, openResponse, type ResponseShape } from '../response/stages.js';
@@ -32,12 +33,9 @@ export function judgeTarget(
     shape !== null && timeJudged(shape, target) <= target.responseSeconds;
   const met = outcome.stable === null ? null : meets(outcome.response);
 
-  let [replicaThroughput, tooMuch] = [0, saturationThroughput.estimate];
-  for (let round = 0; round < 30; round++) {
-    const middle = (replicaThroughput + tooMuch) / 2;
-    if (meets(openResponse(resources, middle, calibration))) replicaThroughput = middle;
-    else tooMuch = middle;
-  }
+  const replicaThroughput = highestWhere(0, saturationThroughput.estimate, (throughput) =>
+    meets(openResponse(resources, throughput, calibration)),
+  );
 
   let replicasNeeded: number | null = null;
   if (replicaThroughput > 0 && 'users' in load) {

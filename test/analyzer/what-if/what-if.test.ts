@@ -77,6 +77,12 @@ describe('users', () => {
     expect(p95 / mean).toBeLessThan(1.1);
   });
 
+  it('in a crowd act as random arrivals', () => {
+    const answer = whatIf(oneCore, { users: 80_004, thinkSeconds: 1000 });
+    expect(answer.throughput).toBeCloseTo(80, 4);
+    expect(answer.responseSeconds!.mean).toBeCloseTo(0.05, 4);
+  });
+
   it('are dealt whole to replicas', () => {
     expect(whatIf(oneCore, { users: 2, replicas: 5 }).throughput).toBeCloseTo(200, 3);
   });

@@ -1,0 +1,12 @@
+const RELATIVE_PRECISION = 1e-12;
+const MAX_ROUNDS = 64;
+
+/** The highest value between the bounds for which `holds`, which is true up to some point and false after; else `low`. */
+export function highestWhere(low: number, high: number, holds: (value: number) => boolean): number {
+  for (let round = 0; round < MAX_ROUNDS && high - low > RELATIVE_PRECISION * high; round++) {
+    const middle = (low + high) / 2;
+    if (holds(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
