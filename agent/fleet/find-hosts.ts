@@ -63,10 +63,10 @@ export class HostFinder {
     const nodes = (await Promise.all(sources.map((source) => survey.hosts(source, matchers)))).flat();
     if (nodes.length > 0) return { targets: nodes, hostLabel: nodeHostLabel, counter: null, group };
     // The labels may be those of another exporter on the tier's hosts.
-    const targets = await survey.targets({ ...selector, metric: 'up' }, [hostLabel]);
+    const targets = await survey.labelled(selector.matchers, hostLabel);
     if (targets.length > 0) return { targets, hostLabel, counter: null, group };
     throw new InputError(
-      `--tier ${group}: no scraped target has the labels ${selectorText(selector)} in the range`,
+      `--tier ${group}: no series has the labels ${selectorText(selector)} in the range`,
       'no-data',
     );
   }

@@ -49,6 +49,13 @@ export class Survey {
     );
   }
 
+  /** What has series of any name with these labels. Those are many, so `up` is asked first, where it is kept. */
+  async labelled(matchers: readonly Matcher[], label: string): Promise<Target[]> {
+    const scraped = await this.targets({ metric: 'up', matchers }, [label]);
+    const query = `count ${by('job', label)} (${selectorText({ metric: '', matchers })})`;
+    return scraped.length > 0 ? scraped : this.client.range(query, this.grid, CELLS_A_QUERY);
+  }
+
   /** The part of the span from the first of the targets' cells to the last. */
   extentOf(targets: readonly Target[]): Span | null {
     const isFilled = (cell: number): boolean => targets.some(({ values }) => values[cell]! > 0);

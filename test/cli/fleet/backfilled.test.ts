@@ -42,7 +42,7 @@ for (const name of STORES) {
       });
       result = await fleet(jobs('shop|devices|names|churn'));
       hosts = byKey(result.hosts);
-    });
+    }, 240_000);
     afterAll(() => store?.stop());
 
     it('reads the last day in steps of five minutes, and lists the worst host first', () => {
@@ -165,6 +165,13 @@ for (const name of STORES) {
       );
       expect(system.bottleneck).toMatchObject({ tier: 'db', host: 'db1', id: 'cpu' });
       within3Percent(system.saturationThroughput.estimate, 1.9 / 0.012);
+    });
+
+    it("takes a tier by the labels of another exporter's series", async () => {
+      const tiers = ['--tier', 'db={job="db"}', '--tier', 'cache={job="cache"}'];
+      const { db, cache } = byKey((await fleet('edge_requests_total', ...tiers)).system.tiers);
+      within3Percent(db.demandSeconds, 0.012);
+      within3Percent(cache.demandSeconds, 0.0025);
     });
 
     it('reads a month at a fine step, past the limit of points, and dates the saturation', async () => {

@@ -147,6 +147,7 @@ function classes() {
 const tiers = () => [
   target({ job: 'edge', instance: 'balancer:443' }, day).counter('edge_requests_total', {}, load),
   ...['front1', 'front2'].flatMap((name) => host('front', name, { load: times(0.5, load) })),
+  target({ job: 'cache', instance: 'cache1:8080' }, day).gauge('up', {}, 1),
   ...host('cache', 'cache1', { load: times(5, load), cpuSeconds: 0.0005, metric: 'cache_commands_total' }),
   ...host('db', 'db1', {
     load: times(0.5, load),
