@@ -61,7 +61,7 @@ async function runDay() {
 }
 
 try {
-  const days = [];
+  const days: Awaited<ReturnType<typeof runDay>>[] = [];
   while (days.length < DAYS) days.push(await runDay());
   const kinds = new Set(agent.analysis().resources.map(({ kind }) => kind));
   if (kinds.size < 4 || !agent.analysis().bottleneck)
@@ -82,9 +82,11 @@ try {
     ),
   );
   const [settled, last] = [days[SETTLED_DAY - 1]!, days.at(-1)!];
+  // Resident memory swings from day to day with the allocator; a leak would raise its floor.
+  const floorAt = (day: number) => Math.min(...days.slice(day - 5, day).map(({ resident }) => resident));
   const isMet =
     last.heap - settled.heap <= MAX_GROWTH.heapMegabytes &&
-    last.resident - settled.resident <= MAX_GROWTH.residentMegabytes &&
+    floorAt(DAYS) - floorAt(SETTLED_DAY) <= MAX_GROWTH.residentMegabytes &&
     last.series <= MAX_GROWTH.seriesRatio * settled.series;
   console.log('\nThe process also holds the simulation and a TypeScript loader, so only the growth counts.');
   console.log(`Target, flat from day ${SETTLED_DAY}: ${isMet ? 'met' : 'MISSED'}`);

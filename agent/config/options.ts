@@ -1,4 +1,4 @@
-import { parseCapacities } from '../../shared/capacity.js';
+import { parseCapacities, type Capacities } from '../../shared/capacity.js';
 import { COLLECTORS, LOG_LEVELS, type Settings } from './settings.js';
 import {
   oneOf,
@@ -22,16 +22,26 @@ export interface Option {
 
 const DAY_SECONDS = 86_400;
 
+function sourceOf(given: Given): string {
+  const file = /^log:(.+)$/i.exec(given.text)?.[1];
+  return file ? `log:${pathOf({ ...given, text: file.trim() })}` : given.text;
+}
+
+function withCapacity(earlier: Capacities | undefined, { text, place }: Given): Capacities {
+  const capacities = new Map(Object.entries(earlier ?? {}));
+  for (const [id, limit] of Object.entries(parseCapacities([text], place))) {
+    capacities.set(id, { ...capacities.get(id), ...limit });
+  }
+  return Object.fromEntries(capacities);
+}
+
 export const SAMPLING_OPTIONS: readonly Option[] = [
   {
     name: 'completions',
     placeholder: 'source',
     description:
       'what counts finished requests: the URL of metrics or a status page, log:FILE, or tcp (default: tcp, accepted connections as a stand-in)',
-    read: (given) => {
-      const file = /^log:(.+)$/i.exec(given.text)?.[1];
-      return { completions: file ? `log:${pathOf({ ...given, text: file.trim() })}` : given.text };
-    },
+    read: (given) => ({ completions: sourceOf(given) }),
   },
   {
     name: 'completions-metric',
@@ -62,13 +72,7 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
     placeholder: 'id=limit',
     description: 'a limit that the kernel cannot see, such as disk:sda=250MB/s or network:eth0:tx=1Gbit',
     repeatable: true,
-    read: ({ text, place }, earlier) => {
-      const capacities = new Map(Object.entries(earlier.capacities ?? {}));
-      for (const [id, limit] of Object.entries(parseCapacities([text], place))) {
-        capacities.set(id, { ...capacities.get(id), ...limit });
-      }
-      return { capacities: Object.fromEntries(capacities) };
-    },
+    read: (given, earlier) => ({ capacities: withCapacity(earlier.capacities, given) }),
   },
   {
     name: 'interval',

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
-import { loadWebConfig } from '../http/web.js';
+import { loadWebConfig, protectionsOf } from '../http/web.js';
 import { openSampler } from './open-sampler.js';
 
 export interface Finding {
@@ -34,23 +34,10 @@ function checkDataDir(dataDir: string): Finding {
   }
 }
 
-async function checkWeb(settings: Settings): Promise<Finding> {
-  const { tls, users } = await loadWebConfig(settings);
-  const guards = [
-    tls && 'TLS',
-    tls?.clients.required && 'client certificates',
-    users.size > 0 && 'basic auth',
-  ];
-  return {
-    subject: 'web',
-    works: true,
-    detail: guards.filter(Boolean).join(', ') || 'plain HTTP, no password',
-  };
-}
-
 /** Takes two samples as the daemon would, without its port. A bad setting is an InputError. */
 export async function checkSettings(settings: Settings): Promise<Checkup> {
-  const web = await checkWeb(settings);
+  const protections = protectionsOf(await loadWebConfig(settings));
+  const web = { subject: 'web', works: true, detail: protections.join(', ') || 'plain HTTP, no password' };
   const sampler = await openSampler(settings);
   try {
     await sampler.sample();

@@ -29,6 +29,17 @@ const WEB_CONFIG_CHECK_SECONDS = 5;
 /** A source that hangs must not keep the port closed. */
 const FIRST_SAMPLE_WAIT_SECONDS = 1;
 
+const RELOAD_FAILED = warning(
+  'reload-failed',
+  'The agent runs on its old configuration, since the new one is bad. Its log has the cause; mend that and reload.',
+);
+const RESTART_NEEDED = warning(
+  'restart-needed',
+  'A new data-dir or retention takes effect only when the agent is restarted.',
+);
+
+type Trigger = 'signal' | 'disk';
+
 class RunningDaemon implements Daemon {
   readonly #log: Log;
   /** What `stop` undoes, last first. */
@@ -36,7 +47,8 @@ class RunningDaemon implements Daemon {
   #agent!: Agent;
   #web!: Web;
   #sampling: Ticker | undefined;
-  #reloadWarnings: Warning[] = [];
+  /** Apart, so that a renewed certificate does not hide a bad config file. */
+  #reloadWarnings: Record<Trigger, Warning[]> = { signal: [], disk: [] };
   /** Reloads and the stop take turns. */
   #turn: Promise<void> = Promise.resolve();
 
@@ -63,7 +75,7 @@ class RunningDaemon implements Daemon {
       retentionSeconds: settings.retentionSeconds,
     });
     this.#closers.push(() => history.close());
-    const warnings = (): Warning[] => this.#reloadWarnings;
+    const warnings = (): Warning[] => [...new Set(Object.values(this.#reloadWarnings).flat())];
     const agent = (this.#agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
     // Now, so that the first scrape does not wait for the fits.
     agent.refitOutlook();
@@ -79,7 +91,7 @@ class RunningDaemon implements Daemon {
   }
 
   reload(read: () => Promise<Settings>): Promise<void> {
-    return this.#takeTurn(async () => this.#apply(await read()));
+    return this.#takeTurn('signal', async () => this.#apply(await read()));
   }
 
   stop(): Promise<void> {
@@ -97,7 +109,7 @@ class RunningDaemon implements Daemon {
     });
     // Certificates are renewed by tools that send no signal.
     const watch = setInterval(async () => {
-      if (await this.#web.hasChangedOnDisk()) await this.#takeTurn(() => this.#apply(this.settings));
+      if (await this.#web.hasChangedOnDisk()) await this.#takeTurn('disk', () => this.#web.reread());
     }, WEB_CONFIG_CHECK_SECONDS * 1000);
     this.#closers.push(
       () => refits.destroy(),
@@ -105,17 +117,16 @@ class RunningDaemon implements Daemon {
     );
   }
 
-  #takeTurn(change: () => Promise<void>): Promise<void> {
+  #takeTurn(trigger: Trigger, change: () => Promise<void>): Promise<void> {
     return (this.#turn = this.#turn.then(async () => {
       if (this.#closers.length === 0) return;
       try {
         await change();
+        this.#reloadWarnings.disk = [];
         this.#log.info('Reloaded the configuration');
       } catch (error) {
         this.#log.error(`The old configuration stays, since the new one is bad: ${messageOf(error)}`);
-        const message =
-          'The agent runs on its old configuration, since the new one is bad. Its log has the cause; mend that and reload.';
-        this.#reloadWarnings = [warning('reload-failed', message)];
+        this.#reloadWarnings[trigger] = [RELOAD_FAILED];
       }
     }));
   }
@@ -146,8 +157,7 @@ class RunningDaemon implements Daemon {
       });
     }
     const needsRestart = asked.dataDir !== dataDir || asked.retentionSeconds !== retentionSeconds;
-    const message = 'A new data-dir or retention takes effect only when the agent is restarted.';
-    this.#reloadWarnings = needsRestart ? [warning('restart-needed', message)] : [];
+    this.#reloadWarnings.signal = needsRestart ? [RESTART_NEEDED] : [];
   }
 }
 

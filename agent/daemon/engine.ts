@@ -2,6 +2,7 @@
 // for an optimizing compiler and a roomy heap, and gains nothing. Only heuristics are changed here: V8 does
 // not survive a late change to how its collector marks or sweeps.
 import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge';
 const FRUGAL = '--no-opt --heap-growing-percent=15';
@@ -14,6 +15,14 @@ let hurried = 0;
 export function runFrugally(): void {
   isFrugal = true;
   setFlagsFromString(`${SMALL_YOUNG_HEAP} ${FRUGAL}`);
+}
+
+/** After a burst of work. Left alone, V8 keeps the pages for minutes. */
+export function releaseMemory(): void {
+  if (!isFrugal) return;
+  setFlagsFromString('--expose-gc --optimize-for-size');
+  (runInNewContext('gc') as () => void)();
+  setFlagsFromString('--no-expose-gc --no-optimize-for-size');
 }
 
 /** Gives heavy work the optimizing compiler, until the returned function is called. */

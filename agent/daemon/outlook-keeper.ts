@@ -1,6 +1,7 @@
 import { outlook } from '../../analyzer/outlook/index.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type { Crossing, Outlook, ThroughputPoint } from '../../shared/outlook.js';
+import { releaseMemory } from './engine.js';
 
 /** A saturation that has moved by more than this share does not wait for the scheduled refit... */
 const MOVED_RATIO = 0.1;
@@ -25,6 +26,7 @@ export class OutlookKeeper {
 
   refit(question: OutlookQuestion): void {
     this.#last = { question, outlook: outlook(this.throughputs(), question) };
+    releaseMemory();
   }
 
   current(question: OutlookQuestion): Outlook {

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import type { RequestListener } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
+import { InputError } from '../../shared/errors.js';
 import type { Settings } from '../config/settings.js';
 import type { WebConfig } from '../config/web-config.js';
 import type { Log } from '../daemon/log.js';
@@ -12,6 +13,16 @@ import { Background } from './worker/background.js';
 export async function loadWebConfig({ webConfigFile }: Settings): Promise<WebConfig> {
   if (webConfigFile === undefined) return { users: new Map(), headers: {}, files: [] };
   return (await import('../config/web-config.js')).readWebConfig(webConfigFile);
+}
+
+export function protectionsOf({ tls, users }: WebConfig): string[] {
+  const { required, verified, allowedNames } = tls?.clients ?? {};
+  return [
+    tls && 'TLS',
+    required && verified && 'client certificates',
+    allowedNames && 'allowed names',
+    users.size > 0 && 'basic auth',
+  ].filter((protection) => typeof protection === 'string');
 }
 
 async function stampOf(files: readonly string[]): Promise<string> {
@@ -74,6 +85,20 @@ export class Web {
     const before = this.#stamp;
     this.#stamp = await stampOf(this.#serving!.config.files);
     return this.#stamp !== before;
+  }
+
+  /** A file caught empty or half written must not open the port, so only a signal takes a guard away. */
+  async reread(): Promise<void> {
+    const { settings, config: old } = this.#serving!;
+    const config = await loadWebConfig(settings);
+    const kept = protectionsOf(config);
+    const lost = protectionsOf(old).filter((protection) => !kept.includes(protection));
+    if (lost.length > 0) {
+      throw new InputError(
+        `${settings.webConfigFile} no longer asks for ${lost.join(' or ')}; send SIGHUP if that is meant`,
+      );
+    }
+    await this.serve(settings, config);
   }
 
   async close(): Promise<void> {

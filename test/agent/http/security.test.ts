@@ -70,6 +70,16 @@ describe('a web config', () => {
     expect(new Set(await Promise.all(guesses))).toEqual(new Set([401]));
   });
 
+  it('that is emptied keeps the port shut until a signal confirms it', async () => {
+    const daemon = await serveWith({ basic_auth_users: { prom: hashSync('secret', 4) } });
+    folder.write('web.yml', '');
+    await waitFor(() => daemon.output().includes('no longer asks for basic auth'));
+    expect(await daemon.status()).toBe(401);
+    process.kill(daemon.pid, 'SIGHUP');
+    await waitFor(async () => (await daemon.status()) === 200);
+    await waitFor(async () => !(await daemon.text('/metrics')).includes('reload-failed'));
+  });
+
   it('adds its headers and limits the rate', async () => {
     const daemon = await serveWith({
       http_server_config: { headers: { 'X-Frame-Options': 'deny' } },
