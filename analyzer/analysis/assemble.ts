@@ -49,7 +49,7 @@ export function assembleAnalysis(
   const response =
     bottleneck && throughput !== null ? openResponse(resources, throughput, calibration) : null;
   const responseSeconds = response && meanResponse(response);
-  const design = model && ((bottleneck && model.resources.get(bottleneck.id)?.busy?.design) ?? model.design);
+  const design = bottleneck && model?.resources.get(bottleneck.id)?.busy?.design;
 
   const analysis: Analysis = {
     time: window.time,
@@ -64,7 +64,7 @@ export function assembleAnalysis(
     minimumResponseSeconds: bottleneck && sum(serviceSecondsOf(resources), (demand) => demand),
     responseSeconds,
     calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
-    estimator: design && summaryOf(design),
+    estimator: design ? summaryOf(design) : null,
     demandStep: knowledge.step,
     hiddenLimitThroughput,
     warnings: [],

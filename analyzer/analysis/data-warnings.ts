@@ -13,10 +13,11 @@ const FAR_REACH = 10;
 const WIDE_INTERVAL = 3;
 
 function whyNoForecast(
-  { windowSeconds, throughput, bottleneck }: Analysis,
+  { windowSeconds, throughput, bottleneck, resources }: Analysis,
   { model, completions }: Knowledge,
 ): Warning | null {
-  if (bottleneck) return null;
+  // With requests alone, whatever read them says that the resources are missing.
+  if (bottleneck || (model && resources.length === 0)) return null;
   if (model) {
     return warning(
       'no-bottleneck',

@@ -8,37 +8,41 @@ const NODES = 20;
 /** Many small stages add up to nearly a constant, and are taken as one. */
 const MAX_STAGES = 16;
 
-/** Of the stages' sum, at the complex point (re, im). */
-function laplaceTransform(stages: readonly Stage[], re: number, im: number): [number, number] {
-  let [productRe, productIm] = [1, 0];
-  for (const { probability, seconds } of stages) {
-    const scale = probability / ((1 + re * seconds) ** 2 + (im * seconds) ** 2);
-    const factorRe = 1 - probability + scale * (1 + re * seconds);
-    const factorIm = -scale * im * seconds;
-    [productRe, productIm] = [
-      productRe * factorRe - productIm * factorIm,
-      productRe * factorIm + productIm * factorRe,
-    ];
-  }
-  return [productRe, productIm];
-}
+/**
+ * The fixed Talbot inversion of Abate and Valkó (2004), for a distribution function. At time t the contour passes
+ * through (re + i im) / t, and the complex weight of each node does not depend on t.
+ */
+const CONTOUR = Array.from({ length: NODES }, (_, node) => {
+  const radius = (2 * NODES) / 5;
+  if (node === 0) return { re: radius, im: 0, weightRe: Math.exp(radius) / (2 * NODES), weightIm: 0 };
+  const angle = (node * Math.PI) / NODES;
+  const cotangent = 1 / Math.tan(angle);
+  const [re, im] = [radius * angle * cotangent, radius * angle];
+  const slope = angle + (angle * cotangent - 1) * cotangent;
+  const size = (radius * Math.exp(re) * Math.hypot(1, slope)) / (NODES * Math.hypot(re, im));
+  const phase = im + Math.atan(slope) - angle;
+  return { re, im, weightRe: size * Math.cos(phase), weightIm: size * Math.sin(phase) };
+});
 
-/** P(sum of the stages <= seconds), by the fixed Talbot inversion of Abate and Valkó (2004). */
-function probabilityWithin(stages: readonly Stage[], seconds: number): number {
-  const radius = (2 * NODES) / (5 * seconds);
-  let total = (Math.exp(radius * seconds) * laplaceTransform(stages, radius, 0)[0]) / (2 * radius);
-  for (let node = 1; node < NODES; node++) {
-    const angle = (node * Math.PI) / NODES;
-    const cotangent = 1 / Math.tan(angle);
-    const [re, im] = [radius * angle * cotangent, radius * angle];
-    const slope = angle + (angle * cotangent - 1) * cotangent;
-    const [transformRe, transformIm] = laplaceTransform(stages, re, im);
-    const size =
-      (Math.exp(re * seconds) * Math.hypot(transformRe, transformIm) * Math.hypot(1, slope)) /
-      Math.hypot(re, im);
-    total += size * Math.cos(im * seconds + Math.atan2(transformIm, transformRe) + Math.atan(slope) - angle);
+/** P(sum of the stages <= limitSeconds), from the product of their Laplace transforms. */
+function probabilityWithin(stages: readonly Stage[], limitSeconds: number): number {
+  let total = 0;
+  for (const { re, im, weightRe, weightIm } of CONTOUR) {
+    let productRe = weightRe;
+    let productIm = weightIm;
+    for (const { probability, seconds } of stages) {
+      const divisorRe = 1 + (re * seconds) / limitSeconds;
+      const divisorIm = (im * seconds) / limitSeconds;
+      const scale = probability / (divisorRe ** 2 + divisorIm ** 2);
+      const factorRe = 1 - probability + scale * divisorRe;
+      const factorIm = -scale * divisorIm;
+      const nextRe = productRe * factorRe - productIm * factorIm;
+      productIm = productRe * factorIm + productIm * factorRe;
+      productRe = nextRe;
+    }
+    total += productRe;
   }
-  return (radius / NODES) * total;
+  return total;
 }
 
 /** @param percentile Such as 95. */
