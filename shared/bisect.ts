@@ -10,3 +10,14 @@ export function highestWhere(low: number, high: number, holds: (value: number) =
   }
   return low;
 }
+
+/** The first index below `length` at which `isPast` holds, given that it holds from there on. */
+export function firstIndex(length: number, isPast: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isPast(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

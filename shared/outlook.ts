@@ -1,5 +1,7 @@
 import type { Warning } from './warning.js';
 
+export const DEFAULT_SAFE_SHARE = 0.8;
+
 /** Throughput over the span that ends at `time`. */
 export interface ThroughputPoint {
   time: number;

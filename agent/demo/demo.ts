@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { median } from '../../analyzer/estimation/statistics.js';
 import type { Analysis } from '../../shared/analysis.js';
+import { median } from '../../shared/statistics.js';
 import { settingsWith, startDaemon } from '../daemon/daemon.js';
 import { closedLoad, loopbackClient, openLoad, type Send } from './load.js';
 

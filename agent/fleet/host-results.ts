@@ -1,7 +1,7 @@
 import { analyze } from '../../analyzer/analysis/analyze.js';
-import { ratio, sum } from '../../analyzer/estimation/statistics.js';
 import type { FleetInput, HostInput } from '../../analyzer/fleet/index.js';
 import type { Analysis } from '../../shared/analysis.js';
+import { ratio, sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatSeconds } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
@@ -25,8 +25,8 @@ export interface HostResult extends HostInput, Doubts {
 function meanResponseOf(requests: Requests): number | null {
   const responses = [...requests.throughputs.keys()].flatMap((step) => requests.at(step).responses ?? []);
   return ratio(
-    sum(responses, ({ sumSeconds }) => sumSeconds),
-    sum(responses, ({ count }) => count),
+    sumOf(responses, ({ sumSeconds }) => sumSeconds),
+    sumOf(responses, ({ count }) => count),
   );
 }
 

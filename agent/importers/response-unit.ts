@@ -1,14 +1,14 @@
 import { quote } from '../../shared/errors.js';
+import { lowMedian } from '../../shared/statistics.js';
 import { warning } from '../../shared/warning.js';
 import type { Input } from './input.js';
-import { median } from './statistics.js';
 
 /**
  * Seconds in the unit of response times whose name does not give it. Small fractions are seconds;
  * anything else is NaN, since a wrong unit would spoil every forecast of response time.
  */
 export function guessResponseUnit(input: Input, name: string, sample: readonly number[]): number {
-  const areSeconds = median(sample) < 1 && !sample.every(Number.isInteger);
+  const areSeconds = lowMedian(sample) < 1 && !sample.every(Number.isInteger);
   const flags = `--unit ${quote(`${name}=s`)} or ${quote(`${name}=ms`)}`;
   const outcome = areSeconds ? 'were read as seconds' : 'were left out';
   input.warnings.push(

@@ -1,7 +1,7 @@
 import type { Analysis, EstimatorSummary, ResponseCalibration } from '../../shared/analysis.js';
+import { ratio, sumOf } from '../../shared/arithmetic.js';
 import type { Capacities } from '../../shared/capacity.js';
 import type { LoadDesign } from '../estimation/load-design.js';
-import { ratio, sum } from '../estimation/statistics.js';
 import { meanResponse, openResponse, serviceSecondsOf, type Calibration } from '../response/stages.js';
 import { headroomOf, rank } from './bottleneck.js';
 import { dataWarnings } from './data-warnings.js';
@@ -20,7 +20,7 @@ function summaryOf({ hasSlope, lowestThroughput, highestThroughput, weights }: L
     method: hasSlope ? 'regression' : 'demand-law',
     lowestThroughput,
     highestThroughput,
-    observedSeconds: sum(weights, (seconds) => seconds),
+    observedSeconds: sumOf(weights, (seconds) => seconds),
   };
 }
 
@@ -61,7 +61,7 @@ export function assembleAnalysis(
     bottleneck,
     saturationThroughput,
     headroomRatio: headroomOf(throughput, saturationThroughput),
-    minimumResponseSeconds: bottleneck && sum(serviceSecondsOf(resources), (demand) => demand),
+    minimumResponseSeconds: bottleneck && sumOf(serviceSecondsOf(resources), (demand) => demand),
     responseSeconds,
     calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
     estimator: design ? summaryOf(design) : null,

@@ -1,6 +1,6 @@
+import { ratio } from '../../shared/arithmetic.js';
 import type { Capacities, Capacity } from '../../shared/capacity.js';
 import type { Interval, ResourceUsage } from '../../shared/interval.js';
-import { ratio } from '../estimation/statistics.js';
 
 function withCapacity(usage: ResourceUsage, capacity: Capacity): ResourceUsage {
   const secondsAtLimit = [

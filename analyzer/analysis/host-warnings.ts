@@ -1,8 +1,8 @@
 // What is happening on the host now that bears on the forecast.
 import type { Analysis } from '../../shared/analysis.js';
+import { ratio } from '../../shared/arithmetic.js';
 import { formatNumber, formatPercent } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { ratio } from '../estimation/statistics.js';
 import { utilizationAt } from '../response/stages.js';
 import { resourceName } from './headline.js';
 import type { WindowTotals } from './window.js';

@@ -1,8 +1,8 @@
 import type { DemandStep } from '../../shared/analysis.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import { meanOf, rateOf, blocksWith, type Block } from '../estimation/block.js';
 import { estimateDemands, type DemandModel } from '../estimation/demand-model.js';
 import type { ReviewedMemory } from '../estimation/reviewed-memory.js';
-import { sum } from '../estimation/statistics.js';
 import { calibrate, observeResponses } from '../response/calibration.js';
 import type { Calibration } from '../response/stages.js';
 import { rank } from './bottleneck.js';
@@ -39,7 +39,7 @@ function hasCpuTime(blocks: readonly Block[]): boolean {
   const timed = blocksWith(blocks, 'cpu', 'busy');
   return (
     timed.length === 0 ||
-    sum(timed, (block) => rateOf(block, 'cpu', 'busy') * block.seconds) >= MIN_CPU_SECONDS
+    sumOf(timed, (block) => rateOf(block, 'cpu', 'busy') * block.seconds) >= MIN_CPU_SECONDS
   );
 }
 
@@ -50,7 +50,7 @@ export function learn(
 ): Knowledge {
   const usages = new Map([...totals].map(([id, { usage }]) => [id, usage]));
   const { blocks, step } = memory.recall(usages);
-  const completions = sum(blocks, (block) => block.throughput * block.seconds);
+  const completions = sumOf(blocks, (block) => block.throughput * block.seconds);
   if (Math.round(completions) < minCompletions || !hasCpuTime(blocks)) {
     return { model: null, completions, mix: new Map(), step, calibration: null, hiddenLimitThroughput: null };
   }

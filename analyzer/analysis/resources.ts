@@ -1,8 +1,8 @@
 import type { ResourceAnalysis } from '../../shared/analysis.js';
+import { ratio, sumOf } from '../../shared/arithmetic.js';
 import { classDemandsOf, demandAt, type DemandLine } from '../estimation/demand-line.js';
 import type { DemandModel, ResourceModel } from '../estimation/demand-model.js';
 import { saturationOf } from '../estimation/saturation.js';
-import { ratio, sum } from '../estimation/statistics.js';
 import { isLowerBound, isProcessor, trustedBusySeconds, utilizationOf } from './utilization.js';
 import type { ResourceTotals } from './window.js';
 
@@ -103,7 +103,7 @@ export function withProcessorVisits(
   throughput: number | null,
 ): ResourceAnalysis[] {
   const devices = resources.filter(({ kind }) => !isProcessor(kind) && kind !== 'io-quota');
-  const visitRatio = 1 + sum(devices, (device) => device.visitRatio ?? 0);
+  const visitRatio = 1 + sumOf(devices, (device) => device.visitRatio ?? 0);
   return resources.map((resource) => {
     const { kind, visitRatio: counted, demandSeconds } = resource;
     if (!isProcessor(kind) || counted !== null || demandSeconds === null) return resource;

@@ -1,5 +1,5 @@
+import { ratio } from '../../shared/arithmetic.js';
 import { totalCompletions, type Interval, type ResourceUsage, type Signals } from '../../shared/interval.js';
-import { ratio } from '../estimation/statistics.js';
 import { addUsage } from '../intervals/merge.js';
 
 /** A resource's totals over the intervals in which it was read. */

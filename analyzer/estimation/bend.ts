@@ -2,11 +2,12 @@
 // At saturation none does. So busy = line + bend x X(1 - utilization), and the second term is gone at the top.
 // Contention bends the other way. Light load seldom shows a bend clearly, so the one that the context
 // switches suggest stands unless the busy time plainly says otherwise.
+import { clamp, sumOf } from '../../shared/arithmetic.js';
 import { highestWhere } from '../../shared/bisect.js';
+import { weightedMean } from '../../shared/statistics.js';
 import { columnOf } from './block.js';
 import type { DemandLine } from './demand-line.js';
 import { leastSquares, noiseVariance, predict, unexplained } from './least-squares.js';
-import { clamp, sum, weightedMean } from './statistics.js';
 
 /** CPU time that one wake-up costs, with the cache misses after it. docs/estimator.md has its sensitivity. */
 const WAKE_UP_SECONDS = 50e-6;
@@ -31,8 +32,8 @@ function measure(
   driftSeconds = 0,
 ): Measured {
   const residuals = unexplained({ columns: design.columns, values, weights });
-  const length = sum(shape.entries(), ([i, value]) => weights[i]! * value ** 2);
-  const value = sum(shape.entries(), ([i, part]) => weights[i]! * part * residuals[i]!) / length;
+  const length = sumOf(shape.entries(), ([i, value]) => weights[i]! * value ** 2);
+  const value = sumOf(shape.entries(), ([i, part]) => weights[i]! * part * residuals[i]!) / length;
   const left = residuals.map((residual, i) => residual - value * shape[i]!);
   const meanSquare = weightedMean(
     left.map((residual) => residual ** 2),

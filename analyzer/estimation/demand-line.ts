@@ -1,7 +1,8 @@
+import { ratio, sumOf } from '../../shared/arithmetic.js';
+import { weightedMean } from '../../shared/statistics.js';
 import { covarianceOf, noiseVariance, predict, residualsOf } from './least-squares.js';
 import type { LoadDesign } from './load-design.js';
 import { plainFit, robustFit } from './robust-fit.js';
-import { ratio, sum, weightedMean } from './statistics.js';
 
 /** A rate (busy servers, operations a second) as background + the sum of demand x throughput by class. */
 export interface DemandLine {
@@ -69,11 +70,11 @@ export function addLines(first: DemandLine, second: DemandLine): DemandLine {
 /** The mix as shares of the line's demands. */
 function sharesOf({ design }: DemandLine, mix: ReadonlyMap<string, number>): number[] {
   const shares = design.separateClasses.map((name) => mix.get(name) ?? 0);
-  return [...shares, Math.max(0, 1 - sum(shares, (share) => share))];
+  return [...shares, Math.max(0, 1 - sumOf(shares, (share) => share))];
 }
 
 export function demandAt(line: DemandLine, mix: ReadonlyMap<string, number>): number {
-  return sum(sharesOf(line, mix).entries(), ([index, share]) => share * line.demands[index]!);
+  return sumOf(sharesOf(line, mix).entries(), ([index, share]) => share * line.demands[index]!);
 }
 
 /** The standard error of the line's value at a throughput and mix. */
@@ -82,8 +83,8 @@ export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, thro
     ...(line.design.hasSlope ? [1] : []),
     ...sharesOf(line, mix).map((share) => share * throughput),
   ];
-  const variance = sum(point.entries(), ([row, left]) =>
-    sum(point.entries(), ([column, right]) => left * right * line.covariance[row]![column]!),
+  const variance = sumOf(point.entries(), ([row, left]) =>
+    sumOf(point.entries(), ([column, right]) => left * right * line.covariance[row]![column]!),
   );
   return Math.sqrt(Math.max(0, variance));
 }

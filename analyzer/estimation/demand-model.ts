@@ -1,12 +1,13 @@
 import type { EvidencePoint } from '../../shared/analysis.js';
+import { ratio } from '../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../shared/interval.js';
+import { weightedMean } from '../../shared/statistics.js';
 import { isProcessor } from '../analysis/utilization.js';
 import { slopeFactorForBend } from './bend.js';
 import { blocksWith, columnOf, meanOf, rateOf, type Block, type Measure } from './block.js';
 import { addLines, fitDemandLine, type DemandLine } from './demand-line.js';
 import { designFor, type LoadDesign } from './load-design.js';
 import { showsParallelism } from './parallel-disk.js';
-import { ratio, weightedMean } from './statistics.js';
 import { poolSharesLoad } from './worker-pool.js';
 
 export interface ResourceModel {

@@ -1,9 +1,10 @@
+import { clamp, sumOf } from '../../shared/arithmetic.js';
+import { median } from '../../shared/statistics.js';
 import { blocksWith, columnOf, rateOf, type Block, type Measure } from './block.js';
 import { fitDemandLine, type DemandLine } from './demand-line.js';
 import { covarianceOf, noiseVariance, residualsOf, type Regression } from './least-squares.js';
 import { designFor } from './load-design.js';
 import { robustFit } from './robust-fit.js';
-import { clamp, median, sum } from './statistics.js';
 
 /** A lasting change in a resource's use at the same load. */
 export interface Shift {
@@ -30,7 +31,7 @@ const DOUBTFUL_STEP_SECONDS = 3600;
 function likeliestSplit({ residuals, meanValue }: DemandLine): number {
   const limit = Math.max(3 * median(residuals.map(Math.abs)), MIN_CHANGE * meanValue);
   const clipped = residuals.map((residual) => clamp(residual, -limit, limit));
-  const total = sum(clipped, (residual) => residual);
+  const total = sumOf(clipped, (residual) => residual);
   const count = clipped.length;
   let best = { split: 0, score: -1 };
   let running = 0;
@@ -83,7 +84,7 @@ function refineSplit({ margins }: SplitFit, split: number): number {
 }
 
 function isConvincing({ before, after, differenceError, margins }: SplitFit, split: number): boolean {
-  const agreement = (part: Float64Array): number => sum(part, (margin) => Number(margin > 0)) / part.length;
+  const agreement = (part: Float64Array): number => sumOf(part, (margin) => Number(margin > 0)) / part.length;
   return (
     Math.min(split, margins.length - split) >= MIN_BLOCKS_A_SIDE &&
     Math.abs(after - before) >= MIN_STANDARD_ERRORS * differenceError &&
@@ -120,7 +121,7 @@ export function findShift(allBlocks: readonly Block[], id: string, measure: Meas
   }
   if (Math.abs(shift.changeRatio) < MIN_CHANGE || !isConvincing(scaled, split)) return null;
 
-  const secondsOf = (part: readonly Block[]): number => sum(part, (block) => block.seconds);
+  const secondsOf = (part: readonly Block[]): number => sumOf(part, (block) => block.seconds);
   const isTheServices = measure !== 'busy' || CLEAR_WIN * scaled.typicalResidual < raised.typicalResidual;
   const hasLasted = secondsOf(blocks.slice(split)) >= Math.min(DOUBTFUL_STEP_SECONDS, secondsOf(blocks) / 3);
   return isTheServices || hasLasted ? { ...shift, cause: 'demand' } : null;

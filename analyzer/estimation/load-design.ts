@@ -1,6 +1,7 @@
+import { clamp, sumOf } from '../../shared/arithmetic.js';
+import { weightedMean } from '../../shared/statistics.js';
 import { columnOf, meanOf, type Block } from './block.js';
 import { unexplained } from './least-squares.js';
-import { clamp, sum, weightedMean } from './statistics.js';
 
 /** What the load, by the way it varied, lets a fit tell apart. */
 export interface LoadDesign {
@@ -55,7 +56,7 @@ function classesByShare(blocks: readonly Block[]): string[] {
 function classColumns(blocks: readonly Block[], separate: readonly string[]): Float64Array[] {
   const rateOfClass = (block: Block, name: string): number => block.classThroughputs.get(name) ?? 0;
   const rest = (block: Block): number =>
-    sum(block.classThroughputs, ([name, rate]) => (separate.includes(name) ? 0 : rate));
+    sumOf(block.classThroughputs, ([name, rate]) => (separate.includes(name) ? 0 : rate));
   return [
     ...separate.map((name) => columnOf(blocks, (block) => rateOfClass(block, name))),
     columnOf(blocks, rest),
@@ -65,7 +66,7 @@ function classColumns(blocks: readonly Block[], separate: readonly string[]): Fl
 /** Pools classes until each column moves in a way of its own. */
 function separableClasses(blocks: readonly Block[], candidates: string[], fixed: Float64Array[]): string[] {
   const weights = columnOf(blocks, (block) => block.seconds);
-  const blockSeconds = sum(weights, (seconds) => seconds) / blocks.length;
+  const blockSeconds = sumOf(weights, (seconds) => seconds) / blocks.length;
   const rareThroughput = RARE_SHARE * meanOf(blocks, (block) => block.throughput);
   let separate = candidates;
   while (separate.length > 0) {
@@ -101,7 +102,7 @@ export function designFor(blocks: readonly Block[]): LoadDesign {
   const usual = (block: Block): number => clamp(block.throughput, lowestThroughput, highestThroughput);
   const mean = meanOf(blocks, usual);
   const variance = meanOf(blocks, (block) => (usual(block) - mean) ** 2);
-  const blockSeconds = sum(weights, (seconds) => seconds) / blocks.length;
+  const blockSeconds = sumOf(weights, (seconds) => seconds) / blocks.length;
   const hasSlope =
     blocks.length >= MIN_BLOCKS_FOR_SLOPE &&
     signalOf(variance, mean, blockSeconds, MIN_LOAD_SPREAD, MIN_LOAD_SIGNAL) >= 1;

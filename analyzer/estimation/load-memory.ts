@@ -1,7 +1,7 @@
+import { clamp } from '../../shared/arithmetic.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 import { mergeIntervals } from '../intervals/merge.js';
 import { toBlock, type Block } from './block.js';
-import { clamp } from './statistics.js';
 
 /** How long a load level that has not come back is remembered: two weekly peaks. */
 export const MEMORY_SECONDS = 14 * 86_400;

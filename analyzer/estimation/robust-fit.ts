@@ -1,5 +1,5 @@
+import { MAD_TO_DEVIATION, median, quantile, weightedMean } from '../../shared/statistics.js';
 import { nonNegativeLeastSquares, predict, type Regression } from './least-squares.js';
-import { median, quantile, weightedMean } from './statistics.js';
 
 export interface RobustFit {
   coefficients: number[];
@@ -17,7 +17,6 @@ const BISQUARE_ROUNDS = 4;
 const BISQUARE_CUTOFF = 5;
 /** Keeps nearly noiseless data from rejecting points for a slight bend. */
 const MIN_RELATIVE_NOISE = 0.01;
-const SIGMA_PER_MEDIAN_DEVIATION = 1.4826;
 
 /** Residuals against the level of the fit, since noise grows with load. */
 function relativeResiduals(regression: Regression, coefficients: number[], level: number): Float64Array {
@@ -70,7 +69,7 @@ export function robustFit(regression: Regression): RobustFit {
   const weights = new Float64Array(regression.weights.length);
   for (let round = 0; round < BISQUARE_ROUNDS; round++) {
     const residuals = relativeResiduals(regression, coefficients, level);
-    const noise = SIGMA_PER_MEDIAN_DEVIATION * median(residuals.map(Math.abs));
+    const noise = MAD_TO_DEVIATION * median(residuals.map(Math.abs));
     const cutoff = BISQUARE_CUTOFF * Math.max(noise, MIN_RELATIVE_NOISE);
     for (let i = 0; i < weights.length; i++) {
       weights[i] = regression.weights[i]! * Math.max(0, 1 - (residuals[i]! / cutoff) ** 2) ** 2;

@@ -1,8 +1,9 @@
+import { clamp, ratio, sumOf } from '../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../shared/interval.js';
+import { NORMAL_90, weightedMean } from '../../shared/statistics.js';
 import { isProcessor, isLowerBound } from '../analysis/utilization.js';
 import { demandAt, errorAt, type DemandLine } from './demand-line.js';
 import type { ResourceModel } from './demand-model.js';
-import { clamp, ratio, sum, weightedMean } from './statistics.js';
 
 /** A resource's line at one mix, in busy servers, and where it meets the capacity. */
 export interface Saturation {
@@ -11,9 +12,6 @@ export interface Saturation {
   /** Null when use does not grow with load. */
   throughput: { estimate: number; low: number; high: number } | null;
 }
-
-/** Standard deviations to each end of a 90% interval. */
-export const NORMAL_90 = 1.645;
 
 // Standard deviations of the logarithm of the saturation throughput. docs/estimator.md gives the reasons.
 const SPEED_DRIFT = 0.05;
@@ -85,7 +83,7 @@ export function saturationOf(
     isProcessor(usage.kind) || usage.kind === 'other' || (usage.kind === 'disk' && !usage.limitDeclared);
   const reach = Math.log(Math.max(1, estimate / (highestThroughput || line.meanThroughput)));
   const fitError = errorAt(line, mix, estimate) / (capacity - background);
-  const completions = line.meanThroughput * sum(weights, (seconds) => seconds);
+  const completions = line.meanThroughput * sumOf(weights, (seconds) => seconds);
   const spread = Math.hypot(
     hasSpeed ? SPEED_DRIFT : LIMIT_DRIFT,
     LASTING_SCATTER * scatterOf(line),

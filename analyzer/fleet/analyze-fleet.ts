@@ -1,11 +1,11 @@
 import type { Fleet, FleetHost, HostStatus } from '../../shared/fleet.js';
+import { DEFAULT_SAFE_SHARE } from '../../shared/outlook.js';
 import { leastHeadroomFirst } from './estimates.js';
 import { analyzeGroup } from './group.js';
 import type { FleetInput, FleetOptions, Setting } from './input.js';
 import { addThroughputs } from './load.js';
 import { analyzeSystem } from './tiers.js';
 
-const DEFAULT_SAFE_SHARE = 0.8;
 const STATUS_ORDER: HostStatus[] = ['serving', 'idle', 'gone'];
 
 function settingOf({ start, stepSeconds, groups }: FleetInput, options: FleetOptions): Setting {

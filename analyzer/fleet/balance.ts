@@ -1,5 +1,5 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import type { HostStatus } from '../../shared/fleet.js';
-import { sum } from '../estimation/statistics.js';
 import type { GroupInput, HostInput, Setting, Throughputs } from './input.js';
 import { addThroughputs, meanOf } from './load.js';
 
@@ -20,7 +20,7 @@ export interface Standing {
 
 /** The first step of the shortest last stretch that holds RECENT_SHARE of the requests since `first`. */
 function recentStart(totals: Float64Array, first: number): number {
-  let missing = RECENT_SHARE * sum(totals.subarray(first), (total) => total || 0);
+  let missing = RECENT_SHARE * sumOf(totals.subarray(first), (total) => total || 0);
   let step = totals.length - 1;
   while (step > first && (missing -= totals[step] || 0) > 0) step--;
   return step;
@@ -90,7 +90,7 @@ function weightsByWork(hosts: readonly HostInput[]): number[] {
   const demands = hosts.map(
     ({ analysis }) => analysis.resources.find(({ id }) => id === 'cpu')?.demandSeconds ?? 0,
   );
-  const floor = (IDLE_SHARE * sum(demands, Number)) / hosts.length;
+  const floor = (IDLE_SHARE * sumOf(demands, Number)) / hosts.length;
   return demands.map((demand) => (floor === 0 ? 1 : demand > floor ? demand : 0));
 }
 
@@ -101,7 +101,7 @@ export function balanceOf(group: GroupInput, setting: Setting): Standing[] {
   const weights =
     group.countsRequests === false ? weightsByWork(present) : weightsByRequests(present, setting);
   const weightOf = new Map(present.map((host, index) => [host, weights[index]!]));
-  const total = sum(weights, Number);
+  const total = sumOf(weights, Number);
   return group.hosts.map((host) => {
     const weight = weightOf.get(host);
     if (weight) return { status: 'serving', share: weight / total };

@@ -1,8 +1,8 @@
 import type { Estimate } from '../../shared/analysis.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import type { FleetGroup, FleetHost, GroupForecast } from '../../shared/fleet.js';
 import type { LatencyTarget, WhatIfAnswer, WhatIfQuestion } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { sum } from '../estimation/statistics.js';
 import { responsePercentile } from '../response/distribution.js';
 import { meanResponse } from '../response/stages.js';
 import { underLoad } from '../what-if/load.js';
@@ -59,7 +59,7 @@ export class GroupModel implements ResponseModel {
     });
     if (percentile !== undefined) return times.reduce((a, b) => Math.max(a, b), 0);
     const shares = this.#parts.map(({ share }) => share);
-    return sum(times.keys(), (index) => times[index]! * shares[index]!) / sum(shares, Number);
+    return sumOf(times.keys(), (index) => times[index]! * shares[index]!) / sumOf(shares, Number);
   }
 
   forecast(arrivalRate: number | null): GroupForecast {
@@ -78,7 +78,7 @@ export class GroupModel implements ResponseModel {
     }
     const overloaded = this.#parts.filter((part) => arrivalRate >= limitOf(part).estimate);
     // What an overloaded host cannot finish is lost; the others go on with their shares.
-    const lost = sum(overloaded, ({ share, capacity }) => arrivalRate * share - capacity.estimate);
+    const lost = sumOf(overloaded, ({ share, capacity }) => arrivalRate * share - capacity.estimate);
     return {
       stable: overloaded.length === 0,
       throughput: arrivalRate - lost,

@@ -1,8 +1,8 @@
 import type { Estimate } from '../../shared/analysis.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import type { SystemForecast, TieredSystem } from '../../shared/fleet.js';
 import type { LatencyTarget } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { sum } from '../estimation/statistics.js';
 import { least, lowestBy, scaled } from './estimates.js';
 import type { GroupModel } from './group-model.js';
 import { responseTimesAt, type ResponseModel } from './response-model.js';
@@ -40,9 +40,9 @@ export class SystemModel implements ResponseModel {
         distance: percentile ? model.secondsAt(throughput * visits, percentile) - mean : 0,
       };
     });
-    const mean = this.delaySeconds + sum(times, (time) => time.visits * time.mean);
+    const mean = this.delaySeconds + sumOf(times, (time) => time.visits * time.mean);
     if (!Number.isFinite(mean)) return Infinity;
-    const squares = sum(times, ({ visits, distance }) => visits * distance * Math.abs(distance));
+    const squares = sumOf(times, ({ visits, distance }) => visits * distance * Math.abs(distance));
     return Math.max(this.delaySeconds, mean + Math.sign(squares) * Math.sqrt(Math.abs(squares)));
   }
 

@@ -1,8 +1,8 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import type { FleetHost, Tier, TieredSystem } from '../../shared/fleet.js';
 import { formatPercent } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { sum } from '../estimation/statistics.js';
 import { ascending, least, scaled } from './estimates.js';
 import type { GroupResult } from './group.js';
 import type { Setting } from './input.js';
@@ -17,10 +17,10 @@ function visitsOf(
   frontDoor: Float64Array,
 ): { ratio: number; strayShare: number } | null {
   const steps = [...totals.keys()].filter((step) => totals[step]! >= 0 && frontDoor[step]! >= 0);
-  const requests = sum(steps, (step) => totals[step]!);
-  const ratio = requests / sum(steps, (step) => frontDoor[step]!);
+  const requests = sumOf(steps, (step) => totals[step]!);
+  const ratio = requests / sumOf(steps, (step) => frontDoor[step]!);
   if (!Number.isFinite(ratio)) return null;
-  const stray = sum(steps, (step) => Math.abs(totals[step]! - ratio * frontDoor[step]!));
+  const stray = sumOf(steps, (step) => Math.abs(totals[step]! - ratio * frontDoor[step]!));
   return { ratio, strayShare: stray / requests || 0 };
 }
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { finiteOrNull, sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { MAX_STATIONS } from '../../shared/schemas/network.js';
 import { amount, count } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
-import { finiteOrNull, sumOf } from '../markov/arithmetic.js';
 
 export interface Range {
   low: number;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { sumOf } from '../../shared/arithmetic.js';
 import { MAX_STATIONS } from '../../shared/schemas/network.js';
 import { amount, positiveAmount, probability } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
-import { sumOf } from '../markov/arithmetic.js';
 
 const visitsSchema = z.array(z.strictObject({ visits: amount, responseSeconds: amount })).max(MAX_STATIONS);
 

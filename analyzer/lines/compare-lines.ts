@@ -3,7 +3,7 @@ import { InputError } from '../../shared/errors.js';
 import { count, positiveAmount } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { saturates } from '../markov/arithmetic.js';
+import { saturates } from '../markov/saturates.js';
 import { resolveQueue } from '../queues/queue.js';
 import { overloadWarning, solveResolved } from '../queues/solve-queue.js';
 import { solveSeparateLines, type LineFigures } from './separate-lines.js';

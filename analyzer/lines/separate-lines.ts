@@ -1,5 +1,5 @@
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
-import { sum, sumOf } from '../markov/arithmetic.js';
 import { steadyState, type Transition } from '../markov/state-reduction.js';
 
 /** States times servers. */

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { InputError } from '../../shared/errors.js';
 import { amount, count, MAX_JOB_COUNT, positiveAmount } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
-import { saturates } from './arithmetic.js';
 import { JobDistribution } from './job-distribution.js';
+import { saturates } from './saturates.js';
 
 /** An endless distribution is listed until this little is left, or for this many states. */
 const UNLISTED_PROBABILITY = 1e-12;

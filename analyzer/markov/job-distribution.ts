@@ -1,4 +1,4 @@
-import { sum } from './arithmetic.js';
+import { sum } from '../../shared/arithmetic.js';
 
 const BLOCK = 2 ** 256;
 

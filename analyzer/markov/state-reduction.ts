@@ -1,5 +1,5 @@
+import { sum } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
-import { sum } from './arithmetic.js';
 
 export const MAX_REDUCTION_STEPS = 2e9;
 const MAX_CELLS = 16_000_000;

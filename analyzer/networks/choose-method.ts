@@ -1,5 +1,5 @@
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
-import { sum, sumOf } from '../markov/arithmetic.js';
 import type { ClosedNetwork, ClosedSolution } from './closed-network.js';
 import { convolution, convolutionSteps } from './convolution.js';
 import { approximateMva, linearizerFits } from './linearizer.js';

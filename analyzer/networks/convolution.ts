@@ -1,4 +1,4 @@
-import { sum, sumOf } from '../markov/arithmetic.js';
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import {
   advance,
   stridesOf,

@@ -1,4 +1,4 @@
-import { sum, sumOf } from '../markov/arithmetic.js';
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import { solveClosed } from './choose-method.js';
 import type { CenterSolution } from './closed-network.js';
 import { speedsOf, type Chain, type Network } from './network.js';

@@ -1,4 +1,4 @@
-import { sum } from '../markov/arithmetic.js';
+import { sum } from '../../shared/arithmetic.js';
 import type { ClosedNetwork, ClosedSolution } from './closed-network.js';
 import { stretchCurve, type StretchCurve } from './stretch-curve.js';
 

@@ -1,4 +1,4 @@
-import { sum } from '../markov/arithmetic.js';
+import { sum } from '../../shared/arithmetic.js';
 import { advance, stridesOf, type ClosedNetwork, type ClosedSolution } from './closed-network.js';
 
 const MAX_CELLS = 16_000_000;

@@ -1,6 +1,6 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { Discipline, NetworkModel } from '../../shared/schemas/network.js';
-import { sumOf } from '../markov/arithmetic.js';
 import { refuseRepeatedNames } from '../queues/queue.js';
 import { parseShape, type Shape } from '../queues/shape.js';
 import { readRouting, type Routing } from './routing.js';

@@ -1,6 +1,6 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { NetworkModel, Route } from '../../shared/schemas/network.js';
-import { sumOf } from '../markov/arithmetic.js';
 
 /** A node is a class at a station: `jobClass * stationCount + station`. This one is a job's start and end. */
 export const OUTSIDE = -1;

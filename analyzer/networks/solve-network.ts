@@ -1,9 +1,10 @@
+import { finiteOrNull, sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { networkModelSchema, type NetworkModel } from '../../shared/schemas/network.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { boundsOf, type Bounds } from '../laws/bounds.js';
-import { finiteOrNull, saturates, sumOf } from '../markov/arithmetic.js';
+import { saturates } from '../markov/saturates.js';
 import { overloadWarning } from '../queues/solve-queue.js';
 import { openLoads, solveFlows, type Flows } from './flows.js';
 import { resolveNetwork, type Network } from './network.js';

@@ -1,5 +1,5 @@
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
-import { sum, sumOf } from '../markov/arithmetic.js';
 import { openWork } from './flows.js';
 import { speedsOf, type Network } from './network.js';
 import { openDistribution, runningLogs } from './open-station.js';

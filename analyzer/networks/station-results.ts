@@ -1,4 +1,4 @@
-import { finiteOrNull, sumOf } from '../markov/arithmetic.js';
+import { finiteOrNull, sumOf } from '../../shared/arithmetic.js';
 import { busyProbability, openWork, type Flows } from './flows.js';
 import { demandOf, type Network } from './network.js';
 import type { StationResult } from './result.js';

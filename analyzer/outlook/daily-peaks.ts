@@ -1,6 +1,7 @@
+import { groupBy } from '../../shared/group-by.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
+import { lowMedian, mean } from '../../shared/statistics.js';
 import { levelsOf, type Slots } from './levels.js';
-import { groupBy, lowMedian, mean } from './statistics.js';
 
 export const DAY_SECONDS = 86_400;
 const HOUR_SECONDS = 3600;

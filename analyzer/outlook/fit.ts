@@ -1,7 +1,7 @@
+import { dot } from '../../shared/arithmetic.js';
 import { covarianceOf } from '../estimation/least-squares.js';
 import { parameterCount, slopeAt, valueAt, type Model } from './model.js';
 import type { Day } from './screen.js';
-import { dot } from './statistics.js';
 
 export interface Fit {
   model: Model;

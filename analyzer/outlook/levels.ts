@@ -1,5 +1,5 @@
 import type { ThroughputPoint } from '../../shared/outlook.js';
-import { lowMedian, MAD_TO_DEVIATION, mean } from './statistics.js';
+import { lowMedian, MAD_TO_DEVIATION, mean } from '../../shared/statistics.js';
 
 const SLOT_SECONDS = 300;
 // Each reaches a little past a whole number of steps, to allow for jitter.

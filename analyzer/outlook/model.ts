@@ -1,4 +1,4 @@
-import { clamp } from '../estimation/statistics.js';
+import { clamp } from '../../shared/arithmetic.js';
 
 /** A lasting change in the past: of the level (`shift`), or of the rate of growth (`bend`). */
 export interface Change {

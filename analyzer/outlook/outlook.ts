@@ -1,6 +1,11 @@
 import type { Estimate } from '../../shared/analysis.js';
 import { InputError } from '../../shared/errors.js';
-import type { Crossing, Outlook, ThroughputPoint } from '../../shared/outlook.js';
+import {
+  DEFAULT_SAFE_SHARE,
+  type Crossing,
+  type Outlook,
+  type ThroughputPoint,
+} from '../../shared/outlook.js';
 import { crossing } from './crossing.js';
 import { DAY_SECONDS, dailyPeaks, typicalStepSeconds } from './daily-peaks.js';
 import { screen } from './screen.js';
@@ -16,7 +21,6 @@ export interface OutlookOptions {
   time: number;
 }
 
-const DEFAULT_SAFE_SHARE = 0.8;
 const MAX_HISTORY_DAYS = 180;
 /** From the first peak to the last: two weeks, less the unfinished days at their ends. */
 const MIN_SPAN_DAYS = 12;

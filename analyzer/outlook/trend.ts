@@ -1,9 +1,11 @@
 import type { Estimate } from '../../shared/analysis.js';
+import { dot } from '../../shared/arithmetic.js';
+import { groupBy } from '../../shared/group-by.js';
+import { lowMedian, mean, student90 } from '../../shared/statistics.js';
 import type { Fit } from './fit.js';
 import { slopeAt, valueAt, type Change } from './model.js';
 import type { Day } from './screen.js';
 import { selectFits } from './select.js';
-import { dot, groupBy, lowMedian, mean } from './statistics.js';
 
 /** The peak of the week's busiest day, as time goes on. */
 export interface Trend {
@@ -17,9 +19,6 @@ export interface Trend {
   scatterRatio: number;
   changes: readonly Change[];
 }
-
-/** The 95th percentile of Student's t, within 1% from 4 degrees of freedom. */
-const studentQuantile = (freedom: number): number => 1.645 + 1.52 / freedom + 1.7 / freedom ** 2;
 
 /** The highest of seven noisy levels is too high, so weekdays that chance could have put first are pooled. */
 function busiestDays(days: readonly Day[], levelOf: (day: Day) => number, variance: number): Day[] {
@@ -48,8 +47,7 @@ function curveOf(days: readonly Day[], fit: Fit): (offset: number) => Estimate {
   return (offset) => {
     const reach = centre.map((middle, i) => slopeAt(model, parameters, i, offset) - middle);
     const pulled = covariance.map((row) => dot(row, reach));
-    const margin =
-      studentQuantile(freedom) * Math.sqrt(widenedVariance / busiest.length + dot(reach, pulled));
+    const margin = student90(freedom) * Math.sqrt(widenedVariance / busiest.length + dot(reach, pulled));
     const estimate = level + valueAt(model, parameters, offset);
     return { estimate, low: estimate - margin, high: estimate + margin };
   };

@@ -1,9 +1,9 @@
 import { formatNumber, formatPercent, formatRate, formatSeconds, formatTime } from '../../shared/format.js';
 import type { Crossing } from '../../shared/outlook.js';
+import { lowMedian } from '../../shared/statistics.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { DAY_SECONDS, type DailyPeak } from './daily-peaks.js';
 import type { Screened } from './screen.js';
-import { lowMedian } from './statistics.js';
 import type { Trend } from './trend.js';
 
 /** Five-minute peaks this far above the level that is held are worth knowing of. */
@@ -18,7 +18,7 @@ export const formatDays = (count: number): string => `${formatNumber(count)} ${c
 export function tooLittleHistory(dayCount: number): Warning {
   return warning(
     'outlook-short-history',
-    `Too little history for a date: the busy hours of ${formatDays(dayCount)} are on record, and telling growth from the weekly cycle takes two weeks with few gaps. Keep the agent running.`,
+    `Too little history for a date: the busy hours of ${formatDays(dayCount)} are on record, and telling growth from the weekly cycle takes two weeks with few gaps. Keep recording, or analyze a longer range.`,
   );
 }
 

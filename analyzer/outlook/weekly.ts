@@ -1,5 +1,6 @@
+import { groupBy } from '../../shared/group-by.js';
+import { lowMedian, MAD_TO_DEVIATION } from '../../shared/statistics.js';
 import type { DailyPeak } from './daily-peaks.js';
-import { groupBy, lowMedian, MAD_TO_DEVIATION } from './statistics.js';
 
 /** A first look at the peaks by medians, which odd days cannot sway. All figures are logarithms. */
 export interface WeeklyCycle {

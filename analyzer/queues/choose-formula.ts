@@ -1,6 +1,6 @@
 import { InputError } from '../../shared/errors.js';
 import { MAX_JOB_COUNT } from '../../shared/schemas/quantities.js';
-import { saturates } from '../markov/arithmetic.js';
+import { saturates } from '../markov/saturates.js';
 import { approximateGeneral, solveOverloaded, solveSingleGeneral, solveWithoutWaiting } from './general.js';
 import { isInsensitive, neverWaits, solveMarkovian } from './markovian.js';
 import { solvePriority } from './priority.js';

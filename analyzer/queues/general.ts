@@ -1,4 +1,4 @@
-import { sumOf } from '../markov/arithmetic.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import { erlangC } from './erlang.js';
 import { offeredLoad, secondMoment, type Queue } from './queue.js';
 import type { Solution } from './result.js';

@@ -1,4 +1,4 @@
-import { finiteOrNull } from '../markov/arithmetic.js';
+import { finiteOrNull } from '../../shared/arithmetic.js';
 import { JobDistribution } from '../markov/job-distribution.js';
 import { hasExponentialService, isUnbounded, offeredLoad, type Queue } from './queue.js';
 import type { Solution, TimeDistributions } from './result.js';

@@ -1,4 +1,5 @@
-import { saturates, sumOf } from '../markov/arithmetic.js';
+import { sumOf } from '../../shared/arithmetic.js';
+import { saturates } from '../markov/saturates.js';
 import { erlangC } from './erlang.js';
 import { offeredLoad, secondMoment, type Queue } from './queue.js';
 import type { Solution } from './result.js';

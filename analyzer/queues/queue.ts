@@ -1,6 +1,6 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { QueueModel } from '../../shared/schemas/queue.js';
-import { sumOf } from '../markov/arithmetic.js';
 import { formatNotation, parseNotation, type Notation } from './notation.js';
 import { meanOf, parseShape, type Shape } from './shape.js';
 

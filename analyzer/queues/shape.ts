@@ -1,5 +1,5 @@
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
-import { sum, sumOf } from '../markov/arithmetic.js';
 
 /** A distribution of times, apart from its mean. Erlang is `gamma`; `general` has only two moments. */
 export type Shape =

@@ -1,8 +1,8 @@
+import { finiteOrNull, sumOf } from '../../shared/arithmetic.js';
 import { formatNumber } from '../../shared/format.js';
 import { queueRequestSchema, type QueueRequest } from '../../shared/schemas/queue.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { finiteOrNull, sumOf } from '../markov/arithmetic.js';
 import { chooseFormula, isOverloaded } from './choose-formula.js';
 import { resolveQueue, type Queue } from './queue.js';
 import type { QueueResult, Solution, Survival } from './result.js';

@@ -1,3 +1,4 @@
+import { highestWhere } from '../../shared/bisect.js';
 import type { Survival, TimeDistributions } from './result.js';
 
 const NEGLIGIBLE = 1e-22;
@@ -77,10 +78,5 @@ export function percentileOf(survival: Survival, percentile: number, typicalSeco
   let low = 0;
   let high = typicalSeconds;
   while (survival(high) > beyond) [low, high] = [high, 2 * high];
-  for (let step = 0; step < 200 && high - low > 1e-12 * high; step++) {
-    const middle = (low + high) / 2;
-    if (survival(middle) > beyond) low = middle;
-    else high = middle;
-  }
-  return high;
+  return highestWhere(low, high, (seconds) => survival(seconds) > beyond);
 }

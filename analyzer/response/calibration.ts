@@ -1,7 +1,7 @@
 import type { ResourceAnalysis } from '../../shared/analysis.js';
+import { median, quantile } from '../../shared/statistics.js';
 import { columnOf, extremesOf, type Block } from '../estimation/block.js';
 import { robustFit } from '../estimation/robust-fit.js';
-import { median, quantile } from '../estimation/statistics.js';
 import { meanResponse, openResponse, type Calibration } from './stages.js';
 
 /** The application's mean response time in a block, beside the uncalibrated model's. */

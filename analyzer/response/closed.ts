@@ -1,6 +1,6 @@
 import type { ResourceAnalysis } from '../../shared/analysis.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import { highestWhere } from '../../shared/bisect.js';
-import { sum } from '../estimation/statistics.js';
 import { solveNetwork } from '../networks/index.js';
 import {
   calibrated,
@@ -68,14 +68,14 @@ export function closedThroughput(
       return { servers, seconds: servers / saturationThroughput! };
     },
   );
-  const queuedSeconds = sum(queues, ({ seconds }) => seconds);
+  const queuedSeconds = sumOf(queues, ({ seconds }) => seconds);
   const awaySeconds = Math.max(0, thinkSeconds + unloadedSeconds(resources, calibration) - queuedSeconds);
   const ceiling = resources[0]!.saturationThroughput!;
   if (queues.length === 0) return Math.min(ceiling, users / awaySeconds);
   const { classes } = solveNetwork({
     classes: [{ name: 'users', population: users, thinkSeconds: awaySeconds }],
-    stations: queues.map(({ name, servers, seconds }) => ({
-      name,
+    stations: queues.map(({ servers, seconds }, index) => ({
+      name: `queue ${index}`,
       servers,
       demandSeconds: { users: seconds },
     })),
@@ -99,14 +99,14 @@ export function closedResponse(
   const waitSeconds = Math.max(0, meanSeconds - meanResponse(unqueued));
   // An arriving request finds the load of the other users.
   const waits = waitsAt(resources, (throughput * (users - 1)) / users);
-  const stretch = waitSeconds / sum(waits, meanOfStage);
+  const stretch = waitSeconds / sumOf(waits, meanOfStage);
   const widestSeconds = Math.sqrt(2 * users) / resources[0]!.saturationThroughput!;
   const bounded = waits.map(({ probability, seconds }) => ({
     probability,
     seconds: Math.min(seconds * stretch, widestSeconds),
   }));
   return {
-    fixedSeconds: unqueued.fixedSeconds + waitSeconds - sum(bounded, meanOfStage),
+    fixedSeconds: unqueued.fixedSeconds + waitSeconds - sumOf(bounded, meanOfStage),
     stages: [...unqueued.stages, ...bounded],
   };
 }

@@ -1,6 +1,6 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { highestWhere } from '../../shared/bisect.js';
 import type { ResponseTimes } from '../../shared/what-if.js';
-import { sum } from '../estimation/statistics.js';
 import { meanOfStage, meanResponse, type ResponseShape, type Stage } from './stages.js';
 
 /** Nodes on Talbot's contour: about ten digits in double precision. */
@@ -49,10 +49,10 @@ function probabilityWithin(stages: readonly Stage[], limitSeconds: number): numb
 export function responsePercentile(shape: ResponseShape, percentile: number): number {
   const sorted = shape.stages.toSorted((a, b) => meanOfStage(b) - meanOfStage(a));
   const stages = sorted.slice(0, MAX_STAGES);
-  const fixedSeconds = shape.fixedSeconds + sum(sorted.slice(MAX_STAGES), meanOfStage);
+  const fixedSeconds = shape.fixedSeconds + sumOf(sorted.slice(MAX_STAGES), meanOfStage);
   const share = percentile / 100;
   // Markov's inequality bounds the percentile.
-  const atMost = sum(stages, meanOfStage) / (1 - share);
+  const atMost = sumOf(stages, meanOfStage) / (1 - share);
   return fixedSeconds + highestWhere(0, atMost, (seconds) => probabilityWithin(stages, seconds) < share);
 }
 

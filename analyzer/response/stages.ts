@@ -1,6 +1,6 @@
 import type { ResourceAnalysis, ResponseCalibration } from '../../shared/analysis.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import { isProcessor } from '../analysis/utilization.js';
-import { sum } from '../estimation/statistics.js';
 import { erlangC } from '../queues/erlang.js';
 
 /** A part of the response time: with `probability` an exponential time of `seconds` on average, else none. */
@@ -104,5 +104,5 @@ export function openResponse(
 }
 
 export function meanResponse({ fixedSeconds, stages }: ResponseShape): number {
-  return fixedSeconds + sum(stages, meanOfStage);
+  return fixedSeconds + sumOf(stages, meanOfStage);
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatPercent } from '../../shared/format.js';
+import { student90 } from '../../shared/statistics.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { highestThroughputOf, peakUsersOf, throughputAt, type ScalabilityLaw } from './law.js';
 import { farthestPeak, fitLaw, squaredError, type Level } from './least-squares.js';
@@ -33,8 +34,6 @@ const ENOUGH_LEVELS = 6;
 const POOR_ERROR_RATIO = 0.1;
 /** Runs of one test differ by about this much, however well a few of them happen to fit. */
 const MIN_MARGIN = 0.02;
-/** Student's t at 95% for 1 to 5 degrees of freedom; the formula below serves from there. */
-const T_95 = [6.314, 2.92, 2.353, 2.132, 2.015];
 
 function levelsOf(points: readonly LoadPoint[]): Level[] {
   const bad = points.find(
@@ -65,7 +64,7 @@ function saturationOf(law: ScalabilityLaw, levels: readonly Level[]): Scalabilit
   const measured = Math.max(...levels.map(({ throughput }) => throughput));
   const freedom = levels.length - PARAMETERS;
   if (freedom === 0) return { estimate, low: Math.min(measured, estimate * (1 - MIN_MARGIN)), high: null };
-  const t = T_95[freedom - 1] ?? 1.645 + 1.53 / freedom + 1.6 / freedom ** 2;
+  const t = student90(freedom);
   const allowedError = squaredError(law, levels) * (1 + (t * t) / freedom);
   const low = farthestPeak(levels, estimate, 0.5, allowedError) ?? measured;
   const high = farthestPeak(levels, estimate, 2, allowedError);

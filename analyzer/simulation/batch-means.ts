@@ -1,4 +1,4 @@
-import { sum, sumOf } from '../markov/arithmetic.js';
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import type { Batch } from './batch.js';
 import { Histogram } from './histogram.js';
 

@@ -1,4 +1,4 @@
-import { sum } from '../markov/arithmetic.js';
+import { sum } from '../../shared/arithmetic.js';
 import { countBelow, type Random } from './random.js';
 import type { Station } from './station.js';
 

@@ -1,5 +1,5 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
-import { sumOf } from '../markov/arithmetic.js';
 import { demandOf, type Chain, type Network } from '../networks/network.js';
 import { OUTSIDE, type Routing } from '../networks/routing.js';
 import type { Job } from './job.js';

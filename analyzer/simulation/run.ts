@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { count, percentile } from '../../shared/schemas/quantities.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { sumOf } from '../markov/arithmetic.js';
 import { BATCH_COUNT, BatchMeans } from './batch-means.js';
 import { Engine, MAX_JOBS_PRESENT } from './engine.js';
 import type { Plan } from './plan.js';

@@ -1,7 +1,7 @@
+import { sum } from '../../shared/arithmetic.js';
 import { networkModelSchema, type NetworkModel } from '../../shared/schemas/network.js';
 import { validate } from '../../shared/schemas/validate.js';
 import type { Warning } from '../../shared/warning.js';
-import { sum } from '../markov/arithmetic.js';
 import { resolveNetwork, type Network } from '../networks/network.js';
 import type { NetworkResult } from '../networks/result.js';
 import { overloadedStations, overloadWarnings } from '../networks/solve-network.js';

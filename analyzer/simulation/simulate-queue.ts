@@ -1,6 +1,7 @@
+import { sum } from '../../shared/arithmetic.js';
 import { validate } from '../../shared/schemas/validate.js';
 import type { Warning } from '../../shared/warning.js';
-import { saturates, sum } from '../markov/arithmetic.js';
+import { saturates } from '../markov/saturates.js';
 import { neverWaits } from '../queues/markovian.js';
 import { isUnbounded, resolveQueue } from '../queues/queue.js';
 import { overloadWarning } from '../queues/solve-queue.js';

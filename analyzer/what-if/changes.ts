@@ -1,9 +1,9 @@
 import type { ResourceAnalysis } from '../../shared/analysis.js';
+import { ratio } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { ResourceChange } from '../../shared/what-if.js';
 import { listOf } from '../analysis/headline.js';
 import { isProcessor } from '../analysis/utilization.js';
-import { ratio } from '../estimation/statistics.js';
 
 export interface Scaling {
   /** On the time that a request takes there. */

@@ -1,10 +1,10 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
+import { ratio, sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
+import { NORMAL_90 } from '../../shared/statistics.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { listOf } from '../analysis/headline.js';
 import { sharesOf } from '../analysis/shares.js';
-import { NORMAL_90 } from '../estimation/saturation.js';
-import { ratio, sum } from '../estimation/statistics.js';
 import { scaled } from './changes.js';
 
 type Mix = ReadonlyMap<string, number>;
@@ -18,7 +18,7 @@ const NOTABLE_DOUBT = 1.1;
  * it by the most and the least that any of their shares changes.
  */
 function pooledDemand(seconds: number, pooled: string[], from: Mix, to: Mix, typicalSeconds: number) {
-  const shareIn = (mix: Mix): number => sum(pooled, (name) => mix.get(name) ?? 0);
+  const shareIn = (mix: Mix): number => sumOf(pooled, (name) => mix.get(name) ?? 0);
   const factors = pooled
     .map((name) => (to.get(name) ?? 0) / (from.get(name) ?? 0))
     .filter((factor) => !Number.isNaN(factor));
@@ -40,7 +40,8 @@ function atMix(
   const { demandSeconds, classDemandSeconds, classDemandErrorSeconds, evidence } = resource;
   if (!demandSeconds) return { resource, doubt: 1 };
   const known = new Map(Object.entries(classDemandSeconds ?? {}));
-  const knownSeconds = (mix: Mix): number => sum(known, ([name, seconds]) => seconds * (mix.get(name) ?? 0));
+  const knownSeconds = (mix: Mix): number =>
+    sumOf(known, ([name, seconds]) => seconds * (mix.get(name) ?? 0));
   const pooled = [...new Set([...from.keys(), ...to.keys()])].filter((name) => !known.has(name));
   const rest = pooledDemand(Math.max(0, demandSeconds - knownSeconds(from)), pooled, from, to, demandSeconds);
   const seconds = knownSeconds(to) + rest.estimate;

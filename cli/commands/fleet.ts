@@ -1,12 +1,10 @@
-import { writeFile } from 'node:fs/promises';
 import { Option, type Command } from 'commander';
 import { readFleet } from '../../agent/fleet/read-fleet.js';
 import type { FleetRequest } from '../../agent/fleet/request.js';
-import { renderReport } from '../../agent/page/render.js';
 import { resolveAccess } from '../../agent/prometheus/access.js';
 import { PrometheusClient } from '../../agent/prometheus/client.js';
 import { fleetWhatIf } from '../../analyzer/fleet/index.js';
-import { InputError, messageOf } from '../../shared/errors.js';
+import { InputError } from '../../shared/errors.js';
 import type { FleetResult } from '../../shared/fleet.js';
 import { withExamples } from '../flags.js';
 import { CSV_TABLES, fleetCsv, type CsvTable } from '../fleet/csv.js';
@@ -17,6 +15,7 @@ import { allWarnings } from '../fleet/words.js';
 import { addQuestionFlags, questionFromFlags } from '../question-flags.js';
 import { startProgress } from '../terminal/progress.js';
 import { printBlocks, printJson, renderWarnings } from '../terminal/text.js';
+import { writeReport } from '../write-report.js';
 
 interface Flags extends FleetFlags {
   applyTo?: string;
@@ -63,10 +62,7 @@ async function run(flags: Flags): Promise<void> {
   const fleet = await read(flags, request, report);
   const result = { ...fleet, whatIf: isAsked ? fleetWhatIf(fleet, question, flags) : null };
   print(result, flags);
-  if (!report) return;
-  await writeFile(flags.html!, await renderReport(report.finish(result))).catch((error: unknown) => {
-    throw new InputError(`--html: cannot write the report: ${messageOf(error)}`);
-  });
+  if (report) await writeReport(flags.html!, report.finish(result));
 }
 
 export function define(command: Command): void {

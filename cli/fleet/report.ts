@@ -1,11 +1,12 @@
 import { historyPoints } from '../../agent/history/points.js';
 import { leastHeadroomFirst } from '../../analyzer/fleet/estimates.js';
 import { fleetHeadline } from '../../analyzer/fleet/index.js';
+import { throughputsOf } from '../../analyzer/intervals/throughputs.js';
 import { outlook } from '../../analyzer/outlook/index.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { Capacities } from '../../shared/capacity.js';
 import type { FleetResult } from '../../shared/fleet.js';
-import { totalCompletions, type Interval } from '../../shared/interval.js';
+import type { Interval } from '../../shared/interval.js';
 import type { Report, ReportTable, ReportView } from '../../shared/report.js';
 import { groupTable, hostTable, tierTable, whatIfTable } from './tables.js';
 import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './words.js';
@@ -44,16 +45,12 @@ export class FleetReport {
     if (!last || (mildest && leastHeadroomFirst(analysis, mildest.analysis) >= 0)) return;
     const { capacities, safeShare } = this.options;
     const stepSeconds = last.seconds * Math.ceil(intervals.length / MAX_HISTORY_POINTS);
-    const throughputs = intervals.map((interval) => ({
-      time: interval.time,
-      throughput: totalCompletions(interval)! / interval.seconds,
-    }));
     this.#views.push({
       name: host.name,
       group: host.group,
       analysis,
       history: historyPoints(intervals, { capacities, stepSeconds }),
-      outlook: outlook(throughputs, {
+      outlook: outlook(throughputsOf(intervals), {
         saturation: analysis.saturationThroughput,
         safeShare,
         time: last.time,

@@ -1,12 +1,13 @@
 import { historyPoints } from '../../agent/history/points.js';
 import { analyze } from '../../analyzer/analysis/analyze.js';
 import { latestSeconds } from '../../analyzer/analysis/window.js';
+import { throughputsOf } from '../../analyzer/intervals/throughputs.js';
 import { outlook } from '../../analyzer/outlook/index.js';
 import { whatIf } from '../../analyzer/what-if/what-if.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
-import { totalCompletions, type Interval } from '../../shared/interval.js';
+import type { Interval } from '../../shared/interval.js';
 import { isInRange, type TimeRange } from '../../shared/time-range.js';
 import type { Warning } from '../../shared/warning.js';
 import type { InputFlags } from './flags.js';
@@ -53,13 +54,11 @@ export function intervalsSubject(
     whatIf: async (question) => whatIf(analysis, question),
     async outlook(safeShare) {
       if (spanSeconds < MIN_OUTLOOK_SECONDS) return null;
-      const throughputs = intervals
-        .filter((interval) => interval.completions)
-        .map((interval) => ({
-          time: interval.time,
-          throughput: totalCompletions(interval)! / interval.seconds,
-        }));
-      return outlook(throughputs, { saturation: analysis.saturationThroughput, safeShare, time });
+      return outlook(throughputsOf(intervals), {
+        saturation: analysis.saturationThroughput,
+        safeShare,
+        time,
+      });
     },
     async history() {
       const stepSeconds =

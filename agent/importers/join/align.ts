@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
+import { sum } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatTime } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../options.js';
 import type { TimedSource } from '../source.js';
-import { sum } from '../statistics.js';
 import { hull, overlapSeconds, rangeOf, type Span } from './spans.js';
 
 const moved = ({ from, to }: Span, seconds: number): Span => ({ from: from + seconds, to: to + seconds });

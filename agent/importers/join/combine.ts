@@ -1,7 +1,7 @@
+import { sum } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatPercent, formatRate } from '../../../shared/format.js';
 import { totalCompletions, type Interval, type ResourceUsage } from '../../../shared/interval.js';
-import { sum } from '../statistics.js';
 import type { Slot } from './grid.js';
 import { withLength } from './resample.js';
 import { overlapSeconds, type Span } from './spans.js';
@@ -88,7 +88,7 @@ function joinCompletions(parts: readonly Part[], seconds: number, agreement: Agr
 /** One interval for each slot, from every feed that covers it. */
 export function combine(feeds: readonly Feed[], slots: readonly Slot[]): Interval[] {
   const agreement = new Agreement();
-  const totalOf = (feed: Feed): number => sum(feed.classTotals.values());
+  const totalOf = (feed: Feed): number => sum([...feed.classTotals.values()]);
   const minor = MINOR_SHARE * sum(feeds.map(totalOf));
   const major = feeds.filter((feed) => feed.classTotals.size > 0 && totalOf(feed) >= minor);
   // Files that run side by side each hold a part of the requests, so a slot needs them all.

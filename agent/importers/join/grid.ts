@@ -1,5 +1,7 @@
+import { sum } from '../../../shared/arithmetic.js';
+import { firstIndex } from '../../../shared/bisect.js';
+import { lowMedian } from '../../../shared/statistics.js';
 import type { Recording } from '../source.js';
-import { firstIndex, median, sum } from '../statistics.js';
 import type { LogGroup } from './log-groups.js';
 import { overlapSeconds, spanAt, type Span } from './spans.js';
 import { MAX_INTERVALS, widen } from './widen.js';
@@ -35,7 +37,7 @@ export function chooseSlots(recordings: readonly Recording[], groups: readonly L
   const binSeconds = Math.max(0, ...groups.flatMap(({ logs }) => logs.map((log) => log.binSeconds)));
   const series = recordings
     .map(({ intervals }) => (binSeconds > 1 ? widen(intervals, binSeconds) : intervals))
-    .map((intervals) => ({ intervals, step: median(intervals.map(({ seconds }) => seconds)) }))
+    .map((intervals) => ({ intervals, step: lowMedian(intervals.map(({ seconds }) => seconds)) }))
     .sort((a, b) => b.step - a.step);
   let slots: Slot[] = [];
   for (const { intervals } of series) {

@@ -1,9 +1,9 @@
+import { sum } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { Recording, TimedSource } from '../source.js';
-import { sum } from '../statistics.js';
 import { combine, type Feed } from './combine.js';
 import { chooseSlots } from './grid.js';
 import { lagWarning } from './lag.js';

@@ -1,8 +1,9 @@
 import { basename } from 'node:path';
+import { sum } from '../../../shared/arithmetic.js';
 import { formatNumber } from '../../../shared/format.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
+import { correlation, lowMedian } from '../../../shared/statistics.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import { correlation, median, sum } from '../statistics.js';
 import type { Feed } from './combine.js';
 import { spanAt } from './spans.js';
 
@@ -41,7 +42,7 @@ export function lagWarning(
       pairs: rates.filter((rate) => !Number.isNaN(rate)).length,
     };
   };
-  const step = Math.round(median(usage.map(({ seconds }) => seconds)));
+  const step = Math.round(lowMedian(usage.map(({ seconds }) => seconds)));
   const halfHours = Array.from({ length: 2 * MAX_ZONE_HOURS }, (_, index) => (index + 1) * 1800);
   const asJoined = fitAt(0);
   const best = [step, 2 * step, 3 * step, ...halfHours]

@@ -1,8 +1,9 @@
 import { basename } from 'node:path';
+import { sum } from '../../../shared/arithmetic.js';
+import { firstIndex } from '../../../shared/bisect.js';
 import { DEFAULT_CLASS, type Interval } from '../../../shared/interval.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { RequestLog } from '../source.js';
-import { firstIndex, sum } from '../statistics.js';
 import { describeSpan, hull, MIN_COVERAGE, overlapSeconds, type Span } from './spans.js';
 
 /** Logs that follow each other in time, as rotated files do. */

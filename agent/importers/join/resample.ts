@@ -1,6 +1,6 @@
 import { mergeIntervals } from '../../../analyzer/intervals/merge.js';
+import { firstIndex } from '../../../shared/bisect.js';
 import type { Interval, ResourceUsage } from '../../../shared/interval.js';
-import { firstIndex } from '../statistics.js';
 import { MIN_COVERAGE, overlapSeconds, spanAt, type Span } from './spans.js';
 
 /** The fields of a usage that do not grow with the length of its interval. */

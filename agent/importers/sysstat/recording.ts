@@ -1,9 +1,9 @@
+import { firstIndex } from '../../../shared/bisect.js';
 import type { Interval, ResourceKind, ResourceUsage } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import { unknownCpuCount } from '../cpu-count.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording, Timing } from '../source.js';
-import { firstIndex } from '../statistics.js';
 import { chooseDisks, chooseLinks, linkSpeed } from './devices.js';
 import type { DeviceRates } from './figures.js';
 import type { Report, Reports } from './reports.js';

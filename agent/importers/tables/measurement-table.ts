@@ -1,4 +1,6 @@
 import { erlangC } from '../../../analyzer/queues/erlang.js';
+import { sum } from '../../../shared/arithmetic.js';
+import { highestWhere } from '../../../shared/bisect.js';
 import { quote } from '../../../shared/errors.js';
 import { formatPercent, formatSeconds } from '../../../shared/format.js';
 import { DEFAULT_CLASS, type ResourceUsage } from '../../../shared/interval.js';
@@ -6,7 +8,6 @@ import { warning } from '../../../shared/warning.js';
 import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { Source } from '../source.js';
-import { sum } from '../statistics.js';
 import { kindOf } from './headers.js';
 import { readMeasurements, type Measurement } from './measurement-rows.js';
 import type { Sheet } from './sheet.js';
@@ -18,14 +19,7 @@ const MAX_SERVERS = 10_000;
 
 /** The utilization at which an M/M/m queue has this many jobs waiting. */
 function utilizationWithQueue(waitingJobs: number, servers: number): number {
-  if (waitingJobs === 0) return 0;
-  let [low, high] = [0, 1];
-  for (let step = 0; step < 50; step++) {
-    const middle = (low + high) / 2;
-    if ((erlangC(servers, middle * servers) * middle) / (1 - middle) < waitingJobs) low = middle;
-    else high = middle;
-  }
-  return low;
+  return highestWhere(0, 1, (busy) => (erlangC(servers, busy * servers) * busy) / (1 - busy) < waitingJobs);
 }
 
 function utilizationOf(row: Measurement, servers: number, seconds: number, input: Input): number {

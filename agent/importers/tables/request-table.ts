@@ -1,8 +1,9 @@
+import { differences } from '../../../shared/arithmetic.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { lowMedian } from '../../../shared/statistics.js';
 import { RequestCounter } from '../logs/request-counter.js';
 import type { ImportOptions } from '../options.js';
 import type { RequestLog } from '../source.js';
-import { differences, median } from '../statistics.js';
 import { cellReader, refersTo, type Column } from './column.js';
 import { responseScale } from './response-column.js';
 import type { Sheet } from './sheet.js';
@@ -33,7 +34,7 @@ export function holdsRequests(sheet: Sheet, time: TimeColumn, columns: readonly 
 /** Samples come at a steady step of a second or more; requests come when they like. */
 export function isUnsteady(times: readonly number[]): boolean {
   const steps = differences(times).map(Math.abs);
-  const step = median(steps);
+  const step = lowMedian(steps);
   const steady = steps.filter((other) => Math.abs(other - step) <= 0.1 * step);
   return step < 0.9 || steady.length < 0.7 * steps.length;
 }

@@ -1,7 +1,8 @@
+import { differences } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
+import { lowMedian } from '../../../shared/statistics.js';
 import type { ImportOptions } from '../options.js';
-import { differences, median } from '../statistics.js';
 import { cellReader, type Column, type Scale } from './column.js';
 import type { Sheet } from './sheet.js';
 import type { TimeColumn } from './time-column.js';
@@ -87,7 +88,7 @@ export async function readSeriesRows(
   const order = orderRows(sheet, times, lines, values);
   const inOrder = (column: number[]): number[] => order.map((row) => column[row]!);
   const stamps = inOrder(times);
-  const step = stamps.length > 1 ? median(differences(stamps)) : period;
+  const step = stamps.length > 1 ? lowMedian(differences(stamps)) : period;
   // Seen from the other end, times that mark starts are times that mark ends.
   const seconds = time?.marksStart
     ? spanSeconds(stamps.map((stamp) => -stamp).reverse(), step).reverse()

@@ -1,10 +1,10 @@
+import { sum } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
 import type { ResourceKind } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import { unknownCpuCount } from '../cpu-count.js';
 import type { ImportOptions } from '../options.js';
-import { sum } from '../statistics.js';
 import { kindOf } from './headers.js';
 import type { Assigned } from './roles.js';
 import { refuseUnit } from './scales.js';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
+import { lowMedian } from '../../../shared/statistics.js';
 import type { Input } from '../input.js';
-import { median } from '../statistics.js';
 import { parseWrittenTime } from '../time/written.js';
 import { isTimeHeader } from './headers.js';
 import { isMissing, possibleMarks } from './numbers.js';
@@ -61,7 +61,7 @@ export async function openSheet(input: Input): Promise<Sheet> {
   for await (const rows of readRows(input, separator)) {
     if ((top = top.concat(rows)).length >= SAMPLE_ROWS) break;
   }
-  const width = median(top.slice(top.length >> 1).map((row) => filled(row).length));
+  const width = lowMedian(top.slice(top.length >> 1).map((row) => filled(row).length));
   const headerIndex = findHeader(top, width);
   const header = top[headerIndex];
   const below = top[headerIndex + 1];

@@ -1,8 +1,8 @@
+import { sum } from '../../../shared/arithmetic.js';
 import { totalCompletions, type Interval, type ResourceUsage } from '../../../shared/interval.js';
 import { MAX_INTERVALS, widen } from '../join/widen.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording } from '../source.js';
-import { sum } from '../statistics.js';
 import type { Column, Scale } from './column.js';
 import { responseScale } from './response-column.js';
 import type { Roles } from './roles.js';

@@ -1,5 +1,6 @@
+import { differences, sum } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
-import { correlation, differences, sum } from '../statistics.js';
+import { correlation } from '../../../shared/statistics.js';
 import type { Assigned } from './roles.js';
 import type { SeriesRows } from './series-rows.js';
 import type { Sheet } from './sheet.js';

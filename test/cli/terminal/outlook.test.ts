@@ -31,6 +31,8 @@ describe('the outlook in a terminal', () => {
   });
 
   it('shows no figures on the first day', () => {
-    expect(rendered(0, () => 1)).toMatch(/^Outlook Too little history .* Keep the agent running\.$/);
+    expect(rendered(0, () => 1)).toMatch(
+      /^Outlook Too little history .* Keep recording, or analyze a longer range\.$/,
+    );
   });
 });
