@@ -1,4 +1,5 @@
 import type { RequestListener } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../shared/errors.js';
 import type { WebConfig } from '../config/web-config.js';
 import type { Log } from '../daemon/log.js';
@@ -59,6 +60,7 @@ export function createHandler(options: HandlerOptions): RequestListener {
     ...config.headers,
   });
   let app: Promise<RequestListener> | undefined;
+  let turn = Promise.resolve();
 
   return async (request, response) => {
     try {
@@ -68,7 +70,10 @@ export function createHandler(options: HandlerOptions): RequestListener {
       const probe = PROBES.get(path);
       if (!probe) {
         app ??= import('./app.js').then(({ createApp }) => createApp(answers, workers.api, log));
-        return (await app)(request, response);
+        const visit = await app;
+        // One visitor for each turn of the event loop, so that a scrape never queues behind a crowd of them.
+        await (turn = turn.then(() => nextTurn()));
+        return visit(request, response);
       }
       if (request.method !== 'GET' && request.method !== 'HEAD') refuseMethod(response, path, 'GET, HEAD');
       const text = await probe.text(answers);
