@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readlinkSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -16,6 +16,18 @@ async function openSampler(options: Partial<SamplerOptions> = {}) {
   const sampler = await createSampler({ ...defaults, completions: await openSource('tcp'), ...options });
   onTestFinished(() => sampler.close());
   return sampler;
+}
+
+function openFilesUnder(prefix: string) {
+  const targets = readdirSync('/proc/self/fd').map((descriptor) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${descriptor}`);
+    } catch {
+      // The listing's own descriptor is closed by now.
+      return '';
+    }
+  });
+  return targets.filter((target) => target.startsWith(prefix));
 }
 
 /** A process that keeps one thread busy for at most a minute. */
@@ -39,7 +51,6 @@ describe.runIf(process.platform === 'linux')('the sampler on this host', () => {
 
   it('follows a real process across a restart, and leaves no file open', async () => {
     const title = `spin-${process.pid}`;
-    const openFiles = () => readdirSync('/proc/self/fd').length;
     const sampler = await openSampler({ service: `name:${title}` });
     const seesItBusy = async () => {
       const { thread, cpu } = (await sampler.sample()).interval?.resources ?? {};
@@ -47,16 +58,17 @@ describe.runIf(process.platform === 'linux')('the sampler on this host', () => {
     };
     const seesItGone = async () =>
       (await sampler.sample()).warnings.some(({ code }) => code === 'service-not-found');
-    const counts = [];
     for (let start = 0; start < 2; start++) {
       const program = spinner(title);
       await waitFor(seesItBusy);
+      expect(openFilesUnder(`/proc/${program.pid}/`)).not.toEqual([]);
       await program.stop('SIGKILL');
       await waitFor(seesItGone);
       await sampler.sample();
-      counts.push(openFiles());
+      expect(openFilesUnder(`/proc/${program.pid}/`)).toEqual([]);
     }
-    expect(counts[1]).toBeLessThanOrEqual(counts[0]!);
+    await sampler.close();
+    expect(openFilesUnder('/proc/stat')).toEqual([]);
   });
 
   it.each(['linux', 'systeminformation'] as const)('replays what the %s collector saw', async (collector) => {
