@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import './frugal-start.js';
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../agent/version.js';
 import { InputError } from '../shared/errors.js';

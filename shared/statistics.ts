@@ -24,6 +24,12 @@ export function weightedMean(values: ArrayLike<number>, weights: ArrayLike<numbe
   return totalWeight > 0 ? total / totalWeight : 0;
 }
 
+export function rootMeanSquare(values: ArrayLike<number>, weights: ArrayLike<number>): number {
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += values[i]! ** 2 * weights[i]!;
+  return Math.sqrt(squares / sum(weights) || 0);
+}
+
 /** The value below which `share` of the values lie, between neighbours where needed. */
 export function quantile(values: ArrayLike<number>, share: number): number {
   const sorted = new Float64Array(values).sort();

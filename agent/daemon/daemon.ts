@@ -47,6 +47,7 @@ class RunningDaemon implements Daemon {
   #agent!: Agent;
   #web!: Web;
   #sampling: Ticker | undefined;
+  #webConfigWatch: NodeJS.Timeout | undefined;
   /** Apart, so that a renewed certificate does not hide a bad config file. */
   #reloadWarnings: Record<Trigger, Warning[]> = { signal: [], disk: [] };
   /** Reloads and the stop take turns. */
@@ -107,14 +108,20 @@ class RunningDaemon implements Daemon {
       suppressMissedWarning: true,
       logger: this.#log,
     });
-    // Certificates are renewed by tools that send no signal.
-    const watch = setInterval(async () => {
-      if (await this.#web.hasChangedOnDisk()) await this.#takeTurn('disk', () => this.#web.reread());
-    }, WEB_CONFIG_CHECK_SECONDS * 1000);
+    this.#watchWebConfig();
     this.#closers.push(
       () => refits.destroy(),
-      () => clearInterval(watch),
+      () => clearInterval(this.#webConfigWatch),
     );
+  }
+
+  /** Certificates are renewed by tools that send no signal. With no file to watch, nothing wakes the daemon. */
+  #watchWebConfig(): void {
+    clearInterval(this.#webConfigWatch);
+    if (this.settings.webConfigFile === undefined) return;
+    this.#webConfigWatch = setInterval(async () => {
+      if (await this.#web.hasChangedOnDisk()) await this.#takeTurn('disk', () => this.#web.reread());
+    }, WEB_CONFIG_CHECK_SECONDS * 1000);
   }
 
   #takeTurn(trigger: Trigger, change: () => Promise<void>): Promise<void> {
@@ -146,6 +153,7 @@ class RunningDaemon implements Daemon {
     log.level = settings.logLevel;
     this.#web.announce();
     this.settings = settings;
+    this.#watchWebConfig();
     if (sampler) await this.#sampling!.stop();
     await this.#agent.reconfigure(settings);
     if (sampler) {

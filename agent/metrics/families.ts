@@ -16,18 +16,24 @@ const family = (name: string, help: string, series: Family['series']): Family =>
 const ofService = (name: string, help: string, value: (analysis: Analysis) => Value): Family =>
   family(name, help, ({ analysis }) => [[value(analysis)]]);
 
+/** Resources come in order of saturation. The thousandth's demand would only cost this host and Prometheus. */
+const DETAILED_RESOURCES = 100;
+
 const ofResource = (
   name: string,
   help: string,
   value: (resource: ResourceAnalysis, analysis: Analysis) => Value,
+  count = DETAILED_RESOURCES,
 ): Family =>
   family(`resource_${name}`, help, ({ analysis }) =>
-    analysis.resources.map((one) => [value(one, analysis), { resource: one.id, kind: one.kind }]),
+    analysis.resources
+      .slice(0, count)
+      .map((one) => [value(one, analysis), { resource: one.id, kind: one.kind }]),
   );
 
 /** The model remembers classes that have gone, for what-if questions; they have no series. */
 function classDemands({ analysis: { resources, mix } }: Snapshot): Series[] {
-  return resources.flatMap(({ id, kind, classDemandSeconds = {} }) =>
+  return resources.slice(0, DETAILED_RESOURCES).flatMap(({ id, kind, classDemandSeconds = {} }) =>
     Object.entries(classDemandSeconds)
       .filter(([name]) => Object.hasOwn(mix, name))
       .map(([name, seconds]): Series => [seconds, { resource: id, kind, class: name }]),
@@ -80,7 +86,12 @@ const RESOURCES = [
     resourceTotals.map(([resource, { kind, operations }]) => [operations, { resource, kind }]),
   ),
   ofResource('servers', 'CPUs, or 1 for a thread, disk or link.', (r) => r.servers),
-  ofResource('utilization_ratio', 'The share of capacity in use over the window.', (r) => r.utilization),
+  ofResource(
+    'utilization_ratio',
+    'The share of capacity in use over the window.',
+    (r) => r.utilization,
+    Infinity,
+  ),
   ofResource(
     'background_utilization_ratio',
     'The utilization that does not grow with throughput.',

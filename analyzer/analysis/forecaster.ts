@@ -1,7 +1,8 @@
-import type { Analysis } from '../../shared/analysis.js';
+import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 import { ReviewedMemory } from '../estimation/reviewed-memory.js';
+import { utilizationAt } from '../response/stages.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
 import { learn, type Knowledge } from './knowledge.js';
@@ -13,15 +14,32 @@ export interface ForecasterOptions {
   capacities?: Capacities;
 }
 
-/** While it knows this few blocks, every sample may change the fit. */
-const EARLY_BLOCKS = 12;
-/** Later it refits when a tenth of its blocks are new, and at least this often. */
-const MAX_BLOCKS_BETWEEN_FITS = 5;
+/** While it knows this few blocks, every new one may change the fit; before the first, every sample. */
+const EARLY_BLOCKS = 8;
+/** Later it refits when this share of its blocks, or this many, are new. */
+const REFIT = { whenSurprised: { share: 0.1, blocks: 5 }, otherwise: { share: 0.5, blocks: 30 } };
+/** A window this far from the line, as a share of its utilization, may be the start of a step. */
+const SURPRISE_SHARE = 0.07;
+
+/** Whether the present is something that the fit did not foresee. */
+function isSurprising({ throughput, estimator, resources }: Analysis): boolean {
+  if (throughput === null) return false;
+  const isOffTheLine = (resource: ResourceAnalysis, place: number): boolean => {
+    const expected = (place === 0 || resource.kind === 'cpu') && utilizationAt(resource, throughput);
+    return !!expected && Math.abs((resource.utilization ?? expected) / expected - 1) > SURPRISE_SHARE;
+  };
+  return (
+    estimator?.method !== 'regression' ||
+    throughput > estimator.highestThroughput ||
+    resources.some(isOffTheLine)
+  );
+}
 
 /** Keeps the analysis of a running service up to date, in bounded memory and time. */
 export class Forecaster {
   private readonly memory = new ReviewedMemory();
   private window: Interval[] = [];
+  private isSurprised = true;
   private fit: { knowledge: Knowledge; closedBlocks: number; latest: Interval | undefined } | undefined;
 
   constructor(private readonly options: ForecasterOptions) {}
@@ -44,7 +62,9 @@ export class Forecaster {
     const { windowSeconds, capacities = {} } = this.options;
     const window = sumWindow(latestSeconds(this.window, windowSeconds, nowSeconds));
     const totals = window.seconds > 0 ? window.resources : sumWindow(this.window).resources;
-    return assembleAnalysis(window, totals, this.knowledge(totals), capacities);
+    const analysis = assembleAnalysis(window, totals, this.knowledge(totals), capacities);
+    this.isSurprised = isSurprising(analysis);
+    return analysis;
   }
 
   private knowledge(totals: ReadonlyMap<string, ResourceTotals>): Knowledge {
@@ -64,7 +84,8 @@ export class Forecaster {
     if (!model) return newBlocks > 0 || Boolean(totalCompletions(this.window.at(-1)!));
     const knownBlocks = model.design.blocks.length;
     const hasNewResource = [...totals.keys()].some((id) => !model.resources.has(id));
-    if (knownBlocks < EARLY_BLOCKS || (hasNewResource && newBlocks > 0)) return true;
-    return newBlocks >= Math.min(MAX_BLOCKS_BETWEEN_FITS, knownBlocks / 10);
+    if (knownBlocks < EARLY_BLOCKS || hasNewResource) return newBlocks > 0 || knownBlocks <= 1;
+    const { share, blocks } = this.isSurprised ? REFIT.whenSurprised : REFIT.otherwise;
+    return newBlocks >= Math.min(blocks, share * knownBlocks);
   }
 }

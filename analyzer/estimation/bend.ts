@@ -2,9 +2,9 @@
 // At saturation none does. So busy = line + bend x X(1 - utilization), and the second term is gone at the top.
 // Contention bends the other way. Light load seldom shows a bend clearly, so the one that the context
 // switches suggest stands unless the busy time plainly says otherwise.
-import { clamp, sumOf } from '../../shared/arithmetic.js';
+import { clamp, dot } from '../../shared/arithmetic.js';
 import { highestWhere } from '../../shared/bisect.js';
-import { weightedMean } from '../../shared/statistics.js';
+import { rootMeanSquare } from '../../shared/statistics.js';
 import { columnOf } from './block.js';
 import type { DemandLine } from './demand-line.js';
 import { leastSquares, noiseVariance, predict, unexplained } from './least-squares.js';
@@ -32,14 +32,14 @@ function measure(
   driftSeconds = 0,
 ): Measured {
   const residuals = unexplained({ columns: design.columns, values, weights });
-  const length = sumOf(shape.entries(), ([i, value]) => weights[i]! * value ** 2);
-  const value = sumOf(shape.entries(), ([i, part]) => weights[i]! * part * residuals[i]!) / length;
+  const weighted = shape.map((part, i) => part * weights[i]!);
+  const length = dot(weighted, shape);
+  const value = dot(weighted, residuals) / length;
   const left = residuals.map((residual, i) => residual - value * shape[i]!);
-  const meanSquare = weightedMean(
-    left.map((residual) => residual ** 2),
-    weights,
+  const noise = Math.max(
+    noiseVariance(left, weights, design.columns.length + 1),
+    rootMeanSquare(left, weights) ** 2 * driftSeconds,
   );
-  const noise = Math.max(noiseVariance(left, weights, design.columns.length + 1), meanSquare * driftSeconds);
   return { value, variance: noise / length };
 }
 
@@ -73,9 +73,8 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
   const fitted = predict(design.columns, [background, ...line.demands]);
   const values = design.throughputs.map((throughput, i) => idleArrivals(throughput, fitted[i]!));
   const shape = unexplained({ columns: design.columns, values, weights });
-  const shapeSquares = shape.map((part) => part ** 2);
   // Two levels of load lie on a line, whatever the truth.
-  if (weightedMean(shapeSquares, weights) < (1e-6 * meanThroughput) ** 2) return 1;
+  if (rootMeanSquare(shape, weights) < 1e-6 * meanThroughput) return 1;
 
   const wakeUpSeconds = isProcessor ? WAKE_UP_SECONDS * wakeUpsPerRequest(line, shape) : 0;
   const suggested = Math.min(wakeUpSeconds, MAX_SUGGESTED_BEND * demand);

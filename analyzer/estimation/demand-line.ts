@@ -1,5 +1,5 @@
-import { ratio, sumOf } from '../../shared/arithmetic.js';
-import { weightedMean } from '../../shared/statistics.js';
+import { dot, ratio, sumOf } from '../../shared/arithmetic.js';
+import { rootMeanSquare, weightedMean } from '../../shared/statistics.js';
 import { covarianceOf, noiseVariance, predict, residualsOf } from './least-squares.js';
 import type { LoadDesign } from './load-design.js';
 import { plainFit, robustFit } from './robust-fit.js';
@@ -18,6 +18,10 @@ export interface DemandLine {
   /** The centre of the blocks that were kept. */
   meanThroughput: number;
   meanValue: number;
+  /** The requests in those blocks. */
+  completions: number;
+  /** Their scatter about the line, as a share of meanValue. */
+  scatter: number;
   /** All that was measured over what the line explains: above 1 when spikes were left out. */
   spikeFactor: number;
 }
@@ -38,7 +42,7 @@ export function fitDemandLine(design: LoadDesign, values: Float64Array, robust =
   const regression = { columns, values, weights };
   const residuals = residualsOf(regression, coefficients);
   const noise = noiseVariance(residuals, weights, columns.length);
-  const fitted = predict(columns, coefficients);
+  const meanValue = (of: Float64Array): number => weightedMean(values, of) - weightedMean(residuals, of);
   return {
     design,
     background: hasSlope ? coefficients[0]! : 0,
@@ -47,23 +51,24 @@ export function fitDemandLine(design: LoadDesign, values: Float64Array, robust =
     residuals,
     weights,
     meanThroughput: weightedMean(throughputs, weights),
-    meanValue: weightedMean(fitted, weights),
-    spikeFactor: Math.max(
-      1,
-      ratio(weightedMean(values, design.weights), weightedMean(fitted, design.weights)) ?? 1,
-    ),
+    meanValue: meanValue(weights),
+    completions: dot(throughputs, weights),
+    scatter: ratio(rootMeanSquare(residuals, weights), meanValue(weights)) ?? 0,
+    spikeFactor: Math.max(1, ratio(weightedMean(values, design.weights), meanValue(design.weights)) ?? 1),
   };
 }
 
 /** The sum of two regressions on one design. The first one's residuals stay, as the evidence of bend and drift. */
 export function addLines(first: DemandLine, second: DemandLine): DemandLine {
   const secondFitted = predict(second.design.columns, [second.background, ...second.demands]);
+  const meanValue = first.meanValue + weightedMean(secondFitted, first.weights);
   return {
     ...first,
     background: first.background + second.background,
     demands: first.demands.map((demand, index) => demand + second.demands[index]!),
     covariance: first.covariance.map((row, i) => row.map((value, j) => value + second.covariance[i]![j]!)),
-    meanValue: first.meanValue + weightedMean(secondFitted, first.weights),
+    meanValue,
+    scatter: ratio(first.scatter * first.meanValue, meanValue) ?? 0,
   };
 }
 
@@ -74,7 +79,7 @@ function sharesOf({ design }: DemandLine, mix: ReadonlyMap<string, number>): num
 }
 
 export function demandAt(line: DemandLine, mix: ReadonlyMap<string, number>): number {
-  return sumOf(sharesOf(line, mix).entries(), ([index, share]) => share * line.demands[index]!);
+  return dot(sharesOf(line, mix), line.demands);
 }
 
 /** The standard error of the line's value at a throughput and mix. */
@@ -83,9 +88,7 @@ export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, thro
     ...(line.design.hasSlope ? [1] : []),
     ...sharesOf(line, mix).map((share) => share * throughput),
   ];
-  const variance = sumOf(point.entries(), ([row, left]) =>
-    sumOf(point.entries(), ([column, right]) => left * right * line.covariance[row]![column]!),
-  );
+  const variance = sumOf(point, (part, row) => part * dot(point, line.covariance[row]!));
   return Math.sqrt(Math.max(0, variance));
 }
 

@@ -32,6 +32,8 @@ export interface DemandModel {
 
 /** The busiest resources get the full treatment; a plain line does for the rest of a large host. */
 const CLOSELY_FITTED_RESOURCES = 16;
+/** Nor is it worth it for a device this idle. */
+const MIN_CLOSELY_FITTED_UTILIZATION = 0.002;
 const MAX_EVIDENCE_POINTS = 120;
 /** The share of the blocks that must have the service's own CPU time for it to be fitted apart. */
 const MIN_SERVICE_COVERAGE = 0.8;
@@ -110,10 +112,10 @@ export function estimateDemands(
   return {
     design,
     resources: new Map(
-      byUse.map(({ id, usage }, place) => [
-        id,
-        fitResource(design, id, usage, place < CLOSELY_FITTED_RESOURCES),
-      ]),
+      byUse.map(({ id, usage, rank }, place) => {
+        const closely = place < CLOSELY_FITTED_RESOURCES && rank >= MIN_CLOSELY_FITTED_UTILIZATION;
+        return [id, fitResource(design, id, usage, closely)];
+      }),
     ),
   };
 }

@@ -11,7 +11,7 @@ export interface RobustFit {
 const MIN_OBSERVATIONS = 6;
 /** Other work only ever adds busy time, so the first line hugs the lower edge of the points. */
 const START_QUANTILE = 0.25;
-const START_ROUNDS = 10;
+const START_ROUNDS = 6;
 const BISQUARE_ROUNDS = 4;
 /** In standard deviations. A little wider than the usual 4.685: a machine's own wandering is no spike. */
 const BISQUARE_CUTOFF = 5;

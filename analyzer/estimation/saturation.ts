@@ -1,6 +1,6 @@
-import { clamp, ratio, sumOf } from '../../shared/arithmetic.js';
+import { clamp } from '../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../shared/interval.js';
-import { NORMAL_90, weightedMean } from '../../shared/statistics.js';
+import { NORMAL_90 } from '../../shared/statistics.js';
 import { isProcessor, isLowerBound } from '../analysis/utilization.js';
 import { demandAt, errorAt, type DemandLine } from './demand-line.js';
 import type { ResourceModel } from './demand-model.js';
@@ -37,12 +37,6 @@ const DISK_RESERVE = 2;
 /** A link's counters leave out framing, and the headers of segments that the card cuts. */
 const COUNTED_SHARE_OF_WIRE = 0.95;
 
-/** The scatter of the blocks about the line, as a share of the load's own part. */
-function scatterOf(line: DemandLine): number {
-  const squares = line.residuals.map((residual) => residual ** 2);
-  return ratio(Math.sqrt(weightedMean(squares, line.weights)), line.meanValue) ?? 0;
-}
-
 /** How much higher saturation would be if part of what the demand law counted were background. */
 function unseenBackgroundFactor(line: DemandLine, foreignShare: number | null, capacity: number): number {
   const { ofBusy, ofCapacity, atMostOfBusy } = POSSIBLE_BACKGROUND;
@@ -67,7 +61,7 @@ export function saturationOf(
   mix: ReadonlyMap<string, number>,
 ): Saturation {
   const { busy: line, slopeFactor } = model;
-  const { hasSlope, highestThroughput, weights } = line.design;
+  const { hasSlope, highestThroughput } = line.design;
   const demandSeconds = demandAt(line, mix) * slopeFactor;
   const background = clamp(
     line.meanValue - slopeFactor * (line.meanValue - line.background),
@@ -83,14 +77,13 @@ export function saturationOf(
     isProcessor(usage.kind) || usage.kind === 'other' || (usage.kind === 'disk' && !usage.limitDeclared);
   const reach = Math.log(Math.max(1, estimate / (highestThroughput || line.meanThroughput)));
   const fitError = errorAt(line, mix, estimate) / (capacity - background);
-  const completions = line.meanThroughput * sumOf(weights, (seconds) => seconds);
   const spread = Math.hypot(
     hasSpeed ? SPEED_DRIFT : LIMIT_DRIFT,
-    LASTING_SCATTER * scatterOf(line),
+    LASTING_SCATTER * line.scatter,
     (hasSpeed ? EXTRAPOLATION : LIMIT_DRIFT) * reach,
     BEND_DOUBT * Math.log(slopeFactor),
     // Requests differ in cost, and a mean of few is uncertain.
-    1 / Math.sqrt(Math.max(1, completions)),
+    1 / Math.sqrt(Math.max(1, line.completions)),
   );
 
   const lowSpread = Math.hypot(

@@ -1,11 +1,13 @@
 import type { Interval, ResourceUsage, Signals } from '../../shared/interval.js';
 
-const ADDITIVE_FIELDS = [
+const TOTALS = [
+  'busySeconds',
   'operations',
   'bytes',
   'inFlightSeconds',
   'stolenSeconds',
   'serviceBusySeconds',
+  'poolBusySeconds',
 ] as const;
 
 /** A resource seen for less of a span than this says too little about the span's completions. */
@@ -13,10 +15,14 @@ const MIN_COVERAGE = 0.75;
 
 /** Adds `usage` into `sum`. Servers and labels are the latest. */
 export function addUsage(sum: ResourceUsage, usage: ResourceUsage): void {
-  for (const field of ADDITIVE_FIELDS) {
-    const value = usage[field];
-    if (value !== undefined) sum[field] = (sum[field] ?? 0) + value;
-  }
+  // Field by field: this runs for every resource of every interval, and a loop over names is several times slower.
+  if (usage.operations !== undefined) sum.operations = (sum.operations ?? 0) + usage.operations;
+  if (usage.bytes !== undefined) sum.bytes = (sum.bytes ?? 0) + usage.bytes;
+  if (usage.inFlightSeconds !== undefined)
+    sum.inFlightSeconds = (sum.inFlightSeconds ?? 0) + usage.inFlightSeconds;
+  if (usage.stolenSeconds !== undefined) sum.stolenSeconds = (sum.stolenSeconds ?? 0) + usage.stolenSeconds;
+  if (usage.serviceBusySeconds !== undefined)
+    sum.serviceBusySeconds = (sum.serviceBusySeconds ?? 0) + usage.serviceBusySeconds;
   if (usage.poolThreads !== undefined || sum.poolThreads !== undefined) {
     // Where no pool was seen, the busiest thread was all of it.
     sum.poolBusySeconds =
@@ -30,7 +36,7 @@ export function addUsage(sum: ResourceUsage, usage: ResourceUsage): void {
 }
 
 function stretch(usage: ResourceUsage, factor: number): void {
-  for (const field of [...ADDITIVE_FIELDS, 'busySeconds', 'poolBusySeconds'] as const) {
+  for (const field of TOTALS) {
     const value = usage[field];
     if (value != null) usage[field] = value * factor;
   }
@@ -61,7 +67,8 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval {
       merged.responses.count += part.responses.count;
       merged.responses.sumSeconds += part.responses.sumSeconds;
     }
-    for (const [id, usage] of Object.entries(part.resources)) {
+    for (const id in part.resources) {
+      const usage = part.resources[id]!;
       const sum = resources.get(id);
       if (sum) {
         addUsage(sum.usage, usage);

@@ -1,4 +1,3 @@
-import '../frugal-start.js';
 import type { Command } from 'commander';
 import { SERVE_OPTIONS } from '../../agent/config/options.js';
 import { settingsWith, type Settings } from '../../agent/config/settings.js';
