@@ -45,6 +45,8 @@ export class OutlookKeeper {
     const last = this.#last?.question;
     if (last?.safeShare !== safeShare) return true;
     if (!saturation || !last.saturation) return saturation !== last.saturation;
+    // With no trend there is no date to move.
+    if (this.#last!.outlook.peakThroughput === null) return false;
     const hasMoved = Math.abs(saturation.estimate / last.saturation.estimate - 1) > MOVED_RATIO;
     return hasMoved && Math.abs(time - last.time) >= MIN_REFIT_SECONDS;
   }
