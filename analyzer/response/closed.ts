@@ -61,13 +61,12 @@ export function closedThroughput(
   { users, thinkSeconds }: Users,
   calibration: Calibration | null,
 ): number {
-  const queues = queuesOf(resources).map(
-    ({ id, servers: all, backgroundUtilization, saturationThroughput }) => {
-      // Background work takes whole servers where it can, and slows the rest.
-      const servers = Math.max(1, Math.round(all * (1 - backgroundUtilization!)));
-      return { servers, seconds: servers / saturationThroughput! };
-    },
-  );
+  if (users > MAX_SOLVED_USERS) return crowdThroughput(resources, { users, thinkSeconds }, calibration);
+  const queues = queuesOf(resources).map(({ servers: all, backgroundUtilization, saturationThroughput }) => {
+    // Background work takes whole servers where it can, and slows the rest.
+    const servers = Math.max(1, Math.round(all * (1 - backgroundUtilization!)));
+    return { servers, seconds: servers / saturationThroughput! };
+  });
   const queuedSeconds = sumOf(queues, ({ seconds }) => seconds);
   const awaySeconds = Math.max(0, thinkSeconds + unloadedSeconds(resources, calibration) - queuedSeconds);
   const ceiling = resources[0]!.saturationThroughput!;
