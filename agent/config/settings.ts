@@ -35,7 +35,7 @@ export interface Settings {
 }
 
 export const DEFAULT_INTERVAL_SECONDS = 5;
-export const DEFAULT_PORT = 10117;
+const DEFAULT_PORT = 10117;
 
 /** The defaults, but for what is given. */
 export function settingsWith(given: Partial<Settings> = {}): Settings {

@@ -17,7 +17,7 @@ export interface Counter {
 }
 
 /** What a name may stand for, likeliest first. A summary's bare name holds quantiles, so it comes late. */
-export function counterSelectors({ metric, matchers }: Selector): Selector[] {
+function counterSelectors({ metric, matchers }: Selector): Selector[] {
   if (!metric || /_(total|count)$/.test(metric)) return [{ metric, matchers }];
   const count = {
     metric: `${metric.replace(HISTOGRAM_PART, '')}_count`,

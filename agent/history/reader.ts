@@ -26,7 +26,7 @@ const BLOCKS_A_QUERY = 96;
 const byTime = (a: Interval, b: Interval): number => a.time - b.time;
 
 /** Changes nothing on disk and needs no right to write. Null while the store is still empty. */
-export function openReader(path: string): Connection | null {
+function openReader(path: string): Connection | null {
   accessSync(path, constants.R_OK);
   // With no log the file is all there is, and `immutable` keeps SQLite from creating one.
   const hasLog = statSync(`${path}-wal`, { throwIfNoEntry: false })?.size;

@@ -98,7 +98,7 @@ function modelledPart(
 }
 
 /** A request comes to the CPU once at first, and again after every visit to a device. */
-export function withProcessorVisits(
+function withProcessorVisits(
   resources: readonly ResourceAnalysis[],
   throughput: number | null,
 ): ResourceAnalysis[] {

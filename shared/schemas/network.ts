@@ -6,7 +6,7 @@ export const MAX_STATIONS = 1000;
 const MAX_SERVERS = 100_000;
 const MAX_ROUTES = 20_000;
 
-export const DISCIPLINES = [
+const DISCIPLINES = [
   'fcfs',
   'lcfs',
   'lcfs-pr',

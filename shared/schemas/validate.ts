@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { InputError } from '../errors.js';
 
 /** `stations[2].demandSeconds.web` */
-export function fieldName(path: readonly PropertyKey[]): string {
+function fieldName(path: readonly PropertyKey[]): string {
   const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
   return steps.join('').replace(/^\./, '');
 }

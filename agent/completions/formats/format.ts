@@ -26,7 +26,7 @@ export interface PageFormat {
   parse(lines: string[]): ParsedPage;
 }
 
-export const NO_LABELS: ReadonlyMap<string, string> = new Map();
+const NO_LABELS: ReadonlyMap<string, string> = new Map();
 
 /** A status page's count of requests, which includes ours, and their total time if it has one. */
 export function requestCounters(family: string, count: number, milliseconds: number | undefined): ParsedPage {
