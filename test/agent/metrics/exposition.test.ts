@@ -59,6 +59,18 @@ describe('the exposition', () => {
     await expect(await exposition(snapshot)).toMatchFileSnapshot('fixtures/golden.prom');
   });
 
+  it('gives every resource its utilization, and the hundred nearest to saturation their demands', async () => {
+    const resources = Array.from({ length: 150 }, (_, index) => ({
+      id: `disk:d${index}`,
+      kind: 'disk',
+      utilization: 0.1,
+      demandSeconds: 0.001,
+    }));
+    const text = await exposition({ ...snapshot, analysis: { ...snapshot.analysis, resources } });
+    expect(text.match(/^kneepoint_resource_utilization_ratio/gm)).toHaveLength(150);
+    expect(text.match(/^kneepoint_resource_demand_seconds/gm)).toHaveLength(100);
+  });
+
   it('has every metric in the golden file and in the manual', async () => {
     const manual = readFileSync(new URL('../../../docs/metrics.md', import.meta.url), 'utf8');
     const text = await exposition(snapshot);
