@@ -43,9 +43,7 @@ function fitWeights(hosts: readonly { throughputs: Throughputs; joined: number }
       (step) => throughputs[step]! >= 0,
     ),
   );
-  const requests = served.map((own, host) =>
-    own.reduce((total, step) => total + hosts[host]!.throughputs[step]!, 0),
-  );
+  const requests = served.map((own, host) => sumOf(own, (step) => hosts[host]!.throughputs[step]!));
   const totals = new Float64Array(steps);
   served.forEach((own, host) => own.forEach((step) => (totals[step]! += hosts[host]!.throughputs[step]!)));
 
@@ -54,9 +52,7 @@ function fitWeights(hosts: readonly { throughputs: Throughputs; joined: number }
     const present = new Float64Array(steps);
     for (const [host, own] of served.entries()) for (const step of own) present[step]! += weights[host]!;
     const levels = totals.map((total, step) => total / present[step]! || 0);
-    weights = served.map(
-      (own, host) => requests[host]! / own.reduce((total, step) => total + levels[step]!, 0) || 0,
-    );
+    weights = served.map((own, host) => requests[host]! / sumOf(own, (step) => levels[step]!) || 0);
   }
   return weights;
 }

@@ -2,10 +2,6 @@ import type { Analysis, Estimate } from '../../shared/analysis.js';
 
 type Loaded = Pick<Analysis, 'throughput' | 'saturationThroughput'>;
 
-export function scaled({ estimate, low, high }: Estimate, factor: number): Estimate {
-  return { estimate: estimate * factor, low: low * factor, high: high * factor };
-}
-
 function combine(estimates: readonly Estimate[], join: (a: number, b: number) => number): Estimate | null {
   if (estimates.length === 0) return null;
   return estimates.reduce((a, b) => ({

@@ -1,5 +1,6 @@
 import type { Estimate } from '../../shared/analysis.js';
 import { sumOf } from '../../shared/arithmetic.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import type { FleetGroup, FleetHost, GroupForecast } from '../../shared/fleet.js';
 import type { LatencyTarget, WhatIfAnswer, WhatIfQuestion } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
@@ -8,7 +9,7 @@ import { meanResponse } from '../response/stages.js';
 import { underLoad } from '../what-if/load.js';
 import { scenarioOf, type Scenario } from '../what-if/scenario.js';
 import { whatIf } from '../what-if/what-if.js';
-import { least, lowestBy, scaled } from './estimates.js';
+import { least, lowestBy } from './estimates.js';
 import { membersOf, type Member } from './members.js';
 import { questionFor } from './question.js';
 import { responseTimesAt, type ResponseModel } from './response-model.js';
@@ -25,11 +26,11 @@ function partOf(member: Member, share: number, asked: WhatIfQuestion): Part[] {
   const question = questionFor(member.host, asked);
   const scenario = scenarioOf(member.host, question);
   if (!scenario.saturationThroughput) return [];
-  const capacity = scaled(scenario.saturationThroughput, scenario.replicas / member.scale);
+  const capacity = scaleEstimate(scenario.saturationThroughput, scenario.replicas / member.scale);
   return [{ ...member, share, question, scenario, capacity }];
 }
 
-const limitOf = ({ capacity, share }: Part): Estimate => scaled(capacity, 1 / share);
+const limitOf = ({ capacity, share }: Part): Estimate => scaleEstimate(capacity, 1 / share);
 
 /** A group at today's balance or, where the question names a number of replicas, as copies of its typical host. */
 export class GroupModel implements ResponseModel {

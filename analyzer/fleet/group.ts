@@ -1,8 +1,9 @@
+import { scaleEstimate } from '../../shared/estimate.js';
 import type { FleetGroup, FleetHost } from '../../shared/fleet.js';
 import type { Warning } from '../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
 import { balanceOf, type Standing } from './balance.js';
-import { added, least, lowestBy, scaled } from './estimates.js';
+import { added, least, lowestBy } from './estimates.js';
 import { groupWarnings } from './group-warnings.js';
 import { largestOf, lossOf } from './host-loss.js';
 import type { GroupInput, HostInput, Setting } from './input.js';
@@ -28,7 +29,7 @@ function capacitiesOf(members: readonly Member[], servingHosts: number) {
   return {
     bottleneck: first?.bottleneck ? { host: first.name, ...first.bottleneck } : null,
     saturationThroughput: least(members.map(groupLimit)),
-    evenSaturationThroughput: weakest && scaled(weakest, servingHosts),
+    evenSaturationThroughput: weakest && scaleEstimate(weakest, servingHosts),
     weightedSaturationThroughput: added(capacities),
   };
 }

@@ -1,6 +1,7 @@
+import { scaleEstimate } from '../../shared/estimate.js';
 import type { FleetGroup, FleetHost, HostLoss } from '../../shared/fleet.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { least, lowestBy, scaled } from './estimates.js';
+import { least, lowestBy } from './estimates.js';
 import { groupLimit, type Member } from './members.js';
 
 /** Capacities this close are those of like hosts, told apart only by noise. */
@@ -16,7 +17,7 @@ export function largestOf(members: readonly Member[]): Member | undefined {
 export function lossOf(lost: FleetHost, members: readonly Member[], throughput: number | null): HostLoss {
   const remainingShare = 1 - lost.share;
   const limit = least(members.filter(({ host }) => host !== lost).map(groupLimit));
-  const saturationThroughput = limit && scaled(limit, remainingShare);
+  const saturationThroughput = limit && scaleEstimate(limit, remainingShare);
   const headroomRatio = headroomOf(throughput, saturationThroughput);
   const survives = remainingShare === 0 ? false : headroomRatio === null ? null : headroomRatio > 0;
   return { host: lost.name, survives, saturationThroughput, headroomRatio };

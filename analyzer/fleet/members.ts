@@ -1,6 +1,6 @@
 import type { Estimate } from '../../shared/analysis.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import type { FleetHost } from '../../shared/fleet.js';
-import { scaled } from './estimates.js';
 
 /** A serving host whose limit is known. */
 export interface Member {
@@ -15,13 +15,13 @@ export function membersOf(hosts: readonly FleetHost[], countsRequests: boolean):
   return hosts.flatMap((host) => {
     if (host.status !== 'serving' || !host.saturationThroughput) return [];
     const scale = countsRequests ? 1 : 1 / host.share;
-    return { host, scale, capacity: scaled(host.saturationThroughput, 1 / scale) };
+    return { host, scale, capacity: scaleEstimate(host.saturationThroughput, 1 / scale) };
   });
 }
 
 /** The group's throughput at which this host saturates, at today's balance. */
 export function groupLimit({ host, capacity }: Member): Estimate {
-  return scaled(capacity, 1 / host.share);
+  return scaleEstimate(capacity, 1 / host.share);
 }
 
 /** The median by capacity; of two, the weaker. */

@@ -1,9 +1,10 @@
 import type { Estimate } from '../../shared/analysis.js';
 import { sumOf } from '../../shared/arithmetic.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import type { SystemForecast, TieredSystem } from '../../shared/fleet.js';
 import type { LatencyTarget } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { least, lowestBy, scaled } from './estimates.js';
+import { least, lowestBy } from './estimates.js';
 import type { GroupModel } from './group-model.js';
 import { responseTimesAt, type ResponseModel } from './response-model.js';
 
@@ -14,7 +15,7 @@ export interface TierModel {
   model: GroupModel;
 }
 
-const limitOf = ({ model, visits }: TierModel): Estimate => scaled(model.saturation!, 1 / visits);
+const limitOf = ({ model, visits }: TierModel): Estimate => scaleEstimate(model.saturation!, 1 / visits);
 
 /** Tiers that a request visits one after another. */
 export class SystemModel implements ResponseModel {

@@ -1,9 +1,10 @@
 import { sumOf } from '../../shared/arithmetic.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import type { FleetHost, Tier, TieredSystem } from '../../shared/fleet.js';
 import { formatPercent } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { ascending, least, scaled } from './estimates.js';
+import { ascending, least } from './estimates.js';
 import type { GroupResult } from './group.js';
 import type { Setting } from './input.js';
 import { meanOf, outlookOf, todaysLoad } from './load.js';
@@ -39,7 +40,8 @@ function tierOf({ group, hosts }: GroupResult, visitRatio: number | null, throug
   const visits = group.countsRequests ? visitRatio : 1;
   const serving = visits === null ? [] : hosts.filter(({ status }) => status === 'serving');
   const demands = demandsOf(serving, ({ share }) => (group.countsRequests ? visits! * share : 1));
-  const limit = visits && group.saturationThroughput ? scaled(group.saturationThroughput, 1 / visits) : null;
+  const limit =
+    visits && group.saturationThroughput ? scaleEstimate(group.saturationThroughput, 1 / visits) : null;
   return {
     name: group.name,
     visitRatio,

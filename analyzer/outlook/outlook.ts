@@ -1,5 +1,6 @@
 import type { Estimate } from '../../shared/analysis.js';
 import { InputError } from '../../shared/errors.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import {
   DEFAULT_SAFE_SHARE,
   type Crossing,
@@ -49,10 +50,6 @@ function drawn(trend: Trend, now: number, from: number, crossings: (Crossing | n
   });
 }
 
-function scaled({ estimate, low, high }: Estimate, share: number): Estimate {
-  return { estimate: estimate * share, low: low * share, high: high * share };
-}
-
 /** When the daily peak meets saturation and its safe share. Points may come at any step, in any order. */
 export function outlook(throughputs: readonly ThroughputPoint[], options: OutlookOptions): Outlook {
   const { saturation: limit, safeShare = DEFAULT_SAFE_SHARE, time: now } = options;
@@ -83,7 +80,7 @@ export function outlook(throughputs: readonly ThroughputPoint[], options: Outloo
   if (!trend) return undated;
 
   const saturation = limit && crossing(trend, limit, now);
-  const safeLimit = limit && crossing(trend, scaled(limit, safeShare), now);
+  const safeLimit = limit && crossing(trend, scaleEstimate(limit, safeShare), now);
   const peakThroughput = trend.at(0).estimate;
   return {
     ...undated,

@@ -1,4 +1,5 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import { formatNumber, formatRate, formatSeconds } from '../../shared/format.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { whatIfQuestionSchema } from '../../shared/schemas/what-if.js';
@@ -26,11 +27,7 @@ function forecastOf(
   outcome: Outcome,
 ): Forecast {
   const { stable, arrivalRate, throughput, response } = outcome;
-  const all = each && {
-    estimate: each.estimate * replicas,
-    low: each.low * replicas,
-    high: each.high * replicas,
-  };
+  const all = each && scaleEstimate(each, replicas);
   return {
     stable,
     arrivalRate,

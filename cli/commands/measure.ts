@@ -2,19 +2,17 @@ import type { Command } from 'commander';
 import { SAMPLING_OPTIONS } from '../../agent/config/options.js';
 import { settingsWith, type Settings } from '../../agent/config/settings.js';
 import { secondsBetween } from '../../agent/config/values.js';
-import { systemClock } from '../../agent/daemon/clock.js';
 import { intervalFor, measure, type Measurement } from '../../agent/daemon/measurement.js';
 import { analyze } from '../../analyzer/analysis/analyze.js';
 import { formatSeconds } from '../../shared/format.js';
 import { withExamples } from '../flags.js';
 import { addSettingFlags } from '../setting-flags.js';
 import { renderAnalysis } from '../terminal/analysis.js';
-import { startProgress } from '../terminal/progress.js';
+import { whileTimePasses } from '../terminal/progress.js';
 import { printBlocks, printJson, wrap } from '../terminal/text.js';
 
 /** Every interval stays in memory; for longer, there is `serve` and its history. */
 const MAX_SECONDS = 7 * 86_400;
-const REDRAW_MILLISECONDS = 250;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'];
 
 async function measureWithProgress(
@@ -25,15 +23,14 @@ async function measureWithProgress(
   const stop = new AbortController();
   const abort = (): void => stop.abort();
   for (const signal of STOP_SIGNALS) process.once(signal, abort);
-  const progress = startProgress(`Measuring for ${formatSeconds(durationSeconds)}; Ctrl-C ends early`);
-  const startedAt = systemClock.monotonic();
-  const doneRatio = (): number => Math.min(1, (systemClock.monotonic() - startedAt) / durationSeconds);
-  const redraw = setInterval(() => progress.update(doneRatio()), REDRAW_MILLISECONDS);
+  const label = `Measuring for ${formatSeconds(durationSeconds)}; Ctrl-C ends early`;
   try {
-    return await measure(settings, { durationSeconds, capturePath, signal: stop.signal });
+    return await whileTimePasses(
+      label,
+      durationSeconds,
+      measure(settings, { durationSeconds, capturePath, signal: stop.signal }),
+    );
   } finally {
-    clearInterval(redraw);
-    progress.stop();
     for (const signal of STOP_SIGNALS) process.off(signal, abort);
   }
 }

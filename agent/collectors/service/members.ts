@@ -1,3 +1,4 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import { readInteger, type HostFiles } from '../../host/files.js';
 import type { Pass } from '../collector.js';
 import { keyedNumber } from '../kernel/lines.js';
@@ -37,7 +38,5 @@ export function cpuSecondsOf(
   pass: Pass,
   stats: readonly ({ cpuTicks: number; childTicks: number } | null)[],
 ): number {
-  return (
-    stats.reduce((sum, stat) => sum + (stat ? stat.cpuTicks + stat.childTicks : 0), 0) / pass.ticksPerSecond
-  );
+  return sumOf(stats, (stat) => (stat ? stat.cpuTicks + stat.childTicks : 0)) / pass.ticksPerSecond;
 }

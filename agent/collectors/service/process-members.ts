@@ -1,3 +1,4 @@
+import { groupBy } from '../../../shared/group-by.js';
 import { Refreshed, type Pass } from '../collector.js';
 import { readTaskStat, type TaskStat } from '../kernel/task-stat.js';
 import { cgroupsOfProcess, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
@@ -109,12 +110,7 @@ function named(processes: TaskStat[], command: string): TaskStat[] {
 }
 
 function withDescendants(roots: TaskStat[], processes: TaskStat[]): TaskStat[] {
-  const children = new Map<number, TaskStat[]>();
-  for (const stat of processes) {
-    const siblings = children.get(stat.parentPid);
-    if (siblings) siblings.push(stat);
-    else children.set(stat.parentPid, [stat]);
-  }
+  const children = groupBy(processes, (stat) => stat.parentPid);
   const members = new Set(roots);
   for (const member of members) for (const child of children.get(member.id) ?? []) members.add(child);
   return [...members];

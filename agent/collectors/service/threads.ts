@@ -1,3 +1,4 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { REFRESH_SECONDS, type Collector, type Pass } from '../collector.js';
 import { poolOf } from './pool.js';
@@ -16,10 +17,9 @@ const NOISE_LOAD = 0.01;
 /** Workers that were not read are credited with at most this multiple of their usual load. */
 const MAX_SURGE = 2;
 
-const sumOfBusy = (threads: readonly Thread[]): number =>
-  threads.reduce((sum, thread) => sum + (thread.busySeconds ?? 0), 0);
+const sumOfBusy = (threads: readonly Thread[]): number => sumOf(threads, (thread) => thread.busySeconds ?? 0);
 const sumOfUnreadLoad = (pass: Pass, threads: readonly Thread[]): number =>
-  threads.reduce((sum, thread) => sum + (thread.readAt === pass.monotonic ? 0 : thread.load.average), 0);
+  sumOf(threads, (thread) => (thread.readAt === pass.monotonic ? 0 : thread.load.average));
 
 /** The service's busiest thread, and the pool of workers that it belongs to. */
 export class ThreadCollector implements Collector {
