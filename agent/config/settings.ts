@@ -1,3 +1,4 @@
+import { clamp } from '../../shared/arithmetic.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { defaultDataDir } from '../history/data-dir.js';
 
@@ -42,8 +43,8 @@ export function settingsWith(given: Partial<Settings> = {}): Settings {
   const intervalSeconds = given.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS;
   return {
     completions: 'tcp',
-    // Inside the interval where that leaves a busy application time to answer.
-    completionsTimeoutSeconds: Math.min(10, Math.max(1, 0.8 * intervalSeconds)),
+    // The interval itself: Node.js wakes at a timeout's moment even when it was cancelled.
+    completionsTimeoutSeconds: clamp(intervalSeconds, 1, 10),
     capacities: {},
     intervalSeconds,
     windowSeconds: Math.max(300, 5 * intervalSeconds),

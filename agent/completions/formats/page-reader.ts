@@ -7,20 +7,23 @@ const MAX_LINE_BYTES = 1_000_000;
 /** Of the lines that are kept. A histogram's series takes two: its count and its sum. */
 const MAX_LINES = 20_000;
 const NEWLINE = 10;
+const NO_BYTES = Buffer.alloc(0);
 
 /** Takes a page piece by piece, and keeps only the lines that its format needs. */
 export class PageReader {
   private format: PageFormat | undefined;
-  private pending: Buffer = Buffer.alloc(0);
+  private pending: Buffer = NO_BYTES;
   private readonly lines: string[] = [];
 
   constructor(private readonly formats: readonly PageFormat[]) {}
 
+  /** The caller may overwrite the chunk afterwards. */
   take(chunk: Buffer): void {
     // The line that spans two pieces is finished first, so that the rest need not be copied.
     const lineEnd = this.pending.length > 0 ? chunk.indexOf(NEWLINE) + 1 : 0;
     if (lineEnd > 0) this.append(chunk.subarray(0, lineEnd));
-    this.append(chunk.subarray(lineEnd));
+    this.append(lineEnd > 0 ? chunk.subarray(lineEnd) : chunk);
+    if (this.pending.buffer === chunk.buffer) this.pending = Buffer.from(this.pending);
   }
 
   private append(bytes: Buffer): void {

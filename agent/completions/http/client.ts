@@ -1,136 +1,151 @@
-import type { Agent, ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
-import { urlToHttpOptions } from 'node:url';
-import { formatBytes, formatSeconds } from '../../../shared/format.js';
+// On a bare socket, since node:http and undici each spend more on a poll than all of the collectors do.
+import { connect, isIP, type OnReadOpts, type Socket } from 'node:net';
 import { VERSION } from '../../version.js';
 import type { Endpoint } from './endpoint.js';
+import { closedError, networkError, protocolError, sizeError, statusError, timeoutError } from './faults.js';
+import { FramingError, ResponseReader } from './response-reader.js';
 
 /** Some 200,000 series. */
 const MAX_PAGE_BYTES = 16_000_000;
+const READ_BYTES = 65_536;
 
-const NETWORK_FAULTS: Record<string, string> = {
-  ECONNREFUSED: 'refuses connections. Check that the application is running, and the port',
-  ECONNRESET: 'closed the connection before the end of the page. Check that the application is healthy',
-  ENOTFOUND: 'has a host name that is not known. Check its spelling',
-  EPROTO: 'does not speak TLS. Try http://',
-};
+type Dial = (onread: OnReadOpts) => Socket;
 
-type Transport = Pick<typeof import('node:http'), 'Agent' | 'request'>;
+async function dialerFor(url: URL): Promise<Dial> {
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  if (url.protocol === 'http:') return (onread) => connect({ host, port: Number(url.port || 80), onread });
+  const tls = await import('node:tls');
+  const address = { host, port: Number(url.port || 443), servername: isIP(host) ? undefined : host };
+  return (onread) => tls.connect(Object.assign({ onread }, address));
+}
 
-/** Fetches one page again and again over a connection that is kept open. */
+function requestFor({ url, authorization }: Endpoint): Buffer {
+  const lines = [
+    `GET ${url.pathname}${url.search} HTTP/1.1`,
+    `Host: ${url.host}`,
+    'Accept: text/plain;version=0.0.4, application/openmetrics-text;version=1.0.0;q=0.5, */*;q=0.1',
+    `User-Agent: kneepoint/${VERSION}`,
+    'Connection: keep-alive',
+    ...(authorization ? [`Authorization: ${authorization}`] : []),
+  ];
+  return Buffer.from(`${lines.join('\r\n')}\r\n\r\n`);
+}
+
+function pageReader(take: (piece: Buffer) => void): ResponseReader {
+  let bytes = 0;
+  return new ResponseReader({
+    head(status, bodyBytes) {
+      if (status !== 200) throw statusError(status);
+      if ((bodyBytes ?? 0) > MAX_PAGE_BYTES) throw sizeError(MAX_PAGE_BYTES);
+    },
+    body(piece) {
+      if ((bytes += piece.length) > MAX_PAGE_BYTES) throw sizeError(MAX_PAGE_BYTES);
+      take(piece);
+    },
+  });
+}
+
+interface Exchange {
+  response: ResponseReader;
+  /** The server may close an idle connection just as we use it again. */
+  mayRetry: boolean;
+  timer: NodeJS.Timeout;
+  resolve(): void;
+  reject(error: unknown): void;
+}
+
+/** Fetches one page again and again, one fetch at a time, over a connection that is kept open. */
 export class PageClient {
-  private readonly agent: Agent;
-  private readonly options: RequestOptions;
-  private isClosed = false;
+  private readonly buffer = Buffer.allocUnsafeSlow(READ_BYTES);
+  private socket: Socket | undefined;
+  private exchange: Exchange | undefined;
 
   static async open(endpoint: Endpoint, timeoutSeconds: number): Promise<PageClient> {
-    const transport = await (endpoint.url.protocol === 'https:' ? import('node:https') : import('node:http'));
-    return new PageClient(transport as Transport, endpoint, timeoutSeconds);
+    return new PageClient(await dialerFor(endpoint.url), requestFor(endpoint), timeoutSeconds);
   }
 
   private constructor(
-    private readonly transport: Transport,
-    { url, authorization }: Endpoint,
+    private readonly dial: Dial,
+    private readonly request: Buffer,
     private readonly timeoutSeconds: number,
-  ) {
-    this.agent = new transport.Agent({ keepAlive: true });
-    const headers = {
-      accept: 'text/plain;version=0.0.4, application/openmetrics-text;version=1.0.0;q=0.5, */*;q=0.1',
-      'user-agent': `kneepoint/${VERSION}`,
-      ...(authorization && { authorization }),
-    };
-    this.options = { ...urlToHttpOptions(url), agent: this.agent, headers };
-  }
+  ) {}
 
-  /**
-   * Hands the body to `take` piece by piece, and gives up when that throws.
-   * An error's message goes on from the page's name: "refuses connections. Check…".
-   */
-  fetch(take: (chunk: Buffer) => void): Promise<void> {
+  /** Hands the body to `take`, and gives up when that throws. Each piece is overwritten by the next. */
+  fetch(take: (piece: Buffer) => void): Promise<void> {
     return new Promise((resolve, reject) => {
-      let request: ClientRequest;
-      let isSettled = false;
-      const settle = (error?: unknown): void => {
-        if (isSettled) return;
-        isSettled = true;
-        clearTimeout(timer);
-        if (error === undefined) return resolve();
-        request.destroy();
-        reject(error);
-      };
       // One limit for the whole exchange: a limit on silence would let a trickle go on for ever.
-      const timer = setTimeout(() => settle(this.timeoutError()), this.timeoutSeconds * 1000);
-      const send = (): void => {
-        let isAnswered = false;
-        request = this.transport.request(this.options, (response) => {
-          isAnswered = true;
-          receive(response, take, settle);
-        });
-        request.on('error', (error: NodeJS.ErrnoException) => {
-          // The server may close an idle connection just as we use it again.
-          const wasStale =
-            request.reusedSocket && !isAnswered && /^(?:ECONNRESET|EPIPE)$/.test(error.code ?? '');
-          if (wasStale && !isSettled && !this.isClosed) send();
-          else settle(networkError(error));
-        });
-        request.end();
-      };
-      send();
+      const timer = setTimeout(
+        () => this.fail(timeoutError(this.timeoutSeconds)),
+        this.timeoutSeconds * 1000,
+      );
+      this.exchange = { response: pageReader(take), mayRetry: !!this.socket, timer, resolve, reject };
+      this.send();
     });
   }
 
   /** Ends a fetch that is under way, too. */
   close(): void {
-    this.isClosed = true;
-    this.agent.destroy();
+    this.fail(closedError());
   }
 
-  private timeoutError(): Error {
-    return new Error(
-      `did not send its page within ${formatSeconds(this.timeoutSeconds)}. Check that the application is healthy`,
-    );
+  private send(): void {
+    (this.socket ??= this.connect()).write(this.request);
   }
-}
 
-function receive(
-  response: IncomingMessage,
-  take: (chunk: Buffer) => void,
-  settle: (error?: unknown) => void,
-): void {
-  response.on('error', (error) => settle(networkError(error)));
-  if (response.statusCode !== 200) return settle(statusError(response.statusCode ?? 0));
-  if (Number(response.headers['content-length']) > MAX_PAGE_BYTES) return settle(sizeError());
-  let bytes = 0;
-  response.on('data', (chunk: Buffer) => {
+  private connect(): Socket {
+    const callback = (length: number): boolean => {
+      if (socket === this.socket) this.receive(length);
+      return true;
+    };
+    const socket: Socket = this.dial({ buffer: this.buffer, callback })
+      .on('error', (error) => socket === this.socket && this.lose(networkError(error)))
+      .on('end', () => socket === this.socket && this.lose());
+    // A fetch's timer keeps the process alive; an idle connection must not.
+    return socket.unref();
+  }
+
+  private receive(length: number): void {
+    const { exchange } = this;
+    // Unasked, such as a 408 before an idle connection is closed.
+    if (!exchange) return this.hangUp();
+    exchange.mayRetry = false;
     try {
-      if ((bytes += chunk.length) > MAX_PAGE_BYTES) throw sizeError();
-      take(chunk);
+      exchange.response.take(this.buffer, length);
     } catch (error) {
-      settle(error);
+      return this.fail(error instanceof FramingError ? protocolError(error.message) : error);
     }
-  });
-  response.on('end', () => settle());
-}
-
-function sizeError(): Error {
-  return new Error(
-    `sends more than the limit of ${formatBytes(MAX_PAGE_BYTES)}. Use a page with fewer series`,
-  );
-}
-
-function statusError(status: number): Error {
-  let advice = 'Check the path, and that the application is healthy';
-  if (status === 401 || status === 403) advice = 'Allow this host, or put USER:PASSWORD@ in the URL';
-  if (status >= 300 && status < 400)
-    advice = 'Redirects are not followed, so give the address that it leads to';
-  return new Error(`answers with status ${status}. ${advice}`);
-}
-
-function networkError({ code = 'no reason given' }: NodeJS.ErrnoException): Error {
-  if (/CERT|SELF_SIGNED|VERIFY/.test(code)) {
-    return new Error(
-      `has a certificate that is not trusted (${code}). Name its authority in NODE_EXTRA_CA_CERTS`,
-    );
+    if (!exchange.response.isWhole) return;
+    if (!exchange.response.keepsAlive) this.hangUp();
+    this.finish()?.resolve();
   }
-  if (code.startsWith('HPE_')) return new Error(`does not speak HTTP (${code}). Check the port`);
-  return new Error(NETWORK_FAULTS[code] ?? `cannot be reached (${code}). Check the address`);
+
+  private lose(error?: Error): void {
+    const { exchange } = this;
+    this.hangUp();
+    if (exchange?.mayRetry) {
+      exchange.mayRetry = false;
+      this.send();
+    } else if (!error && exchange?.response.endsWithConnection) {
+      this.finish()?.resolve();
+    } else {
+      this.fail(error ?? closedError());
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.hangUp();
+    this.finish()?.reject(error);
+  }
+
+  private finish(): Exchange | undefined {
+    const { exchange } = this;
+    this.exchange = undefined;
+    clearTimeout(exchange?.timer);
+    return exchange;
+  }
+
+  private hangUp(): void {
+    this.socket?.destroy();
+    this.socket = undefined;
+  }
 }
