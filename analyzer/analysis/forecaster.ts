@@ -1,11 +1,11 @@
-import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
+import type { Analysis } from '../../shared/analysis.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 import { ReviewedMemory } from '../estimation/reviewed-memory.js';
-import { utilizationAt } from '../response/stages.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
 import { learn, type Knowledge } from './knowledge.js';
+import { isSurprising } from './surprise.js';
 import { latestSeconds, sumWindow, type ResourceTotals } from './window.js';
 
 export interface ForecasterOptions {
@@ -17,28 +17,13 @@ export interface ForecasterOptions {
 /** While it knows this few blocks, every new one may change the fit; before the first, every sample. */
 const EARLY_BLOCKS = 8;
 /** Later it refits when this share of its blocks, or this many, are new. */
-const REFIT = { whenSurprised: { share: 0.1, blocks: 5 }, otherwise: { share: 0.5, blocks: 30 } };
-/** A window this far from the line, as a share of its utilization, may be the start of a step. */
-const SURPRISE_SHARE = 0.07;
-
-/** Whether the present is something that the fit did not foresee. */
-function isSurprising({ throughput, estimator, resources }: Analysis): boolean {
-  if (throughput === null) return false;
-  const isOffTheLine = (resource: ResourceAnalysis, place: number): boolean => {
-    const expected = (place === 0 || resource.kind === 'cpu') && utilizationAt(resource, throughput);
-    return !!expected && Math.abs((resource.utilization ?? expected) / expected - 1) > SURPRISE_SHARE;
-  };
-  return (
-    estimator?.method !== 'regression' ||
-    throughput > estimator.highestThroughput ||
-    resources.some(isOffTheLine)
-  );
-}
+const REFIT = { whenSurprised: { share: 0.2, blocks: 5 }, otherwise: { share: 0.5, blocks: 30 } };
 
 /** Keeps the analysis of a running service up to date, in bounded memory and time. */
 export class Forecaster {
   private readonly memory = new ReviewedMemory();
-  private window: Interval[] = [];
+  private readonly window: Interval[] = [];
+  private keptSeconds = 0;
   private isSurprised = true;
   private fit: { knowledge: Knowledge; closedBlocks: number; latest: Interval | undefined } | undefined;
 
@@ -50,11 +35,12 @@ export class Forecaster {
     this.memory.add(interval);
     this.window.push(interval);
     // By measured length, since the wall clock may step.
-    let seconds = 0;
-    const first = this.window.findLastIndex(
-      (kept) => (seconds += kept.seconds) - kept.seconds / 2 > this.options.windowSeconds,
-    );
-    this.window.splice(0, Math.min(first + 1, this.window.length - 1));
+    this.keptSeconds += interval.seconds;
+    while (
+      this.window.length > 1 &&
+      this.keptSeconds - this.window[0]!.seconds / 2 > this.options.windowSeconds
+    )
+      this.keptSeconds -= this.window.shift()!.seconds;
   }
 
   /** When nothing was added within the window before `nowSeconds`, today's figures are null and the forecast stands. */
@@ -62,8 +48,9 @@ export class Forecaster {
     const { windowSeconds, capacities = {} } = this.options;
     const window = sumWindow(latestSeconds(this.window, windowSeconds, nowSeconds));
     const totals = window.seconds > 0 ? window.resources : sumWindow(this.window).resources;
-    const analysis = assembleAnalysis(window, totals, this.knowledge(totals), capacities);
-    this.isSurprised = isSurprising(analysis);
+    const knowledge = this.knowledge(totals);
+    const analysis = assembleAnalysis(window, totals, knowledge, capacities);
+    this.isSurprised = !knowledge.model || isSurprising(analysis, totals, knowledge.model);
     return analysis;
   }
 

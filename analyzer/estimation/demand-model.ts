@@ -13,6 +13,8 @@ import { poolSharesLoad } from './worker-pool.js';
 export interface ResourceModel {
   /** Busy servers; null when the resource has no known capacity. */
   busy: DemandLine | null;
+  /** The service's own part of a CPU's, where that was fitted apart. */
+  serviceBusy: DemandLine | null;
   /** Turns the line about its centre, for a demand that changes with load. */
   slopeFactor: number;
   operations: DemandLine | null;
@@ -58,14 +60,14 @@ function foreignShareOf(allBlocks: readonly Block[], id: string): number | null 
  * The service's own CPU time and the rest of the host's, each with a line of its own. However the other work
  * comes and goes, it can then not talk the demand below what the service itself was seen to use.
  */
-function fitApart(whole: LoadDesign, id: string): DemandLine | null {
+function fitApart(whole: LoadDesign, id: string): { own: DemandLine; rest: DemandLine } | null {
   const blocks = blocksWith(blocksWith(whole.blocks, id, 'busy'), id, 'serviceBusy');
   if (blocks.length < MIN_SERVICE_COVERAGE * whole.blocks.length) return null;
   const design = blocks === whole.blocks ? whole : designFor(blocks);
   const own = columnOf(blocks, (block) => rateOf(block, id, 'serviceBusy'));
   const rest = columnOf(blocks, (block) => rateOf(block, id, 'busy') - rateOf(block, id, 'serviceBusy'));
   if (!design.hasSlope || weightedMean(own, design.weights) <= 0) return null;
-  return addLines(fitDemandLine(design, own), fitDemandLine(design, rest));
+  return { own: fitDemandLine(design, own), rest: fitDemandLine(design, rest) };
 }
 
 function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, closely: boolean): ResourceModel {
@@ -78,14 +80,15 @@ function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, closel
   const threads = usage.poolThreads ?? 1;
   const isPool = threads > 1 && poolSharesLoad(whole.blocks, id, threads);
   const measure = isPool ? 'poolBusy' : 'busy';
-  const busy =
-    usage.busySeconds === null ? null : (usage.kind === 'cpu' && fitApart(whole, id)) || fit(measure);
+  const apart = usage.kind === 'cpu' ? fitApart(whole, id) : null;
+  const busy = usage.busySeconds === null ? null : apart ? addLines(apart.own, apart.rest) : fit(measure);
   const isJudgedOnBusyTime = usage.kind === 'disk' && !usage.limitDeclared;
   // Bytes and I/Os against a fixed limit have no bend.
   const canBend =
     closely && busy && (isProcessor(usage.kind) || isJudgedOnBusyTime || usage.kind === 'other');
   return {
     busy,
+    serviceBusy: apart?.own ?? null,
     slopeFactor: canBend
       ? slopeFactorForBend(busy, isPool ? threads : usage.servers, isProcessor(usage.kind))
       : 1,
