@@ -90,7 +90,8 @@ export class Agent implements Answers {
   }
 
   analysis(): Analysis {
-    return this.#monitor.analysis();
+    const analysis = this.#monitor.analysis();
+    return { ...analysis, warnings: [...this.warnings(), ...analysis.warnings] };
   }
 
   outlook(): Outlook {

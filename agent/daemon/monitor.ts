@@ -47,7 +47,7 @@ export class Monitor {
     if (!sample.interval) return;
     this.#recency.add(sample.interval, now);
     this.#totals.add(applyCapacities(sample.interval, settings.capacities), now);
-    this.#totals.forget((seenAt) => this.#recency.freshnessOf(seenAt, now) === 'expired');
+    this.#totals.forgetBefore(now - this.#recency.expirySeconds);
     forecaster.add(sample.interval);
   }
 
@@ -62,7 +62,10 @@ export class Monitor {
     return [...(this.#sample?.warnings ?? []), ...this.#options.ownWarnings()];
   }
 
-  /** @param lagShare How far a whole forecast may lag the samples, as a share of the span that it averages. */
+  /**
+   * Without the agent's own warnings. It is the same object for as long as nothing in it changes.
+   * @param lagShare How far a whole forecast may lag the samples, as a share of the span that it averages.
+   */
   analysis(lagShare = 0): Analysis {
     const { forecaster, clock } = this.#options;
     const now = clock.monotonic();
@@ -71,18 +74,18 @@ export class Monitor {
     if (!kept || (kept.sample !== this.#sample && now - kept.madeAt >= lagSeconds)) {
       this.#kept = { analysis: forecaster.analysis(clock.wall()), sample: this.#sample, madeAt: now };
     }
-    const current = withdrawStale(this.#kept!.analysis, this.#recency.at(now));
-    return { ...current, warnings: [...this.warnings(), ...current.warnings] };
+    return withdrawStale(this.#kept!.analysis, this.#recency.at(now));
   }
 
-  measurements(): Pick<Snapshot, 'classTotals' | 'resourceTotals' | 'collectors' | 'lastSampleAgeSeconds'> {
+  measurements(): Omit<Snapshot, 'analysis' | 'outlook' | 'build'> {
     const now = this.#options.clock.monotonic();
     // A counter that stood still for want of news would read as a rate of zero.
-    const isFresh = ([, { seenAt }]: [string, { seenAt: number }]): boolean =>
-      this.#recency.freshnessOf(seenAt, now) === 'fresh';
+    const freshSince = now - this.#recency.staleSeconds;
+    const isFresh = ({ seenAt }: { seenAt: number }): boolean => seenAt >= freshSince;
     return {
-      classTotals: [...this.#totals.classes].filter(isFresh),
-      resourceTotals: [...this.#totals.resources].filter(isFresh),
+      agentWarnings: this.warnings(),
+      classTotals: [...this.#totals.classes.values()].filter(isFresh),
+      resourceTotals: [...this.#totals.resources.values()].filter(isFresh),
       collectors: this.#sample?.collectors ?? [],
       lastSampleAgeSeconds: now - this.#sampledAt,
     };

@@ -29,24 +29,27 @@ export class Recency {
     this.#startedAt = this.#hostAt = this.#completionsAt = now;
   }
 
-  get #staleSeconds(): number {
+  get staleSeconds(): number {
     return MISSED_SAMPLES * this.timing.intervalSeconds + this.timing.completionsTimeoutSeconds;
   }
 
+  get expirySeconds(): number {
+    return Math.max(this.staleSeconds, this.timing.windowSeconds);
+  }
+
   freshnessOf(seenAt: number, now: number): Freshness {
-    if (now - seenAt <= this.#staleSeconds) return 'fresh';
-    return now - seenAt <= this.timing.windowSeconds ? 'stale' : 'expired';
+    if (now - seenAt <= this.staleSeconds) return 'fresh';
+    return now - seenAt <= this.expirySeconds ? 'stale' : 'expired';
   }
 
   add(interval: Interval, now: number): void {
     if (interval.completions) this.#completionsAt = now;
-    for (const id of Object.keys(interval.resources)) {
+    for (const id in interval.resources) {
       this.#hostAt = now;
       this.#resourcesAt.set(id, now);
     }
-    for (const [id, seenAt] of this.#resourcesAt) {
-      if (this.freshnessOf(seenAt, now) === 'expired') this.#resourcesAt.delete(id);
-    }
+    const expiredAt = now - this.expirySeconds;
+    this.#resourcesAt.forEach((seenAt, id) => seenAt < expiredAt && this.#resourcesAt.delete(id));
   }
 
   at(now: number): Staleness {

@@ -69,6 +69,8 @@ export function withdrawStale(analysis: Analysis, staleness: Staleness): Analysi
   const vital = [...new Set(['cpu', analysis.bottleneck?.id ?? 'cpu'])];
   const unread = vital.filter((id) => resource(id) !== 'fresh');
   const warnings = causeOf(staleness, unread);
+  if (warnings.length === 0 && analysis.resources.every(({ id }) => resource(id) === 'fresh'))
+    return analysis;
 
   const resources = analysis.resources
     .filter(({ id }) => resource(id) !== 'expired')

@@ -64,6 +64,8 @@ export function createHandler(options: HandlerOptions): RequestListener {
 
   return async (request, response) => {
     try {
+      // Left to Node.js, the date is cached, and the daemon is woken a second later to drop it.
+      response.setHeader('Date', new Date().toUTCString());
       for (const [name, value] of headers) response.setHeader(name, value);
       for (const guard of guards) await guard(request, response);
       const path = request.url!.split('?', 1)[0]!.replace(/\/$/, '');

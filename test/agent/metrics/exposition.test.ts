@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { exposition } from '../../../agent/metrics/exposition.js';
-import { FAMILIES } from '../../../agent/metrics/families.js';
+import { ANALYSIS_FAMILIES } from '../../../agent/metrics/analysis-families.js';
+import { LIVE_FAMILIES } from '../../../agent/metrics/live-families.js';
 import type { Snapshot } from '../../../agent/metrics/snapshot.js';
 import { describeWith } from '../../support/programs.js';
 
@@ -35,16 +36,17 @@ const snapshot = {
     calibration: { measuredSeconds: 0.012, errorRatio: -0.1 },
     estimator: { method: 'regression' },
     demandStep: { resource: 'cpu', time: 1_800_000_000, changeRatio: 0.3 },
-    warnings: [{ code: 'collector-failed' }, { code: 'collector-failed' }, { code: 'demand-step' }],
+    warnings: [{ code: 'demand-step' }],
   },
+  agentWarnings: [{ code: 'collector-failed' }, { code: 'collector-failed' }],
   outlook: { saturation: crossing(2_592_000), safeLimit: crossing(0) },
   classTotals: [
-    ['__proto__', { completions: 12_000 }],
-    [AWKWARD, { completions: 3000 }],
+    { name: '__proto__', completions: 12_000 },
+    { name: AWKWARD, completions: 3000 },
   ],
   resourceTotals: [
-    ['cpu', { kind: 'cpu', busySeconds: 180, operations: null }],
-    ['network:eth0:tx', { kind: 'network', busySeconds: null, operations: 45_000 }],
+    { id: 'cpu', kind: 'cpu', busySeconds: 180, operations: null },
+    { id: 'network:eth0:tx', kind: 'network', busySeconds: null, operations: 45_000 },
   ],
   collectors: [
     { name: 'cpu', up: true, durationSeconds: 0.0001 },
@@ -74,7 +76,7 @@ describe('the exposition', () => {
   it('has every metric in the golden file and in the manual', async () => {
     const manual = readFileSync(new URL('../../../docs/metrics.md', import.meta.url), 'utf8');
     const text = await exposition(snapshot);
-    for (const { name } of FAMILIES) {
+    for (const { name } of [...ANALYSIS_FAMILIES, ...LIVE_FAMILIES]) {
       expect(text).toContain(`# TYPE kneepoint_${name} `);
       expect(manual).toContain(`\`${name}\``);
     }

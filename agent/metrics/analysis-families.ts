@@ -1,0 +1,121 @@
+import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
+import { single, type Family, type Series, type Value } from './family.js';
+
+/** Resources come in order of saturation. The thousandth's demand would only cost this host and Prometheus. */
+const DETAILED_RESOURCES = 100;
+
+const ofResource = (
+  name: string,
+  help: string,
+  value: (resource: ResourceAnalysis, analysis: Analysis) => Value,
+  count = DETAILED_RESOURCES,
+): Family<Analysis> => ({
+  name: `resource_${name}`,
+  help,
+  series: (analysis) =>
+    analysis.resources
+      .slice(0, count)
+      .map((one) => ({ value: value(one, analysis), labels: { resource: one.id, kind: one.kind } })),
+});
+
+/** The model remembers classes that have gone, for what-if questions; they have no series. */
+function classDemands({ resources, mix }: Analysis): Series[] {
+  return resources.slice(0, DETAILED_RESOURCES).flatMap(({ id, kind, classDemandSeconds = {} }) =>
+    Object.entries(classDemandSeconds)
+      .filter(([name]) => Object.hasOwn(mix, name))
+      .map(([name, value]) => ({ value, labels: { resource: id, kind, class: name } })),
+  );
+}
+
+const SERVICE: Family<Analysis>[] = [
+  single('throughput_per_second', 'Requests a second over the window.', (a) => a.throughput),
+  {
+    name: 'class_throughput_per_second',
+    help: 'Requests a second over the window, by class.',
+    series: ({ classes }) =>
+      classes.map(({ name, throughput }) => ({ value: throughput, labels: { class: name } })),
+  },
+  single(
+    'saturation_throughput_per_second',
+    'The throughput at which the bottleneck saturates.',
+    (a) => a.saturationThroughput?.estimate,
+  ),
+  single(
+    'saturation_throughput_low_per_second',
+    'Low end of the 90% interval of the saturation throughput.',
+    (a) => a.saturationThroughput?.low,
+  ),
+  single(
+    'saturation_throughput_high_per_second',
+    'High end of the 90% interval of the saturation throughput.',
+    (a) => a.saturationThroughput?.high,
+  ),
+  single('headroom_ratio', 'The share of the saturation throughput still unused.', (a) => a.headroomRatio),
+  single('minimum_response_seconds', 'Response time with no queueing.', (a) => a.minimumResponseSeconds),
+  single('response_seconds', 'Modelled mean response time at the current load.', (a) => a.responseSeconds),
+  single(
+    'measured_response_seconds',
+    'Mean response time that the application reports over the window.',
+    (a) => a.calibration?.measuredSeconds,
+  ),
+  single(
+    'response_error_ratio',
+    'Modelled over measured response time, less 1.',
+    (a) => a.calibration?.errorRatio,
+  ),
+];
+
+const RESOURCES: Family<Analysis>[] = [
+  ofResource('servers', 'CPUs, or 1 for a thread, disk or link.', (r) => r.servers),
+  ofResource(
+    'utilization_ratio',
+    'The share of capacity in use over the window.',
+    (r) => r.utilization,
+    Infinity,
+  ),
+  ofResource(
+    'background_utilization_ratio',
+    'The utilization that does not grow with throughput.',
+    (r) => r.backgroundUtilization,
+  ),
+  ofResource('visit_ratio', 'Visits a request.', (r) => r.visitRatio),
+  ofResource('service_time_seconds', 'Server-seconds a visit.', (r) => r.serviceTimeSeconds),
+  ofResource('demand_seconds', 'Server-seconds a request, at the current mix.', (r) => r.demandSeconds),
+  {
+    name: 'resource_class_demand_seconds',
+    help: 'Server-seconds a request of one class.',
+    series: classDemands,
+  },
+  ofResource(
+    'saturation_throughput_per_second',
+    'The throughput at which this resource saturates.',
+    (r) => r.saturationThroughput,
+  ),
+  ofResource(
+    'bottleneck',
+    '1 for the resource that saturates first, else 0.',
+    (r, { bottleneck }) => bottleneck && Number(r.id === bottleneck.id),
+  ),
+];
+
+const ESTIMATOR: Family<Analysis>[] = [
+  {
+    name: 'estimator_info',
+    help: "How the bottleneck's demand was found.",
+    series: ({ estimator }) => (estimator ? [{ value: 1, labels: { method: estimator.method } }] : []),
+  },
+  {
+    name: 'demand_step_ratio',
+    help: 'The last lasting change in demand; 0.3 is a rise of 30%.',
+    series: ({ demandStep: step }) =>
+      step ? [{ value: step.changeRatio, labels: { resource: step.resource } }] : [],
+  },
+  {
+    name: 'demand_step_timestamp_seconds',
+    help: 'When that change happened, in seconds since 1970.',
+    series: ({ demandStep: step }) =>
+      step ? [{ value: step.time, labels: { resource: step.resource } }] : [],
+  },
+];
+
+export const ANALYSIS_FAMILIES: readonly Family<Analysis>[] = [...SERVICE, ...RESOURCES, ...ESTIMATOR];

@@ -1,0 +1,69 @@
+import { single, type Family } from './family.js';
+import type { Snapshot } from './snapshot.js';
+
+/** The metrics that may change from one scrape to the next. */
+export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
+  {
+    name: 'completions_total',
+    help: 'Requests completed.',
+    series: ({ classTotals }) =>
+      classTotals.map(({ name, completions }) => ({ value: completions, labels: { class: name } })),
+  },
+  {
+    name: 'resource_busy_seconds_total',
+    help: 'Server-seconds of work.',
+    series: ({ resourceTotals }) =>
+      resourceTotals.map(({ id, kind, busySeconds }) => ({
+        value: busySeconds,
+        labels: { resource: id, kind },
+      })),
+  },
+  {
+    name: 'resource_operations_total',
+    help: 'I/Os or packets.',
+    series: ({ resourceTotals }) =>
+      resourceTotals.map(({ id, kind, operations }) => ({
+        value: operations,
+        labels: { resource: id, kind },
+      })),
+  },
+  single(
+    'time_to_saturation_seconds',
+    'Until the daily peak meets saturation.',
+    ({ outlook }) => outlook.saturation?.secondsFromNow,
+  ),
+  single(
+    'time_to_safe_limit_seconds',
+    'Until the daily peak passes the safe share.',
+    ({ outlook }) => outlook.safeLimit?.secondsFromNow,
+  ),
+  {
+    name: 'warning',
+    help: '1 for each reason to doubt the results.',
+    series: ({ agentWarnings, analysis }) => {
+      const codes = new Set([...agentWarnings, ...analysis.warnings].map(({ code }) => code));
+      return [...codes].map((code) => ({ value: 1, labels: { code } }));
+    },
+  },
+  {
+    name: 'collector_up',
+    help: 'Whether the collector worked at the last sample.',
+    series: ({ collectors }) =>
+      collectors.map(({ name, up }) => ({ value: Number(up), labels: { collector: name } })),
+  },
+  {
+    name: 'collector_duration_seconds',
+    help: 'How long it took at the last sample.',
+    series: ({ collectors }) =>
+      collectors.map(({ name, durationSeconds }) => ({
+        value: durationSeconds,
+        labels: { collector: name },
+      })),
+  },
+  single('last_sample_age_seconds', 'Time since the last sample.', (now) => now.lastSampleAgeSeconds),
+  {
+    name: 'build_info',
+    help: 'The versions of the agent and of Node.js.',
+    series: ({ build }) => [{ value: 1, labels: build }],
+  },
+];
