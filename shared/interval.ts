@@ -70,6 +70,6 @@ export interface Interval {
 export function totalCompletions(interval: Pick<Interval, 'completions'>): number | null {
   if (!interval.completions) return null;
   let total = 0;
-  for (const count of Object.values(interval.completions)) total += count;
+  for (const name in interval.completions) total += interval.completions[name]!;
   return total;
 }

@@ -4,6 +4,7 @@ import { readRequired, type HostFiles } from '../host/files.js';
 import { Previous, type Collector, type Pass } from './collector.js';
 import { DISKSTATS_PATH, parseDiskstats, type DiskCounters } from './kernel/diskstats.js';
 
+const ID_PREFIX = 'disk:';
 const WRAP_MILLISECONDS = 2 ** 32;
 
 /** Devices whose I/O goes to memory or on to another disk. */
@@ -15,27 +16,31 @@ type Disks = Map<string, DiskCounters>;
 export class DiskCollector implements Collector {
   readonly name = 'disk';
   private readonly previous = new Previous<Disks>();
-  private readonly leaves = new Map<string, boolean>();
+  /** The resource id of each device that was ever used; null for one that is not measured. */
+  private readonly ids = new Map<string, string | null>();
+  private readonly declaredIds: ReadonlyMap<string, string>;
 
-  constructor(private readonly capacities: Capacities) {}
+  constructor(capacities: Capacities) {
+    const ids = Object.keys(capacities).filter((id) => id.startsWith(ID_PREFIX));
+    this.declaredIds = new Map(ids.map((id) => [id.slice(ID_PREFIX.length), id]));
+  }
 
   collect(pass: Pass): void {
     const disks = parseDiskstats(readRequired(pass.files, DISKSTATS_PATH));
     const before = this.previous.swap(pass, disks);
-    for (const name of this.leaves.keys()) if (!disks.has(name)) this.leaves.delete(name);
+    this.ids.forEach((_, name) => disks.has(name) || this.ids.delete(name));
     disks.forEach((now, name) => {
-      const id = `disk:${name}`;
-      const isWanted =
-        id in this.capacities || (now.reads + now.writes > 0 && this.isLeaf(pass, name, disks));
-      const earlier = isWanted && before?.get(name);
+      const id = this.declaredIds.get(name) ?? (now.reads + now.writes > 0 && this.leafId(pass, name, disks));
+      const earlier = id && before?.get(name);
       const usage = earlier && diskUsage(earlier, now, pass.seconds);
       if (usage) pass.resources[id] = usage;
     });
   }
 
-  private isLeaf(pass: Pass, name: string, disks: Disks): boolean {
-    if (!this.leaves.has(name)) this.leaves.set(name, isLeafDisk(pass.files, name, disks));
-    return this.leaves.get(name)!;
+  private leafId(pass: Pass, name: string, disks: Disks): string | null {
+    if (!this.ids.has(name))
+      this.ids.set(name, isLeafDisk(pass.files, name, disks) ? ID_PREFIX + name : null);
+    return this.ids.get(name)!;
   }
 }
 

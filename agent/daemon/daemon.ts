@@ -76,7 +76,10 @@ class RunningDaemon implements Daemon {
       retentionSeconds: settings.retentionSeconds,
     });
     this.#closers.push(() => history.close());
-    const warnings = (): Warning[] => [...new Set(Object.values(this.#reloadWarnings).flat())];
+    const warnings = (): Warning[] => {
+      const { signal, disk } = this.#reloadWarnings;
+      return signal[0] === disk[0] ? signal : [...signal, ...disk];
+    };
     const agent = (this.#agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
     // Now, so that the first scrape does not wait for the fits.
     agent.refitOutlook();

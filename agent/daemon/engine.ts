@@ -4,8 +4,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const SMALL_YOUNG_HEAP =
-  '--semi-space-growth-factor=1 --no-parallel-scavenge --no-lazy-feedback-allocation --no-flush-bytecode';
+const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge --no-flush-bytecode';
 const FRUGAL = '--no-sparkplug --no-maglev --no-opt --heap-growing-percent=15';
 const FAST = '--sparkplug --opt --heap-growing-percent=0';
 

@@ -17,6 +17,7 @@ export function createLog(level: Settings['logLevel']): Log {
 export function warningLogger(log: Log): (warnings: readonly Warning[]) => void {
   let standing = new Set<string>();
   return (warnings) => {
+    if (warnings.length === 0 && standing.size === 0) return;
     const codes = new Set(warnings.map(({ code }) => code));
     for (const { code, message } of warnings) if (!standing.has(code)) log.warn({ code }, message);
     for (const code of standing) if (!codes.has(code)) log.info({ code }, 'The warning has cleared');

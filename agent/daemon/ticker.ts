@@ -1,5 +1,3 @@
-import { systemClock } from './clock.js';
-
 export interface Ticker {
   /** Settles when the first tick has run. */
   first: Promise<void>;
@@ -9,26 +7,30 @@ export interface Ticker {
 
 /** Runs `tick` now and then every interval, never two at once. `tick` must not reject. */
 export function startTicker(intervalSeconds: number, tick: () => Promise<void>): Ticker {
-  let due = systemClock.monotonic();
-  let timer: NodeJS.Timeout | undefined;
-  let isStopped = false;
+  let running: Promise<void> | undefined;
+  let isOverdue = false;
 
   async function run(): Promise<void> {
-    const startedAt = systemClock.monotonic();
-    // A little lateness does not shift the beat. After a stall it starts anew, with no burst to catch up.
-    due = (startedAt - due > intervalSeconds / 2 ? startedAt : due) + intervalSeconds;
     await tick();
-    if (isStopped) return;
-    timer = setTimeout(() => (running = run()), Math.max(0, due - systemClock.monotonic()) * 1000);
+    running = undefined;
+    if (!isOverdue) return;
+    // The beat starts anew, with no burst to catch up.
+    isOverdue = false;
+    timer.refresh();
+    running = run();
   }
 
-  let running = run();
+  const timer = setInterval(() => {
+    if (running) isOverdue = true;
+    else running = run();
+  }, intervalSeconds * 1000);
+  running = run();
   return {
     first: running,
-    stop() {
-      isStopped = true;
-      clearTimeout(timer);
-      return running;
+    async stop() {
+      clearInterval(timer);
+      isOverdue = false;
+      await running;
     },
   };
 }

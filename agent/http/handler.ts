@@ -36,7 +36,7 @@ function readiness(answers: Answers): string {
   throw new InputError('There is no recent sample', 'not-ready');
 }
 
-const PROBES = new Map<string, { type: string; text(answers: Answers): string | Promise<string> }>([
+const PROBES = new Map<string, { type: string; text(answers: Answers): string }>([
   ['/metrics', { type: EXPOSITION_TYPE, text: (answers) => exposition(answers.snapshot()) }],
   ['/-/healthy', { type: TEXT, text: () => 'Healthy.\n' }],
   ['/-/ready', { type: TEXT, text: readiness }],
@@ -78,7 +78,7 @@ export function createHandler(options: HandlerOptions): RequestListener {
         return visit(request, response);
       }
       if (request.method !== 'GET' && request.method !== 'HEAD') refuseMethod(response, path, 'GET, HEAD');
-      const text = await probe.text(answers);
+      const text = probe.text(answers);
       response.setHeader('Content-Type', probe.type).end(text);
     } catch (error) {
       answerError(error, response, log);

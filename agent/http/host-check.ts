@@ -12,18 +12,21 @@ export function isLoopback(address: string): boolean {
  * Its requests still carry that name, which gives them away.
  */
 export function checkHost(allowedNames: readonly string[]): Guard {
+  let lastAllowed: string | undefined;
   return (request) => {
     const { host } = request.headers;
     // No browser leaves the header out; load balancers' health checks do.
-    if (host === undefined) return;
+    if (host === undefined || host === lastAllowed) return;
     const name = host
       .toLowerCase()
       .replace(/:\d*$/, '')
       .replace(/^\[(.*)\]$|\.$/, '$1');
-    if (name === 'localhost' || isLoopback(name) || allowedNames.includes(name)) return;
-    throw new InputError(
-      `Host header: ${quote(host)} is not a name of this agent; allow it with --web.allowed-host`,
-      'forbidden-host',
-    );
+    if (name !== 'localhost' && !isLoopback(name) && !allowedNames.includes(name)) {
+      throw new InputError(
+        `Host header: ${quote(host)} is not a name of this agent; allow it with --web.allowed-host`,
+        'forbidden-host',
+      );
+    }
+    lastAllowed = host;
   };
 }

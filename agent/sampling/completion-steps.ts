@@ -1,16 +1,19 @@
 import type { Interval } from '../../shared/interval.js';
+import { setOwn } from '../../shared/records.js';
 import type { CompletionReading } from '../completions/source.js';
 
 export type CompletionStep = Pick<Interval, 'completions' | 'responses'>;
 
 /** What was completed between two readings; null when a counter restarted in between. */
 export function completionStep(before: CompletionReading, now: CompletionReading): CompletionStep | null {
-  const counts = Object.entries(now.totals).map(([name, total]): [string, number] => [
-    name,
-    total - (Object.hasOwn(before.totals, name) ? before.totals[name]! : 0),
-  ]);
-  if (now.restarted || counts.some(([, count]) => count < 0)) return null;
-  const step: CompletionStep = { completions: Object.fromEntries(counts) };
+  if (now.restarted) return null;
+  const completions: Record<string, number> = {};
+  for (const name in now.totals) {
+    const count = now.totals[name]! - (Object.hasOwn(before.totals, name) ? before.totals[name]! : 0);
+    if (count < 0) return null;
+    setOwn(completions, name, count);
+  }
+  const step: CompletionStep = { completions };
   if (before.responses && now.responses) {
     const count = now.responses.count - before.responses.count;
     const sumSeconds = now.responses.sumSeconds - before.responses.sumSeconds;

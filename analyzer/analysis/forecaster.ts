@@ -17,7 +17,11 @@ export interface ForecasterOptions {
 /** While it knows this few blocks, every new one may change the fit; before the first, every sample. */
 const EARLY_BLOCKS = 8;
 /** Later it refits when this share of its blocks, or this many, are new. */
-const REFIT = { whenSurprised: { share: 0.2, blocks: 5 }, otherwise: { share: 0.5, blocks: 30 } };
+const REFIT = {
+  whenSurprised: { share: 0.2, blocks: 5 },
+  withNoSlope: { share: 0.5, blocks: 30 },
+  withSlope: { share: 1, blocks: 30 },
+};
 
 /** Keeps the analysis of a running service up to date, in bounded memory and time. */
 export class Forecaster {
@@ -72,7 +76,8 @@ export class Forecaster {
     const knownBlocks = model.design.blocks.length;
     const hasNewResource = [...totals.keys()].some((id) => !model.resources.has(id));
     if (knownBlocks < EARLY_BLOCKS || hasNewResource) return newBlocks > 0 || knownBlocks <= 1;
-    const { share, blocks } = this.isSurprised ? REFIT.whenSurprised : REFIT.otherwise;
+    const usual = model.design.hasSlope ? REFIT.withSlope : REFIT.withNoSlope;
+    const { share, blocks } = this.isSurprised ? REFIT.whenSurprised : usual;
     return newBlocks >= Math.min(blocks, share * knownBlocks);
   }
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { MAD_TO_DEVIATION, median, quantile, weightedMean } from '../../shared/statistics.js';
 import { nonNegativeLeastSquares, predict, type Regression } from './least-squares.js';
 
@@ -17,6 +18,14 @@ const BISQUARE_ROUNDS = 4;
 const BISQUARE_CUTOFF = 5;
 /** Keeps nearly noiseless data from rejecting points for a slight bend. */
 const MIN_RELATIVE_NOISE = 0.01;
+
+/** Reweighting stops once a round moves the line by less than this share of its level. */
+const SETTLED_SHARE = { start: 0.005, bisquare: 0.001 };
+
+/** The most that the line can have moved at the centre of the observations. */
+function movement(before: number[], after: number[], centre: number[]): number {
+  return sumOf(centre, (mean, index) => Math.abs((after[index]! - before[index]!) * mean));
+}
 
 /** Residuals against the level of the fit, since noise grows with load. */
 function relativeResiduals(regression: Regression, coefficients: number[], level: number): Float64Array {
@@ -40,7 +49,7 @@ function withoutLeverage({ columns, weights }: Regression): Float64Array {
 }
 
 /** Quantile regression, by reweighting. */
-function fitLowerEdge(regression: Regression, level: number): number[] {
+function fitLowerEdge(regression: Regression, level: number, centre: number[]): number[] {
   const base = withoutLeverage(regression);
   const weights = base.slice();
   let coefficients = nonNegativeLeastSquares({ ...regression, weights });
@@ -51,7 +60,9 @@ function fitLowerEdge(regression: Regression, level: number): number[] {
       const side = residual > 0 ? START_QUANTILE : 1 - START_QUANTILE;
       weights[i] = (base[i]! * side) / Math.max(Math.abs(residual), MIN_RELATIVE_NOISE * level);
     }
+    const before = coefficients;
     coefficients = nonNegativeLeastSquares({ ...regression, weights });
+    if (movement(before, coefficients, centre) < SETTLED_SHARE.start * level) break;
   }
   return coefficients;
 }
@@ -65,7 +76,8 @@ export function robustFit(regression: Regression): RobustFit {
   const level = weightedMean(regression.values, regression.weights);
   if (regression.values.length < MIN_OBSERVATIONS || level <= 0) return plainFit(regression);
 
-  let coefficients = fitLowerEdge(regression, level);
+  const centre = regression.columns.map((column) => weightedMean(column, regression.weights));
+  let coefficients = fitLowerEdge(regression, level, centre);
   const weights = new Float64Array(regression.weights.length);
   for (let round = 0; round < BISQUARE_ROUNDS; round++) {
     const residuals = relativeResiduals(regression, coefficients, level);
@@ -74,7 +86,9 @@ export function robustFit(regression: Regression): RobustFit {
     for (let i = 0; i < weights.length; i++) {
       weights[i] = regression.weights[i]! * Math.max(0, 1 - (residuals[i]! / cutoff) ** 2) ** 2;
     }
+    const before = coefficients;
     coefficients = nonNegativeLeastSquares({ ...regression, weights });
+    if (movement(before, coefficients, centre) < SETTLED_SHARE.bisquare * level) break;
   }
   return { coefficients, weights };
 }

@@ -2,7 +2,7 @@ import type { ResourceUsage } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import { readRequired } from '../../host/files.js';
 import { increase, Previous, type Collector, type Pass } from '../collector.js';
-import { linkUsage } from '../links.js';
+import { addLinkUsage, linkIds } from '../links.js';
 import { snapshotPath, type Snapshot } from './snapshot.js';
 
 const LIMITED = warning(
@@ -25,11 +25,13 @@ export function portableCollectors(): Collector[] {
       return { 'disk:all': { kind: 'disk', servers: 1, busySeconds: null, operations, bytes } };
     }),
     collectorOf('network', (before, now) => {
-      const usages = now.map((link) => {
+      const resources: Record<string, ResourceUsage> = {};
+      for (const link of now) {
         const earlier = before.find(({ name }) => name === link.name);
-        return earlier && link.rxBytes + link.txBytes > 0 ? linkUsage(link.name, earlier, link, link) : {};
-      });
-      return Object.assign({}, ...usages) as Record<string, ResourceUsage>;
+        if (earlier && link.rxBytes + link.txBytes > 0)
+          addLinkUsage(resources, { ...link, ...linkIds(link.name) }, earlier, link);
+      }
+      return resources;
     }),
   ];
 }

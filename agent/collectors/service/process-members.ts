@@ -65,12 +65,13 @@ export class ProcessMembers implements MemberFinder {
   }
 
   private readMembers(pass: Pass): TaskStat[] {
-    return this.members.flatMap(({ id, startTicks }) => {
+    const alive: TaskStat[] = [];
+    for (const { id, startTicks } of this.members) {
       const stat = readTaskStat(pass.files, `proc/${id}`);
-      if (stat?.startTicks === startTicks && !(stat.isZombie && stat.threads <= 1)) return stat;
-      this.table.forget(id);
-      return [];
-    });
+      if (stat?.startTicks === startTicks && !(stat.isZombie && stat.threads <= 1)) alive.push(stat);
+      else this.table.forget(id);
+    }
+    return alive;
   }
 
   private select(pass: Pass): TaskStat[] {

@@ -1,3 +1,5 @@
+import { setOwn } from '../../../shared/records.js';
+
 /** Each class is a series on /metrics and an unknown in the fit. */
 export const MAX_CLASSES = 20;
 export const FOLDED_CLASS = 'other';
@@ -19,19 +21,21 @@ export class ClassTotals {
   /** Takes one poll's new requests by class, in the order in which the classes deserve a place. */
   add(counts: ReadonlyMap<string, number>): void {
     this.poll++;
-    for (const [name, count] of counts) {
+    counts.forEach((count, name) => {
       const known = this.classes.get(name);
       if (known && count > 0) known.activeAt = this.poll;
-    }
-    for (const [name, count] of counts) {
+    });
+    counts.forEach((count, name) => {
       const entry = this.classes.get(name) ?? this.admit(name, count);
       if (entry) entry.total += count;
-    }
+    });
   }
 
   totals(): Record<string, number> {
-    const totals = Array.from(this.classes, ([name, { total }]): [string, number] => [name, total]);
-    return Object.fromEntries(this.folded ? [...totals, [FOLDED_CLASS, this.folded.total]] : totals);
+    const totals: Record<string, number> = {};
+    this.classes.forEach(({ total }, name) => setOwn(totals, name, total));
+    if (this.folded) totals[FOLDED_CLASS] = this.folded.total;
+    return totals;
   }
 
   private admit(name: string, count: number): { total: number } | undefined {

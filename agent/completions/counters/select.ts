@@ -30,7 +30,8 @@ export function countingSamples({ samples }: ParsedPage, selector: Selector): Me
   const named = samples.filter(({ name, labels }) => selector.matchesName(name) && !labels.has('quantile'));
   if (named.length > 0) return named;
   return samples.filter(
-    ({ name }) => /_(?:count|total)$/.test(name) && selector.matchesName(name.slice(0, -6)),
+    ({ name }) =>
+      (name.endsWith('_count') || name.endsWith('_total')) && selector.matchesName(name.slice(0, -6)),
   );
 }
 
@@ -50,7 +51,7 @@ export function seriesOf(counting: readonly MetricSample[], page: ParsedPage, se
   const series = new Map<string, Series>();
   for (const { name, labels, value, countsPolls = false } of counting) {
     if (!isTotal(value) || !selector.matchesLabels(labels)) continue;
-    const unit = TIME_UNIT.exec(name)?.[1];
+    const unit = sums.size > 0 ? TIME_UNIT.exec(name)?.[1] : undefined;
     const sum = unit && sums.get(keyOf(name.replace(/count$/, 'sum'), labels));
     const sumSeconds = typeof sum === 'number' && isTotal(sum) ? sum * SECONDS_BY_UNIT[unit!]! : undefined;
     const key = keyOf(name, labels);

@@ -1,3 +1,4 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import type { Series } from './select.js';
 
 /** A series that is gone is remembered for this many polls, in case it comes back with its count. */
@@ -39,9 +40,10 @@ export class SeriesSteps {
       const { count, sumSeconds } = series;
       this.known.set(series.key, { count, sumSeconds, poll: this.poll, wasRising: !step || step.count > 0 });
     }
-    const mostPlausible = Math.max(LARGE_COUNT, FAR_ABOVE * steps.reduce((sum, step) => sum + step.count, 0));
-    const born = newcomers.filter((step) => step.count <= mostPlausible);
     const hasLost = this.forgetOld(steps.length === 0);
+    if (newcomers.length === 0) return { steps, restarted: restarted || hasLost };
+    const mostPlausible = Math.max(LARGE_COUNT, FAR_ABOVE * sumOf(steps, ({ count }) => count));
+    const born = newcomers.filter((step) => step.count <= mostPlausible);
     return { steps: [...steps, ...born], restarted: restarted || hasLost || born.length < newcomers.length };
   }
 

@@ -1,3 +1,4 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { DEFAULT_CLASS, type ResponseTotals } from '../../../shared/interval.js';
 import { warning, type Warning } from '../../../shared/warning.js';
@@ -34,6 +35,7 @@ export class Tally {
   }
 
   warnings(): Warning[] {
+    if (!this.lacksLabel && !this.classes.isFolding) return [];
     const label = quote(this.classLabel ?? '');
     const warnings: Warning[] = [];
     if (this.lacksLabel) {
@@ -51,7 +53,10 @@ export class Tally {
   private countsByClass(steps: SeriesStep[]): Map<string, number> {
     const label = this.classLabel;
     if (label === undefined)
-      return new Map([[DEFAULT_CLASS, steps.reduce((sum, { count }) => sum + count, 0)]]);
+      return new Map<string, number>().set(
+        DEFAULT_CLASS,
+        sumOf(steps, ({ count }) => count),
+      );
     const classes = new Map<string, { count: number; lifetime: number }>();
     for (const { series, count } of steps) {
       // A class that never had a request takes no place.

@@ -1,6 +1,7 @@
 import { requestCounters, type PageFormat } from './format.js';
 
 const FAMILY = 'apache_request_seconds';
+const pageOf = requestCounters(FAMILY);
 
 /** server-status?auto, which lighttpd has too. Its ReqPerSec is a mean since the start, and of no use. */
 export const APACHE: PageFormat = {
@@ -13,10 +14,6 @@ export const APACHE: PageFormat = {
     const accesses = /^Total Accesses: (\d{1,20}) *$/m.exec(text)?.[1];
     if (!accesses) throw new Error("is Apache's status, but counts no requests. Set ExtendedStatus On");
     const milliseconds = /^Total Duration: (\d{1,20}) *$/m.exec(text)?.[1];
-    return requestCounters(
-      FAMILY,
-      Number(accesses),
-      milliseconds === undefined ? undefined : Number(milliseconds),
-    );
+    return pageOf(Number(accesses), milliseconds === undefined ? undefined : Number(milliseconds));
   },
 };

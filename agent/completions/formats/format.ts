@@ -10,7 +10,7 @@ export interface MetricSample {
 export interface ParsedPage {
   samples: MetricSample[];
   /** `counter`, `histogram` and so on, by the family's name. */
-  types: Map<string, string>;
+  types: ReadonlyMap<string, string>;
 }
 
 /** A kind of page. Its errors' messages go on from the page's name, and never quote the page. */
@@ -28,12 +28,14 @@ export interface PageFormat {
 
 const NO_LABELS: ReadonlyMap<string, string> = new Map();
 
-/** A status page's count of requests, which includes ours, and their total time if it has one. */
-export function requestCounters(family: string, count: number, milliseconds: number | undefined): ParsedPage {
-  const samples: MetricSample[] = [
-    { name: `${family}_count`, labels: NO_LABELS, value: count, countsPolls: true },
-  ];
-  if (milliseconds !== undefined)
-    samples.push({ name: `${family}_sum`, labels: NO_LABELS, value: milliseconds / 1000 });
-  return { samples, types: new Map([[family, 'summary']]) };
+/** Makes pages of a server's count of requests, which includes ours, and their total time if it has one. */
+export function requestCounters(family: string): (count: number, milliseconds?: number) => ParsedPage {
+  const [countName, sumName] = [`${family}_count`, `${family}_sum`];
+  const types = new Map([[family, 'summary']]);
+  return (count, milliseconds) => {
+    const samples: MetricSample[] = [{ name: countName, labels: NO_LABELS, value: count, countsPolls: true }];
+    if (milliseconds !== undefined)
+      samples.push({ name: sumName, labels: NO_LABELS, value: milliseconds / 1000 });
+    return { samples, types };
+  };
 }

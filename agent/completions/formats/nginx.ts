@@ -1,6 +1,7 @@
 import { requestCounters, type PageFormat } from './format.js';
 
 const FAMILY = 'nginx_request_seconds';
+const pageOf = requestCounters(FAMILY);
 
 /** stub_status. Tengine adds a fourth column, the milliseconds that all requests took. */
 export const NGINX: PageFormat = {
@@ -15,10 +16,6 @@ export const NGINX: PageFormat = {
       );
     if (!counts)
       throw new Error("looks like nginx's stub_status, but has no count of requests. Check the URL");
-    return requestCounters(
-      FAMILY,
-      Number(counts[1]),
-      counts[2] === undefined ? undefined : Number(counts[2]),
-    );
+    return pageOf(Number(counts[1]), counts[2] === undefined ? undefined : Number(counts[2]));
   },
 };

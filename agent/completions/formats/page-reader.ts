@@ -56,9 +56,10 @@ export class PageReader {
   }
 
   private keepLines({ needle, pick }: PageFormat, length: number): void {
-    const bytes = this.pending.subarray(0, length);
-    this.pending = this.pending.subarray(length);
-    if (!bytes.includes(needle)) return;
+    const isAll = length === this.pending.length;
+    const bytes = isAll ? this.pending : this.pending.subarray(0, length);
+    this.pending = isAll ? NO_BYTES : this.pending.subarray(length);
+    if (needle !== '' && !bytes.includes(needle)) return;
     for (const line of pick(bytes.toString())) this.lines.push(line.trim());
     if (this.lines.length > MAX_LINES) {
       throw new Error(

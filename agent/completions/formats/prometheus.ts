@@ -45,7 +45,7 @@ function recognizes(head: string): boolean {
 }
 
 export function parseExposition(lines: readonly string[]): ParsedPage {
-  const page: ParsedPage = { samples: [], types: new Map() };
+  const page = { samples: [] as MetricSample[], types: new Map<string, string>() };
   for (const line of lines) {
     if (/^[ \t]*(?:#|$)/.test(line)) {
       const [, quotedName, name = quotedName, type] = TYPE_LINE.exec(line) ?? [];

@@ -1,0 +1,5 @@
+/** Sets a user's name on a plain object, where assigning to `__proto__` would lose it. */
+export function setOwn<Value>(record: Record<string, Value>, name: string, value: Value): void {
+  if (name !== '__proto__') record[name] = value;
+  else Object.defineProperty(record, name, { value, enumerable: true, writable: true, configurable: true });
+}
