@@ -78,7 +78,7 @@ export class Agent implements Answers {
   }
 
   refitOutlook(): void {
-    this.#outlook.refit(this.#outlookQuestion(this.analysis()));
+    this.#outlook.refit(this.options.clock.wall());
   }
 
   warnings(): Warning[] {

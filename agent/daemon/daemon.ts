@@ -82,6 +82,7 @@ class RunningDaemon implements Daemon {
     };
     const agent = (this.#agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
     // Now, so that the first scrape does not wait for the fits.
+    agent.analysis();
     agent.refitOutlook();
 
     this.#web = new Web(agent, log);

@@ -1,10 +1,12 @@
 // V8's defaults suit a busy server. A daemon that wakes for a millisecond every few seconds pays megabytes
-// for an optimizing compiler and a roomy heap, and gains nothing. Only heuristics are changed here: V8 does
-// not survive a late change to how its collector marks or sweeps.
+// for compilers and a roomy heap, and gains nothing. Only heuristics are changed here: V8 does not survive
+// a late change to how its collector marks or sweeps, nor a flag that implies one, such as --predictable.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge --no-flush-bytecode';
+const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge';
+/** A refit runs seldom enough for V8 to drop its bytecode in between. */
+const KEPT_BYTECODE = '--no-flush-bytecode';
 const FRUGAL = '--no-sparkplug --no-maglev --no-opt --heap-growing-percent=15';
 const FAST = '--sparkplug --opt --heap-growing-percent=0';
 
@@ -14,7 +16,7 @@ let hurried = 0;
 /** For the whole process, so only `serve` calls it, before it loads the rest. */
 export function runFrugally(): void {
   isFrugal = true;
-  setFlagsFromString(`${SMALL_YOUNG_HEAP} ${FRUGAL}`);
+  setFlagsFromString(`${SMALL_YOUNG_HEAP} ${KEPT_BYTECODE} ${FRUGAL}`);
 }
 
 /** After a burst of work. Left alone, V8 keeps the pages for minutes. */
@@ -25,7 +27,7 @@ export function releaseMemory(): void {
   setFlagsFromString('--no-expose-gc --no-optimize-for-size');
 }
 
-/** Gives heavy work the optimizing compiler, until the returned function is called. */
+/** Gives heavy work the compilers, until the returned function is called. */
 export function hurry(): () => void {
   if (!isFrugal) return () => {};
   if (hurried++ === 0) setFlagsFromString(FAST);

@@ -1,12 +1,10 @@
-import { outlook } from '../../analyzer/outlook/index.js';
+import { fitPeaks, type DateFinder } from '../../analyzer/outlook/outlook.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type { Crossing, Outlook, ThroughputPoint } from '../../shared/outlook.js';
 import { releaseMemory } from './engine.js';
 
-/** A saturation that has moved by more than this share does not wait for the scheduled refit... */
-const MOVED_RATIO = 0.1;
-/** ...but one that jitters costs a fit only this often. */
-const MIN_REFIT_SECONDS = 300;
+/** The dates stand while the saturation throughput moves by less than this share. */
+const MOVED_RATIO = 0.01;
 
 export interface OutlookQuestion {
   saturation: Estimate | null;
@@ -18,36 +16,37 @@ function counted(crossing: Crossing | null, now: number): Crossing | null {
   return crossing && { ...crossing, secondsFromNow: Math.max(0, crossing.time - now) };
 }
 
-/** Keeps the last fit of the trend, which reads all of history. */
+function asksTheSame(one: OutlookQuestion, other: OutlookQuestion): boolean {
+  if (one.safeShare !== other.safeShare) return false;
+  if (!one.saturation || !other.saturation) return one.saturation === other.saturation;
+  return Math.abs(one.saturation.estimate / other.saturation.estimate - 1) <= MOVED_RATIO;
+}
+
+/** Keeps the last fit of the trend, which reads all of history, and the dates last found on it. */
 export class OutlookKeeper {
+  #findDates: DateFinder | undefined;
   #last: { question: OutlookQuestion; outlook: Outlook } | undefined;
 
   constructor(private readonly throughputs: () => ThroughputPoint[]) {}
 
-  refit(question: OutlookQuestion): void {
-    this.#last = { question, outlook: outlook(this.throughputs(), question) };
+  refit(time: number): void {
+    this.#findDates = fitPeaks(this.throughputs(), time);
+    this.#last = undefined;
     releaseMemory();
   }
 
   current(question: OutlookQuestion): Outlook {
-    if (this.#isOutdated(question)) this.refit(question);
-    const fitted = this.#last!.outlook;
-    const { time } = question;
+    const { saturation, safeShare, time } = question;
+    if (!this.#findDates) this.refit(time);
+    if (!this.#last || !asksTheSame(question, this.#last.question)) {
+      this.#last = { question, outlook: this.#findDates!(saturation, safeShare) };
+    }
+    const dated = this.#last.outlook;
     return {
-      ...fitted,
+      ...dated,
       time,
-      saturation: counted(fitted.saturation, time),
-      safeLimit: counted(fitted.safeLimit, time),
+      saturation: counted(dated.saturation, time),
+      safeLimit: counted(dated.safeLimit, time),
     };
-  }
-
-  #isOutdated({ saturation, safeShare, time }: OutlookQuestion): boolean {
-    const last = this.#last?.question;
-    if (last?.safeShare !== safeShare) return true;
-    if (!saturation || !last.saturation) return saturation !== last.saturation;
-    // With no trend there is no date to move.
-    if (this.#last!.outlook.peakThroughput === null) return false;
-    const hasMoved = Math.abs(saturation.estimate / last.saturation.estimate - 1) > MOVED_RATIO;
-    return hasMoved && Math.abs(time - last.time) >= MIN_REFIT_SECONDS;
   }
 }

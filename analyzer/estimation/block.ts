@@ -12,6 +12,7 @@ const MEASURES = {
     usage.kind === 'thread' ? (usage.poolBusySeconds ?? usage.busySeconds) : null,
 };
 const MEASURE_NAMES = Object.keys(MEASURES) as Measure[];
+const READERS = Object.values(MEASURES);
 
 export type Measure = keyof typeof MEASURES;
 
@@ -39,11 +40,11 @@ export function toBlock(interval: Interval, previous?: Block): Block {
   const { time, seconds, resources, responses } = interval;
   const offsets = offsetsFor(Object.keys(resources), previous);
   const rates = new Float64Array(offsets.size * MEASURE_NAMES.length);
-  for (const [id, offset] of offsets) {
-    MEASURE_NAMES.forEach((measure, index) => {
-      rates[offset + index] = (MEASURES[measure](resources[id]!, seconds) ?? NaN) / seconds;
-    });
-  }
+  offsets.forEach((offset, id) => {
+    const usage = resources[id]!;
+    for (let place = 0; place < READERS.length; place++)
+      rates[offset + place] = (READERS[place]!(usage, seconds) ?? NaN) / seconds;
+  });
   const counts = Object.entries(interval.completions ?? {});
   return {
     time,
@@ -94,4 +95,19 @@ export function extremesOf(
   const sorted = blocks.toSorted((a, b) => valueOf(a) - valueOf(b));
   const count = Math.ceil(share * sorted.length);
   return { lowest: sorted.slice(0, count), highest: sorted.slice(-count) };
+}
+
+/** At most `count` of the items, evenly spread, with the last among them. */
+export function thinned<Item>(items: readonly Item[], count: number): readonly Item[] {
+  const stride = Math.ceil(items.length / count);
+  return stride <= 1 ? items : items.filter((_, index) => (items.length - 1 - index) % stride === 0);
+}
+
+/** Blocks times resources. */
+const MAX_SAMPLED_RATES = 20_000;
+const MIN_SAMPLED_BLOCKS = 40;
+
+/** The blocks to use for work that is done for every resource: all of them, unless the host is large. */
+export function sampleFor(blocks: readonly Block[], resources: number): readonly Block[] {
+  return thinned(blocks, Math.max(MIN_SAMPLED_BLOCKS, MAX_SAMPLED_RATES / resources));
 }

@@ -4,7 +4,16 @@ import type { ResourceUsage } from '../../shared/interval.js';
 import { weightedMean } from '../../shared/statistics.js';
 import { isProcessor } from '../analysis/utilization.js';
 import { slopeFactorForBend } from './bend.js';
-import { blocksWith, columnOf, meanOf, rateOf, type Block, type Measure } from './block.js';
+import {
+  blocksWith,
+  columnOf,
+  meanOf,
+  rateOf,
+  sampleFor,
+  thinned,
+  type Block,
+  type Measure,
+} from './block.js';
 import { addLines, fitDemandLine, type DemandLine } from './demand-line.js';
 import { designFor, type LoadDesign } from './load-design.js';
 import { showsParallelism } from './parallel-disk.js';
@@ -41,12 +50,11 @@ const MAX_EVIDENCE_POINTS = 120;
 const MIN_SERVICE_COVERAGE = 0.8;
 
 function evidenceOf({ blocks }: LoadDesign, id: string, measure: Measure): EvidencePoint[] {
-  const sorted = blocks.toSorted((a, b) => b.throughput - a.throughput);
-  const stride = Math.ceil(sorted.length / MAX_EVIDENCE_POINTS);
-  return sorted
-    .filter((_, index) => index % stride === 0)
-    .map((block) => ({ throughput: block.throughput, utilization: rateOf(block, id, measure) }))
-    .reverse();
+  const sorted = blocks.toSorted((a, b) => a.throughput - b.throughput);
+  return thinned(sorted, MAX_EVIDENCE_POINTS).map((block) => ({
+    throughput: block.throughput,
+    utilization: rateOf(block, id, measure),
+  }));
 }
 
 function foreignShareOf(allBlocks: readonly Block[], id: string): number | null {
@@ -106,9 +114,11 @@ export function estimateDemands(
   resources: ReadonlyMap<string, ResourceUsage>,
 ): DemandModel {
   const design = designFor(blocks);
+  const sample = sampleFor(blocks, resources.size);
+  const sampledDesign = sample === blocks ? design : designFor(sample);
   const byUse = [...resources]
     .map(([id, usage]) => {
-      const utilization = meanOf(blocks, (block) => rateOf(block, id, 'busy') || 0) / usage.servers;
+      const utilization = meanOf(sample, (block) => rateOf(block, id, 'busy') || 0) / usage.servers;
       return { id, usage, rank: isProcessor(usage.kind) ? Infinity : utilization };
     })
     .sort((a, b) => b.rank - a.rank || 0);
@@ -117,7 +127,7 @@ export function estimateDemands(
     resources: new Map(
       byUse.map(({ id, usage, rank }, place) => {
         const closely = place < CLOSELY_FITTED_RESOURCES && rank >= MIN_CLOSELY_FITTED_UTILIZATION;
-        return [id, fitResource(design, id, usage, closely)];
+        return [id, fitResource(closely ? design : sampledDesign, id, usage, closely)];
       }),
     ),
   };

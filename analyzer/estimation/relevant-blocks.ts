@@ -1,6 +1,6 @@
 import type { DemandStep } from '../../shared/analysis.js';
 import type { ResourceUsage } from '../../shared/interval.js';
-import { blocksWith, meanOf, rateOf, type Block, type Measure } from './block.js';
+import { blocksWith, meanOf, rateOf, sampleFor, type Block, type Measure } from './block.js';
 import { findShift } from './demand-step.js';
 
 /** A nightly backup ends before this; other work that lasts longer is the new background. */
@@ -35,7 +35,7 @@ export function relevantBlocks(
 ): { blocks: readonly Block[]; step: DemandStep | null } {
   let blocks = allBlocks;
   let step: DemandStep | null = null;
-  for (const [resource, measure] of watchedSeries(allBlocks, resources)) {
+  for (const [resource, measure] of watchedSeries(sampleFor(allBlocks, resources.size), resources)) {
     for (let round = 0; round < MAX_SHIFTS; round++) {
       const shift = findShift(blocks, resource, measure);
       if (!shift) break;

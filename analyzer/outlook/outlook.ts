@@ -50,16 +50,15 @@ function drawn(trend: Trend, now: number, from: number, crossings: (Crossing | n
   });
 }
 
-/** When the daily peak meets saturation and its safe share. Points may come at any step, in any order. */
-export function outlook(throughputs: readonly ThroughputPoint[], options: OutlookOptions): Outlook {
-  const { saturation: limit, safeShare = DEFAULT_SAFE_SHARE, time: now } = options;
-  if (!(safeShare > 0 && safeShare <= 1)) {
-    throw new InputError(`safeShare: ${safeShare} is not a share above 0 and at most 1, such as 0.8 or 80%`);
-  }
+/** Finds the dates on a trend that is already fitted. */
+export type DateFinder = (saturation: Estimate | null, safeShare: number) => Outlook;
+
+/** The dear part of an outlook, which does not depend on the saturation throughput. */
+export function fitPeaks(throughputs: readonly ThroughputPoint[], now: number): DateFinder {
   const points = usable(throughputs, now);
   const stepSeconds = typicalStepSeconds(points);
   const peaks = dailyPeaks(points, stepSeconds);
-  const undated: Outlook = {
+  const undated = (safeShare: number, reason = tooLittleHistory(peaks.length)): Outlook => ({
     time: now,
     saturation: null,
     safeShare,
@@ -68,30 +67,42 @@ export function outlook(throughputs: readonly ThroughputPoint[], options: Outloo
     growthPerDay: null,
     dailyPeaks: peaks.map(({ time, throughput }) => ({ time, throughput })),
     trend: [],
-    warnings: [tooLittleHistory(peaks.length)],
-  };
-  if (peaks.length < MIN_PEAKS || peaks.at(-1)!.day - peaks[0]!.day < MIN_SPAN_DAYS) return undated;
+    warnings: [reason],
+  });
+  if (peaks.length < MIN_PEAKS || peaks.at(-1)!.day - peaks[0]!.day < MIN_SPAN_DAYS)
+    return (_, safeShare) => undated(safeShare);
   const lastTraffic = peaks.findLast(({ throughput }) => throughput > 0)?.time;
   if (lastTraffic === undefined || now - lastTraffic > MAX_SILENT_DAYS * DAY_SECONDS) {
-    return { ...undated, warnings: [noRecentTraffic(lastTraffic)] };
+    return (_, safeShare) => undated(safeShare, noRecentTraffic(lastTraffic));
   }
   const screened = screen(peaks, now);
   const trend = screened && fitTrend(screened.days);
-  if (!trend) return undated;
+  if (!trend) return (_, safeShare) => undated(safeShare);
 
-  const saturation = limit && crossing(trend, limit, now);
-  const safeLimit = limit && crossing(trend, scaleEstimate(limit, safeShare), now);
   const peakThroughput = trend.at(0).estimate;
-  return {
-    ...undated,
-    saturation,
-    safeLimit,
-    peakThroughput,
-    growthPerDay: trend.unprovenGrowthRatio === null ? trend.growthRatio * peakThroughput : null,
-    trend: drawn(trend, now, peaks[0]!.time, [saturation, safeLimit]),
-    warnings: [
-      ...(saturation ? [] : [whyNoDate(trend, screened, limit !== null)]),
-      ...doubts({ now, stepSeconds, peaks, screened, trend, saturation }),
-    ],
+  return (limit, safeShare) => {
+    const saturation = limit && crossing(trend, limit, now);
+    const safeLimit = limit && crossing(trend, scaleEstimate(limit, safeShare), now);
+    return {
+      ...undated(safeShare),
+      saturation,
+      safeLimit,
+      peakThroughput,
+      growthPerDay: trend.unprovenGrowthRatio === null ? trend.growthRatio * peakThroughput : null,
+      trend: drawn(trend, now, peaks[0]!.time, [saturation, safeLimit]),
+      warnings: [
+        ...(saturation ? [] : [whyNoDate(trend, screened, limit !== null)]),
+        ...doubts({ now, stepSeconds, peaks, screened, trend, saturation }),
+      ],
+    };
   };
+}
+
+/** When the daily peak meets saturation and its safe share. Points may come at any step, in any order. */
+export function outlook(throughputs: readonly ThroughputPoint[], options: OutlookOptions): Outlook {
+  const { saturation, safeShare = DEFAULT_SAFE_SHARE, time } = options;
+  if (!(safeShare > 0 && safeShare <= 1)) {
+    throw new InputError(`safeShare: ${safeShare} is not a share above 0 and at most 1, such as 0.8 or 80%`);
+  }
+  return fitPeaks(throughputs, time)(saturation, safeShare);
 }

@@ -1,6 +1,6 @@
 import type { ResourceAnalysis } from '../../shared/analysis.js';
 import { median, quantile } from '../../shared/statistics.js';
-import { columnOf, extremesOf, type Block } from '../estimation/block.js';
+import { columnOf, extremesOf, sampleFor, thinned, type Block } from '../estimation/block.js';
 import { robustFit } from '../estimation/robust-fit.js';
 import { meanResponse, openResponse, type Calibration } from './stages.js';
 
@@ -23,13 +23,10 @@ export function observeResponses(
 ): ResponseObservation[] {
   const limit = MAX_SHARE_OF_SATURATION * (resources[0]?.saturationThroughput ?? 0);
   const timed = blocks.filter((block) => block.responseSeconds !== null && block.throughput < limit);
-  const stride = Math.ceil(timed.length / MAX_OBSERVATIONS);
-  return timed
-    .filter((_, index) => index % stride === 0)
-    .flatMap((block) => {
-      const shape = openResponse(resources, block.throughput, null);
-      return shape ? [{ block, modelSeconds: meanResponse(shape) }] : [];
-    });
+  return thinned(sampleFor(timed, resources.length), MAX_OBSERVATIONS).flatMap((block) => {
+    const shape = openResponse(resources, block.throughput, null);
+    return shape ? [{ block, modelSeconds: meanResponse(shape) }] : [];
+  });
 }
 
 /** Fits measured = delay + scale x model. Null where the application reports no times. */
