@@ -1,5 +1,5 @@
 // The daemon's CPU and memory beside node_exporter's, all on their defaults and scraped every 15 s.
-// OVERHEAD_SECONDS sets the measured span.
+// OVERHEAD_SECONDS sets the measured span, which by default is long enough to hold a settled daemon's refit.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,7 +14,11 @@ import { cpuSeconds, megabytes } from './overhead/process.js';
 
 const SCRAPE_SECONDS = 15;
 const WARM_UP_SECONDS = 90;
-const MEASURED_SECONDS = Number(process.env.OVERHEAD_SECONDS ?? 300);
+/** A new daemon still refits often, so its first minutes are also shown apart. */
+const EARLY_SECONDS = 300;
+const MEASURED_SECONDS = Number(process.env.OVERHEAD_SECONDS ?? 1800);
+/** Daemons that woke together would warm the caches for each other. */
+const STAGGER_SECONDS = 1.5;
 const MAX_MEGABYTES = 85;
 
 interface Subject {
@@ -25,10 +29,11 @@ interface Subject {
 
 const folder = mkdtempSync(join(tmpdir(), 'kneepoint-bench-'));
 const running: { stop(): unknown }[] = [];
-const kept = <Program extends { stop(): unknown }>(program: Program): Program => (
-  running.push(program),
-  program
-);
+
+function kept<Program extends { stop(): unknown }>(program: Program): Program {
+  running.push(program);
+  return program;
+}
 
 async function startSubjects(): Promise<Subject[]> {
   await fillHistory(join(folder, 'full'), 90);
@@ -42,8 +47,9 @@ async function startSubjects(): Promise<Subject[]> {
   const [service, completions] = ['name:nginx', `${nginx.url}/status`];
   const config = join(folder, 'kneepoint.yml');
   writeFileSync(config, `service: ${service}\ncompletions: ${completions}\n`);
-  const fresh = kept(await startServe(['--service', service, '--completions', completions]));
   const full = kept(await startServe(['--config', config, '--data-dir', join(folder, 'full')]));
+  await sleep(STAGGER_SECONDS * 1000);
+  const fresh = kept(await startServe(['--service', service, '--completions', completions]));
   return [
     { name: 'node_exporter', pid: peer.pid, url: `http://${address}` },
     { name: 'kneepoint, first run', ...fresh },
@@ -51,41 +57,55 @@ async function startSubjects(): Promise<Subject[]> {
   ];
 }
 
-/** Returns the most that each had resident. */
-async function scrapeFor(subjects: Subject[], scrapes: number): Promise<number[]> {
-  let most = subjects.map(() => 0);
-  for (let scrape = 0; scrape < scrapes; scrape++) {
-    const pause = sleep(SCRAPE_SECONDS * 1000);
-    for (const { name, url } of subjects) {
-      const response = await fetch(`${url}/metrics`, { headers: { 'accept-encoding': 'gzip' } });
-      const text = await response.text();
-      if (!response.ok || text.includes('collector_up{collector="completions"} 0'))
-        throw new Error(`${name} failed`);
+async function scrape({ name, url }: Subject): Promise<void> {
+  const response = await fetch(`${url}/metrics`, { headers: { 'accept-encoding': 'gzip' } });
+  const text = await response.text();
+  if (!response.ok || text.includes('collector_up{collector="completions"} 0'))
+    throw new Error(`${name} failed`);
+}
+
+/** Scrapes each in a turn of its own, and returns the CPU seconds that it used and the most that it had resident. */
+async function scrapeFor(
+  subjects: Subject[],
+  seconds: number,
+): Promise<{ used: number; resident: number }[]> {
+  const before = subjects.map(({ pid }) => cpuSeconds(pid));
+  const resident = subjects.map(() => 0);
+  // Not a third of the period, which would hold each scrape at one distance from a sample.
+  const turnSeconds = SCRAPE_SECONDS / (subjects.length + 1);
+  for (let elapsed = 0; elapsed < seconds; elapsed += SCRAPE_SECONDS) {
+    const period = sleep(SCRAPE_SECONDS * 1000);
+    for (const [index, subject] of subjects.entries()) {
+      await Promise.all([scrape(subject), sleep(turnSeconds * 1000)]);
+      resident[index] = Math.max(resident[index]!, megabytes(subject.pid));
     }
-    most = subjects.map(({ pid }, index) => Math.max(most[index]!, megabytes(pid)));
-    await pause;
+    await period;
   }
-  return most;
+  return subjects.map(({ pid }, index) => ({
+    used: cpuSeconds(pid) - before[index]!,
+    resident: resident[index]!,
+  }));
 }
 
 try {
   const subjects = await startSubjects();
-  await scrapeFor(subjects, WARM_UP_SECONDS / SCRAPE_SECONDS);
-  const scrapes = Math.ceil(MEASURED_SECONDS / SCRAPE_SECONDS);
-  const before = subjects.map(({ pid }) => cpuSeconds(pid));
-  const resident = await scrapeFor(subjects, scrapes);
-  const used = subjects.map(({ pid }, index) => cpuSeconds(pid) - before[index]!);
+  await scrapeFor(subjects, WARM_UP_SECONDS);
+  const early = await scrapeFor(subjects, Math.min(EARLY_SECONDS, MEASURED_SECONDS));
+  const later = await scrapeFor(subjects, MEASURED_SECONDS - EARLY_SECONDS);
+  const whole = early.map(({ used, resident }, index) => ({
+    used: used + later[index]!.used,
+    resident: Math.max(resident, later[index]!.resident),
+  }));
 
-  const rows = subjects.map(({ name, pid }, index) => [
-    name,
-    ((1000 * used[index]!) / scrapes).toFixed(1),
-    (used[index]! / used[0]!).toFixed(2),
-    resident[index]!.toFixed(1),
-    megabytes(pid, 'RssAnon').toFixed(1),
+  const rows = whole.map(({ used, resident }, index) => [
+    subjects[index]!.name,
+    ((1000 * used * SCRAPE_SECONDS) / MEASURED_SECONDS).toFixed(1),
+    (used / whole[0]!.used).toFixed(2),
+    (early[index]!.used / early[0]!.used).toFixed(2),
+    resident.toFixed(1),
   ]);
-  console.log(renderTable(['', 'CPU ms in 15 s', 'Ratio', 'Most resident MB', 'Private MB'], rows));
-  const isMet =
-    used.every((seconds) => seconds <= used[0]!) && Math.max(...resident.slice(1)) <= MAX_MEGABYTES;
+  console.log(renderTable(['', 'CPU ms in 15 s', 'Ratio', 'In the first minutes', 'Most resident MB'], rows));
+  const isMet = whole.every(({ used, resident }) => used <= whole[0]!.used && resident <= MAX_MEGABYTES);
   console.log(`\nTarget, a ratio of at most 1 and ${MAX_MEGABYTES} MB: ${isMet ? 'met' : 'MISSED'}`);
   if (!isMet) process.exitCode = 1;
 } finally {

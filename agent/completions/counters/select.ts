@@ -52,7 +52,7 @@ export function seriesOf(counting: readonly MetricSample[], page: ParsedPage, se
   for (const { name, labels, value, countsPolls = false } of counting) {
     if (!isTotal(value) || !selector.matchesLabels(labels)) continue;
     const unit = sums.size > 0 ? TIME_UNIT.exec(name)?.[1] : undefined;
-    const sum = unit && sums.get(keyOf(name.replace(/count$/, 'sum'), labels));
+    const sum = unit && sums.get(keyOf(`${name.slice(0, -'count'.length)}sum`, labels));
     const sumSeconds = typeof sum === 'number' && isTotal(sum) ? sum * SECONDS_BY_UNIT[unit!]! : undefined;
     const key = keyOf(name, labels);
     series.set(key, { key, labels, count: value, sumSeconds, countsPolls });
@@ -64,7 +64,13 @@ function isTotal(value: number): boolean {
   return value >= 0 && value <= 2 ** 64;
 }
 
+/** A parser hands over the same labels for as long as a series lasts. */
+const labelKeys = new WeakMap<ReadonlyMap<string, string>, string>();
+
 function keyOf(name: string, labels: ReadonlyMap<string, string>): string {
+  if (labels.size === 0) return name;
   // Sorted, since some clients give the labels in another order each time.
-  return labels.size === 0 ? name : name + JSON.stringify([...labels].sort(([a], [b]) => (a < b ? -1 : 1)));
+  if (!labelKeys.has(labels))
+    labelKeys.set(labels, JSON.stringify([...labels].sort(([a], [b]) => (a < b ? -1 : 1))));
+  return name + labelKeys.get(labels)!;
 }

@@ -3,6 +3,7 @@ import { NAME_LABEL, SeriesReader } from '../counters/labels.js';
 import type { Selector } from '../counters/selector.js';
 import type { MetricSample, PageFormat, ParsedPage } from './format.js';
 
+const COMMENT_OR_BLANK = /^[ \t]*(?:#|$)/;
 const TYPE_LINE = /^[ \t]*#[ \t]+TYPE[ \t]+(?:"(.*)"|(\S+))[ \t]+(\w+)/;
 /** The value, then perhaps a timestamp and an exemplar, which we have no use for. */
 const VALUE = /^[ \t]*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|[+-]?(?:inf|infinity|nan))(?:[ \t]|$)/i;
@@ -13,7 +14,8 @@ const FAMILY_SUFFIX = /_(?:total|count|sum)$/;
 
 /** Prometheus text and OpenMetrics. Only the selected family is parsed; with no selector, only the types. */
 export function prometheusFormat(selector: Selector | undefined): PageFormat {
-  const format = { recognizes, parse: parseExposition };
+  const parser = new ExpositionParser();
+  const format = { recognizes, parse: (lines: string[]) => parser.parse(lines) };
   if (!selector)
     return { ...format, needle: 'TYPE', pick: (text) => text.match(/#[ \t]+TYPE[ \t].*/g) ?? [] };
   if (selector.name === undefined) {
@@ -41,36 +43,61 @@ function isOfFamily(line: string, selector: Selector): boolean {
 function recognizes(head: string): boolean {
   if (/^#[ \t]+(?:TYPE|HELP|UNIT|EOF)\b/m.test(head)) return true;
   const first = /^[^#\r\n].*/m.exec(head)?.[0];
-  return first !== undefined && parseSample(first) !== null;
+  const series = first === undefined ? null : parseSeries(first);
+  return series !== null && valueOf(first!.slice(series.text.length)) !== null;
 }
 
-export function parseExposition(lines: readonly string[]): ParsedPage {
-  const page = { samples: [] as MetricSample[], types: new Map<string, string>() };
-  for (const line of lines) {
-    if (/^[ \t]*(?:#|$)/.test(line)) {
-      const [, quotedName, name = quotedName, type] = TYPE_LINE.exec(line) ?? [];
-      if (type) page.types.set(name!, type.toLowerCase());
-      continue;
+type WrittenSeries = Pick<MetricSample, 'name' | 'labels'> & { text: string };
+type SeriesByText = Map<string, WrittenSeries>;
+
+/** Parses one page after another. Their series seldom change, so it keeps what their labels came to. */
+export class ExpositionParser {
+  private known: SeriesByText = new Map();
+
+  parse(lines: readonly string[]): ParsedPage {
+    const samples: MetricSample[] = [];
+    const types = new Map<string, string>();
+    const seen: SeriesByText = new Map();
+    for (const line of lines) {
+      if (COMMENT_OR_BLANK.test(line)) {
+        const declared = TYPE_LINE.exec(line);
+        if (declared) types.set(declared[2] ?? declared[1]!, declared[3]!.toLowerCase());
+        continue;
+      }
+      const sample = this.sampleOf(line, seen);
+      if (!sample) {
+        const name = quote(LINE_NAME.exec(line)?.slice(1).join('') ?? '');
+        throw new Error(`has a malformed line of ${name}. Check the page with promtool check metrics`);
+      }
+      samples.push(sample);
     }
-    const sample = parseSample(line);
-    if (!sample) {
-      const name = quote(LINE_NAME.exec(line)?.slice(1).join('') ?? '');
-      throw new Error(`has a malformed line of ${name}. Check the page with promtool check metrics`);
-    }
-    page.samples.push(sample);
+    this.known = seen;
+    return { samples, types };
   }
-  return page;
+
+  private sampleOf(line: string, seen: SeriesByText): MetricSample | null {
+    // Unless a timestamp or an exemplar follows, the series is all but the last word.
+    const lastSpace = Math.max(0, line.lastIndexOf(' '));
+    const series = this.known.get(line.slice(0, lastSpace)) ?? parseSeries(line);
+    if (!series) return null;
+    if (series.text.length === lastSpace) seen.set(series.text, series);
+    const value = valueOf(line.slice(series.text.length));
+    return value === null ? null : { name: series.name, labels: series.labels, value };
+  }
 }
 
-function parseSample(line: string): MetricSample | null {
+function parseSeries(line: string): WrittenSeries | null {
   const reader = new SeriesReader(line);
   const pairs = reader.read();
-  const value = VALUE.exec(line.slice(reader.at))?.[1];
-  if (!pairs || value === undefined || pairs.some(({ operator }) => operator !== '=')) return null;
+  if (!pairs || pairs.some(({ operator }) => operator !== '=')) return null;
   const labels = new Map(pairs.map(({ label, value }) => [label, value]));
   const name = labels.get(NAME_LABEL);
   labels.delete(NAME_LABEL);
-  return name === undefined
-    ? null
-    : { name, labels, value: Number(value.replace(/inf(?:inity)?/i, 'Infinity')) };
+  return name === undefined ? null : { text: line.slice(0, reader.at).trimEnd(), name, labels };
+}
+
+function valueOf(text: string): number | null {
+  const written = VALUE.exec(text)?.[1];
+  if (written === undefined) return null;
+  return Number(written) || Number(written.replace(/inf(?:inity)?/i, 'Infinity'));
 }

@@ -193,6 +193,20 @@ describe('a host', () => {
     expect(codes).toEqual([]);
   });
 
+  it('reads paging seldom once it has run a while, and loses none of it', () => {
+    const host = fakeHost();
+    const swapped = Array.from(
+      { length: 120 },
+      (_, step) => host.sample(filesAt(step)).signals?.swappedPages,
+    );
+    expect(swapped.slice(-60).filter(Boolean)).toEqual(Array(10).fill(18));
+    expect(swapped.reduce((sum, pages) => sum! + (pages ?? 0), 0)).toBe(3 * swapped.findLastIndex(Boolean));
+
+    const isDown = Array.from({ length: 12 }, () => host.sample({ 'proc/vmstat': 'garbage' }).down.length);
+    expect(isDown.join('')).toMatch(/^0{0,5}1+$/);
+    expect(host.sample(filesAt(200)).down).toEqual([]);
+  });
+
   it.each([null, 'garbage\n'])(
     'loses only the disks while their file is %j, and never spans the gap',
     (text) => {

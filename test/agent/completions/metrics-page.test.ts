@@ -6,7 +6,7 @@ import { APACHE } from '../../../agent/completions/formats/apache.js';
 import { HAPROXY } from '../../../agent/completions/formats/haproxy.js';
 import { NGINX } from '../../../agent/completions/formats/nginx.js';
 import { PageReader } from '../../../agent/completions/formats/page-reader.js';
-import { parseExposition, prometheusFormat } from '../../../agent/completions/formats/prometheus.js';
+import { ExpositionParser, prometheusFormat } from '../../../agent/completions/formats/prometheus.js';
 import { InputError } from '../../../shared/errors.js';
 import { pageSource } from './servers.js';
 
@@ -184,8 +184,32 @@ describe('the parsers of pages', () => {
     );
   });
 
+  it('read a page after another just as they read it alone', () => {
+    const series = fc.constantFrom('a', 'a1', 'a{b="c d"}', 'a {b="c d"}', 'a{b="c', 'a{}');
+    const rest = fc.constantFrom(' 1', '  2', '\t3', '1', ' 4 5', ' d"} 6', ' 7 # {e="f"} 8', '');
+    const page = fc.array(
+      fc.tuple(series, rest).map((parts) => parts.join('')),
+      { maxLength: 2 },
+    );
+    const outcome = (parser: ExpositionParser, lines: string[]) => {
+      try {
+        return parser.parse(lines);
+      } catch (error) {
+        return String(error);
+      }
+    };
+    fc.assert(
+      fc.property(page, page, (first, second) => {
+        const parser = new ExpositionParser();
+        outcome(parser, first);
+        expect(outcome(parser, second)).toEqual(outcome(new ExpositionParser(), second));
+      }),
+      { numRuns: 3000 },
+    );
+  });
+
   it('read infinities and NaN', () => {
-    const { samples } = parseExposition(['a +Inf', 'a -Inf', 'a NaN']);
+    const { samples } = new ExpositionParser().parse(['a +Inf', 'a -Inf', 'a NaN']);
     expect(samples.map(({ value }) => value)).toEqual([Infinity, -Infinity, NaN]);
   });
 

@@ -125,6 +125,14 @@ describe('an agent with history', () => {
     expect((await metrics()).has('kneepoint_time_to_saturation_seconds')).toBe(false);
   });
 
+  it('moves that date as soon as a declared limit moves the saturation throughput', async () => {
+    const { agent, settings } = await simulatedAgent({}, growingDays(30));
+    const before = agent.outlook().saturation!;
+    await agent.reconfigure({ ...settings, capacities: { 'disk:sda': { operationsPerSecond: 300 } } });
+    const daysSooner = (before.time - agent.outlook().saturation!.time) / 86_400;
+    expect(daysSooner).toBeCloseTo((200 - 150) / 2, -1);
+  });
+
   it('remembers short peaks from days ago', async () => {
     const now = Date.now() / 1000;
     const minutes = Array.from({ length: 2 * 1440 }, (_, index) =>

@@ -59,6 +59,52 @@ it('notices a deploy within half an hour while it is asked at every sample', () 
   expect(steps.at(-1)!.changeRatio).toBeCloseTo(0.3, 1);
 });
 
+/** The seconds at which the forecast was fitted anew, when asked every minute. */
+function refitTimes(host) {
+  const forecaster = new Forecaster({ windowSeconds: 300 });
+  const intervals = simulateHost({ stepSeconds: 60, ...host });
+  let observedSeconds;
+  return intervals.flatMap((interval, index) => {
+    forecaster.add(interval);
+    const before = observedSeconds;
+    observedSeconds = forecaster.analysis(interval.time).estimator?.observedSeconds;
+    return observedSeconds === before ? [] : 60 * (index + 1);
+  });
+}
+
+it.each([
+  ['a steady load', () => 100],
+  ['a load that it has seen', wave(30, 150, 1800)],
+])('refits only every half hour under %s', (_, load) => {
+  const times = refitTimes({ seconds: 5 * 3600, load, resources: { cpu } });
+  expect(times.filter((time) => time > 2 * 3600)).toHaveLength(6);
+});
+
+it.each([
+  ['rises', 200],
+  ['falls', 40],
+])('refits within minutes when a steady load %s', (_, later) => {
+  const steady = refitTimes({ seconds: 4 * 3600, load: () => 100, resources: { cpu } });
+  const changeAt = steady.at(-1)!;
+  const load = (t) => (t < changeAt ? 100 : later);
+  const next = refitTimes({ seconds: 5 * 3600, load, resources: { cpu } }).find((time) => time > changeAt);
+  expect(next).toBe(changeAt + 300);
+});
+
+it('finds the demands of every device of a large host, and its bottleneck', () => {
+  const demandOf = (disk) => 0.001 + disk * 1e-5;
+  const disks = Array.from({ length: 200 }, (_, disk) => [`disk:d${disk}`, { demand: demandOf(disk) }]);
+  const resources = { cpu, ...Object.fromEntries(disks) };
+  const { forecaster, now } = fed(
+    simulateHost({ seconds: 6 * 3600, stepSeconds: 60, load: wave(30, 150, 7000), resources }),
+  );
+  const analysis = forecaster.analysis(now);
+  expect(errorOf(analysis, 1 / demandOf(199))).toBeLessThan(0.03);
+  for (const { id, kind, demandSeconds } of analysis.resources) {
+    if (kind === 'disk') expect(demandSeconds! / demandOf(+id.slice(6))).toBeCloseTo(1, 1);
+  }
+});
+
 it('holds a bounded number of blocks, none older than two weeks', () => {
   const memory = new LoadMemory();
   const load = (t) => (t < DAY ? 300 : wave(20, 100, DAY)(t));

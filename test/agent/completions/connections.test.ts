@@ -1,0 +1,80 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer as createTlsServer } from 'node:https';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { makeCertificate } from '../../support/certificates.js';
+import { startServe } from '../../support/daemon.js';
+import { describeWith, waitFor } from '../../support/programs.js';
+import { openSource } from './servers.js';
+
+const pageOf = (jobs: number) => `HTTP/1.1 200 OK\r\nContent-Length: 7\r\n\r\njobs ${jobs}\n`;
+
+/** A source whose server writes each answer by hand. */
+async function rawSource(answer: (socket: Socket, request: number) => unknown) {
+  let requests = 0;
+  const server = createServer((socket) =>
+    socket.on('error', () => {}).on('data', () => socket.writable && answer(socket, ++requests)),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return openSource(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`, { metric: 'jobs' });
+}
+
+describe("a source's connection", () => {
+  it.each<[string, Parameters<typeof rawSource>[0]]>([
+    [
+      'ends each page by closing',
+      (socket, request) => socket.end(`HTTP/1.0 200 OK\r\n\r\njobs ${request}\n`),
+    ],
+    ['closes without saying so', (socket, request) => socket.end(pageOf(request))],
+    ['sends more than it was asked for', (socket, request) => socket.write(pageOf(request) + pageOf(9))],
+  ])('is opened again when the server %s', async (_, answer) => {
+    const source = await rawSource(answer);
+    const counts = [];
+    while (counts.length < 3) counts.push((await source.poll()).totals.default);
+    expect(counts).toEqual([0, 1, 2]);
+  });
+
+  it('is tried again, but only once, when the server drops it just as it is used', async () => {
+    let requests = 0;
+    const source = await rawSource((socket, request) => {
+      requests = request;
+      return [1, 3].includes(request) ? socket.write(pageOf(request)) : socket.resetAndDestroy();
+    });
+    await source.poll();
+    expect((await source.poll()).totals).toEqual({ default: 2 });
+    await expect(source.poll()).rejects.toThrow(/closed the connection/);
+    expect(requests).toBe(5);
+  });
+});
+
+describeWith(['openssl'], 'a source behind TLS', () => {
+  it('is read under its own name once its authority is trusted, and not before', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'kneepoint-test-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    makeCertificate(folder, 'ca');
+    const certificate = makeCertificate(folder, 'app', { issuer: 'ca', names: 'DNS:localhost' });
+    const names = new Set<unknown>();
+    let jobs = 0;
+    const server = createTlsServer(certificate, ({ socket }, response) => {
+      names.add((socket as any).servername);
+      response.end(`${'other 1\n'.repeat(20_000)}jobs ${(jobs += 10)}\n`);
+    });
+    await once(server.listen(0, 'localhost'), 'listening');
+    onTestFinished(() => void server.close().closeAllConnections());
+    const url = `https://localhost:${(server.address() as AddressInfo).port}/`;
+    await expect((await openSource(url)).poll()).rejects.toThrow(/certificate that is not trusted/);
+
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: join(folder, 'ca.crt') };
+    const flags = ['--completions', url, '--completions-metric', 'jobs', '--interval', '0.2'];
+    const daemon = await startServe(flags, { env });
+    onTestFinished(() => void daemon.stop());
+    await waitFor(
+      async () => (await daemon.metrics()).get('kneepoint_completions_total{class="default"}')! >= 30,
+    );
+    expect([...names]).toEqual(['localhost']);
+  });
+});
