@@ -1,3 +1,5 @@
+import { DAY_SECONDS, HOUR_SECONDS } from './units.js';
+
 /** Stands for an unknown value in tables. */
 export const UNKNOWN = '–';
 
@@ -24,8 +26,8 @@ export function formatRate(perSecond: Figure): string {
 }
 
 const TIME_UNITS = [
-  { from: 172_800, seconds: 86_400, name: 'days' },
-  { from: 3600, seconds: 3600, name: 'h' },
+  { from: 2 * DAY_SECONDS, seconds: DAY_SECONDS, name: 'days' },
+  { from: HOUR_SECONDS, seconds: HOUR_SECONDS, name: 'h' },
   { from: 120, seconds: 60, name: 'min' },
   { from: 1, seconds: 1, name: 's' },
   { from: 1e-3, seconds: 1e-3, name: 'ms' },

@@ -1,6 +1,6 @@
 import { InputError, quote } from './errors.js';
 import { formatTime } from './format.js';
-import { parseSeconds } from './units.js';
+import { DAY_SECONDS, HOUR_SECONDS, parseSeconds } from './units.js';
 
 /** Seconds since 1970. An interval belongs to it when it ends after `from` and no later than `to`. */
 export interface TimeRange {
@@ -21,7 +21,6 @@ interface Span {
   end: number;
 }
 
-const DAY = 86_400;
 const MAX_LENGTH = 100;
 /** The year 5138 in seconds, and 1973 in the milliseconds that Grafana and JavaScript give. */
 const MAX_TIME = 1e11;
@@ -42,7 +41,7 @@ function dayOfDate(text: string): number | null {
   const [, year, month, day] = (/^(\d{4})\D?(\d\d?)\D?(\d\d?)$/.exec(text) ?? []).map(Number);
   const date = new Date(Date.UTC(year!, month! - 1, day));
   const exists = date.getUTCFullYear() === year && date.getUTCMonth() + 1 === month;
-  return exists ? date.getTime() / 1000 / DAY : null;
+  return exists ? date.getTime() / 1000 / DAY_SECONDS : null;
 }
 
 function namedDays(name: string, today: number): { first: number; count: number } | null {
@@ -63,8 +62,8 @@ function namedDays(name: string, today: number): { first: number; count: number 
 }
 
 function clockSeconds(hours = '0', minutes = '0', seconds = '0'): number {
-  const total = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
-  return Number(minutes) < 60 && Number(seconds) < 61 && total <= DAY ? total : NaN;
+  const total = Number(hours) * HOUR_SECONDS + Number(minutes) * 60 + Number(seconds);
+  return Number(minutes) < 60 && Number(seconds) < 61 && total <= DAY_SECONDS ? total : NaN;
 }
 
 function calendarSpan(text: string, now: number): Span | null {
@@ -73,10 +72,10 @@ function calendarSpan(text: string, now: number): Span | null {
   // Only after a clock time can a space stand for a plus: "yesterday 14" is no offset.
   if (parts.sign === ' ' && !parts.hour) return null;
   const offset = clockSeconds(parts.zoneHours, parts.zoneMinutes) * (parts.sign?.includes('-') ? -1 : 1);
-  const days = namedDays(parts.day ?? 'today', Math.floor((now + offset) / DAY));
+  const days = namedDays(parts.day ?? 'today', Math.floor((now + offset) / DAY_SECONDS));
   if (!days) return null;
-  const start = days.first * DAY - offset;
-  if (!parts.hour) return { start, end: start + days.count * DAY };
+  const start = days.first * DAY_SECONDS - offset;
+  if (!parts.hour) return { start, end: start + days.count * DAY_SECONDS };
   return days.count === 1 ? instant(start + clockSeconds(parts.hour, parts.minute, parts.second)) : null;
 }
 

@@ -1,5 +1,8 @@
 import { InputError, quote } from './errors.js';
 
+export const HOUR_SECONDS = 3600;
+export const DAY_SECONDS = 86_400;
+
 const SECONDS_IN: Record<string, number> = {};
 for (const [seconds, names] of [
   [1e-9, 'ns'],
@@ -7,9 +10,9 @@ for (const [seconds, names] of [
   [1e-3, 'ms msec millisecond milliseconds'],
   [1, 's sec secs second seconds'],
   [60, 'm min mins minute minutes'],
-  [3600, 'h hr hrs hour hours'],
-  [86_400, 'd day days'],
-  [604_800, 'w week weeks'],
+  [HOUR_SECONDS, 'h hr hrs hour hours'],
+  [DAY_SECONDS, 'd day days'],
+  [7 * DAY_SECONDS, 'w week weeks'],
 ] as const) {
   for (const name of names.split(' ')) SECONDS_IN[name] = seconds;
 }
