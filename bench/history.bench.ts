@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { openHistory } from '../agent/history/history.js';
 import { renderTable } from '../cli/terminal/table.js';
 import { formatBytes, formatNumber, formatSeconds } from '../shared/format.js';
+import { DAY_SECONDS } from '../shared/units.js';
 import { busyHost } from '../test/support/minutes.js';
 
-const DAY = 86_400;
 const DAYS = 90;
 const DAYS_READ_AT_START = 14;
 const MAX_BYTES = 100e6;
@@ -27,13 +27,13 @@ function cpuOf(work: () => unknown): number {
 const dataDir = mkdtempSync(join(tmpdir(), 'kneepoint-bench-'));
 process.on('exit', () => rmSync(dataDir, { recursive: true, force: true }));
 const plainPath = join(dataDir, 'plain.jsonl');
-const options = { dataDir, retentionSeconds: (DAYS + 1) * DAY };
+const options = { dataDir, retentionSeconds: (DAYS + 1) * DAY_SECONDS };
 const now = Math.floor(Date.now() / 60_000) * 60;
-const recent = now - DAYS_READ_AT_START * DAY;
+const recent = now - DAYS_READ_AT_START * DAY_SECONDS;
 
 const written = await openHistory(options);
 const writing = { store: 0, plain: 0 };
-for (const minute of busyHost({ from: now - DAYS * DAY, to: now })) {
+for (const minute of busyHost({ from: now - DAYS * DAY_SECONDS, to: now })) {
   writing.store += cpuOf(() => written.add(minute)) / (DAYS * 1440);
   if (minute.time <= recent + 1) continue;
   const append = () => appendFileSync(plainPath, `${JSON.stringify(minute)}\n`);

@@ -13,15 +13,15 @@ import { openHistory } from '../agent/history/history.js';
 import { exposition } from '../agent/metrics/exposition.js';
 import { Observer } from '../agent/sampling/observer.js';
 import { renderTable } from '../cli/terminal/table.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../shared/units.js';
 import { parseMetrics } from '../test/support/daemon.js';
 import { ChurningHost } from './month/host.js';
 
 const DAYS = 30;
-const DAY_SECONDS = 86_400;
 /** Longer than the default, to finish in minutes. What is kept for each name or minute grows just the same. */
 const INTERVAL_SECONDS = 30;
 const SCRAPE_SECONDS = 1800;
-const REFIT_SECONDS = 6 * 3600;
+const REFIT_SECONDS = 6 * HOUR_SECONDS;
 /** The forecaster remembers two weeks, so memory may grow until then. */
 const SETTLED_DAY = 15;
 const MAX_GROWTH = { heapMegabytes: 1, residentMegabytes: 10, seriesRatio: 1.25 };

@@ -1,6 +1,9 @@
 import type { ResourceKind } from './interval.js';
 import type { Warning } from './warning.js';
 
+/** The span that stands for the present, or for a peak, unless another is asked for. */
+export const DEFAULT_WINDOW_SECONDS = 300;
+
 /** An estimate with its 90% interval. */
 export interface Estimate {
   estimate: number;

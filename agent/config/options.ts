@@ -1,4 +1,5 @@
 import { parseCapacities, type Capacities } from '../../shared/capacity.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { COLLECTORS, LOG_LEVELS, type Settings } from './settings.js';
 import {
   oneOf,
@@ -19,8 +20,6 @@ export interface Option {
   /** `earlier` is what the same source, flags or file, has given so far. */
   read(given: Given, earlier: Partial<Settings>): Partial<Settings>;
 }
-
-const DAY_SECONDS = 86_400;
 
 function sourceOf(given: Given): string {
   const file = /^log:(.+)$/i.exec(given.text)?.[1];
@@ -58,7 +57,7 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
   {
     name: 'completions-timeout',
     placeholder: 'time',
-    description: 'how long a poll may take (default: 80% of the interval, from 1s to 10s)',
+    description: 'how long a poll may take (default: the interval, from 1s to 10s)',
     read: (given) => ({ completionsTimeoutSeconds: secondsBetween(given, 0.05, 60) }),
   },
   {
@@ -78,7 +77,7 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
     name: 'interval',
     placeholder: 'time',
     description: 'time between samples (default: 5s, or less for a short measurement)',
-    read: (given) => ({ intervalSeconds: secondsBetween(given, 0.05, 3600) }),
+    read: (given) => ({ intervalSeconds: secondsBetween(given, 0.05, HOUR_SECONDS) }),
   },
   {
     name: 'window',
@@ -118,7 +117,7 @@ export const SERVE_OPTIONS: readonly Option[] = [
     name: 'retention',
     placeholder: 'time',
     description: 'how long history is kept (default: 90d)',
-    read: (given) => ({ retentionSeconds: secondsBetween(given, 3600, 3650 * DAY_SECONDS) }),
+    read: (given) => ({ retentionSeconds: secondsBetween(given, HOUR_SECONDS, 3650 * DAY_SECONDS) }),
   },
   {
     name: 'safe-share',

@@ -1,5 +1,8 @@
+import { DEFAULT_WINDOW_SECONDS } from '../../shared/analysis.js';
 import { clamp } from '../../shared/arithmetic.js';
 import type { Capacities } from '../../shared/capacity.js';
+import { DEFAULT_SAFE_SHARE } from '../../shared/outlook.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import { defaultDataDir } from '../history/data-dir.js';
 
 export const COLLECTORS = ['linux', 'systeminformation'] as const;
@@ -47,13 +50,13 @@ export function settingsWith(given: Partial<Settings> = {}): Settings {
     completionsTimeoutSeconds: clamp(intervalSeconds, 1, 10),
     capacities: {},
     intervalSeconds,
-    windowSeconds: Math.max(300, 5 * intervalSeconds),
+    windowSeconds: Math.max(DEFAULT_WINDOW_SECONDS, 5 * intervalSeconds),
     collector: process.platform === 'linux' ? 'linux' : 'systeminformation',
     procfs: '/proc',
     sysfs: '/sys',
     dataDir: given.dataDir ?? defaultDataDir(),
-    retentionSeconds: 90 * 86_400,
-    safeShare: 0.8,
+    retentionSeconds: 90 * DAY_SECONDS,
+    safeShare: DEFAULT_SAFE_SHARE,
     listenAddress: { host: '127.0.0.1', port: DEFAULT_PORT },
     allowedHosts: [],
     logLevel: 'info',

@@ -10,7 +10,7 @@ import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
 import { VERSION } from '../version.js';
 import type { Clock } from './clock.js';
-import { comparablePeriods, isWithin, type CountingPeriod } from './counting-periods.js';
+import { comparablePeriods, isWithin, type CountingPeriod } from '../history/counting-periods.js';
 import { Monitor } from './monitor.js';
 import { OutlookKeeper, type OutlookQuestion } from './outlook-keeper.js';
 import { relearn } from './relearn.js';
@@ -31,9 +31,9 @@ export interface AgentOptions {
 
 /** What the daemon knows: the present from samples and the past from history. It has no timer and no port. */
 export class Agent implements Answers {
-  readonly #monitor: Monitor;
-  readonly #outlook: OutlookKeeper;
-  #past: Past | undefined;
+  private readonly monitor: Monitor;
+  private readonly outlookKeeper: OutlookKeeper;
+  private keptPast: Past | undefined;
 
   static async open(options: AgentOptions): Promise<Agent> {
     const now = options.clock.wall();
@@ -48,8 +48,8 @@ export class Agent implements Answers {
   ) {
     const { settings, history, clock, warnings } = options;
     const ownWarnings = (): Warning[] => [...warnings(), ...history.warnings()];
-    this.#monitor = new Monitor({ settings, forecaster, clock, ownWarnings });
-    this.#outlook = new OutlookKeeper(() =>
+    this.monitor = new Monitor({ settings, forecaster, clock, ownWarnings });
+    this.outlookKeeper = new OutlookKeeper(() =>
       history.throughputs().filter(({ time }) => isWithin(time, this.comparable)),
     );
   }
@@ -64,50 +64,50 @@ export class Agent implements Answers {
       [windowSeconds, capacities, this.comparable],
       [settings.windowSeconds, settings.capacities, comparable],
     );
-    this.#monitor.reconfigure(settings, isSame ? undefined : await relearn({ ...options, comparable, now }));
+    this.monitor.reconfigure(settings, isSame ? undefined : await relearn({ ...options, comparable, now }));
     this.options = options;
     this.comparable = comparable;
-    this.#past = undefined;
+    this.keptPast = undefined;
     if (!isSame) this.refitOutlook();
   }
 
   record(sample: Sample): void {
-    this.#past = undefined;
+    this.keptPast = undefined;
     if (sample.interval) this.options.history.add(sample.interval);
-    this.#monitor.record(sample);
+    this.monitor.record(sample);
   }
 
   refitOutlook(): void {
-    this.#outlook.refit(this.options.clock.wall());
+    this.outlookKeeper.refit(this.options.clock.wall());
   }
 
   warnings(): Warning[] {
-    return this.#monitor.warnings();
+    return this.monitor.warnings();
   }
 
   isReady(): boolean {
-    return this.#monitor.isSampling();
+    return this.monitor.isSampling();
   }
 
   analysis(): Analysis {
-    const analysis = this.#monitor.analysis();
+    const analysis = this.monitor.analysis();
     return { ...analysis, warnings: [...this.warnings(), ...analysis.warnings] };
   }
 
   outlook(): Outlook {
-    return this.#outlook.current(this.#outlookQuestion(this.analysis()));
+    return this.outlookKeeper.current(this.questionFor(this.analysis()));
   }
 
   snapshot(): Snapshot {
-    const analysis = this.#monitor.analysis(SCRAPE_LAG_SHARE);
-    const outlook = this.#outlook.current(this.#outlookQuestion(analysis));
-    return { analysis, outlook, build: BUILD, ...this.#monitor.measurements() };
+    const analysis = this.monitor.analysis(SCRAPE_LAG_SHARE);
+    const outlook = this.outlookKeeper.current(this.questionFor(analysis));
+    return { analysis, outlook, build: BUILD, ...this.monitor.measurements() };
   }
 
   past(): Past {
     const { settings, history, clock } = this.options;
     const savedUntil = clock.wall() - RECENT_SECONDS;
-    return (this.#past ??= {
+    return (this.keptPast ??= {
       dataDir: settings.dataDir,
       capacities: settings.capacities,
       recent: [...history.intervals({ from: savedUntil })],
@@ -116,7 +116,7 @@ export class Agent implements Answers {
     });
   }
 
-  #outlookQuestion({ saturationThroughput: saturation }: Analysis): OutlookQuestion {
+  private questionFor({ saturationThroughput: saturation }: Analysis): OutlookQuestion {
     return { saturation, safeShare: this.options.settings.safeShare, time: this.options.clock.wall() };
   }
 }

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { schedule } from 'node-cron';
 import type { Analysis } from '../../shared/analysis.js';
 import { messageOf } from '../../shared/errors.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import { openHistory } from '../history/history.js';
 import { loadWebConfig, Web } from '../http/web.js';
+import { scheduleJob } from '../schedule.js';
 import { Agent } from './agent.js';
 import { systemClock } from './clock.js';
 import { createLog, type Log } from './log.js';
@@ -41,135 +41,130 @@ const RESTART_NEEDED = warning(
 type Trigger = 'signal' | 'disk';
 
 class RunningDaemon implements Daemon {
-  readonly #log: Log;
+  private readonly log: Log;
   /** What `stop` undoes, last first. */
-  readonly #closers: (() => unknown)[] = [];
-  #agent!: Agent;
-  #web!: Web;
-  #sampling: Ticker | undefined;
-  #webConfigWatch: NodeJS.Timeout | undefined;
+  private readonly closers: (() => unknown)[] = [];
+  private agent!: Agent;
+  private web!: Web;
+  private sampling: Ticker | undefined;
+  private webConfigWatch: NodeJS.Timeout | undefined;
   /** Apart, so that a renewed certificate does not hide a bad config file. */
-  #reloadWarnings: Record<Trigger, Warning[]> = { signal: [], disk: [] };
+  private reloadWarnings: Record<Trigger, Warning[]> = { signal: [], disk: [] };
   /** Reloads and the stop take turns. */
-  #turn: Promise<void> = Promise.resolve();
+  private turn: Promise<void> = Promise.resolve();
 
   constructor(private settings: Settings) {
-    this.#log = createLog(settings.logLevel);
+    this.log = createLog(settings.logLevel);
   }
 
   get url(): string {
-    return this.#web.url;
+    return this.web.url;
   }
 
   analysis(): Analysis {
-    return this.#agent.analysis();
+    return this.agent.analysis();
   }
 
   async start(): Promise<void> {
     const { settings } = this;
-    const log = this.#log;
+    const log = this.log;
     const webConfig = await loadWebConfig(settings);
     const sampler = await openSampler(settings);
-    this.#closers.push(() => this.#sampling ?? sampler.close());
+    this.closers.push(() => this.sampling ?? sampler.close());
     const history = await openHistory({
       dataDir: settings.dataDir,
       retentionSeconds: settings.retentionSeconds,
     });
-    this.#closers.push(() => history.close());
+    this.closers.push(() => history.close());
     const warnings = (): Warning[] => {
-      const { signal, disk } = this.#reloadWarnings;
+      const { signal, disk } = this.reloadWarnings;
       return signal[0] === disk[0] ? signal : [...signal, ...disk];
     };
-    const agent = (this.#agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
+    const agent = (this.agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
     // Now, so that the first scrape does not wait for the fits.
     agent.analysis();
     agent.refitOutlook();
 
-    this.#web = new Web(agent, log);
-    this.#closers.push(() => this.#web.close());
-    await this.#web.serve(settings, webConfig);
-    this.#sampling = startSampling({ sampler, agent, intervalSeconds: settings.intervalSeconds, log });
-    this.#closers.push(() => this.#sampling!.stop());
-    await Promise.race([this.#sampling.first, sleep(FIRST_SAMPLE_WAIT_SECONDS * 1000, null, { ref: false })]);
-    this.#web.announce();
-    this.#startJobs();
+    this.web = new Web(agent, log);
+    this.closers.push(() => this.web.close());
+    await this.web.serve(settings, webConfig);
+    this.sampling = startSampling({ sampler, agent, intervalSeconds: settings.intervalSeconds, log });
+    this.closers.push(() => this.sampling!.stop());
+    await Promise.race([this.sampling.first, sleep(FIRST_SAMPLE_WAIT_SECONDS * 1000, null, { ref: false })]);
+    this.web.announce();
+    this.startJobs();
   }
 
   reload(read: () => Promise<Settings>): Promise<void> {
-    return this.#takeTurn('signal', async () => this.#apply(await read()));
+    return this.takeTurn('signal', async () => this.apply(await read()));
   }
 
   stop(): Promise<void> {
-    return (this.#turn = this.#turn.then(async () => {
-      while (this.#closers.length > 0) await this.#closers.pop()!();
+    return (this.turn = this.turn.then(async () => {
+      while (this.closers.length > 0) await this.closers.pop()!();
     }));
   }
 
-  #startJobs(): void {
-    const refits = schedule(OUTLOOK_SCHEDULE, () => this.#agent.refitOutlook(), {
-      // A busy host is late for the second that the schedule names; late is as good.
-      missedExecutionTolerance: 1_800_000,
-      suppressMissedWarning: true,
-      logger: this.#log,
-    });
-    this.#watchWebConfig();
-    this.#closers.push(
+  private startJobs(): void {
+    const refits = scheduleJob(OUTLOOK_SCHEDULE, () => this.agent.refitOutlook(), { logger: this.log });
+    this.watchWebConfig();
+    this.closers.push(
       () => refits.destroy(),
-      () => clearInterval(this.#webConfigWatch),
+      () => clearInterval(this.webConfigWatch),
     );
   }
 
   /** Certificates are renewed by tools that send no signal. With no file to watch, nothing wakes the daemon. */
-  #watchWebConfig(): void {
-    clearInterval(this.#webConfigWatch);
+  private watchWebConfig(): void {
+    clearInterval(this.webConfigWatch);
     if (this.settings.webConfigFile === undefined) return;
-    this.#webConfigWatch = setInterval(async () => {
-      if (await this.#web.hasChangedOnDisk()) await this.#takeTurn('disk', () => this.#web.reread());
+    this.webConfigWatch = setInterval(async () => {
+      if (await this.web.hasChangedOnDisk()) await this.takeTurn('disk', () => this.web.reread());
     }, WEB_CONFIG_CHECK_SECONDS * 1000);
   }
 
-  #takeTurn(trigger: Trigger, change: () => Promise<void>): Promise<void> {
-    return (this.#turn = this.#turn.then(async () => {
-      if (this.#closers.length === 0) return;
+  private takeTurn(trigger: Trigger, change: () => Promise<void>): Promise<void> {
+    return (this.turn = this.turn.then(async () => {
+      if (this.closers.length === 0) return;
       try {
         await change();
-        this.#reloadWarnings.disk = [];
-        this.#log.info('Reloaded the configuration');
+        this.reloadWarnings.disk = [];
+        this.log.info('Reloaded the configuration');
       } catch (error) {
-        this.#log.error(`The old configuration stays, since the new one is bad: ${messageOf(error)}`);
-        this.#reloadWarnings[trigger] = [RELOAD_FAILED];
+        this.log.error(`The old configuration stays, since the new one is bad: ${messageOf(error)}`);
+        this.reloadWarnings[trigger] = [RELOAD_FAILED];
       }
     }));
   }
 
   /** All that can fail comes before anything changes. */
-  async #apply(asked: Settings): Promise<void> {
+  private async apply(asked: Settings): Promise<void> {
     const { dataDir, retentionSeconds } = this.settings;
     const settings = { ...asked, dataDir, retentionSeconds };
     const webConfig = await loadWebConfig(settings);
     const sampler = samplesAlike(this.settings, settings) ? null : await openSampler(settings);
-    await this.#web.serve(settings, webConfig).catch(async (error: unknown) => {
+    await this.web.serve(settings, webConfig).catch(async (error: unknown) => {
       await sampler?.close();
       throw error;
     });
 
-    const log = this.#log;
+    const log = this.log;
     log.level = settings.logLevel;
-    this.#web.announce();
+    this.web.announce();
     this.settings = settings;
-    this.#watchWebConfig();
-    if (sampler) await this.#sampling!.stop();
-    await this.#agent.reconfigure(settings);
+    this.watchWebConfig();
+    if (sampler) await this.sampling!.stop();
+    await this.agent.reconfigure(settings);
     if (sampler) {
-      this.#sampling = startSampling({
+      this.sampling = startSampling({
         sampler,
-        agent: this.#agent,
+        agent: this.agent,
         intervalSeconds: settings.intervalSeconds,
         log,
       });
     }
     const needsRestart = asked.dataDir !== dataDir || asked.retentionSeconds !== retentionSeconds;
-    this.#reloadWarnings.signal = needsRestart ? [RESTART_NEEDED] : [];
+    this.reloadWarnings.signal = needsRestart ? [RESTART_NEEDED] : [];
   }
 }
 

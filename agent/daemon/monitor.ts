@@ -20,46 +20,46 @@ export interface MonitorOptions {
 
 /** Takes samples in, and gives the current answer. The analysis is made when asked for, once a sample. */
 export class Monitor {
-  readonly #options: MonitorOptions;
-  readonly #recency: Recency;
-  readonly #totals = new Totals();
-  #sample: Sample | undefined;
-  #sampledAt: number;
-  #kept: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
+  private readonly options: MonitorOptions;
+  private readonly recency: Recency;
+  private readonly totals = new Totals();
+  private sample: Sample | undefined;
+  private sampledAt: number;
+  private kept: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
 
   constructor(options: MonitorOptions) {
-    this.#options = { ...options };
-    this.#sampledAt = options.clock.monotonic();
-    this.#recency = new Recency(options.settings, this.#sampledAt);
+    this.options = { ...options };
+    this.sampledAt = options.clock.monotonic();
+    this.recency = new Recency(options.settings, this.sampledAt);
   }
 
-  reconfigure(settings: Settings, forecaster = this.#options.forecaster): void {
-    Object.assign(this.#options, { settings, forecaster });
-    this.#recency.timing = settings;
-    this.#kept = undefined;
+  reconfigure(settings: Settings, forecaster = this.options.forecaster): void {
+    Object.assign(this.options, { settings, forecaster });
+    this.recency.timing = settings;
+    this.kept = undefined;
   }
 
   record(sample: Sample): void {
-    const { settings, forecaster, clock } = this.#options;
+    const { settings, forecaster, clock } = this.options;
     const now = clock.monotonic();
-    this.#sample = sample;
-    this.#sampledAt = now;
+    this.sample = sample;
+    this.sampledAt = now;
     if (!sample.interval) return;
-    this.#recency.add(sample.interval, now);
-    this.#totals.add(applyCapacities(sample.interval, settings.capacities), now);
-    this.#totals.forgetBefore(now - this.#recency.expirySeconds);
+    this.recency.add(sample.interval, now);
+    this.totals.add(applyCapacities(sample.interval, settings.capacities), now);
+    this.totals.forgetBefore(now - this.recency.expirySeconds);
     forecaster.add(sample.interval);
   }
 
   /** Whether samples are arriving, whatever they hold. */
   isSampling(): boolean {
-    const now = this.#options.clock.monotonic();
-    return this.#sample !== undefined && this.#recency.freshnessOf(this.#sampledAt, now) === 'fresh';
+    const now = this.options.clock.monotonic();
+    return this.sample !== undefined && this.recency.freshnessOf(this.sampledAt, now) === 'fresh';
   }
 
   /** Those of the agent and its sources, which need no analysis. */
   warnings(): Warning[] {
-    return [...(this.#sample?.warnings ?? []), ...this.#options.ownWarnings()];
+    return [...(this.sample?.warnings ?? []), ...this.options.ownWarnings()];
   }
 
   /**
@@ -67,27 +67,27 @@ export class Monitor {
    * @param lagShare How far a whole forecast may lag the samples, as a share of the span that it averages.
    */
   analysis(lagShare = 0): Analysis {
-    const { forecaster, clock } = this.#options;
+    const { forecaster, clock } = this.options;
     const now = clock.monotonic();
-    const kept = this.#kept;
+    const kept = this.kept;
     const lagSeconds = kept?.analysis.headroomRatio == null ? 0 : lagShare * kept.analysis.windowSeconds;
-    if (!kept || (kept.sample !== this.#sample && now - kept.madeAt >= lagSeconds)) {
-      this.#kept = { analysis: forecaster.analysis(clock.wall()), sample: this.#sample, madeAt: now };
+    if (!kept || (kept.sample !== this.sample && now - kept.madeAt >= lagSeconds)) {
+      this.kept = { analysis: forecaster.analysis(clock.wall()), sample: this.sample, madeAt: now };
     }
-    return withdrawStale(this.#kept!.analysis, this.#recency.at(now));
+    return withdrawStale(this.kept!.analysis, this.recency.at(now));
   }
 
   measurements(): Omit<Snapshot, 'analysis' | 'outlook' | 'build'> {
-    const now = this.#options.clock.monotonic();
+    const now = this.options.clock.monotonic();
     // A counter that stood still for want of news would read as a rate of zero.
-    const freshSince = now - this.#recency.staleSeconds;
+    const freshSince = now - this.recency.staleSeconds;
     const isFresh = ({ seenAt }: { seenAt: number }): boolean => seenAt >= freshSince;
     return {
       agentWarnings: this.warnings(),
-      classTotals: [...this.#totals.classes.values()].filter(isFresh),
-      resourceTotals: [...this.#totals.resources.values()].filter(isFresh),
-      collectors: this.#sample?.collectors ?? [],
-      lastSampleAgeSeconds: now - this.#sampledAt,
+      classTotals: [...this.totals.classes.values()].filter(isFresh),
+      resourceTotals: [...this.totals.resources.values()].filter(isFresh),
+      collectors: this.sample?.collectors ?? [],
+      lastSampleAgeSeconds: now - this.sampledAt,
     };
   }
 }

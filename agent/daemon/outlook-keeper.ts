@@ -24,24 +24,24 @@ function asksTheSame(one: OutlookQuestion, other: OutlookQuestion): boolean {
 
 /** Keeps the last fit of the trend, which reads all of history, and the dates last found on it. */
 export class OutlookKeeper {
-  #findDates: DateFinder | undefined;
-  #last: { question: OutlookQuestion; outlook: Outlook } | undefined;
+  private findDates: DateFinder | undefined;
+  private last: { question: OutlookQuestion; outlook: Outlook } | undefined;
 
   constructor(private readonly throughputs: () => ThroughputPoint[]) {}
 
   refit(time: number): void {
-    this.#findDates = fitPeaks(this.throughputs(), time);
-    this.#last = undefined;
+    this.findDates = fitPeaks(this.throughputs(), time);
+    this.last = undefined;
     releaseMemory();
   }
 
   current(question: OutlookQuestion): Outlook {
     const { saturation, safeShare, time } = question;
-    if (!this.#findDates) this.refit(time);
-    if (!this.#last || !asksTheSame(question, this.#last.question)) {
-      this.#last = { question, outlook: this.#findDates!(saturation, safeShare) };
+    if (!this.findDates) this.refit(time);
+    if (!this.last || !asksTheSame(question, this.last.question)) {
+      this.last = { question, outlook: this.findDates!(saturation, safeShare) };
     }
-    const dated = this.#last.outlook;
+    const dated = this.last.outlook;
     return {
       ...dated,
       time,

@@ -16,17 +16,17 @@ const MISSED_SAMPLES = 3;
 
 /** When each kind of measurement last arrived, in monotonic seconds. */
 export class Recency {
-  #hostAt: number;
-  #completionsAt: number;
-  readonly #startedAt: number;
-  readonly #resourcesAt = new Map<string, number>();
+  private hostAt: number;
+  private completionsAt: number;
+  private readonly startedAt: number;
+  private readonly resourcesAt = new Map<string, number>();
 
   /** What history told counts as news at `now`, so that a restart keeps its forecast. */
   constructor(
     public timing: Timing,
     now: number,
   ) {
-    this.#startedAt = this.#hostAt = this.#completionsAt = now;
+    this.startedAt = this.hostAt = this.completionsAt = now;
   }
 
   get staleSeconds(): number {
@@ -43,20 +43,20 @@ export class Recency {
   }
 
   add(interval: Interval, now: number): void {
-    if (interval.completions) this.#completionsAt = now;
+    if (interval.completions) this.completionsAt = now;
     for (const id in interval.resources) {
-      this.#hostAt = now;
-      this.#resourcesAt.set(id, now);
+      this.hostAt = now;
+      this.resourcesAt.set(id, now);
     }
     const expiredAt = now - this.expirySeconds;
-    this.#resourcesAt.forEach((seenAt, id) => seenAt < expiredAt && this.#resourcesAt.delete(id));
+    this.resourcesAt.forEach((seenAt, id) => seenAt < expiredAt && this.resourcesAt.delete(id));
   }
 
   at(now: number): Staleness {
     return {
-      sampling: this.freshnessOf(this.#hostAt, now),
-      completions: this.freshnessOf(this.#completionsAt, now),
-      resource: (id) => this.freshnessOf(this.#resourcesAt.get(id) ?? this.#startedAt, now),
+      sampling: this.freshnessOf(this.hostAt, now),
+      completions: this.freshnessOf(this.completionsAt, now),
+      resource: (id) => this.freshnessOf(this.resourcesAt.get(id) ?? this.startedAt, now),
     };
   }
 }

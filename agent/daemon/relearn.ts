@@ -2,13 +2,14 @@ import { setImmediate as pause } from 'node:timers/promises';
 import { Forecaster } from '../../analyzer/analysis/forecaster.js';
 import { MEMORY_SECONDS } from '../../analyzer/estimation/load-memory.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import type { Settings } from '../config/settings.js';
 import type { History } from '../history/history.js';
-import { isWithin, type CountingPeriod } from './counting-periods.js';
+import { isWithin, type CountingPeriod } from '../history/counting-periods.js';
 
 // The forecaster keeps a few hundred minutes in all, and to go through every one of two weeks takes seconds.
 // So before the latest hours it is given only the busiest minute of each stretch, and no peak is lost.
-const WHOLE_SECONDS = 12 * 3600;
+const WHOLE_SECONDS = 12 * HOUR_SECONDS;
 const STRETCH_SECONDS = 600;
 const MINUTES_BETWEEN_PAUSES = 50;
 

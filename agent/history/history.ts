@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
-import { schedule, type ScheduledTask } from 'node-cron';
+import type { ScheduledTask } from 'node-cron';
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import type { Interval } from '../../shared/interval.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
 import type { TimeRange } from '../../shared/time-range.js';
 import type { Warning } from '../../shared/warning.js';
+import { scheduleJob } from '../schedule.js';
 import { decodeMinute, encodeMinute } from './encoding.js';
 import { isDamage } from './faults.js';
 import { MinuteMerger } from './minutes.js';
@@ -12,8 +14,6 @@ import { readMinutes, readThroughputs, type ReadOptions } from './reader.js';
 import { Store } from './store.js';
 import { damageWarning, readWarning, writeWarning } from './warnings.js';
 import { appendMinutes, deleteBefore, type EncodedMinute } from './writer.js';
-
-export { readHistory } from './read-history.js';
 
 export interface HistoryOptions {
   dataDir: string;
@@ -56,12 +56,7 @@ class StoredHistory implements History {
       this.store.close();
       throw refusal;
     }
-    this.pruning = schedule(PRUNE_SCHEDULE, () => this.prune(), {
-      unref: true,
-      // A busy host is late for the second that the schedule names; late is as good.
-      missedExecutionTolerance: 1_800_000,
-      suppressMissedWarning: true,
-    });
+    this.pruning = scheduleJob(PRUNE_SCHEDULE, () => this.prune(), { unref: true });
   }
 
   add(interval: Interval): void {
@@ -103,7 +98,7 @@ class StoredHistory implements History {
       this.unsaved = [];
       this.writeFault = undefined;
     });
-    let bytes = this.unsaved.reduce((sum, { line }) => sum + line.length, 0);
+    let bytes = sumOf(this.unsaved, ({ line }) => line.length);
     while (bytes > MAX_UNSAVED_BYTES) bytes -= this.unsaved.shift()!.line.length;
   }
 

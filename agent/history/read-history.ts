@@ -32,7 +32,3 @@ export function streamHistory(dataDir: string, range: TimeRange = {}): Iterable<
     },
   });
 }
-
-export async function readHistory(dataDir: string, range: TimeRange = {}): Promise<Interval[]> {
-  return [...streamHistory(dataDir, range)];
-}

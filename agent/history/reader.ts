@@ -6,7 +6,7 @@ import { Connection } from './connection.js';
 import { decodeMinute, parseStored, unpackLines } from './encoding.js';
 import { DamageError } from './faults.js';
 import { versionOf } from './schema.js';
-import { throughputsOf, totalsOf, type Total } from './totals.js';
+import { meanThroughputs, totalsOf, type Total } from './totals.js';
 
 export interface ReadOptions extends TimeRange {
   /** Minutes that are not on disk yet. */
@@ -151,7 +151,7 @@ export function readThroughputs(path: string, options: ReadOptions): ThroughputP
     yield* totalsOf(loose);
   }
   try {
-    return throughputsOf(totals());
+    return meanThroughputs(totals());
   } finally {
     reading.close();
   }

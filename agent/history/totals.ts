@@ -33,7 +33,7 @@ export function totalsOf(minutes: readonly Interval[]): Total[] {
   return [...summed(counted.map((minute) => [minute.time, minute.seconds, totalCompletions(minute)!]))];
 }
 
-export function throughputsOf(totals: Iterable<Total>): ThroughputPoint[] {
+export function meanThroughputs(totals: Iterable<Total>): ThroughputPoint[] {
   const points = Array.from(summed(totals), ([time, seconds, count]) => ({
     time,
     throughput: count / seconds,

@@ -1,4 +1,5 @@
 import { accessSync, constants, existsSync } from 'node:fs';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import { Connection } from './connection.js';
 import { decodeMinute, packLines } from './encoding.js';
 import { DamageError } from './faults.js';
@@ -13,7 +14,7 @@ export interface EncodedMinute {
 /** Keeps packing and reading brief and small on a host with hundreds of devices. */
 const MAX_BLOCK_BYTES = 256_000;
 
-const hourOf = (time: number): number => Math.floor(time / 3600);
+const hourOf = (time: number): number => Math.floor(time / HOUR_SECONDS);
 
 // With a write-ahead log, `synchronous = NORMAL` survives any crash whole, and waits for the disk only at
 // a checkpoint. That matters here: the disk may be the very resource that is saturated.

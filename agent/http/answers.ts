@@ -2,7 +2,7 @@ import type { Analysis } from '../../shared/analysis.js';
 import type { Interval } from '../../shared/interval.js';
 import type { Outlook } from '../../shared/outlook.js';
 import type { Settings } from '../config/settings.js';
-import type { CountingPeriod } from '../daemon/counting-periods.js';
+import type { CountingPeriod } from '../history/counting-periods.js';
 import type { Snapshot } from '../metrics/snapshot.js';
 
 /** What a worker needs to read history by itself. */

@@ -1,5 +1,6 @@
 import { InputError, quote } from '../../shared/errors.js';
 import { parseTimeRange, type TimeRange } from '../../shared/time-range.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { oneOf, parseSafeShare, secondsBetween, type Given } from '../config/values.js';
 
 /** Each route's query parameters with their descriptions, which the OpenAPI document also gives. */
@@ -50,7 +51,6 @@ export interface HistoryQuery {
   format: 'json' | 'csv';
 }
 
-const DAY_SECONDS = 86_400;
 const MAX_SPAN_SECONDS = 3650 * DAY_SECONDS;
 
 /** Takes the parameters of `known` out of `query`. */
@@ -100,7 +100,7 @@ export function historyQuery(query: URLSearchParams, now: number): HistoryQuery 
   const { step, format, ...range } = take(query, HISTORY_PARAMETERS);
   refuseOthers(query, HISTORY_PARAMETERS);
   return {
-    range: rangeOf(range, now, 3600),
+    range: rangeOf(range, now, HOUR_SECONDS),
     stepSeconds: step && secondsBetween(step, 1, MAX_SPAN_SECONDS),
     format: format ? oneOf(format, ['json', 'csv']) : 'json',
   };

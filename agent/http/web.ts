@@ -38,12 +38,12 @@ interface Serving {
 
 /** The daemon's port, whose address, certificates and users can all change while it runs. */
 export class Web {
-  readonly #workers: Workers = {
+  private readonly workers: Workers = {
     api: new Background(new URL('worker/api-thread.js', import.meta.url)),
     passwords: new Background(new URL('worker/password-thread.js', import.meta.url)),
   };
-  #serving: Serving | undefined;
-  #stamp = '';
+  private serving: Serving | undefined;
+  private stamp = '';
 
   constructor(
     private readonly answers: Answers,
@@ -51,13 +51,13 @@ export class Web {
   ) {}
 
   get url(): string {
-    return this.#serving!.listener.url;
+    return this.serving!.listener.url;
   }
 
   /** Starts, or changes over. When the new address cannot be had, the old one goes on. */
   async serve(settings: Settings, config: WebConfig): Promise<void> {
-    const old = this.#serving;
-    this.#stamp = await stampOf(config.files);
+    const old = this.serving;
+    this.stamp = await stampOf(config.files);
     const terms = (of: Omit<Serving, 'listener'>) => [
       of.settings.listenAddress,
       of.settings.allowedHosts,
@@ -68,28 +68,28 @@ export class Web {
     await old?.listener.close();
     const staysPut = isDeepStrictEqual(old?.settings.listenAddress, settings.listenAddress);
     try {
-      await this.#listen(settings, config, staysPut ? old!.listener.port : settings.listenAddress.port);
+      await this.listenOn(settings, config, staysPut ? old!.listener.port : settings.listenAddress.port);
     } catch (error) {
-      if (old) await this.#listen(old.settings, old.config, old.listener.port);
+      if (old) await this.listenOn(old.settings, old.config, old.listener.port);
       throw error;
     }
   }
 
   announce(): void {
-    const { url, isEverywhere } = this.#serving!.listener;
+    const { url, isEverywhere } = this.serving!.listener;
     this.log.info({ url }, `Listening on ${url}${isEverywhere ? ' and every other interface' : ''}`);
   }
 
   /** Whether the web config or a certificate was rewritten since the last call. */
   async hasChangedOnDisk(): Promise<boolean> {
-    const before = this.#stamp;
-    this.#stamp = await stampOf(this.#serving!.config.files);
-    return this.#stamp !== before;
+    const before = this.stamp;
+    this.stamp = await stampOf(this.serving!.config.files);
+    return this.stamp !== before;
   }
 
   /** A file caught empty or half written must not open the port, so only a signal takes a guard away. */
   async reread(): Promise<void> {
-    const { settings, config: old } = this.#serving!;
+    const { settings, config: old } = this.serving!;
     const config = await loadWebConfig(settings);
     const kept = protectionsOf(config);
     const lost = protectionsOf(old).filter((protection) => !kept.includes(protection));
@@ -102,12 +102,12 @@ export class Web {
   }
 
   async close(): Promise<void> {
-    await this.#serving?.listener.close();
-    this.#workers.api.close();
-    this.#workers.passwords.close();
+    await this.serving?.listener.close();
+    this.workers.api.close();
+    this.workers.passwords.close();
   }
 
-  async #listen(settings: Settings, config: WebConfig, port: number): Promise<void> {
+  private async listenOn(settings: Settings, config: WebConfig, port: number): Promise<void> {
     const { answers, log } = this;
     const { listenAddress, allowedHosts } = settings;
     const address = { host: listenAddress.host, port };
@@ -116,7 +116,7 @@ export class Web {
     const listener = await listen({ address, tls: config.tls, handle, log });
     const isChecked = listener.isLoopback || allowedHosts.length > 0;
     const hostNames = isChecked ? [...allowedHosts, address.host.toLowerCase()] : null;
-    const handler = createHandler({ answers, config, hostNames, workers: this.#workers, log });
-    this.#serving = { settings, config, listener };
+    const handler = createHandler({ answers, config, hostNames, workers: this.workers, log });
+    this.serving = { settings, config, listener };
   }
 }

@@ -1,4 +1,4 @@
-import type { Analysis } from '../../shared/analysis.js';
+import { DEFAULT_WINDOW_SECONDS, type Analysis } from '../../shared/analysis.js';
 import type { Capacities } from '../../shared/capacity.js';
 import type { Interval } from '../../shared/interval.js';
 import { ARCHIVE_BLOCKS, MEMORY_SECONDS, RECENT_BLOCKS } from '../estimation/load-memory.js';
@@ -16,13 +16,11 @@ export interface AnalyzeOptions {
   peak?: boolean;
 }
 
-const DEFAULT_PEAK_SECONDS = 300;
-
 function windowOf(
   intervals: readonly Interval[],
   { windowSeconds, peak }: AnalyzeOptions,
 ): readonly Interval[] {
-  if (peak) return busiestSeconds(intervals, windowSeconds ?? DEFAULT_PEAK_SECONDS);
+  if (peak) return busiestSeconds(intervals, windowSeconds ?? DEFAULT_WINDOW_SECONDS);
   if (windowSeconds === undefined || intervals.length === 0) return intervals;
   return latestSeconds(intervals, windowSeconds, intervals.at(-1)!.time);
 }

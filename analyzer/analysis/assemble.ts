@@ -1,5 +1,5 @@
 import type { Analysis, EstimatorSummary, ResponseCalibration } from '../../shared/analysis.js';
-import { ratio, sumOf } from '../../shared/arithmetic.js';
+import { ratio, sum } from '../../shared/arithmetic.js';
 import type { Capacities } from '../../shared/capacity.js';
 import type { LoadDesign } from '../estimation/load-design.js';
 import { meanResponse, openResponse, serviceSecondsOf, type Calibration } from '../response/stages.js';
@@ -20,7 +20,7 @@ function summaryOf({ hasSlope, lowestThroughput, highestThroughput, weights }: L
     method: hasSlope ? 'regression' : 'demand-law',
     lowestThroughput,
     highestThroughput,
-    observedSeconds: sumOf(weights, (seconds) => seconds),
+    observedSeconds: sum(weights),
   };
 }
 
@@ -61,7 +61,7 @@ export function assembleAnalysis(
     bottleneck,
     saturationThroughput,
     headroomRatio: headroomOf(throughput, saturationThroughput),
-    minimumResponseSeconds: bottleneck && sumOf(serviceSecondsOf(resources), (demand) => demand),
+    minimumResponseSeconds: bottleneck && sum(serviceSecondsOf(resources)),
     responseSeconds,
     calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
     estimator: design ? summaryOf(design) : null,

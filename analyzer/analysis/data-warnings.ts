@@ -100,10 +100,8 @@ function capacityWarnings({ resources }: Analysis, capacities: Capacities): Warn
   };
   const unused = resources.length > 0 ? Object.keys(capacities).filter(isUnused) : [];
   if (unused.length === 0) return [];
-  const message = `The limit declared for ${listOf(unused)} has no effect: there is no such resource, or it is not counted in that unit. The resources are ${listOf(
-    resources.map(({ id }) => id),
-    12,
-  )}.`;
+  const ids = resources.map(({ id }) => id);
+  const message = `The limit declared for ${listOf(unused)} has no effect: there is no such resource, or it is not counted in that unit. The resources are ${listOf(ids, 12)}.`;
   return [warning('capacity-unused', message)];
 }
 

@@ -1,4 +1,4 @@
-import { dot, ratio, sumOf } from '../../shared/arithmetic.js';
+import { dot, ratio, sum, sumOf } from '../../shared/arithmetic.js';
 import { rootMeanSquare, weightedMean } from '../../shared/statistics.js';
 import { covarianceOf, noiseVariance, predict, residualsOf } from './least-squares.js';
 import type { LoadDesign } from './load-design.js';
@@ -73,20 +73,20 @@ export function addLines(first: DemandLine, second: DemandLine): DemandLine {
 }
 
 /** The mix as shares of the line's demands. */
-function sharesOf({ design }: DemandLine, mix: ReadonlyMap<string, number>): number[] {
+function columnShares({ design }: DemandLine, mix: ReadonlyMap<string, number>): number[] {
   const shares = design.separateClasses.map((name) => mix.get(name) ?? 0);
-  return [...shares, Math.max(0, 1 - sumOf(shares, (share) => share))];
+  return [...shares, Math.max(0, 1 - sum(shares))];
 }
 
 export function demandAt(line: DemandLine, mix: ReadonlyMap<string, number>): number {
-  return dot(sharesOf(line, mix), line.demands);
+  return dot(columnShares(line, mix), line.demands);
 }
 
 /** The standard error of the line's value at a throughput and mix. */
 export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, throughput: number): number {
   const point = [
     ...(line.design.hasSlope ? [1] : []),
-    ...sharesOf(line, mix).map((share) => share * throughput),
+    ...columnShares(line, mix).map((share) => share * throughput),
   ];
   const variance = sumOf(point, (part, row) => part * dot(point, line.covariance[row]!));
   return Math.sqrt(Math.max(0, variance));

@@ -1,5 +1,6 @@
-import { clamp, sumOf } from '../../shared/arithmetic.js';
+import { clamp, sum, sumOf } from '../../shared/arithmetic.js';
 import { median } from '../../shared/statistics.js';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import { blocksWith, columnOf, rateOf, type Block, type Measure } from './block.js';
 import { fitDemandLine, type DemandLine } from './demand-line.js';
 import { covarianceOf, noiseVariance, residualsOf, type Regression } from './least-squares.js';
@@ -25,13 +26,13 @@ const LATEST_BLOCKS = 3;
 /** One explanation wins when the other leaves this many times its error. */
 const CLEAR_WIN = 1.3;
 /** Under steady load a backup looks just like a deploy, until it has lasted this long or a third of the record. */
-const DOUBTFUL_STEP_SECONDS = 3600;
+const DOUBTFUL_STEP_SECONDS = HOUR_SECONDS;
 
 /** Where the running sum of the residuals strays furthest. Clipping keeps one spike from deciding it. */
 function likeliestSplit({ residuals, meanValue }: DemandLine): number {
   const limit = Math.max(3 * median(residuals.map(Math.abs)), MIN_CHANGE * meanValue);
   const clipped = residuals.map((residual) => clamp(residual, -limit, limit));
-  const total = sumOf(clipped, (residual) => residual);
+  const total = sum(clipped);
   const count = clipped.length;
   let best = { split: 0, score: -1 };
   let running = 0;

@@ -8,7 +8,7 @@ export interface Regression {
 /** A column with less than this share of its length outside the others' span adds nothing. */
 const COLLINEAR_SHARE = 1e-10;
 
-function dot(left: Float64Array, right: Float64Array, weights: Float64Array): number {
+function weightedDot(left: Float64Array, right: Float64Array, weights: Float64Array): number {
   let total = 0;
   for (let i = 0; i < weights.length; i++) total += weights[i]! * left[i]! * right[i]!;
   return total;
@@ -18,7 +18,9 @@ function gramMatrix({ columns, weights }: Pick<Regression, 'columns' | 'weights'
   const gram: number[][] = [];
   columns.forEach((left, row) => {
     gram.push(
-      columns.map((right, column) => (column < row ? gram[column]![row]! : dot(left, right, weights))),
+      columns.map((right, column) =>
+        column < row ? gram[column]![row]! : weightedDot(left, right, weights),
+      ),
     );
   });
   return gram;
@@ -45,7 +47,7 @@ function solve(gram: number[][], targets: readonly number[], free: readonly numb
 }
 
 function targetsOf({ columns, values, weights }: Regression): number[] {
-  return columns.map((column) => dot(column, values, weights));
+  return columns.map((column) => weightedDot(column, values, weights));
 }
 
 export function leastSquares(regression: Regression): number[] {

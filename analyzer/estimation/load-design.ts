@@ -1,4 +1,4 @@
-import { clamp, sumOf } from '../../shared/arithmetic.js';
+import { clamp, sum, sumOf } from '../../shared/arithmetic.js';
 import { weightedMean } from '../../shared/statistics.js';
 import { columnOf, meanOf, type Block } from './block.js';
 import { unexplained } from './least-squares.js';
@@ -66,7 +66,7 @@ function classColumns(blocks: readonly Block[], separate: readonly string[]): Fl
 /** Pools classes until each column moves in a way of its own. */
 function separableClasses(blocks: readonly Block[], candidates: string[], fixed: Float64Array[]): string[] {
   const weights = columnOf(blocks, (block) => block.seconds);
-  const blockSeconds = sumOf(weights, (seconds) => seconds) / blocks.length;
+  const blockSeconds = sum(weights) / blocks.length;
   const rareThroughput = RARE_SHARE * meanOf(blocks, (block) => block.throughput);
   let separate = candidates;
   while (separate.length > 0) {
@@ -102,7 +102,7 @@ export function designFor(blocks: readonly Block[]): LoadDesign {
   const usual = (block: Block): number => clamp(block.throughput, lowestThroughput, highestThroughput);
   const mean = meanOf(blocks, usual);
   const variance = meanOf(blocks, (block) => (usual(block) - mean) ** 2);
-  const blockSeconds = sumOf(weights, (seconds) => seconds) / blocks.length;
+  const blockSeconds = sum(weights) / blocks.length;
   const hasSlope =
     blocks.length >= MIN_BLOCKS_FOR_SLOPE &&
     signalOf(variance, mean, blockSeconds, MIN_LOAD_SPREAD, MIN_LOAD_SIGNAL) >= 1;

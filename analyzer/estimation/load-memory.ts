@@ -1,10 +1,11 @@
 import { clamp } from '../../shared/arithmetic.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import { mergeIntervals } from '../intervals/merge.js';
 import { toBlock, type Block } from './block.js';
 
 /** How long a load level that has not come back is remembered: two weekly peaks. */
-export const MEMORY_SECONDS = 14 * 86_400;
+export const MEMORY_SECONDS = 14 * DAY_SECONDS;
 /** The latest blocks are all kept, in order, so that a step in demand can be found among them. */
 export const RECENT_BLOCKS = 240;
 export const ARCHIVE_BLOCKS = 360;

@@ -1,10 +1,11 @@
 import type { DemandStep } from '../../shared/analysis.js';
 import type { ResourceUsage } from '../../shared/interval.js';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import { blocksWith, meanOf, rateOf, sampleFor, type Block, type Measure } from './block.js';
 import { findShift } from './demand-step.js';
 
 /** A nightly backup ends before this; other work that lasts longer is the new background. */
-const LASTING_BACKGROUND_SECONDS = 3 * 3600;
+const LASTING_BACKGROUND_SECONDS = 3 * HOUR_SECONDS;
 /** A device this idle is too noisy, and matters too little, to restart the estimate. */
 const MIN_WATCHED_UTILIZATION = 0.1;
 const MAX_SHIFTS = 4;

@@ -1,12 +1,13 @@
 import type { DemandStep } from '../../shared/analysis.js';
 import type { Interval, ResourceUsage } from '../../shared/interval.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import type { Block } from './block.js';
 import { LoadMemory, RECENT_BLOCKS } from './load-memory.js';
 import { relevantBlocks } from './relevant-blocks.js';
 
 /** Often enough that what came before a step is still in memory when the step is found. */
 const REVIEW_EVERY_BLOCKS = RECENT_BLOCKS / 2;
-const STEP_NEWS_SECONDS = 7 * 86_400;
+const STEP_NEWS_SECONDS = 7 * DAY_SECONDS;
 
 /** A load memory that lets go of what came before a step, once the step has clearly come to stay. */
 export class ReviewedMemory {

@@ -1,8 +1,7 @@
 import type { Series } from '../../agent/completions/counters/select.js';
 import { MemoryFiles } from '../../agent/host/memory.js';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import { diskLine, linkLine, statText, taskFiles, V2_MOUNT } from '../../test/agent/collectors/fake-host.js';
-
-const HOUR_SECONDS = 3600;
 
 /** Some things, of which the oldest gives way to one with a new number at every turn. */
 function aliveAt(elapsed: number, count: number, turnSeconds: number): number[] {

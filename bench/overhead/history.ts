@@ -1,7 +1,6 @@
 import { openHistory } from '../../agent/history/history.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import { simulateHost, wave } from '../../test/support/simulated-host.js';
-
-const DAY_SECONDS = 86_400;
 
 /** Fills a data directory with minutes up to now, of a service whose daily peak grows. */
 export async function fillHistory(dataDir: string, days: number): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { parseSafeShare } from '../../agent/config/values.js';
 import { InputError } from '../../shared/errors.js';
-import { parseRatio } from '../../shared/units.js';
 import { parsedAs, withExamples } from '../flags.js';
 import { addInputFlags, type InputFlags } from '../inputs/flags.js';
 import { openInput } from '../inputs/open.js';
@@ -39,7 +39,7 @@ export function define(command: Command): void {
     .option(
       '--safe-share <ratio>',
       'the share of saturation that the outlook also dates (default: 80%)',
-      parsedAs(parseRatio, '--safe-share'),
+      parsedAs(parseSafeShare, '--safe-share'),
     )
     .option('--html <file>', 'also write the page as one self-contained file')
     .option('--json', 'print JSON')

@@ -3,7 +3,7 @@ import { LOAD_TEST_SECONDS, startDemo } from '../../agent/demo/demo.js';
 import type { Estimate } from '../../shared/analysis.js';
 import { InputError } from '../../shared/errors.js';
 import { formatPercent, formatRate, formatSeconds } from '../../shared/format.js';
-import { parseSeconds } from '../../shared/units.js';
+import { HOUR_SECONDS, parseSeconds } from '../../shared/units.js';
 import { parsedAs, withExamples } from '../flags.js';
 import { renderAnalysis } from '../terminal/analysis.js';
 import { whileTimePasses } from '../terminal/progress.js';
@@ -24,7 +24,7 @@ interface Verification {
 }
 
 const MIN_SECONDS = 5;
-const MAX_SECONDS = 3600;
+const MAX_SECONDS = HOUR_SECONDS;
 
 function verify(forecast: Estimate | null, measuredThroughput: number): Verification {
   return {

@@ -5,6 +5,7 @@ import { secondsBetween } from '../../agent/config/values.js';
 import { intervalFor, measure, type Measurement } from '../../agent/daemon/measurement.js';
 import { analyze } from '../../analyzer/analysis/analyze.js';
 import { formatSeconds } from '../../shared/format.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import { withExamples } from '../flags.js';
 import { addSettingFlags } from '../setting-flags.js';
 import { renderAnalysis } from '../terminal/analysis.js';
@@ -12,7 +13,7 @@ import { whileTimePasses } from '../terminal/progress.js';
 import { printBlocks, printJson, wrap } from '../terminal/text.js';
 
 /** Every interval stays in memory; for longer, there is `serve` and its history. */
-const MAX_SECONDS = 7 * 86_400;
+const MAX_SECONDS = 7 * DAY_SECONDS;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'];
 
 async function measureWithProgress(

@@ -25,7 +25,7 @@ export function addInputFlags(command: Command): Command {
     .option('--on <day>', 'one day or week: "yesterday", "last monday", "last week"')
     .option(
       '--window <time>',
-      'use only this much of the end; with --peak, the length of the peak',
+      "the span at the end, or with --peak the busiest, that is today's load; without --peak a file is cut to it",
       parsedAs(parseSeconds, '--window'),
     )
     .option('--peak', "take the busiest 5 minutes as today's load, not the mean")

@@ -9,6 +9,7 @@ import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
 import type { Interval } from '../../shared/interval.js';
 import { isInRange, type TimeRange } from '../../shared/time-range.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import type { Warning } from '../../shared/warning.js';
 import type { InputFlags } from './flags.js';
 import type { Subject } from './subject.js';
@@ -20,18 +21,21 @@ export interface Series {
   warnings: Warning[];
   /** The latest span that stands for today when no flag says otherwise; all of it if left out. */
   presentSeconds?: number;
+  /** `--window` cuts a file short. Of a history it only chooses today's load, as it does for the agent. */
+  isNarrowedByWindow?: boolean;
 }
 
-const MIN_OUTLOOK_SECONDS = 2 * 86_400;
+const MIN_OUTLOOK_SECONDS = 2 * DAY_SECONDS;
 const MAX_HISTORY_POINTS = 1500;
 
-function narrowed(all: Interval[], range: TimeRange, { window, peak }: InputFlags): Interval[] {
+function narrowed(series: Series, range: TimeRange, { window, peak }: InputFlags): Interval[] {
+  const all = series.intervals;
   const intervals = all.filter(({ time }) => isInRange(time, range));
   if (intervals.length === 0 && all.length > 0) {
     const covered = `${formatTime(all[0]!.time - all[0]!.seconds)} to ${formatTime(all.at(-1)!.time)}`;
     throw new InputError(`--from, --to: nothing lies in that range; the data covers ${covered}`);
   }
-  if (window === undefined || peak || intervals.length === 0) return intervals;
+  if (window === undefined || peak || !series.isNarrowedByWindow || intervals.length === 0) return intervals;
   return latestSeconds(intervals, window, intervals.at(-1)!.time);
 }
 
@@ -41,7 +45,7 @@ export function intervalsSubject(
   flags: InputFlags,
   capacities: Capacities,
 ): Subject {
-  const intervals = narrowed(series.intervals, range, flags);
+  const intervals = narrowed(series, range, flags);
   const windowSeconds = flags.window ?? series.presentSeconds;
   const found = analyze(intervals, { capacities, peak: flags.peak, windowSeconds });
   const analysis = { ...found, warnings: [...series.warnings, ...found.warnings] };

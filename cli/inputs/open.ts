@@ -1,30 +1,32 @@
 import { basename } from 'node:path';
+import { periodsCountedAsAt, withComparableCounts } from '../../agent/history/counting-periods.js';
 import { importFiles } from '../../agent/importers/import-files.js';
 import { fitScalability, type ScalabilityFit } from '../../analyzer/scalability/index.js';
+import { DEFAULT_WINDOW_SECONDS } from '../../shared/analysis.js';
 import { parseCapacities } from '../../shared/capacity.js';
 import { InputError } from '../../shared/errors.js';
 import { parseTimeRange, type TimeRange } from '../../shared/time-range.js';
+import type { Warning } from '../../shared/warning.js';
 import { importOptionsFromFlags } from '../import-flags.js';
 import type { InputFlags } from './flags.js';
 import { agentSubject } from './from-agent.js';
 import { intervalsSubject, type Series } from './from-intervals.js';
 import type { Subject } from './subject.js';
 
-/** As the daemon's own window. */
-const PRESENT_SECONDS = 300;
-
 async function readStored(dataDir: string | undefined, range: TimeRange): Promise<Series> {
   const { defaultDataDir } = await import('../../agent/history/data-dir.js');
-  const { readHistory } = await import('../../agent/history/read-history.js');
+  const { streamHistory } = await import('../../agent/history/read-history.js');
   const name = dataDir ?? defaultDataDir();
-  const intervals = await readHistory(name, range);
+  const warnings = new Set<Warning>();
+  const periods = periodsCountedAsAt(name, range.to ?? Infinity);
+  const intervals = [...withComparableCounts(streamHistory(name, range), periods, warnings)];
   if (intervals.length === 0) throw new InputError(`${name} holds no history for that time`);
   // The mean of months is nobody's load today.
   return {
     name,
     intervals,
-    warnings: [],
-    presentSeconds: range.from === undefined ? PRESENT_SECONDS : undefined,
+    warnings: [...warnings],
+    presentSeconds: range.from === undefined ? DEFAULT_WINDOW_SECONDS : undefined,
   };
 }
 
@@ -54,5 +56,7 @@ export async function openInput(
     return { loadTest: { ...fit, warnings: [...imported.warnings, ...fit.warnings] } };
   }
   const name = files.map((file) => basename(file)).join(', ');
-  return { subject: intervalsSubject({ name, ...imported }, range, flags, capacities) };
+  return {
+    subject: intervalsSubject({ name, ...imported, isNarrowedByWindow: true }, range, flags, capacities),
+  };
 }

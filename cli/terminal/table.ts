@@ -1,3 +1,4 @@
+import { clamp } from '../../shared/arithmetic.js';
 import { printable, style } from './text.js';
 
 const BAR_CELLS = 20;
@@ -20,6 +21,6 @@ export function renderTable(
 
 export function renderBar(ratio: number | null): string {
   if (ratio === null) return '';
-  const filled = Math.round(Math.min(1, Math.max(0, ratio)) * BAR_CELLS);
+  const filled = Math.round(clamp(ratio, 0, 1) * BAR_CELLS);
   return '█'.repeat(filled) + '░'.repeat(BAR_CELLS - filled);
 }

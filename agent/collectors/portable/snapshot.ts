@@ -1,3 +1,4 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import { messageOf } from '../../../shared/errors.js';
 import type { HostFiles } from '../../host/files.js';
 import { MemoryFiles } from '../../host/memory.js';
@@ -41,10 +42,7 @@ export async function openSnapshots(): Promise<() => Promise<HostFiles>> {
       const times = cpus().map((cpu) => cpu.times);
       // On Windows the system time includes the interrupts'.
       const irqWeight = process.platform === 'win32' ? 0 : 1;
-      const milliseconds = times.reduce(
-        (sum, { user, nice, sys, irq }) => sum + user + nice + sys + irq * irqWeight,
-        0,
-      );
+      const milliseconds = sumOf(times, ({ user, nice, sys, irq }) => user + nice + sys + irq * irqWeight);
       return { cpus: times.length, busySeconds: milliseconds / 1000 };
     },
   };

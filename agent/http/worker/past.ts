@@ -7,7 +7,8 @@ import { formatNumber, formatTime } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
 import type { Outlook } from '../../../shared/outlook.js';
 import { isInRange, type TimeRange } from '../../../shared/time-range.js';
-import { isWithin } from '../../daemon/counting-periods.js';
+import type { Warning } from '../../../shared/warning.js';
+import { isWithin, periodsCountedAsAt, withComparableCounts } from '../../history/counting-periods.js';
 import { historyCsv, historyPoints } from '../../history/points.js';
 import { streamHistory } from '../../history/read-history.js';
 import { readThroughputs } from '../../history/reader.js';
@@ -52,12 +53,15 @@ function coarsened(minutes: Iterable<Interval>): Interval[] {
 }
 
 export function pastAnalysis(past: Past, { range, windowSeconds, peak }: PastQuery): Analysis {
-  const intervals = coarsened(minutesOf(past, range));
+  const warnings = new Set<Warning>();
+  const periods = periodsCountedAsAt(past.dataDir, range.to);
+  const intervals = coarsened(withComparableCounts(minutesOf(past, range), periods, warnings));
   if (intervals.length === 0) {
     const span = `${formatTime(range.from)} to ${formatTime(range.to)}`;
     throw new InputError(`History holds nothing from ${span}`, 'no-history');
   }
-  return analyze(intervals, { capacities: past.capacities, windowSeconds, peak });
+  const found = analyze(intervals, { capacities: past.capacities, windowSeconds, peak });
+  return { ...found, warnings: [...warnings, ...found.warnings] };
 }
 
 export function historyText(past: Past, { range, stepSeconds, format }: HistoryQuery): string {

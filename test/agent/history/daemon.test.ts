@@ -2,13 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
-import { readHistory } from '../../../agent/history/history.js';
+import { settingsWith } from '../../../agent/config/settings.js';
+import { comparablePeriods } from '../../../agent/history/counting-periods.js';
 import { kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
 import { startCountingApp } from '../../support/counting-app.js';
 import { startServe, type Served } from '../../support/daemon.js';
 import { describeWith, waitFor } from '../../support/programs.js';
 import { GROWING_SERVICE, recordGrowingService } from '../../support/recorded-history.js';
-import { fill, newDir, samples, START, times, withStore } from './support.js';
+import { fill, newDir, readHistory, sample, samples, START, times, withStore } from './support.js';
 
 const scratch = scratchFolder();
 const app = await startCountingApp();
@@ -158,6 +159,41 @@ describe('a store that is not ours to write', () => {
     const aside = readdirSync(dir).find((name) => name.includes('damaged'))!;
     expect(readFileSync(join(dir, aside), 'utf8')).toBe('junk'.repeat(3000));
     await waitFor(async () => (await readHistory(dir)).length > 0);
+  });
+});
+
+describe('a history that counted connections before it counted requests', () => {
+  const changedAt = START + 3600;
+  const asked = `from=${START}&to=${START + 7200}`;
+  const expectRequestsAlone = (analysis: any) => {
+    expect(analysis.throughput).toBe(100);
+    expect(analysis.saturationThroughput.estimate).toBeCloseTo(400);
+    expect(analysis.warnings[0].code).toBe('counting-changed');
+  };
+
+  it('is analyzed by what was counted at the end of the range, from the files and by the agent', async () => {
+    const dataDir = newDir(scratch);
+    const requests = samples(changedAt, 60).map(({ time }) => sample(time, 60, 100));
+    await fill(dataDir, [...samples(START, 60), ...requests]);
+    comparablePeriods(settingsWith({ dataDir }), START);
+    comparablePeriods(
+      settingsWith({ dataDir, completions: app.url, completionsMetric: 'requests_total' }),
+      changedAt,
+    );
+
+    const analyze = (...flags: string[]) =>
+      kneepointJson('analyze', '--data-dir', dataDir, '--from', `${START}`, ...flags);
+    expectRequestsAlone(await analyze());
+    const before = await analyze('--to', `${changedAt}`);
+    expect(before.saturationThroughput.estimate).toBeCloseTo(40);
+    expect(before.warnings.map(({ code }) => code)).not.toContain('counting-changed');
+    // The window is today's load; the fit still has the whole hour.
+    expect(await analyze('--window', '10m')).toMatchObject({
+      windowSeconds: 600,
+      estimator: { observedSeconds: 3600 },
+    });
+
+    expectRequestsAlone(await (await serve(dataDir)).json(`/api/v1/analysis?${asked}`));
   });
 });
 

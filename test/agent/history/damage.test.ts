@@ -2,12 +2,12 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { openHistory, readHistory } from '../../../agent/history/history.js';
+import { openHistory } from '../../../agent/history/history.js';
 import { InputError } from '../../../shared/errors.js';
 import type { Interval } from '../../../shared/interval.js';
 import { scratchFolder } from '../../support/command.js';
 import { busyHost } from '../../support/minutes.js';
-import { codes, HOUR, newDir, open, sample, START, times, withStore } from './support.js';
+import { codes, HOUR, newDir, open, readHistory, sample, START, times, withStore } from './support.js';
 
 const scratch = scratchFolder();
 const intact = newDir(scratch);

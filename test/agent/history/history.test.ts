@@ -4,11 +4,10 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { readHistory } from '../../../agent/history/history.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
 import { scratchFolder } from '../../support/command.js';
 import { busyHost } from '../../support/minutes.js';
-import { codes, fill, HOUR, newDir, open, sample, samples, START, times } from './support.js';
+import { codes, fill, HOUR, newDir, open, readHistory, sample, samples, START, times } from './support.js';
 
 const scratch = scratchFolder();
 const completionsIn = (intervals: Iterable<Interval>) =>
@@ -142,9 +141,9 @@ describe('reading', () => {
     const dir = newDir(scratch);
     const history = await open(dir);
     for (const minute of samples(START, 70)) history.add(minute);
-    const module = new URL('../../../dist/agent/history/history.js', import.meta.url).href;
+    const module = new URL('../../../dist/agent/history/read-history.js', import.meta.url).href;
     const script = `const { parentPort, workerData: [module, dir] } = require('node:worker_threads');
-      import(module).then(({ readHistory }) => readHistory(dir)).then((read) => parentPort.postMessage(read));`;
+      import(module).then(({ streamHistory }) => parentPort.postMessage([...streamHistory(dir)]));`;
     const worker = new Worker(script, { eval: true, workerData: [module, dir] });
     const [[read]] = await Promise.all([once(worker, 'message'), once(worker, 'exit')]);
     expect(read).toEqual(samples(START, 70));

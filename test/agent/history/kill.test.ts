@@ -1,8 +1,7 @@
 import { expect, it } from 'vitest';
-import { readHistory } from '../../../agent/history/history.js';
 import { scratchFolder } from '../../support/command.js';
 import { startProgram, waitFor } from '../../support/programs.js';
-import { codes, newDir, open, times } from './support.js';
+import { codes, newDir, open, readHistory, times } from './support.js';
 
 const scratch = scratchFolder();
 const FIRST_TIME = 1_700_000_000;

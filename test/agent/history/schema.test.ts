@@ -1,10 +1,9 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { readHistory } from '../../../agent/history/history.js';
 import { migrate } from '../../../agent/history/schema.js';
 import { scratchFolder } from '../../support/command.js';
-import { codes, fill, newDir, open, sample, samples, START, withStore } from './support.js';
+import { codes, fill, newDir, open, readHistory, sample, samples, START, withStore } from './support.js';
 
 const scratch = scratchFolder();
 const fixture = (name: string) => new URL(`fixtures/${name}`, import.meta.url);

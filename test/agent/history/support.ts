@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { Connection } from '../../../agent/history/connection.js';
 import { openHistory } from '../../../agent/history/history.js';
+import { streamHistory } from '../../../agent/history/read-history.js';
 import type { Interval } from '../../../shared/interval.js';
+import type { TimeRange } from '../../../shared/time-range.js';
 
 export const HOUR = 3600;
 /** A full hour, two days back. */
@@ -23,6 +25,8 @@ export async function fill(dataDir: string, intervals: Iterable<Interval>) {
   for (const interval of intervals) history.add(interval);
   history.close();
 }
+
+export const readHistory = async (dataDir: string, range?: TimeRange) => [...streamHistory(dataDir, range)];
 
 export function sample(time: number, seconds = 60, throughput = 10): Interval {
   return {

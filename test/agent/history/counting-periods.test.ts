@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { settingsWith } from '../../../agent/config/settings.js';
-import { comparablePeriods } from '../../../agent/daemon/counting-periods.js';
+import { comparablePeriods } from '../../../agent/history/counting-periods.js';
 import { scratchFolder } from '../../support/command.js';
 
 describe('the periods that a forecast may learn from', () => {

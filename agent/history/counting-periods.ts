@@ -1,7 +1,9 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Interval } from '../../shared/interval.js';
 import type { TimeRange } from '../../shared/time-range.js';
 import { isInRange } from '../../shared/time-range.js';
+import { warning, type Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 
 export type CountingPeriod = TimeRange;
@@ -30,6 +32,12 @@ function readChanges(path: string): Change[] {
   }
 }
 
+function periodsOf(changes: readonly Change[], counting: string): CountingPeriod[] {
+  return changes.flatMap((change, index) =>
+    change.counting === counting ? [{ from: change.since, to: changes[index + 1]?.since }] : [],
+  );
+}
+
 /**
  * Notes in the data directory what is counted from now on, and returns when the same was counted. A demand
  * for each connection says nothing of the demand for each request, so a forecast must not learn from both.
@@ -47,11 +55,34 @@ export function comparablePeriods(settings: Settings, now: number): CountingPeri
       // Then history cannot be written either, and warns of it.
     }
   }
-  return changes.flatMap((change, index) =>
-    change.counting === counting ? [{ from: change.since, to: changes[index + 1]?.since }] : [],
-  );
+  return periodsOf(changes, counting);
+}
+
+/** When the same was counted as at `time`. It only reads, so it works beside a running agent. */
+export function periodsCountedAsAt(dataDir: string, time: number): CountingPeriod[] {
+  const changes = readChanges(join(dataDir, FILE));
+  const current = changes.findLast(({ since }) => since < time);
+  return current ? periodsOf(changes, current.counting) : [{}];
 }
 
 export function isWithin(time: number, periods: readonly CountingPeriod[]): boolean {
   return periods.some((period) => isInRange(time, period));
+}
+
+const COUNTING_CHANGED = warning(
+  'counting-changed',
+  'The completion source counted something else for part of this range, such as connections in place of requests, so that part is left out. To analyze it, end the range before the change.',
+);
+
+/** The minutes, without the counts made outside the periods. If there are any, `warnings` hears of it. */
+export function* withComparableCounts(
+  minutes: Iterable<Interval>,
+  periods: readonly CountingPeriod[],
+  warnings: Set<Warning>,
+): Generator<Interval> {
+  for (const minute of minutes) {
+    const isOther = minute.completions && !isWithin(minute.time, periods);
+    if (isOther) warnings.add(COUNTING_CHANGED);
+    yield isOther ? { ...minute, completions: null, responses: undefined } : minute;
+  }
 }
