@@ -45,7 +45,7 @@ export interface FleetGroup {
   saturationThroughput: Estimate | null;
   /** The same when every host gets an equal share. */
   evenSaturationThroughput: Estimate | null;
-  /** The same when every host gets a share in proportion to its capacity. */
+  /** The same when every host gets a share in proportion to its capacity; null unless all are known. */
   weightedSaturationThroughput: Estimate | null;
   headroomRatio: number | null;
   lossOfLargest: HostLoss | null;

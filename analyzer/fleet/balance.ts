@@ -1,10 +1,12 @@
-import { sumOf } from '../../shared/arithmetic.js';
+import { sum, sumOf } from '../../shared/arithmetic.js';
 import type { HostStatus } from '../../shared/fleet.js';
+import { mean } from '../../shared/statistics.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import type { GroupInput, HostInput, Setting, Throughputs } from './input.js';
 import { addThroughputs, meanOf } from './load.js';
 
 /** Today's balance is that of the last day. */
-const BALANCE_SECONDS = 86_400;
+const BALANCE_SECONDS = DAY_SECONDS;
 /** A host that is silent for this long, and for a whole step, has gone. */
 const GONE_SECONDS = 120;
 /** Below this part of the mean host's load, a host answers little but health checks. */
@@ -84,10 +86,14 @@ function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: 
 /** With no counter to tell, hosts are taken to get requests in proportion to the CPU time they spend on them. */
 function weightsByWork(hosts: readonly HostInput[]): number[] {
   const demands = hosts.map(
-    ({ analysis }) => analysis.resources.find(({ id }) => id === 'cpu')?.demandSeconds ?? 0,
+    ({ analysis }) => analysis.resources.find(({ id }) => id === 'cpu')?.demandSeconds ?? null,
   );
-  const floor = (IDLE_SHARE * sumOf(demands, Number)) / hosts.length;
-  return demands.map((demand) => (floor === 0 ? 1 : demand > floor ? demand : 0));
+  const usualDemand = mean(demands.filter((demand) => demand !== null));
+  if (!(usualDemand > 0)) return hosts.map(() => 1);
+  // An unknown demand is no sign of an idle host.
+  return demands
+    .map((demand) => demand ?? usualDemand)
+    .map((demand) => (demand > IDLE_SHARE * usualDemand ? demand : 0));
 }
 
 /** Who serves at the end of the range, and what share of the requests each gets. In the order of the hosts. */
@@ -97,7 +103,7 @@ export function balanceOf(group: GroupInput, setting: Setting): Standing[] {
   const weights =
     group.countsRequests === false ? weightsByWork(present) : weightsByRequests(present, setting);
   const weightOf = new Map(present.map((host, index) => [host, weights[index]!]));
-  const total = sumOf(weights, Number);
+  const total = sum(weights);
   return group.hosts.map((host) => {
     const weight = weightOf.get(host);
     if (weight) return { status: 'serving', share: weight / total };

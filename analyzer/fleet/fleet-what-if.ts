@@ -1,9 +1,19 @@
 import { InputError, quote } from '../../shared/errors.js';
-import type { Fleet, FleetAnswer, FleetGroup, GroupAnswer, TieredSystem } from '../../shared/fleet.js';
-import { formatRate } from '../../shared/format.js';
+import type {
+  Fleet,
+  FleetAnswer,
+  FleetGroup,
+  FleetHost,
+  GroupAnswer,
+  TieredSystem,
+} from '../../shared/fleet.js';
+import { formatRate, formatSeconds } from '../../shared/format.js';
+import { validate } from '../../shared/schemas/validate.js';
+import { whatIfQuestionSchema } from '../../shared/schemas/what-if.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { LatencyTarget, WhatIfQuestion } from '../../shared/what-if.js';
 import { listOf } from '../analysis/headline.js';
+import { LIMIT_WARNING_CODES } from '../analysis/limit-warnings.js';
 import { GroupModel } from './group-model.js';
 import { replicasFor } from './members.js';
 import { checkQuestion } from './question.js';
@@ -44,26 +54,33 @@ function subjectsOf(fleet: Fleet, question: WhatIfQuestion, { applyTo }: FleetQu
   });
 }
 
+/** What the typical host's answer adds to the warnings that the host has today. */
+function replicaWarnings(group: string, host: FleetHost, warnings: readonly Warning[]): Warning[] {
+  return warnings.flatMap(({ code, message }) => {
+    if (PASSED_ON.includes(code)) return { code, message: `${group}: ${message}` };
+    const isNewLimit = LIMIT_WARNING_CODES.includes(code) && !host.warnings.some((own) => own.code === code);
+    return isNewLimit ? { code, message: `${group}: (as on ${host.name}) ${message}` } : [];
+  });
+}
+
 function answerGroup(
   { group, today, asked }: Subject,
   { arrivalRate, wantedRate, target }: Load & { target?: LatencyTarget },
   safeShare: number,
 ): { answer: GroupAnswer; warnings: Warning[] } {
-  const each = asked.replica?.capacity.estimate;
+  const replicaThroughput = asked.replica?.capacity.estimate;
   const alone = wantedRate === null ? undefined : asked.askReplica(wantedRate, target);
   const answer: GroupAnswer = {
     name: group.name,
     ...asked.forecast(arrivalRate),
     before: today.forecast(group.throughput),
-    minimumReplicas: replicasFor(wantedRate, each),
-    replicasNeeded: replicasFor(wantedRate, each && each * safeShare),
+    minimumReplicas: replicasFor(wantedRate, replicaThroughput),
+    replicasNeeded: replicasFor(wantedRate, replicaThroughput && replicaThroughput * safeShare),
     ...(target && {
       target: { ...judge(asked, arrivalRate, target), replicasNeeded: alone?.target?.replicasNeeded ?? null },
     }),
   };
-  const warnings = (alone?.warnings ?? [])
-    .filter(({ code }) => PASSED_ON.includes(code))
-    .map(({ code, message }) => ({ code, message: `${group.name}: ${message}` }));
+  const warnings = alone ? replicaWarnings(group.name, asked.replica!.host, alone.warnings) : [];
   if (answer.stable && arrivalRate! >= asked.saturation!.low) {
     const message = `${formatRate(arrivalRate)} is within the interval of the saturation point of ${group.name}, so it may already be too much. Plan for less than ${formatRate(asked.saturation!.low)}, or add hosts.`;
     warnings.push(warning('near-saturation', message));
@@ -71,13 +88,19 @@ function answerGroup(
   return { answer, warnings };
 }
 
+function delayWarnings(delaySeconds: number, target?: LatencyTarget): Warning[] {
+  if (!target || target.responseSeconds > delaySeconds) return [];
+  const message = `A request spends ${formatSeconds(delaySeconds)} outside the tiers' resources, so no number of replicas meets the target. Look at remote services, locks and the network.`;
+  return [warning('target-unreachable', message)];
+}
+
 function answerSystem(system: TieredSystem, subjects: readonly Subject[], question: WhatIfQuestion) {
-  const visitsOf = ({ name, countsRequests }: FleetGroup): number =>
-    countsRequests ? (system.tiers.find((tier) => tier.name === name)?.visitRatio ?? 0) : 1;
+  const visitsOf = ({ name, countsRequests }: FleetGroup): number | null =>
+    countsRequests ? (system.tiers.find((tier) => tier.name === name)?.visitRatio ?? null) : 1;
   const tiers = (when: 'today' | 'asked') =>
     subjects.map((subject) => ({
       name: subject.group.name,
-      visits: visitsOf(subject.group),
+      visits: visitsOf(subject.group) ?? 0,
       model: subject[when],
     }));
   const delaySeconds = new SystemModel(tiers('today')).unexplainedSeconds(system);
@@ -90,20 +113,26 @@ function answerSystem(system: TieredSystem, subjects: readonly Subject[], questi
       before: new SystemModel(tiers('today'), delaySeconds).forecast(system.throughput),
       ...(target && { target: judge(asked, arrivalRate, target) }),
     },
-    loadOn: ({ group, asked: tier }: Subject) => ({
-      arrivalRate: arrivalRate && arrivalRate * visitsOf(group),
-      wantedRate: wantedRate && wantedRate * visitsOf(group),
-      target: target && tier.saturation ? asked.targetOf(tier, target) : undefined,
-    }),
+    warnings: delayWarnings(delaySeconds, target),
+    loadOn({ group, asked: tier }: Subject) {
+      const visits = visitsOf(group);
+      if (visits === null) return { arrivalRate: null, wantedRate: null };
+      return {
+        arrivalRate: arrivalRate && arrivalRate * visits,
+        wantedRate: wantedRate && wantedRate * visits,
+        target: target && tier.saturation && visits > 0 ? asked.targetOf(tier, target) : undefined,
+      };
+    },
   };
 }
 
 /** The load and the target are each group's or, with tiers, the front door's. */
 export function fleetWhatIf(
   fleet: Fleet,
-  question: WhatIfQuestion,
+  asked: WhatIfQuestion,
   options: FleetQuestionOptions = {},
 ): FleetAnswer {
+  const question = validate(whatIfQuestionSchema, asked, 'the question');
   const subjects = subjectsOf(fleet, question, options);
   const system = fleet.system && answerSystem(fleet.system, subjects, question);
   const results = subjects.map((subject) => {
@@ -116,6 +145,6 @@ export function fleetWhatIf(
   return {
     groups: results.map(({ answer }) => answer),
     system: system?.answer ?? null,
-    warnings: results.flatMap(({ warnings }) => warnings),
+    warnings: [...(system?.warnings ?? []), ...results.flatMap(({ warnings }) => warnings)],
   };
 }

@@ -2,6 +2,7 @@ import type { Estimate } from '../../shared/analysis.js';
 import { sumOf } from '../../shared/arithmetic.js';
 import { scaleEstimate } from '../../shared/estimate.js';
 import type { FleetGroup, FleetHost, GroupForecast } from '../../shared/fleet.js';
+import { weightedMean } from '../../shared/statistics.js';
 import type { LatencyTarget, WhatIfAnswer, WhatIfQuestion } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
 import { responsePercentile } from '../response/distribution.js';
@@ -59,8 +60,10 @@ export class GroupModel implements ResponseModel {
       );
     });
     if (percentile !== undefined) return times.reduce((a, b) => Math.max(a, b), 0);
-    const shares = this.#parts.map(({ share }) => share);
-    return sumOf(times.keys(), (index) => times[index]! * shares[index]!) / sumOf(shares, Number);
+    return weightedMean(
+      times,
+      this.#parts.map(({ share }) => share),
+    );
   }
 
   forecast(arrivalRate: number | null): GroupForecast {
@@ -90,11 +93,13 @@ export class GroupModel implements ResponseModel {
     };
   }
 
-  /** What one copy of the typical host would answer to all of the load. */
+  /** What one copy of the typical host would answer to all of the load. A target of no time is left unasked. */
   askReplica(arrivalRate: number, target?: LatencyTarget): WhatIfAnswer | undefined {
     if (!this.replica) return undefined;
     const { host, scale, question } = this.replica;
-    const own = target && { ...target, responseSeconds: target.responseSeconds / scale };
+    const own = target?.responseSeconds
+      ? { ...target, responseSeconds: target.responseSeconds / scale }
+      : undefined;
     return whatIf(host, { ...question, arrivalRate: arrivalRate * scale, target: own });
   }
 }

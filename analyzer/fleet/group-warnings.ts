@@ -45,7 +45,7 @@ function lossWarnings(group: FleetGroup, { members }: Evidence): (Warning | fals
   const { low } = lossOfLargest.saturationThroughput!;
   // Losing the busiest host adds the most to the others, unless it is itself the one nearest its limit.
   const [busiest, next] = members.map(({ host }) => host).sort((a, b) => b.share - a.share);
-  const losses = [busiest!, next!].map((host) => lossOf(host, members, throughput));
+  const losses = [busiest!, next!].map((host) => lossOf(host, members, group));
   const worst = lowestBy(losses, ({ headroomRatio }) => headroomRatio);
   return [
     isNarrowEscape(group) &&

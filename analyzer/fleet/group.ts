@@ -30,7 +30,7 @@ function capacitiesOf(members: readonly Member[], servingHosts: number) {
     bottleneck: first?.bottleneck ? { host: first.name, ...first.bottleneck } : null,
     saturationThroughput: least(members.map(groupLimit)),
     evenSaturationThroughput: weakest && scaleEstimate(weakest, servingHosts),
-    weightedSaturationThroughput: added(capacities),
+    weightedSaturationThroughput: members.length === servingHosts ? added(capacities) : null,
   };
 }
 
@@ -58,7 +58,7 @@ export function analyzeGroup(input: GroupInput, setting: Setting, frontDoor?: Fl
     imbalanceRatio: busiest ? busiest.share * serving.length : null,
     ...capacities,
     headroomRatio: headroomOf(throughput, capacities.saturationThroughput),
-    lossOfLargest: largest ? lossOf(largest, members, throughput) : null,
+    lossOfLargest: largest ? lossOf(largest, members, { throughput, servingHosts: serving.length }) : null,
     typicalHost: typical?.host.name ?? null,
     replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * setting.safeShare),
     outlook: outlookOf(totals, capacities.saturationThroughput, setting),

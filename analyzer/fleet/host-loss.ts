@@ -14,12 +14,19 @@ export function largestOf(members: readonly Member[]): Member | undefined {
   return lowestBy(large, ({ host }) => -host.share);
 }
 
-export function lossOf(lost: FleetHost, members: readonly Member[], throughput: number | null): HostLoss {
+export function lossOf(
+  lost: FleetHost,
+  members: readonly Member[],
+  { throughput, servingHosts }: Pick<FleetGroup, 'throughput' | 'servingHosts'>,
+): HostLoss {
   const remainingShare = 1 - lost.share;
   const limit = least(members.filter(({ host }) => host !== lost).map(groupLimit));
   const saturationThroughput = limit && scaleEstimate(limit, remainingShare);
   const headroomRatio = headroomOf(throughput, saturationThroughput);
-  const survives = remainingShare === 0 ? false : headroomRatio === null ? null : headroomRatio > 0;
+  const fails = servingHosts === 1 || headroomRatio === 0;
+  // A host whose limit is unknown may be the one that gives way.
+  const isKnown = headroomRatio !== null && members.length === servingHosts;
+  const survives = fails ? false : isKnown ? true : null;
   return { host: lost.name, survives, saturationThroughput, headroomRatio };
 }
 

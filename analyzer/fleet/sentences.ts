@@ -16,6 +16,7 @@ function limitPhrase(bottleneck: HostBottleneck, { estimate, low, high }: Estima
 }
 
 function roomSentence({ throughput, headroomRatio }: FleetGroup | TieredSystem, today: TodaysLoad): string {
+  if (throughput === null) return `Its ${LOAD_NAMES[today]} is unknown.`;
   const load = `its ${LOAD_NAMES[today]} of ${formatRate(throughput)}`;
   return headroomRatio
     ? `At ${load}, ${formatPercent(headroomRatio)} of that is left.`

@@ -52,11 +52,11 @@ export class SystemModel implements ResponseModel {
     return Math.max(0, (measuredResponseSeconds ?? 0) - this.secondsAt(meanThroughput ?? 0));
   }
 
-  /** A tier's part of the system's target: every tier may slow down by the same factor. */
+  /** A tier's part of the system's target: every tier may slow down by the same factor. 0 when no time is left. */
   targetOf(tier: GroupModel, { responseSeconds, percentile }: LatencyTarget): LatencyTarget {
     const slowdown =
       (responseSeconds - this.delaySeconds) / (this.secondsAt(0, percentile) - this.delaySeconds);
-    return { responseSeconds: slowdown * tier.secondsAt(0, percentile), percentile };
+    return { responseSeconds: slowdown > 0 ? slowdown * tier.secondsAt(0, percentile) : 0, percentile };
   }
 
   forecast(arrivalRate: number | null): SystemForecast {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fleetHeadline } from '../../../analyzer/fleet/index.js';
 import { expectClose } from '../../support/close.js';
-import { codesOf, groupOf, host, ramp, tiered } from './hosts.js';
+import { codesOf, groupOf, host, ramp, systemOf, tiered, unmeasuredHost } from './hosts.js';
 
 const during = (first: number, end: number, throughputs: number[], otherwise = NaN) =>
   throughputs.map((throughput, step) => (step >= first && step < end ? throughput : otherwise));
@@ -87,8 +87,23 @@ describe('a group', () => {
   });
 
   it('says so when a serving host has no known limit', () => {
-    const fleet = groupOf([host('a', 100, ramp(20)), { ...host('b', 100, []), throughputs: ramp(20) }]);
+    const fleet = groupOf([
+      host('a', 100, ramp(20)),
+      host('b', 100, ramp(20)),
+      unmeasuredHost('c', ramp(20)),
+    ]);
     expect(codesOf(fleet)).toContain('hosts-without-forecast');
+    expect(fleet.groups[0].weightedSaturationThroughput).toBeNull();
+    expect(fleet.groups[0].lossOfLargest).toMatchObject({ survives: null });
+  });
+
+  it('fails a loss that overloads a known host, whatever the unknown ones bear', () => {
+    const fleet = groupOf([
+      host('a', 100, ramp(80)),
+      host('b', 100, ramp(80)),
+      unmeasuredHost('c', ramp(80)),
+    ]);
+    expect(fleet.groups[0].lossOfLargest).toMatchObject({ survives: false });
   });
 
   it('with no requests has no capacity, and no NaN', () => {
@@ -144,6 +159,19 @@ describe('tiers', () => {
     const db = fleet.groups.find(({ name }) => name === 'db')!;
     expectClose(db.evenSaturationThroughput?.estimate, 2 / 0.015, 1e-3);
     expectClose(db.lossOfLargest?.saturationThroughput?.estimate, 1 / 0.015, 1e-3);
+  });
+
+  it('with no counter do not take a host of unknown demand for idle', () => {
+    const hosts = [host('db1', 100, ramp(40)), unmeasuredHost('db2', ramp(40))];
+    const fleet = systemOf({ throughputs: ramp(40) }, [{ name: 'db', countsRequests: false, hosts }]);
+    expect(standing(fleet)).toEqual({ db1: 0.5, db2: 0.5 });
+    expect(codesOf(fleet)).toEqual(['hosts-without-forecast']);
+  });
+
+  it("claim no lack of room when the front door's load is unknown", () => {
+    const web = { name: 'web', hosts: [host('web1', 100, ramp(40))] };
+    const fleet = systemOf({ throughputs: during(0, 45, ramp(40)) }, [web], { today: 'latest' });
+    expect(fleetHeadline(fleet)).toMatch(/of web1\. Its latest load is unknown\.$/);
   });
 
   it("are doubted when their load does not follow the front door's", () => {

@@ -1,7 +1,13 @@
 import { analyze } from '../../../analyzer/analysis/analyze.js';
-import { analyzeFleet, type FleetOptions, type HostInput } from '../../../analyzer/fleet/index.js';
+import {
+  analyzeFleet,
+  type FleetOptions,
+  type FrontDoor,
+  type GroupInput,
+  type HostInput,
+} from '../../../analyzer/fleet/index.js';
 
-export const STEPS = 48;
+const STEPS = 48;
 const TIMELINE = { start: 1_700_000_100, stepSeconds: 300 };
 
 /** Rises evenly from half of the peak to the peak at step 40, then holds at three quarters. */
@@ -22,21 +28,26 @@ export function host(name: string, capacity: number, throughputs: number[]): Hos
   return { name, throughputs, analysis: analyze(intervals, { peak: true }) };
 }
 
+/** It reports requests, but no step of it could be analyzed. */
+export function unmeasuredHost(name: string, throughputs: number[]): HostInput {
+  return { ...host(name, 1, []), throughputs };
+}
+
+export function systemOf(frontDoor: FrontDoor, groups: GroupInput[], options?: FleetOptions) {
+  return analyzeFleet({ ...TIMELINE, frontDoor, groups }, options);
+}
+
 export function groupOf(hosts: HostInput[], options?: FleetOptions) {
   return analyzeFleet({ ...TIMELINE, groups: [{ name: 'web', hosts }] }, options);
 }
 
 /** A peak of 40 a second: 10 ms on each of two web hosts, 4 visits of 1 ms to a cache, and 15 ms of database. */
 export function tiered(responseSeconds?: number, cacheLoad = ramp(160)) {
-  return analyzeFleet({
-    ...TIMELINE,
-    frontDoor: { throughputs: ramp(40), responseSeconds },
-    groups: [
-      { name: 'web', hosts: [host('web1', 100, ramp(20)), host('web2', 100, ramp(20))] },
-      { name: 'cache', hosts: [host('cache1', 1000, cacheLoad)] },
-      { name: 'db', countsRequests: false, hosts: [host('db1', 100, ramp(40)), host('db2', 200, ramp(40))] },
-    ],
-  });
+  return systemOf({ throughputs: ramp(40), responseSeconds }, [
+    { name: 'web', hosts: [host('web1', 100, ramp(20)), host('web2', 100, ramp(20))] },
+    { name: 'cache', hosts: [host('cache1', 1000, cacheLoad)] },
+    { name: 'db', countsRequests: false, hosts: [host('db1', 100, ramp(40)), host('db2', 200, ramp(40))] },
+  ]);
 }
 
 export const codesOf = ({ warnings }: { warnings: { code: string }[] }) => warnings.map(({ code }) => code);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { fleetWhatIf } from '../../../analyzer/fleet/index.js';
 import { expectClose } from '../../support/close.js';
-import { codesOf, groupOf, host, ramp, tiered } from './hosts.js';
+import { codesOf, groupOf, host, ramp, systemOf, tiered } from './hosts.js';
 
 // The expected values are those of M/M/1: a mean of 1 / (capacity - load), and ln(20) times that at 95%.
 describe('what if, for a group', () => {
@@ -61,6 +61,25 @@ describe('what if, for a group', () => {
     expect(() => ask({ mix: { checkout: 1 } })).toThrow('no class "checkout"');
     expect(() => fleetWhatIf(fleet, {}, { applyTo: 'db' })).toThrow('there are web');
   });
+
+  it('refuses a question that a single host would refuse', () => {
+    expect(() => ask({ replicas: -2 })).toThrow('replicas');
+  });
+
+  it('warns when a change leaves the limit to a disk that is judged on busy time', () => {
+    const stored = host('a', 100, ramp(60));
+    const [cpu] = stored.analysis.resources;
+    stored.analysis.resources.push({
+      ...cpu,
+      id: 'disk:sda',
+      kind: 'disk',
+      saturationThroughput: 150,
+      saturationIsLowerBound: true,
+    });
+    const codesAt = (speed: number) =>
+      codesOf(fleetWhatIf(groupOf([stored]), { changes: [{ resource: 'cpu', speed }] }));
+    expect([codesAt(1.2), codesAt(2)]).toEqual([[], ['disk-limit-unknown']]);
+  });
 });
 
 describe('what if, for tiers', () => {
@@ -80,6 +99,20 @@ describe('what if, for tiers', () => {
   it("adds the time that the front door measures beyond the tiers'", () => {
     const { system } = fleetWhatIf(tiered(meanAt(30) + 0.1), { loadFactor: 2 });
     expectClose(system?.responseSeconds?.mean, meanAt(80) + 0.1, 1e-3);
+  });
+
+  it('says that no tier can meet a target within that time', () => {
+    const answer = fleetWhatIf(tiered(meanAt(30) + 0.1), { target: { responseSeconds: 0.08 } });
+    expect(answer.system?.target).toEqual({ met: false, maxThroughput: 0 });
+    for (const { target } of answer.groups)
+      expect(target).toEqual({ met: false, maxThroughput: 0, replicasNeeded: null });
+    expect(codesOf(answer)).toEqual(['target-unreachable']);
+  });
+
+  it('does not size a tier whose visit ratio is unknown', () => {
+    const fleet = systemOf({ throughputs: ramp(0) }, [{ name: 'web', hosts: [host('web1', 100, ramp(40))] }]);
+    const [web] = fleetWhatIf(fleet, { arrivalRate: 500 }).groups;
+    expect(web).toMatchObject({ arrivalRate: null, stable: null, replicasNeeded: null });
   });
 
   it('moves the bottleneck when one tier grows', () => {
