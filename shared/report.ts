@@ -12,9 +12,15 @@ export interface ReportView {
 
 export interface ReportTable {
   title: string;
+  /** The report's answer in one sentence, set large above the note. */
+  headline?: string;
   note?: string;
   columns: string[];
+  /** The indexes of the columns that align to the left. The first alone, if left out. */
+  textColumns?: number[];
   rows: string[][];
+  /** For each row, the name of the view that it opens, or null. */
+  rowViews?: (string | null)[];
 }
 
 /** All that a self-contained HTML report holds. */

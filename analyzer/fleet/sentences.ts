@@ -35,23 +35,27 @@ function lossSentence(group: FleetGroup): string {
   return `It ${verb} the loss of its largest host, ${loss.host}.`;
 }
 
-function groupSentences(group: FleetGroup, today: TodaysLoad): string {
+function groupSentences(group: FleetGroup, today: TodaysLoad, lead: string): string[] {
   const { name, servingHosts, bottleneck, saturationThroughput } = group;
   const subject = `${name} (${countOf(servingHosts, 'host')})`;
-  if (!bottleneck || !saturationThroughput) return `There is no forecast for ${subject}.`;
-  const limit = `${subject} saturates ${limitPhrase(bottleneck, saturationThroughput, 'requests/s')}.`;
-  return `${limit} ${roomSentence(group, today)} ${lossSentence(group)}`.trim();
+  if (!bottleneck || !saturationThroughput) return [`There is no forecast for ${subject}.`];
+  const limit = `${lead}${subject} saturates ${limitPhrase(bottleneck, saturationThroughput, 'requests/s')}.`;
+  return [limit, roomSentence(group, today), lossSentence(group)].filter(Boolean);
 }
 
-/** The answer in words: for the system, or else for the group with the least headroom. */
-export function fleetHeadline({ system, groups, today }: Fleet): string {
+/** For the system, or else for the group with the least headroom. The first says what saturates, and when. */
+export function fleetSentences({ system, groups, today }: Fleet): string[] {
   if (system?.bottleneck && system.saturationThroughput) {
     const limit = limitPhrase(system.bottleneck, system.saturationThroughput, 'requests/s at the front door');
-    return `The tier ${system.bottleneck.tier} saturates first, ${limit}. ${roomSentence(system, today)}`;
+    return [`The tier ${system.bottleneck.tier} saturates first, ${limit}.`, roomSentence(system, today)];
   }
   const [worst] = groups;
-  if (!worst) return 'There are no hosts.';
-  const lead =
-    groups.length > 1 && worst.bottleneck ? `With the least room of ${groups.length} groups, ` : '';
-  return lead + groupSentences(worst, today);
+  if (!worst) return ['There are no hosts.'];
+  const lead = groups.length > 1 ? `With the least room of ${groups.length} groups, ` : '';
+  return groupSentences(worst, today, lead);
+}
+
+/** The answer in words. */
+export function fleetHeadline(fleet: Fleet): string {
+  return fleetSentences(fleet).join(' ');
 }

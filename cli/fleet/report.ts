@@ -1,6 +1,6 @@
 import { historyPoints } from '../../agent/history/points.js';
 import { leastHeadroomFirst } from '../../analyzer/fleet/estimates.js';
-import { fleetHeadline } from '../../analyzer/fleet/index.js';
+import { fleetSentences } from '../../analyzer/fleet/sentences.js';
 import { throughputsOf } from '../../analyzer/intervals/throughputs.js';
 import { outlook } from '../../analyzer/outlook/index.js';
 import type { Analysis } from '../../shared/analysis.js';
@@ -15,27 +15,38 @@ import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './word
 const MAX_VIEWS = 30;
 const MAX_HISTORY_POINTS = 600;
 
-function tablesOf(result: FleetResult): ReportTable[] {
+/** A host may be in several tiers. */
+function viewNameOf({ name, group }: { name: string; group: string }): string {
+  return `${name} (${group})`;
+}
+
+function tablesOf(result: FleetResult, rowViews: ReportTable['rowViews']): ReportTable[] {
   const { system, whatIf } = result;
   const asked = whatIf && whatIfTable(whatIf, result);
   const groups = groupTable(result);
   const [first, ...others] = system ? [tierTable(system), groups] : [groups];
   const warnings = allWarnings(result).map(({ code, message }) => [code, message]);
+  const [headline, ...details] = fleetSentences(result);
   return [
-    { ...first!, note: `${fleetHeadline(result)} ${first!.note}` },
+    { ...first!, headline, note: [...details, first!.note].join(' ') },
     ...others,
     ...(asked ? [{ ...asked, note: [...whatIfSentences(whatIf), asked.note].join(' ') }] : []),
-    { title: 'Outlook', columns: ['For', 'When it saturates'], rows: outlookRows(result) },
-    { ...hostTable(result), note: rangeSentence(result) },
+    {
+      title: 'Outlook',
+      columns: ['For', 'When it saturates'],
+      textColumns: [0, 1],
+      rows: outlookRows(result),
+    },
+    { ...hostTable(result), note: rangeSentence(result), rowViews },
     ...(warnings.length > 0
-      ? [{ title: 'Warnings', columns: ['Code', 'What it means'], rows: warnings }]
+      ? [{ title: 'Warnings', columns: ['Code', 'What it means'], textColumns: [0, 1], rows: warnings }]
       : []),
   ];
 }
 
 /** Keeps the charts of the worst hosts while the fleet is read. */
 export class FleetReport {
-  #views: (ReportView & { group: string })[] = [];
+  #views: ReportView[] = [];
 
   constructor(private readonly options: { capacities: Capacities; safeShare?: number }) {}
 
@@ -46,8 +57,7 @@ export class FleetReport {
     const { capacities, safeShare } = this.options;
     const stepSeconds = last.seconds * Math.ceil(intervals.length / MAX_HISTORY_POINTS);
     this.#views.push({
-      name: host.name,
-      group: host.group,
+      name: viewNameOf(host),
       analysis,
       history: historyPoints(intervals, { capacities, stepSeconds }),
       outlook: outlook(throughputsOf(intervals), {
@@ -60,13 +70,14 @@ export class FleetReport {
   }
 
   finish(result: FleetResult): Report {
-    const views = result.hosts.flatMap((host) =>
-      this.#views.filter(({ name, group }) => name === host.name && group === host.group),
-    );
+    const views = result.hosts.map((host) => this.#views.find(({ name }) => name === viewNameOf(host)));
     return {
       title: 'Fleet capacity',
-      tables: tablesOf(result),
-      views: views.map(({ group, ...view }) => ({ ...view, name: `${view.name} (${group})` })),
+      tables: tablesOf(
+        result,
+        views.map((view) => view?.name ?? null),
+      ),
+      views: views.filter((view) => view !== undefined),
     };
   }
 }

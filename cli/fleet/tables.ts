@@ -1,3 +1,4 @@
+// For the terminal and the HTML report alike.
 import { isNarrowEscape } from '../../analyzer/fleet/host-loss.js';
 import { LOAD_NAMES } from '../../analyzer/fleet/sentences.js';
 import type { Estimate } from '../../shared/analysis.js';
@@ -12,11 +13,6 @@ import type {
 import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../shared/format.js';
 import type { ReportTable } from '../../shared/report.js';
 
-/** For the terminal and the HTML report alike. */
-export interface Table extends ReportTable {
-  textColumns: number[];
-}
-
 const rate = (estimate: Estimate | null): string => formatRate(estimate?.estimate);
 const place = (bottleneck: HostBottleneck | null): string =>
   bottleneck ? `${bottleneck.id} of ${bottleneck.host}` : UNKNOWN;
@@ -29,7 +25,7 @@ function lossCell(group: FleetGroup): string {
   return left ? `${verdict}, ${rate(left)}` : verdict;
 }
 
-export function tierTable({ tiers }: TieredSystem): Table {
+export function tierTable({ tiers }: TieredSystem): ReportTable {
   return {
     title: 'Tiers',
     note: 'Visits, demands and rates are for requests at the front door.',
@@ -46,7 +42,7 @@ export function tierTable({ tiers }: TieredSystem): Table {
   };
 }
 
-export function groupTable(fleet: Fleet): Table {
+export function groupTable(fleet: Fleet): ReportTable {
   return {
     title: 'Groups',
     note: `Capacity is at today's balance, Even with equal shares, Weighted with shares by each host's capacity. The loss is of the largest host, with the capacity left. Needs is the typical hosts that carry the ${LOAD_NAMES[fleet.today]} within ${formatPercent(fleet.safeShare)} of their capacity.`,
@@ -99,7 +95,7 @@ function hostRow(host: FleetHost): string[] {
   ];
 }
 
-export function hostTable(fleet: Fleet): Table {
+export function hostTable(fleet: Fleet): ReportTable {
   return {
     title: 'Hosts, worst first',
     columns: [
@@ -119,7 +115,7 @@ export function hostTable(fleet: Fleet): Table {
   };
 }
 
-export function whatIfTable({ groups }: FleetAnswer, { safeShare }: Fleet): Table {
+export function whatIfTable({ groups }: FleetAnswer, { safeShare }: Fleet): ReportTable {
   const hasTarget = groups.some(({ target }) => target);
   const targetNote = hasTarget ? ', and the fewest that meet the target' : '';
   return {

@@ -1,13 +1,14 @@
 import { fleetHeadline } from '../../analyzer/fleet/index.js';
 import type { FleetResult } from '../../shared/fleet.js';
+import type { ReportTable } from '../../shared/report.js';
 import { renderTable } from '../terminal/table.js';
 import { renderWarnings, style, wrap } from '../terminal/text.js';
-import { groupTable, hostTable, tierTable, whatIfTable, type Table } from './tables.js';
+import { groupTable, hostTable, tierTable, whatIfTable } from './tables.js';
 import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './words.js';
 
 const MAX_ROWS = 25;
 
-function render({ columns, rows, textColumns, note }: Table): string {
+function render({ columns, rows, textColumns, note }: ReportTable): string {
   const hidden = rows.length - MAX_ROWS;
   const notes = [hidden > 0 && `and ${hidden} more; --csv and --json have them all`, note];
   return [
@@ -17,9 +18,10 @@ function render({ columns, rows, textColumns, note }: Table): string {
 }
 
 function section(title: string, sentences: readonly string[]): string {
-  return [style.bold(title), ...sentences.slice(0, MAX_ROWS).map((sentence) => wrap(sentence, '  '))].join(
-    '\n',
-  );
+  const lines = [style.bold(title), ...sentences.slice(0, MAX_ROWS).map((sentence) => wrap(sentence, '  '))];
+  const hidden = sentences.length - MAX_ROWS;
+  if (hidden > 0) lines.push(style.dim(`and ${hidden} more; --json has them all`));
+  return lines.join('\n');
 }
 
 export function renderFleet(result: FleetResult): string {

@@ -120,6 +120,7 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
 
   it('folds and filters a thousand hosts, and opens one by its address', async () => {
     const report = STATES.fleet();
+    report.tables![0]!.rowViews = report.views.map(({ name }) => name);
     const limitOf = (index: number) =>
       formatRate(report.views[index]!.analysis.saturationThroughput!.estimate);
     await open(report, { query: '?view=gone&replicas=2' });
@@ -134,6 +135,15 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
     expect(await scenarioLimit()).toBe(limitOf(2));
     await page.getByRole('button', { name: 'Show all 1,000' }).click();
     expect(await rowsOf(page, 'Hosts')).toHaveLength(1000);
+  });
+
+  it("sets a table's headline whole, and links only the rows that name a view", async () => {
+    const { views } = STATES['one measurement']();
+    const headline = 'St. Louis saturates first.';
+    const table = { title: 'Hosts', columns: ['Host'], rows: [[views[0]!.name], ['other']] };
+    await open({ title: 'Fleet', views, tables: [{ ...table, headline, rowViews: [null, views[0]!.name] }] });
+    expect(await section(page, 'Hosts').locator('.headline').innerText()).toBe(headline);
+    expect(await section(page, 'Hosts').getByRole('button').allInnerTexts()).toEqual(['other']);
   });
 
   it('loses only the part whose data are damaged', async () => {

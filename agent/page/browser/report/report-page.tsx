@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
+import { quote } from '../../../../shared/errors.js';
 import { formatTime } from '../../../../shared/format.js';
 import type { Report, ReportView } from '../../../../shared/report.js';
-import { quote } from '../../../../shared/errors.js';
 import { readParameters, writeParameters } from '../address.js';
 import { Frame } from '../parts/frame.js';
 import { Absent, Problem } from '../parts/notices.js';
@@ -35,7 +35,6 @@ export function ReportPage({ report: { title, views, tables = [] } }: { report: 
   const picker = useRef<HTMLDivElement>(null);
   const asked = views.find(({ name }) => name === askedName);
   const view = asked ?? views[0];
-  const viewNames = new Set(views.length > 1 ? views.map(({ name }) => name) : []);
 
   function open(name: string): void {
     // A scenario is about one view's load and resources, so it stays behind.
@@ -56,8 +55,8 @@ export function ReportPage({ report: { title, views, tables = [] } }: { report: 
       subject={title}
       status={time != null && time > FIRST_REAL_TIME && `Load as of ${formatTime(time)}`}
     >
-      {tables.map((table, index) => (
-        <TableSection table={table} isFirst={index === 0} viewNames={viewNames} onOpen={openFromTable} />
+      {tables.map((table) => (
+        <TableSection table={table} onOpen={openFromTable} />
       ))}
       {askedName !== null && !asked && (
         <Problem>This report has no view named {plain(quote(askedName))}.</Problem>

@@ -1,0 +1,30 @@
+import { expect, it } from 'vitest';
+import { analyzeFleet, type GroupInput } from '../../../analyzer/fleet/index.js';
+import { FleetReport } from '../../../cli/fleet/report.js';
+import { renderFleet } from '../../../cli/fleet/terminal.js';
+import type { FleetResult } from '../../../shared/fleet.js';
+import { host, ramp } from '../../analyzer/fleet/hosts.js';
+
+function resultOf(groups: GroupInput[]): FleetResult {
+  const fleet = analyzeFleet({ start: 1_700_000_100, stepSeconds: 300, groups });
+  return { ...fleet, rateWindowSeconds: 300, unmatchedHosts: [], hostsWithoutRequests: [], whatIf: null };
+}
+
+it("gives a report its headline whole, and each host's row its view if it has one", () => {
+  const [hot, cool] = [host('hot', 100, ramp(60)), host('cool', 100, ramp(20))];
+  const report = new FleetReport({ capacities: {} });
+  const interval = { time: 1_700_000_100, seconds: 300, completions: { default: 1 }, resources: {} };
+  report.add({ name: 'cool', group: 'St. Louis' }, cool.analysis, [interval]);
+  const { tables, views } = report.finish(resultOf([{ name: 'St. Louis', hosts: [cool, hot] }]));
+  expect(tables![0].headline).toMatch(/^St\. Louis \(2 hosts\) saturates .* on the CPU of hot\.$/);
+  expect(views.map(({ name }) => name)).toEqual(['cool (St. Louis)']);
+  expect(tables!.flatMap(({ rowViews = [] }) => rowViews)).toEqual([null, 'cool (St. Louis)']);
+});
+
+it('says in the terminal how many outlooks it leaves out', () => {
+  const result = resultOf([{ name: 'web', hosts: [host('a', 100, ramp(60))] }]);
+  const [group] = result.groups;
+  const outlook = { ...group.outlook!, warnings: [] };
+  const groups = Array.from({ length: 28 }, (_, index) => ({ ...group, name: `web${index}`, outlook }));
+  expect(renderFleet({ ...result, groups })).toMatch(/\nweb24: .*\nand 3 more/);
+});
