@@ -1,5 +1,6 @@
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { selectorText, type Selector } from '../prometheus/promql.js';
@@ -8,11 +9,11 @@ import { explainEmpty, findLatest } from './explain-empty.js';
 import type { FleetRequest, Source } from './request.js';
 import { Survey, type Span, type Target } from './survey.js';
 
-const DEFAULT_RANGE_SECONDS = 86_400;
+const DEFAULT_RANGE_SECONDS = DAY_SECONDS;
 /** Data that fills less of the span than this is surveyed again, more closely. */
 const MIN_FILLED_SHARE = 0.25;
 /** Data that ends this long before now no longer describes the present. */
-const STALE_SECONDS = 3600;
+const STALE_SECONDS = HOUR_SECONDS;
 
 /** What the server holds for a request. */
 export interface Discovery {
@@ -90,10 +91,10 @@ export async function discover(client: PrometheusClient, request: FleetRequest):
   let survey = new Survey(client, asked);
   let counter = await findCounter(survey, selector, surveyedLabels(request));
   if (!counter) {
-    const isFree = range.from === undefined && range.to === undefined;
+    const isDefaultRange = range.from === undefined && range.to === undefined;
     const wanted = { selector, place: '--completions', request };
     const elsewhere = await findLatest(client, selector, now);
-    if (!isFree || !elsewhere) throw await explainEmpty(client, wanted, { span: asked, elsewhere });
+    if (!isDefaultRange || !elsewhere) throw await explainEmpty(client, wanted, { span: asked, elsewhere });
     survey = new Survey(client, { from: elsewhere.to - DEFAULT_RANGE_SECONDS, to: elsewhere.to });
     counter = await requireCounter(client, survey, wanted);
   }

@@ -1,6 +1,7 @@
 import { listOf } from '../../analyzer/analysis/headline.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { labelOf } from '../prometheus/matrix.js';
 import { escapePattern, matcher, selectorText, type Selector } from '../prometheus/promql.js';
@@ -43,7 +44,7 @@ export async function findLatest(
   now: number,
 ): Promise<Span | null> {
   for (const days of LOOK_BACK_DAYS) {
-    const survey = new Survey(client, { from: now - days * 86_400, to: now });
+    const survey = new Survey(client, { from: now - days * DAY_SECONDS, to: now });
     const counter = await orNull(findCounter(survey, selector, []));
     if (counter) return closeInOn(client, counter.selector, survey.extentOf(counter.targets)!);
   }
@@ -69,7 +70,8 @@ async function labelsThatExist(survey: Survey, { metric, matchers }: Selector): 
 async function namesThatExist(client: PrometheusClient, metric: string, time: number): Promise<string> {
   const stem = escapePattern(metric.replace(/s?(_total|_count)?$/, ''));
   const instant = { start: Math.floor(time), stepSeconds: 300, points: 1 };
-  for (const pattern of [`.*${stem}.*_(total|count)`, REQUEST_COUNTERS].slice(stem ? 0 : 1)) {
+  const patterns = stem ? [`.*${stem}.*_(total|count)`, REQUEST_COUNTERS] : [REQUEST_COUNTERS];
+  for (const pattern of patterns) {
     const matchers = [matcher('__name__', '=~', pattern), matcher('__name__', '!~', MONITORING)];
     const found = await orNull(
       client.range(`count by (__name__) (${selectorText({ metric: '', matchers })})`, instant),

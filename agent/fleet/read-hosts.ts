@@ -34,16 +34,18 @@ export interface Reader {
   frontDoor?: Requests;
 }
 
+function piecesOf<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, piece) =>
+    items.slice(piece * size, (piece + 1) * size),
+  );
+}
+
 /** The hosts of a batch share their counter and their source. */
 function batchesOf(hosts: readonly PlannedHost[], steps: number): PlannedHost[][] {
   const size = Math.max(1, Math.min(MAX_BATCH_HOSTS, Math.floor(MAX_BATCH_STEPS / steps)));
   return [...groupBy(hosts, ({ counter }) => counter).values()]
     .flatMap((counted) => [...groupBy(counted, ({ node }) => node.source).values()])
-    .flatMap((like) =>
-      [...groupBy(like.keys(), (index) => Math.floor(index / size)).values()].map((batch) =>
-        batch.map((index) => like[index]!),
-      ),
-    );
+    .flatMap((like) => piecesOf(like, size));
 }
 
 async function readBatch(

@@ -1,4 +1,5 @@
 import { addThroughputs } from '../../analyzer/fleet/load.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import { groupBy } from '../../shared/group-by.js';
 import { DEFAULT_CLASS, type Interval } from '../../shared/interval.js';
 import { labelOf, type Series } from '../prometheus/matrix.js';
@@ -39,7 +40,7 @@ function classesOf(series: readonly Series[], steps: number, label?: string): [s
   const nameOf = (one: Series): string => (label && labelOf(one, label)) || DEFAULT_CLASS;
   const sizes = [...groupBy(series, nameOf)].map(([name, own]) => ({
     name,
-    size: added(own, steps).reduce((total, rate) => total + (rate || 0), 0),
+    size: sumOf(added(own, steps), (rate) => rate || 0),
   }));
   const rare = new Set(
     sizes

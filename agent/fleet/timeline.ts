@@ -1,6 +1,8 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatSeconds } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import { alignedGrid, type Grid } from '../prometheus/grid.js';
 import { labelOf } from '../prometheus/matrix.js';
 import type { Span, Target } from './survey.js';
@@ -11,9 +13,11 @@ const USUAL_STEP_SECONDS = 300;
 const FEWEST_STEPS = 288;
 /** Past this many, steps grow longer than usual. */
 const MOST_STEPS = 2200;
-const ROUND_STEPS = [
+const ROUND_STEP_SECONDS = [
   1, 2, 3, 4, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 300, 600, 900, 1200, 1800, 3600,
 ];
+/** The scrape interval is measured, so a little over a round figure still means that figure. */
+const ROUNDING_SLACK = 0.93;
 /** With fewer samples in a cell, their count is too coarse a measure of the time between them. */
 const MIN_CELL_SAMPLES = 4;
 
@@ -32,7 +36,7 @@ function jobScrapeSeconds(targets: readonly Target[], cellSeconds: number): numb
   const gaps = targets.map(({ values }) => {
     const first = values.findIndex((count) => count > 0);
     const last = values.findLastIndex((count) => count > 0);
-    const samples = values.subarray(first + 1).reduce((total, count) => total + (count || 0), 0);
+    const samples = sumOf(values.subarray(first + 1), (count) => count || 0);
     return samples > 0 ? (cellSeconds * (last - first)) / samples : Infinity;
   });
   const shortest = gaps.reduce((a, b) => Math.min(a, b));
@@ -46,8 +50,8 @@ export function scrapeSecondsOf(targets: readonly Target[], cellSeconds: number)
 }
 
 function roundUp(seconds: number): number {
-  // The scrape interval is measured, so a little over a round figure still means that figure.
-  return ROUND_STEPS.find((step) => step >= 0.93 * seconds) ?? 3600 * Math.ceil((0.93 * seconds) / 3600);
+  const least = ROUNDING_SLACK * seconds;
+  return ROUND_STEP_SECONDS.find((step) => step >= least) ?? HOUR_SECONDS * Math.ceil(least / HOUR_SECONDS);
 }
 
 /** A rate needs two samples, and four to outlast a missed scrape. Only minutes of data get fewer. */

@@ -10,15 +10,17 @@ interface Evidence {
   hosts: readonly FleetHost[];
   members: readonly Member[];
   /** Hosts that are gone, but carried part of today's load. */
-  helpers: readonly FleetHost[];
+  goneCarriers: readonly FleetHost[];
 }
 
-function membershipWarnings({ name }: FleetGroup, { hosts, helpers }: Evidence): (Warning | false)[] {
+function membershipWarnings({ name }: FleetGroup, { hosts, goneCarriers }: Evidence): (Warning | false)[] {
   const idle = hosts.filter(({ status }) => status === 'idle');
   const gone = hosts.filter(({ status }) => status === 'gone');
   const unknown = hosts.filter((host) => host.status === 'serving' && !host.saturationThroughput);
   const helped =
-    helpers.length > 0 ? ` Today's load was reached with the help of ${helpers.length} of them.` : '';
+    goneCarriers.length > 0
+      ? ` Today's load was reached with the help of ${goneCarriers.length} of them.`
+      : '';
   return [
     unknown.length > 0 &&
       warning(

@@ -63,6 +63,6 @@ export function analyzeGroup(input: GroupInput, setting: Setting, frontDoor?: Fl
     replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * setting.safeShare),
     outlook: outlookOf(totals, capacities.saturationThroughput, setting),
   };
-  const helpers = hosts.filter((host, index) => host.status === 'gone' && all[index]![step]! > 0);
-  return { group, hosts, totals, warnings: groupWarnings(group, { hosts, members, helpers }) };
+  const goneCarriers = hosts.filter((host, index) => host.status === 'gone' && all[index]![step]! > 0);
+  return { group, hosts, totals, warnings: groupWarnings(group, { hosts, members, goneCarriers }) };
 }

@@ -6,12 +6,11 @@ import { parseCapacities } from '../../shared/capacity.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { TodaysLoad } from '../../shared/fleet.js';
 import { parseTimeRange, type TimeRangeText } from '../../shared/time-range.js';
-import { parseNumber, parseRatio, parseSeconds } from '../../shared/units.js';
+import { DAY_SECONDS, parseNumber, parseRatio, parseSeconds } from '../../shared/units.js';
 import { repeated } from '../flags.js';
 
 const OWN_COUNTER = 'kneepoint_completions_total';
 const MAX_CONCURRENCY = 64;
-const DAY_SECONDS = 86_400;
 
 export interface FleetFlags extends AccessOptions, TimeRangeText {
   completions: string;

@@ -36,22 +36,23 @@ export async function readDisks(
   const { stepSeconds } = query.timeline.grid;
 
   function readingOf(host: string, device: string): ResourceReading[] {
-    const [busy, inFlight, operations, bytes] = Object.values(found).map((all) =>
-      valuesOf(all, host, device),
-    );
-    if (!isEverActive(busy!) && !isEverActive(operations!)) return [];
+    const busy = valuesOf(found.busy, host, device);
+    const inFlight = valuesOf(found.inFlight, host, device);
+    const operations = valuesOf(found.operations, host, device);
+    const bytes = valuesOf(found.bytes, host, device);
+    if (!isEverActive(busy) && !isEverActive(operations)) return [];
     // Some drivers keep no weighted time, and a disk that seems to have none in flight would read as idle.
-    const hasWeightedTime = isEverActive(inFlight!);
+    const hasWeightedTime = isEverActive(inFlight);
     const usageAt = (step: number) => {
-      if (busy![step]! > MAX_BUSY_RATIO || !(busy![step]! >= 0 || operations![step]! >= 0)) return null;
-      const busySeconds = totalOf(Math.min(1, busy![step]!), stepSeconds);
+      if (busy[step]! > MAX_BUSY_RATIO || !(busy[step]! >= 0 || operations[step]! >= 0)) return null;
+      const busySeconds = totalOf(Math.min(1, busy[step]!), stepSeconds);
       return {
         kind: 'disk' as const,
         servers: 1,
         busySeconds: busySeconds ?? null,
-        operations: totalOf(operations![step], stepSeconds),
-        bytes: totalOf(bytes![step], stepSeconds),
-        inFlightSeconds: hasWeightedTime ? totalOf(inFlight![step], stepSeconds) : busySeconds,
+        operations: totalOf(operations[step], stepSeconds),
+        bytes: totalOf(bytes[step], stepSeconds),
+        inFlightSeconds: hasWeightedTime ? totalOf(inFlight[step], stepSeconds) : busySeconds,
       };
     };
     return [[`disk:${device}`, usageAt]];
