@@ -139,6 +139,20 @@ describe('another mix', () => {
     expect(() => whatIf(known, { mix: { cart: 1 } })).toThrow('the classes are "browse" and "checkout"');
   });
 
+  it.each(['__proto__', 'constructor', 'toString'])('counts a class named %s', (name) => {
+    const host = hostOf({ cpu: { demand: { browse: 0.002, [name]: 0.02 } } }, (t) => ({
+      browse: wave(20, 90)(t),
+      [name]: wave(2, 15, 700)(t),
+    }));
+    expect(errorOf(whatIf(host, { mix: { browse: 30, [name]: 70 } }), 1 / 0.0146)).toBeLessThan(1e-4);
+    expect(() => whatIf(host, { mix: { browse: 1, [name]: -1 } })).toThrow(`mix.${name}: Too small`);
+    expect(() => whatIf(oneCore, { mix: { default: 1, [name]: 1 } })).toThrow(`no class "${name}"`);
+  });
+
+  it.each<any>([null, 3, [1]])('refuses %j for shares', (mix) => {
+    expect(() => whatIf(oneCore, { mix })).toThrow('mix: give an object of shares by class');
+  });
+
   it('covers the truth, and warns, when the classes moved together', () => {
     const unknown = hostOf(resources, (t) => ({ browse: wave(20, 90)(t), checkout: wave(20, 90)(t) / 4 }));
     const answer = whatIf(unknown, { mix: { browse: 0.3, checkout: 0.7 } });

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { MAX_USERS } from '../../../../shared/schemas/what-if.js';
 import { parseRate, parseSeconds } from '../../../../shared/units.js';
 import type { WhatIfQuestion } from '../../../../shared/what-if.js';
 import { Choice } from '../parts/choice.js';
@@ -7,7 +8,6 @@ import { unlessToday, type ControlProps } from './question.js';
 import { COUNT_STOPS, evenStops, FACTOR_STOPS, THINK_STOPS } from './stops.js';
 
 const FIRST_THINK_SECONDS = 1;
-const MAX_USERS = 1_000_000;
 
 const FACTOR = { text: '× today' };
 const RATE = { text: 'Rate' };

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { formatNumber } from '../../../../shared/format.js';
+import { MAX_SERVERS } from '../../../../shared/schemas/what-if.js';
 import type { ResourceChange } from '../../../../shared/what-if.js';
 import { Select } from '../parts/select.js';
 import { counted, plain, resourceLabel } from '../words.js';
@@ -68,7 +69,7 @@ export function ResourceControls(props: ResourceProps): VNode {
       />
       <FigureField
         label="Servers"
-        rule={{ min: isQuota ? 0.001 : 1, max: 10_000, unit: '', isWhole: !isQuota }}
+        rule={{ min: isQuota ? 0.001 : 1, max: MAX_SERVERS, unit: '', isWhole: !isQuota }}
         stops={stops}
         value={change?.servers ?? servers}
         onChange={(value) => edit({ servers: unlessToday(value, servers) })}
