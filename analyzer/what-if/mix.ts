@@ -1,6 +1,7 @@
-import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
+import type { Analysis, Estimate, ResourceAnalysis } from '../../shared/analysis.js';
 import { ratio, sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
+import { scaleEstimate } from '../../shared/estimate.js';
 import { NORMAL_90 } from '../../shared/statistics.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { listOf } from '../analysis/headline.js';
@@ -12,6 +13,8 @@ type Mix = ReadonlyMap<string, number>;
 /** Where a class's cost is unknown, a request at the new mix is taken to cost within this factor of today's. */
 const MAX_UNKNOWN_FACTOR = 20;
 const NOTABLE_DOUBT = 1.1;
+/** Busy servers that are only rounding in the fit of an idle resource. */
+const TRACE_SERVERS = 1e-9;
 
 /**
  * Classes that share one demand may hide any split of it. The extremes put all of it on one class, and so scale
@@ -32,46 +35,80 @@ function pooledDemand(seconds: number, pooled: string[], from: Mix, to: Mix, typ
   };
 }
 
+function secondsAt(classSeconds: ReadonlyMap<string, number>, mix: Mix): number {
+  return sumOf(classSeconds, ([name, seconds]) => seconds * (mix.get(name) ?? 0));
+}
+
+/** A resource that today's classes leave idle has no line to scale. Its interval is as wide as today's answer's. */
+function newlyLoaded(
+  resource: ResourceAnalysis,
+  demandSeconds: number,
+  today: Estimate | null,
+): ResourceAnalysis {
+  const { kind, servers, stolenRatio = 0, backgroundUtilization, limitDeclared } = resource;
+  const saturation = (servers * (1 - stolenRatio) * (1 - (backgroundUtilization ?? 0))) / demandSeconds;
+  const { low, high } = today?.estimate
+    ? scaleEstimate(today, saturation / today.estimate)
+    : { low: saturation, high: saturation };
+  return {
+    ...resource,
+    visitRatio: null,
+    demandSeconds,
+    saturationThroughput: saturation,
+    saturationRange: { low, high },
+    ...(kind === 'disk' && !limitDeclared && { saturationIsLowerBound: true }),
+  };
+}
+
+/** The standard error that the classes' own demands add when their shares move. */
+function shiftErrorSeconds({ classDemandErrorSeconds = {} }: ResourceAnalysis, from: Mix, to: Mix): number {
+  const shiftOf = (name: string): number => (to.get(name) ?? 0) - (from.get(name) ?? 0);
+  return Math.hypot(...Object.entries(classDemandErrorSeconds).map(([name, error]) => error * shiftOf(name)));
+}
+
+/** One end of an interval, moved outwards by an independent relative error. */
+function widened(estimate: number, end: number, errorRatio: number, direction: -1 | 1): number {
+  const spread = Math.hypot(Math.log(end / estimate || 1), Math.log1p(NORMAL_90 * errorRatio));
+  return estimate * Math.exp(direction * spread);
+}
+
+/** `doubt` is the dearest that a request may be at the new mix, over the cheapest. */
 function atMix(
   resource: ResourceAnalysis,
   from: Mix,
   to: Mix,
+  today: Estimate | null,
 ): { resource: ResourceAnalysis; doubt: number } {
-  const { demandSeconds, classDemandSeconds, classDemandErrorSeconds, evidence } = resource;
-  if (!demandSeconds) return { resource, doubt: 1 };
+  const { demandSeconds, classDemandSeconds, classDemandErrorSeconds } = resource;
+  if (demandSeconds === null) return { resource, doubt: 1 };
   const known = new Map(Object.entries(classDemandSeconds ?? {}));
-  const knownSeconds = (mix: Mix): number =>
-    sumOf(known, ([name, seconds]) => seconds * (mix.get(name) ?? 0));
   const pooled = [...new Set([...from.keys(), ...to.keys()])].filter((name) => !known.has(name));
-  const rest = pooledDemand(Math.max(0, demandSeconds - knownSeconds(from)), pooled, from, to, demandSeconds);
-  const seconds = knownSeconds(to) + rest.estimate;
-  const factor = seconds / demandSeconds;
-  const moved = {
-    ...scaled(resource, { demand: factor, visits: factor }),
-    classDemandSeconds,
-    classDemandErrorSeconds,
-  };
-  if (!moved.saturationRange) return { resource: moved, doubt: 1 };
+  const pooledSeconds = Math.max(0, demandSeconds - secondsAt(known, from));
+  const rest = pooledDemand(pooledSeconds, pooled, from, to, demandSeconds);
+  const knownSeconds = secondsAt(known, to);
+  const seconds = knownSeconds + rest.estimate;
+  if (demandSeconds === 0 && seconds * (today?.estimate ?? 1) <= TRACE_SERVERS) return { resource, doubt: 1 };
 
-  const errors = Object.entries(classDemandErrorSeconds ?? {});
-  const error = Math.hypot(
-    ...errors.map(([name, each]) => each * ((to.get(name) ?? 0) - (from.get(name) ?? 0))),
-  );
-  const dearest = Math.min(MAX_UNKNOWN_FACTOR, (knownSeconds(to) + rest.most) / seconds);
-  const cheapest = Math.max(1 / MAX_UNKNOWN_FACTOR, (knownSeconds(to) + rest.least) / seconds);
-  const widened = (end: number, direction: number): number => {
-    const spread = Math.hypot(
-      Math.log(end / moved.saturationThroughput! || 1),
-      Math.log1p((NORMAL_90 * error) / seconds),
-    );
-    return moved.saturationThroughput! * Math.exp(direction * spread);
+  const factor = seconds / demandSeconds;
+  const moved =
+    demandSeconds > 0
+      ? {
+          ...scaled(resource, { demand: factor, visits: factor }),
+          classDemandSeconds,
+          classDemandErrorSeconds,
+        }
+      : newlyLoaded(resource, seconds, today);
+  const { saturationThroughput: estimate, saturationRange: range } = moved;
+  if (estimate === null || !range) return { resource: moved, doubt: 1 };
+
+  const errorRatio = shiftErrorSeconds(resource, from, to) / seconds;
+  const dearest = Math.min(MAX_UNKNOWN_FACTOR, (knownSeconds + rest.most) / seconds);
+  const cheapest = Math.max(1 / MAX_UNKNOWN_FACTOR, (knownSeconds + rest.least) / seconds);
+  const saturationRange = {
+    low: widened(estimate, range.low, errorRatio, -1) / dearest,
+    high: widened(estimate, range.high, errorRatio, 1) / cheapest,
   };
-  const { low, high } = moved.saturationRange;
-  const saturationRange = { low: widened(low, -1) / dearest, high: widened(high, 1) / cheapest };
-  return {
-    resource: { ...moved, saturationRange, ...(factor === 1 && { evidence }) },
-    doubt: dearest / cheapest,
-  };
+  return { resource: { ...moved, saturationRange }, doubt: dearest / cheapest };
 }
 
 /** The resources at another mix of requests. Shares need not add up to 1, and a class left out gets none. */
@@ -97,7 +134,9 @@ export function applyMix(
   }
 
   const to = sharesOf(new Map(Object.entries(shares)));
-  const moved = analysis.resources.map((resource) => atMix(resource, from, to));
+  const moved = analysis.resources.map((resource) =>
+    atMix(resource, from, to, analysis.saturationThroughput),
+  );
   const message =
     "Some of these classes have only been seen in today's proportions, so they are taken to cost the same. The interval covers any split of their cost. It takes periods with different mixes to narrow it.";
   return {

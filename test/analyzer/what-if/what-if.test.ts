@@ -153,6 +153,20 @@ describe('another mix', () => {
     expect(() => whatIf(oneCore, { mix })).toThrow('mix: give an object of shares by class');
   });
 
+  it("loads a disk that today's classes leave idle", () => {
+    const intervals = simulateHost({
+      exact: true,
+      resources: { cpu: { demand: 0.002 }, 'disk:sda': { demand: { browse: 0, checkout: 0.02 } } },
+      load: (t) => ({ browse: wave(20, 90)(t), checkout: t > 3000 ? 0 : wave(2, 15, 700)(t) }),
+    });
+    const browsing = analyze(intervals, { windowSeconds: 300 });
+    const answer = whatIf(browsing, { arrivalRate: 200, mix: { browse: 1, checkout: 1 } });
+    expect(answer).toMatchObject({ stable: false, bottleneck: { id: 'disk:sda' } });
+    expect(errorOf(answer, 100)).toBeLessThan(1e-6);
+    expect(answer.saturationThroughput!.low).toBeLessThan(90);
+    expect(resourceOf(whatIf(browsing, { mix: { browse: 1 } }), 'disk:sda').saturationThroughput).toBeNull();
+  });
+
   it('covers the truth, and warns, when the classes moved together', () => {
     const unknown = hostOf(resources, (t) => ({ browse: wave(20, 90)(t), checkout: wave(20, 90)(t) / 4 }));
     const answer = whatIf(unknown, { mix: { browse: 0.3, checkout: 0.7 } });
