@@ -5,7 +5,7 @@ import type { ResourceChange } from '../../shared/what-if.js';
 import { listOf } from '../analysis/headline.js';
 import { isProcessor } from '../analysis/utilization.js';
 
-export interface Scaling {
+interface Scaling {
   /** On the time that a request takes there. */
   demand?: number;
   visits?: number;
@@ -57,13 +57,8 @@ export function findResource(resources: readonly ResourceAnalysis[], name: strin
     resources.find(({ id }) => id === name) ??
     resources.find(({ id }) => id.toLowerCase() === name.toLowerCase());
   if (found) return found;
-  const known =
-    resources.length > 0
-      ? `the resources are ${listOf(
-          resources.map(({ id }) => id),
-          40,
-        )}`
-      : 'none has been measured yet';
+  const ids = resources.map(({ id }) => id);
+  const known = ids.length > 0 ? `the resources are ${listOf(ids, 40)}` : 'none has been measured yet';
   throw new InputError(`changes: there is no resource ${quote(name)}; ${known}`, 'unknown-resource');
 }
 
@@ -88,20 +83,40 @@ function knockOn(
     : null;
 }
 
-export function applyChange(
-  resources: readonly ResourceAnalysis[],
-  change: ResourceChange,
-): ResourceAnalysis[] {
-  const { servers, speed = 1, visits = 1 } = change;
-  const target = findResource(resources, change.resource);
-  if (servers !== undefined && !Number.isInteger(servers) && target.kind !== 'cpu-quota') {
-    throw new InputError(`changes: ${target.id} needs a whole number of servers, not ${servers}`);
-  }
-  return resources.map((resource) => {
-    const scaling =
-      resource === target
-        ? { demand: visits / speed, visits, background: 1 / speed, servers }
-        : knockOn(target, resource, speed, visits);
-    return scaling ? scaled(resource, scaling) : resource;
-  });
+/** A quota may be any part of a CPU, and so may whatever was declared as one. */
+export function takesWholeServers({ kind, servers }: ResourceAnalysis): boolean {
+  return kind !== 'cpu-quota' && Number.isInteger(servers);
+}
+
+function combined(first: Scaling, second: Scaling): Scaling {
+  const product = (factor: keyof Scaling): number => (first[factor] ?? 1) * (second[factor] ?? 1);
+  return {
+    demand: product('demand'),
+    visits: product('visits'),
+    background: product('background'),
+    servers: second.servers ?? first.servers,
+  };
+}
+
+/** Each resource is scaled once from today's: a step that left it no room would lose its line for the next. */
+export function applyChanges(
+  today: readonly ResourceAnalysis[],
+  changes: readonly ResourceChange[],
+): readonly ResourceAnalysis[] {
+  const scalings = today.map((): Scaling => ({}));
+  return changes.reduce((resources, { resource: name, servers, speed = 1, visits = 1 }) => {
+    const target = findResource(resources, name);
+    if (servers !== undefined && !Number.isInteger(servers) && takesWholeServers(findResource(today, name))) {
+      throw new InputError(`changes: ${target.id} needs a whole number of servers, not ${servers}`);
+    }
+    return resources.map((resource, index) => {
+      const step =
+        resource === target
+          ? { demand: visits / speed, visits, background: 1 / speed, servers }
+          : knockOn(target, resource, speed, visits);
+      if (!step) return resource;
+      scalings[index] = combined(scalings[index]!, step);
+      return scaled(today[index]!, scalings[index]);
+    });
+  }, today);
 }

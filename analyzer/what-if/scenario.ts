@@ -3,7 +3,7 @@ import type { Warning } from '../../shared/warning.js';
 import type { WhatIfQuestion } from '../../shared/what-if.js';
 import { rank, type Ranking } from '../analysis/bottleneck.js';
 import type { Calibration } from '../response/stages.js';
-import { applyChange } from './changes.js';
+import { applyChanges } from './changes.js';
 import { applyMix } from './mix.js';
 
 /** One replica as a question would have it, before any load is put on it. */
@@ -21,7 +21,7 @@ export function scenarioOf(
     ? applyMix(analysis, mix)
     : { resources: analysis.resources, warnings: [] };
   return {
-    ...rank(changes.reduce(applyChange, resources), analysis.hiddenLimitThroughput),
+    ...rank(applyChanges(resources, changes), analysis.hiddenLimitThroughput),
     replicas,
     calibration: analysis.calibration,
     warnings,

@@ -2,7 +2,7 @@ import type { ResourceAnalysis } from '../../shared/analysis.js';
 import type { ResourceChange, Upgrade } from '../../shared/what-if.js';
 import { rank } from '../analysis/bottleneck.js';
 import { isProcessor } from '../analysis/utilization.js';
-import { applyChange } from './changes.js';
+import { applyChanges } from './changes.js';
 import type { Scenario } from './scenario.js';
 
 /** Only the first few can buy anything; a large host has a thousand more. */
@@ -20,7 +20,7 @@ export function rankUpgrades({ resources, saturationThroughput: today, replicas 
     .slice(0, MAX_UPGRADES)
     .map((resource) => {
       const change = doubling(resource);
-      const after = rank(applyChange(limited, change), null);
+      const after = rank(applyChanges(limited, [change]), null);
       const estimate = after.saturationThroughput!.estimate;
       return {
         resource: resource.id,

@@ -6,6 +6,7 @@ import { whatIfQuestionSchema } from '../../shared/schemas/what-if.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { Forecast, WhatIfAnswer, WhatIfQuestion } from '../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
+import { resourceName } from '../analysis/headline.js';
 import { LIMIT_WARNING_CODES, limitWarnings } from '../analysis/limit-warnings.js';
 import { responseTimesOf } from '../response/distribution.js';
 import { openResponse, utilizationAt } from '../response/stages.js';
@@ -50,8 +51,19 @@ function loaded({ evidence, ...resource }: ResourceAnalysis, throughput: number 
   };
 }
 
-function loadWarning({ stable, arrivalRate, saturationThroughput: saturation }: Forecast): Warning | null {
+function loadWarning({
+  stable,
+  arrivalRate,
+  bottleneck,
+  saturationThroughput: saturation,
+}: Forecast): Warning | null {
   if (!saturation) return null;
+  if (saturation.estimate === 0) {
+    return warning(
+      'overload',
+      `Background work alone fills ${resourceName(bottleneck!)}, so no request gets through, whatever the number of replicas. It takes an upgrade, or less background work.`,
+    );
+  }
   if (arrivalRate === null) {
     return warning(
       'load-unknown',
@@ -59,10 +71,10 @@ function loadWarning({ stable, arrivalRate, saturationThroughput: saturation }: 
     );
   }
   if (!stable) {
-    const replicas = Math.floor(arrivalRate / saturation.estimate) + 1;
+    const factor = Math.floor(arrivalRate / saturation.estimate) + 1;
     return warning(
       'overload',
-      `${formatRate(arrivalRate)} is more than the ${formatRate(saturation.estimate)} that the service can finish, so queues grow without end. It takes an upgrade, or at least ${formatNumber(replicas)} times the replicas.`,
+      `${formatRate(arrivalRate)} is more than the ${formatRate(saturation.estimate)} that the service can finish, so queues grow without end. It takes an upgrade, or at least ${formatNumber(factor)} times the replicas.`,
     );
   }
   if (arrivalRate < saturation.low) return null;

@@ -26,6 +26,7 @@ function verdict({
   if (!bottleneck || !saturationThroughput) return 'There is no forecast to answer from.';
   const limit = saturationSentence(bottleneck, saturationThroughput);
   if (stable === null) return limit;
+  if (saturationThroughput.estimate === 0) return 'The service is overloaded at any load.';
   if (!responseSeconds) return `The service is overloaded at ${formatRate(arrivalRate)}. ${limit}`;
   const { mean, p95 } = responseSeconds;
   return `At ${formatRate(arrivalRate)} the service answers in ${formatSeconds(mean)} (95% within ${formatSeconds(p95)}). ${limit}`;

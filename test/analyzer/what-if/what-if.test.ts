@@ -3,6 +3,7 @@ import { analyze } from '../../../analyzer/analysis/analyze.js';
 import { solveQueue } from '../../../analyzer/queues/index.js';
 import { responseCurve, usersCurve } from '../../../analyzer/what-if/curves.js';
 import { whatIf } from '../../../analyzer/what-if/what-if.js';
+import { renderWhatIf } from '../../../cli/terminal/what-if.js';
 import { codesOf, errorOf, resourceOf } from '../../support/answers.js';
 import { simulateHost, wave } from '../../support/simulated-host.js';
 
@@ -126,6 +127,30 @@ describe('overlapping resources', () => {
     const shared = hostOf({ cpu: { servers: 2, demand: 0.01, background: 1 } });
     expect(errorOf(whatIf(shared, { changes: [{ resource: 'cpu', servers: 4 }] }), 300)).toBeLessThan(1e-6);
   });
+});
+
+describe('a machine too small for its background work', () => {
+  const shared = hostOf({ cpu: { servers: 4, demand: 0.01, background: 1.5 } });
+  const shrink = { resource: 'cpu', servers: 1 };
+
+  it.each([{ arrivalRate: 5 }, { users: 5 }])('is overloaded by %j, and replicas do not help', (load) => {
+    const answer = whatIf(shared, { ...load, changes: [shrink] });
+    expect(answer.warnings).toEqual([
+      { code: 'overload', message: expect.stringContaining('Background work alone fills the CPU') },
+    ]);
+    expect(renderWhatIf(answer)).toContain('The service is overloaded at any load.');
+  });
+
+  it('has room again after a later change', () => {
+    const answer = whatIf(shared, { changes: [shrink, { resource: 'cpu', speed: 4 }] });
+    expect(errorOf(answer, 250)).toBeLessThan(1e-6);
+  });
+});
+
+it('takes a part of a server only where today has one', () => {
+  const [upgrade] = whatIf(hostOf({ cpu: { servers: 1.25, demand: 0.01 } })).upgrades;
+  expect(upgrade).toMatchObject({ change: { servers: 2.5 }, saturationThroughput: expect.closeTo(250, 4) });
+  expect(() => whatIf(oneCore, { changes: [{ resource: 'cpu', servers: 2.5 }] })).toThrow('a whole number');
 });
 
 describe('another mix', () => {

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { takesWholeServers } from '../../../../analyzer/what-if/changes.js';
 import { formatNumber } from '../../../../shared/format.js';
 import { MAX_SERVERS } from '../../../../shared/schemas/what-if.js';
 import type { ResourceChange } from '../../../../shared/what-if.js';
@@ -52,9 +53,10 @@ export function ResourceControls(props: ResourceProps): VNode {
   const known = analysis.resources.filter(
     ({ utilization, demandSeconds }) => (utilization ?? demandSeconds) !== null,
   );
-  const { id, kind, servers } = known.find((each) => each.id === chosenId) ?? known[0]!;
-  const isQuota = kind === 'cpu-quota';
-  const stops = [...COUNT_STOPS, ...(isQuota ? [0.25, 0.5, 1.5, 2.5] : []), servers, 2 * servers];
+  const chosen = known.find((each) => each.id === chosenId) ?? known[0]!;
+  const { id, servers } = chosen;
+  const isWhole = takesWholeServers(chosen);
+  const stops = [...COUNT_STOPS, ...(isWhole ? [] : [0.25, 0.5, 1.5, 2.5]), servers, 2 * servers];
   const change = question.changes?.findLast(({ resource }) => resource === id);
   const edit = (fields: Omit<ResourceChange, 'resource'>) =>
     onEdit({ changes: withChange(question.changes, { resource: id, ...fields }) });
@@ -69,7 +71,7 @@ export function ResourceControls(props: ResourceProps): VNode {
       />
       <FigureField
         label="Servers"
-        rule={{ min: isQuota ? 0.001 : 1, max: MAX_SERVERS, unit: '', isWhole: !isQuota }}
+        rule={{ min: isWhole ? 1 : 0.001, max: MAX_SERVERS, unit: '', isWhole }}
         stops={stops}
         value={change?.servers ?? servers}
         onChange={(value) => edit({ servers: unlessToday(value, servers) })}
