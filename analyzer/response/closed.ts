@@ -8,7 +8,8 @@ import {
   meanOfStage,
   meanResponse,
   openResponse,
-  serviceSecondsOf,
+  serviceStagesOf,
+  sharesCpuQueue,
   waitsAt,
   type Calibration,
   type ResponseShape,
@@ -31,8 +32,10 @@ function queuesOf(resources: readonly ResourceAnalysis[]): ResourceAnalysis[] {
   const limited = resources.filter(
     (resource) => (resource.saturationThroughput ?? Infinity) < farLimit && !isCeiling(resource),
   );
-  const processors = limited.filter(({ kind }) => kind === 'cpu' || kind === 'thread');
-  return limited.filter((resource) => processors.indexOf(resource) < 1).slice(0, MAX_QUEUES);
+  const processor = limited.find(sharesCpuQueue);
+  return limited
+    .filter((resource) => resource === processor || !sharesCpuQueue(resource))
+    .slice(0, MAX_QUEUES);
 }
 
 /** The response time of one request alone on the host. */
@@ -93,8 +96,7 @@ export function closedResponse(
   calibration: Calibration | null,
 ): ResponseShape {
   const meanSeconds = users / throughput - thinkSeconds;
-  const services = serviceSecondsOf(resources).map((seconds) => ({ probability: 1, seconds }));
-  const unqueued = calibrated({ fixedSeconds: 0, stages: services }, calibration);
+  const unqueued = calibrated({ fixedSeconds: 0, stages: serviceStagesOf(resources) }, calibration);
   const waitSeconds = Math.max(0, meanSeconds - meanResponse(unqueued));
   // An arriving request finds the load of the other users.
   const waits = waitsAt(resources, (throughput * (users - 1)) / users);

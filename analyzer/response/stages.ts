@@ -43,6 +43,10 @@ export function serviceSecondsOf(resources: readonly ResourceAnalysis[]): number
   return [processor, ...devices.map(demandOf)].filter((seconds) => seconds > 0);
 }
 
+export function serviceStagesOf(resources: readonly ResourceAnalysis[]): Stage[] {
+  return serviceSecondsOf(resources).map((seconds) => ({ probability: 1, seconds }));
+}
+
 /** The wait in an M/M/m queue or, at a ceiling, the part of it that the burst allowance does not absorb. */
 function waitAt(resource: ResourceAnalysis, throughput: number): Stage {
   const { kind, demandSeconds, saturationThroughput } = resource;
@@ -62,17 +66,27 @@ export function meanOfStage({ probability, seconds }: Stage): number {
   return probability * seconds;
 }
 
-export function waitsAt(resources: readonly ResourceAnalysis[], throughput: number): Stage[] {
+/** Workers or a quota as large as the machine are ranked behind the CPU even when their own fit ends sooner. */
+function withoutOverruled(ranked: readonly ResourceAnalysis[]): ResourceAnalysis[] {
+  const limit = ranked[0]?.saturationThroughput ?? 0;
+  return ranked.filter(({ saturationThroughput }) => (saturationThroughput ?? Infinity) >= limit);
+}
+
+/** A request waits for its thread or for a core, whichever is scarcer: it is one queue. */
+export function sharesCpuQueue({ kind }: ResourceAnalysis): boolean {
+  return kind === 'cpu' || kind === 'thread';
+}
+
+export function waitsAt(ranked: readonly ResourceAnalysis[], throughput: number): Stage[] {
+  const resources = withoutOverruled(ranked);
   const wait = (resource: ResourceAnalysis): Stage => waitAt(resource, throughput);
-  const sharesCpuTime = ({ kind }: ResourceAnalysis): boolean => kind === 'cpu' || kind === 'thread';
-  // A request waits for its thread or for a core, whichever is scarcer: it is one queue.
   const forProcessor = resources
-    .filter(sharesCpuTime)
+    .filter(sharesCpuQueue)
     .map(wait)
     .sort((a, b) => meanOfStage(b) - meanOfStage(a));
   const waits = [
     ...forProcessor.slice(0, 1),
-    ...resources.filter((resource) => !sharesCpuTime(resource)).map(wait),
+    ...resources.filter((resource) => !sharesCpuQueue(resource)).map(wait),
   ];
   return waits.filter((stage) => meanOfStage(stage) > 0);
 }
@@ -88,19 +102,15 @@ export function calibrated(
   };
 }
 
-/** The response time under random arrivals; null when some resource cannot keep up. */
+/** The response time under random arrivals; null in an overload. `resources` has the first to saturate first. */
 export function openResponse(
   resources: readonly ResourceAnalysis[],
   throughput: number,
   calibration: Calibration | null,
 ): ResponseShape | null {
-  if (resources.some(({ saturationThroughput }) => throughput >= (saturationThroughput ?? Infinity)))
-    return null;
-  const services = serviceSecondsOf(resources).map((seconds) => ({ probability: 1, seconds }));
-  return calibrated(
-    { fixedSeconds: 0, stages: [...services, ...waitsAt(resources, throughput)] },
-    calibration,
-  );
+  if (throughput >= (resources[0]?.saturationThroughput ?? Infinity)) return null;
+  const stages = [...serviceStagesOf(resources), ...waitsAt(resources, throughput)];
+  return calibrated({ fixedSeconds: 0, stages }, calibration);
 }
 
 export function meanResponse({ fixedSeconds, stages }: ResponseShape): number {

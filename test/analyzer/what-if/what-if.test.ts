@@ -113,6 +113,15 @@ describe('overlapping resources', () => {
     expect(resourceOf(answer, 'cpu').demandSeconds).toBeCloseTo(0.007, 8);
   });
 
+  it("go by the CPU where a lone core's thread seems to saturate sooner", () => {
+    const host = hostOf({ cpu: { demand: 0.01 }, thread: { demand: 0.011 } });
+    expect(whatIf(host, { arrivalRate: 95 })).toMatchObject({
+      stable: true,
+      responseSeconds: { mean: expect.closeTo(0.2, 2) },
+    });
+    expect(responseCurve(host)!.points.at(-1)!.throughput).toBeCloseTo(98, 4);
+  });
+
   it('treat a quota as a ceiling, not as a slower CPU', () => {
     const limited = hostOf({
       cpu: { servers: 8, demand: 0.005 },
@@ -257,8 +266,9 @@ describe('curves', () => {
   it('keep throughput within its bounds', () => {
     const { points, kneeUsers } = usersCurve(threaded, { users: 10, thinkSeconds: 2 })!;
     expect(kneeUsers).toBeCloseTo(201.6, 3);
-    for (const { throughput, lowerBound, upperBound } of points) {
-      expect(throughput).toBeGreaterThanOrEqual(lowerBound);
+    for (const { users, throughput, lowerBound, upperBound } of points) {
+      expect(lowerBound).toBeCloseTo(users / (2 + users * 0.016), 6);
+      expect(upperBound).toBeCloseTo(Math.min(100, users / 2.016), 6);
       expect(throughput).toBeLessThanOrEqual(upperBound * (1 + 1e-9));
     }
   });
