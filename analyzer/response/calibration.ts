@@ -17,12 +17,15 @@ const MIN_OBSERVATIONS_FOR_SCALE = 8;
 /** The model's own time must vary this much before its scale can be told from a delay. */
 const MIN_MODEL_RANGE = 1.3;
 
+const measuredOf = (block: Block): number => block.responseSeconds!;
+
 export function observeResponses(
   blocks: readonly Block[],
   resources: readonly ResourceAnalysis[],
 ): ResponseObservation[] {
   const limit = MAX_SHARE_OF_SATURATION * (resources[0]?.saturationThroughput ?? 0);
-  const timed = blocks.filter((block) => block.responseSeconds !== null && block.throughput < limit);
+  // A mean of 0 is a clock too coarse for the requests, as in a log that counts milliseconds.
+  const timed = blocks.filter((block) => (block.responseSeconds ?? 0) > 0 && block.throughput < limit);
   return thinned(sampleFor(timed, resources.length), MAX_OBSERVATIONS).flatMap((block) => {
     const shape = openResponse(resources, block.throughput, null);
     return shape ? [{ block, modelSeconds: meanResponse(shape) }] : [];
@@ -33,7 +36,7 @@ export function observeResponses(
 export function calibrate(observations: readonly ResponseObservation[]): Calibration | null {
   if (observations.length === 0) return null;
   const blocks = observations.map(({ block }) => block);
-  const measured = columnOf(blocks, (block) => block.responseSeconds!);
+  const measured = columnOf(blocks, measuredOf);
   const modelled = Float64Array.from(observations, ({ modelSeconds }) => modelSeconds);
 
   const hasRange = quantile(modelled, 0.9) >= MIN_MODEL_RANGE * quantile(modelled, 0.1);
@@ -62,14 +65,8 @@ export function climbsUnexplained(observations: readonly ResponseObservation[]):
   if (observations.length < MIN_OBSERVATIONS_FOR_CLIMB) return false;
   const modelled = new Map(observations.map(({ block, modelSeconds }) => [block, modelSeconds]));
   const { lowest, highest } = extremesOf([...modelled.keys()], 0.2, (block) => block.throughput);
-  const typical = (blocks: Block[], valueOf: (block: Block) => number): number => median(blocks.map(valueOf));
-  const [light, heavy] = [lowest, highest].map((blocks) =>
-    typical(blocks, (block) => block.responseSeconds!),
-  );
-  const [lightModel, heavyModel] = [lowest, highest].map((blocks) =>
-    typical(blocks, (block) => modelled.get(block)!),
-  );
-  return (
-    heavy! >= MIN_CLIMB * light! && heavy! - light! >= MIN_UNEXPLAINED_CLIMB * (heavyModel! - lightModel!)
-  );
+  const [light, heavy] = [median(lowest.map(measuredOf)), median(highest.map(measuredOf))];
+  const modelledOf = (block: Block): number => modelled.get(block)!;
+  const modelledClimb = median(highest.map(modelledOf)) - median(lowest.map(modelledOf));
+  return heavy >= MIN_CLIMB * light && heavy - light >= MIN_UNEXPLAINED_CLIMB * modelledClimb;
 }

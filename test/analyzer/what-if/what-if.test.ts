@@ -237,6 +237,16 @@ describe('a latency target', () => {
   });
 });
 
+it('is not calibrated to response times that were all rounded to 0', () => {
+  const intervals = simulateHost({
+    exact: true,
+    load: wave(200, 600),
+    resources: { cpu: { demand: 0.0002 } },
+  });
+  const host = analyze(intervals.map((each) => ({ ...each, responses: { count: 100, sumSeconds: 0 } })));
+  expect(whatIf(host, { arrivalRate: 4900 }).responseSeconds!.mean).toBeCloseTo(0.01, 6);
+});
+
 it('ranks upgrades by what they buy, with the next bottleneck', () => {
   const [best, ...others] = whatIf(threaded).upgrades;
   expect(best).toMatchObject({
