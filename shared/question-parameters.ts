@@ -23,6 +23,8 @@ const SCALARS = {
 };
 const CHANGES = { servers: parseNumber, speed: parseFactor, visits: parseFactor };
 
+const JSON_START = /^\s*[[{]/;
+
 export const QUESTION_PARAMETERS: readonly string[] = [
   ...Object.keys(SCALARS),
   ...Object.keys(CHANGES),
@@ -41,7 +43,7 @@ function parseJson(text: string, place: string): unknown {
   }
 }
 
-/** `NAME=VALUE`, or several with commas between. A name may hold any character; `NAME:VALUE` does too. */
+/** `NAME=VALUE`, or several with commas between. `NAME:VALUE` is taken too. */
 function parsePairs(text: string, parse: Parser, place: string): [string, number][] {
   return text.split(text.includes('=') ? /(?<==\s*[\d.]+[%x]?),/ : ',').map((pair) => {
     const split = pair.includes('=') ? pair.lastIndexOf('=') : pair.lastIndexOf(':');
@@ -58,10 +60,12 @@ export function questionFromParameters(
   parameters: Pick<URLSearchParams, 'get' | 'getAll'>,
   placeOf: (name: string) => string = (name) => name,
 ): WhatIfQuestion {
-  const json = (name: string): unknown => {
-    const text = parameters.get(name);
-    return text !== null && /^\s*[[{]/.test(text) ? parseJson(text, placeOf(name)) : undefined;
+  const single = (name: string): string | null => {
+    if (parameters.getAll(name).length > 1) throw new InputError(`${placeOf(name)}: give it only once`);
+    return parameters.get(name);
   };
+  const json = (name: string): unknown =>
+    JSON_START.test(parameters.get(name) ?? '') ? parseJson(single(name)!, placeOf(name)) : undefined;
   const pairs = (name: string, parse: Parser): [string, number][] =>
     parameters.getAll(name).flatMap((text) => parsePairs(text, parse, placeOf(name)));
 
@@ -74,7 +78,7 @@ export function questionFromParameters(
   const question = { ...(json('question') as WhatIfQuestion) };
 
   for (const [name, parse] of entriesOf(SCALARS)) {
-    const text = parameters.get(name);
+    const text = single(name);
     if (text !== null) question[name] = parse(text, placeOf(name));
   }
   if (parameters.get('mix') !== null) {
@@ -89,7 +93,7 @@ export function questionFromParameters(
   const added = [...((json('changes') as ResourceChange[]) ?? []), ...changes.values()];
   if (added.length > 0) question.changes = [question.changes ?? [], added].flat();
 
-  const [target, percentile] = [parameters.get('target'), parameters.get('percentile')];
+  const [target, percentile] = [single('target'), single('percentile')];
   if (target !== null) {
     question.target = (json('target') as WhatIfQuestion['target']) ?? {
       responseSeconds: parseSeconds(target, placeOf('target')),
@@ -105,16 +109,28 @@ export function questionFromParameters(
   return question;
 }
 
+/** Whether each name would be read back from `NAME=VALUE` as it was, and apart from the others. */
+function fitPairs(names: readonly string[]): boolean {
+  const fits = (name: string): boolean =>
+    name !== '' && name === name.trim() && !JSON_START.test(name) && !name.includes('=');
+  return names.every(fits) && new Set(names).size === names.length;
+}
+
 export function parametersFromQuestion(question: WhatIfQuestion): URLSearchParams {
+  const { mix = {}, changes = [] } = question;
   const parameters = new URLSearchParams();
   const add = (name: string, value: number | undefined, prefix = ''): void => {
     if (value !== undefined) parameters.append(name, prefix + value);
   };
   for (const [name] of entriesOf(SCALARS)) add(name, question[name]);
-  for (const [name, share] of Object.entries(question.mix ?? {})) add('mix', share, `${name}=`);
-  for (const change of question.changes ?? []) {
-    for (const [name] of entriesOf(CHANGES)) add(name, change[name], `${change.resource}=`);
-  }
+  if (fitPairs(Object.keys(mix))) {
+    for (const [name, share] of Object.entries(mix)) add('mix', share, `${name}=`);
+  } else parameters.append('mix', JSON.stringify(mix));
+  if (fitPairs(changes.map(({ resource }) => resource))) {
+    for (const change of changes) {
+      for (const [name] of entriesOf(CHANGES)) add(name, change[name], `${change.resource}=`);
+    }
+  } else parameters.append('changes', JSON.stringify(changes));
   add('target', question.target?.responseSeconds);
   add('percentile', question.target?.percentile);
   return parameters;
