@@ -5,7 +5,7 @@ import { evidenceChart } from '../../../agent/page/browser/charts/evidence.js';
 import { historyCharts } from '../../../agent/page/browser/charts/history.js';
 import { placeLabel } from '../../../agent/page/browser/charts/labels.js';
 import { valueAt } from '../../../agent/page/browser/charts/spec.js';
-import { withChange, withShare } from '../../../agent/page/browser/what-if/question.js';
+import { withChange, withShare, withUpgrade } from '../../../agent/page/browser/what-if/question.js';
 import { readFigure } from '../../../agent/page/browser/what-if/read-figure.js';
 import { evenStops } from '../../../agent/page/browser/what-if/stops.js';
 import { parseRate } from '../../../shared/units.js';
@@ -60,6 +60,14 @@ describe('editing a scenario', () => {
     const shares = new Map(Object.entries({ a: 0.5, b: 0.3, c: 0.2 }));
     expect(withShare(shares, 'a', 0.75)).toEqual({ a: 0.75, b: 0.15, c: 0.1 });
     expect(withShare(new Map(Object.entries({ a: 1, b: 0 })), 'a', 0.4)).toEqual({ a: 0.4, b: 0.6 });
+  });
+
+  it('adds an upgrade on top of the scenario', () => {
+    const faster = { resource: 'disk:sda', speed: 2 };
+    expect(withUpgrade([faster], faster)).toEqual([{ resource: 'disk:sda', speed: 4 }]);
+    expect(
+      withUpgrade([{ resource: 'cpu', servers: 8, speed: 3 }], { resource: 'cpu', servers: 16 }),
+    ).toEqual([{ resource: 'cpu', servers: 16, speed: 3 }]);
   });
 
   it('merges the edits of one resource, and drops a change that changes nothing', () => {

@@ -1,5 +1,6 @@
 import { sharesOf } from '../../../../analyzer/analysis/shares.js';
 import type { Analysis } from '../../../../shared/analysis.js';
+import { sumOf } from '../../../../shared/arithmetic.js';
 import type { ResourceChange, WhatIfQuestion } from '../../../../shared/what-if.js';
 
 /** What every group of controls takes. */
@@ -31,6 +32,18 @@ export function withChange(
   return kept.length > 0 ? kept : undefined;
 }
 
+/** An upgrade is of the scenario's hardware, so its speed comes on top of one that is already set. */
+export function withUpgrade(
+  changes: readonly ResourceChange[] = [],
+  upgrade: ResourceChange,
+): ResourceChange[] | undefined {
+  const { speed = 1 } = changes.findLast(({ resource }) => resource === upgrade.resource) ?? {};
+  return withChange(
+    changes,
+    upgrade.speed ? { ...upgrade, speed: unlessToday(speed * upgrade.speed, 1) } : upgrade,
+  );
+}
+
 /** Shares that add up to 1, for every class that the agent has seen. */
 export function classShares(analysis: Analysis, mix = analysis.mix): Map<string, number> {
   const names = [...Object.keys(analysis.mix), ...analysis.classes.map(({ name }) => name)];
@@ -40,7 +53,7 @@ export function classShares(analysis: Analysis, mix = analysis.mix): Map<string,
 
 /** The mix with one class at `share`; the others keep their proportions in what is left. */
 export function withShare(shares: Map<string, number>, name: string, share: number): Record<string, number> {
-  const others = [...shares].reduce((sum, [each, old]) => (each === name ? sum : sum + old), 0);
+  const others = sumOf(shares, ([each, old]) => (each === name ? 0 : old));
   const rest = (old: number) => (1 - share) * (others > 0 ? old / others : 1 / (shares.size - 1));
   return Object.fromEntries(
     [...shares].map(([each, old]) => [each, Number((each === name ? share : rest(old)).toPrecision(4))]),

@@ -10,7 +10,7 @@ import { plain } from '../words.js';
 import { CopyLink } from './copy-link.js';
 import { LoadControls } from './load-controls.js';
 import { MixControls } from './mix-controls.js';
-import { withChange } from './question.js';
+import { withUpgrade } from './question.js';
 import { ResourceControls } from './resource-controls.js';
 import { Results } from './results.js';
 import { TargetControls } from './target-controls.js';
@@ -51,7 +51,7 @@ function Workbench({ analysis }: { analysis: Analysis }): VNode {
 
   function tryUpgrade(change: ResourceChange): void {
     setChosenId(change.resource);
-    controls.onEdit({ changes: withChange(question.changes, change) });
+    controls.onEdit({ changes: withUpgrade(question.changes, change) });
   }
 
   const actions = (
