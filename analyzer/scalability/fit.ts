@@ -1,6 +1,7 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatPercent } from '../../shared/format.js';
-import { student90 } from '../../shared/statistics.js';
+import { mean, student90 } from '../../shared/statistics.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { highestThroughputOf, peakUsersOf, throughputAt, type ScalabilityLaw } from './law.js';
 import { farthestPeak, fitLaw, squaredError, type Level } from './least-squares.js';
@@ -64,8 +65,7 @@ function saturationOf(law: ScalabilityLaw, levels: readonly Level[]): Scalabilit
   const measured = Math.max(...levels.map(({ throughput }) => throughput));
   const freedom = levels.length - PARAMETERS;
   if (freedom === 0) return { estimate, low: Math.min(measured, estimate * (1 - MIN_MARGIN)), high: null };
-  const t = student90(freedom);
-  const allowedError = squaredError(law, levels) * (1 + (t * t) / freedom);
+  const allowedError = squaredError(law, levels) * (1 + student90(freedom) ** 2 / freedom);
   const low = farthestPeak(levels, estimate, 0.5, allowedError) ?? measured;
   const high = farthestPeak(levels, estimate, 2, allowedError);
   return {
@@ -79,6 +79,8 @@ function warningsOf(fit: Omit<ScalabilityFit, 'warnings'>): Warning[] {
   const { points, peakUsers, quality } = fit;
   const { users: most, throughput: last } = points.at(-1)!;
   const hasTurned = (peakUsers ?? Infinity) <= most && points.some(({ throughput }) => throughput > last);
+  const fewest = points[0]!.users;
+  const peaksBeforeTest = (peakUsers ?? Infinity) < fewest;
   return [
     points.length < ENOUGH_LEVELS &&
       warning(
@@ -89,6 +91,12 @@ function warningsOf(fit: Omit<ScalabilityFit, 'warnings'>): Warning[] {
       warning(
         'peak-not-reached',
         `Throughput had not turned by ${formatNumber(most)} users, so any limit beyond is an extrapolation, and a resource may run out sooner. Test with more users.`,
+      ),
+    hasTurned &&
+      peaksBeforeTest &&
+      warning(
+        'peak-not-reached',
+        `Throughput was already falling at ${formatNumber(fewest)} users, where the test began, so the peak is an extrapolation. Test with fewer users.`,
       ),
     quality.errorRatio > POOR_ERROR_RATIO &&
       warning(
@@ -106,11 +114,11 @@ export function fitScalability(points: readonly LoadPoint[]): ScalabilityFit {
       `a load test needs throughput at ${PARAMETERS} or more numbers of users, and this has ${levels.length}`,
     );
   }
-  const mean = points.reduce((sum, { throughput }) => sum + throughput, 0) / points.length;
-  if (mean === 0) throw new InputError("the load test's throughput is 0 at every number of users");
+  const meanThroughput = mean(points.map(({ throughput }) => throughput));
+  if (meanThroughput === 0) throw new InputError("the load test's throughput is 0 at every number of users");
   const law = fitLaw(levels);
   const error = squaredError(law, levels);
-  const spread = levels.reduce((sum, { throughput, runs }) => sum + runs * (throughput - mean) ** 2, 0);
+  const spread = sumOf(levels, ({ throughput, runs }) => runs * (throughput - meanThroughput) ** 2);
   const hasPeak = law.coherency > 0;
   const fit = {
     model: 'universal-scalability-law' as const,
@@ -124,8 +132,8 @@ export function fitScalability(points: readonly LoadPoint[]): ScalabilityFit {
       fittedThroughput: throughputAt(law, users),
     })),
     quality: {
-      rSquared: spread > 1e-12 * mean * mean ? 1 - error / spread : null,
-      errorRatio: Math.sqrt(error / points.length) / mean,
+      rSquared: spread > 1e-12 * meanThroughput ** 2 ? 1 - error / spread : null,
+      errorRatio: Math.sqrt(error / points.length) / meanThroughput,
     },
   };
   return { ...fit, warnings: warningsOf(fit) };

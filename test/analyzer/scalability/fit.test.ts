@@ -83,6 +83,11 @@ describe('fitScalability', () => {
     expect(codes(fitScalability(rising))).toContain('peak-not-reached');
   });
 
+  it('warns when the test began past the peak', () => {
+    const { warnings } = fitScalability(curve(88, 0.03, 0.0004, [100, 200, 300, 400, 500, 600]));
+    expect(warnings).toEqual([{ code: 'peak-not-reached', message: expect.stringContaining('fewer users') }]);
+  });
+
   it('takes repeated runs and a long ramp', () => {
     expect(fitScalability([...FALLING, ...FALLING]).points).toHaveLength(USERS.length);
     const ramp = curve(
