@@ -1,9 +1,9 @@
 import type { Estimate } from '../../shared/analysis.js';
 import type { Crossing } from '../../shared/outlook.js';
-import { DAY_SECONDS } from './daily-peaks.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import type { Trend } from './trend.js';
 
-export const HORIZON_DAYS = 730;
+const HORIZON_DAYS = 730;
 
 function daysUntil(curve: (offset: number) => number, limit: number, horizonDays: number): number | null {
   let previous = curve(0);

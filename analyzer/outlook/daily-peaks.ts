@@ -1,10 +1,11 @@
 import { groupBy } from '../../shared/group-by.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
 import { lowMedian, mean } from '../../shared/statistics.js';
+import { HOUR_SECONDS } from '../../shared/units.js';
 import { levelsOf, type Slots } from './levels.js';
 
-export const DAY_SECONDS = 86_400;
-const HOUR_SECONDS = 3600;
+/** An hour, with room for jitter. A longer step averages the peaks away. */
+export const MAX_STEP_SECONDS = 1.1 * HOUR_SECONDS;
 /** An hour whose usual level is this close to the highest may hold the day's peak. */
 const BUSY_SHARE = 0.9;
 const MIN_BUSY_HOURS_SEEN = 2 / 3;
@@ -87,7 +88,7 @@ export function dailyPeaks(points: readonly ThroughputPoint[], stepSeconds: numb
     return busyHours.filter((hour) => seen.has(hour)).length >= MIN_BUSY_HOURS_SEEN * busyHours.length;
   };
   return [...groupBy(hours, ({ number }) => Math.floor((number - quietestHour) / 24))]
-    .filter(([, day]) => stepSeconds > 1.1 * HOUR_SECONDS || sawBusyHours(day))
+    .filter(([, day]) => stepSeconds > MAX_STEP_SECONDS || sawBusyHours(day))
     .map(([number, day]) => {
       const { time, throughput } = day.reduce((a, b) => (b.throughput > a.throughput ? b : a));
       const burstThroughput = Math.max(...day.map((hour) => hour.burstThroughput));

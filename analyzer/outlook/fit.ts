@@ -28,7 +28,8 @@ function centred(days: readonly Day[], valueOf: (day: Day) => number): Float64Ar
   const counts = [0, 0, 0, 0, 0, 0, 0];
   const values = new Float64Array(days.length);
   days.forEach((day, index) => {
-    sums[day.group]! += values[index] = valueOf(day);
+    values[index] = valueOf(day);
+    sums[day.group]! += values[index];
     counts[day.group]!++;
   });
   days.forEach(({ group }, index) => (values[index]! -= sums[group]! / counts[group]!));

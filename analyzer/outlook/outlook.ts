@@ -7,8 +7,9 @@ import {
   type Outlook,
   type ThroughputPoint,
 } from '../../shared/outlook.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import { crossing } from './crossing.js';
-import { DAY_SECONDS, dailyPeaks, typicalStepSeconds } from './daily-peaks.js';
+import { dailyPeaks, typicalStepSeconds } from './daily-peaks.js';
 import { screen } from './screen.js';
 import { fitTrend, type Trend } from './trend.js';
 import { doubts, noRecentTraffic, tooLittleHistory, whyNoDate } from './warnings.js';

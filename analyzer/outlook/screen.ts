@@ -1,6 +1,7 @@
 import { clamp } from '../../shared/arithmetic.js';
 import { lowMedian } from '../../shared/statistics.js';
-import { DAY_SECONDS, type DailyPeak } from './daily-peaks.js';
+import { DAY_SECONDS } from '../../shared/units.js';
+import type { DailyPeak } from './daily-peaks.js';
 import { weekdayOf, weeklyCycle } from './weekly.js';
 
 /** One day's peak, ready to fit. Cycles and noise scale with the load, so fits are of its logarithm. */

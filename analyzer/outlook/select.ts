@@ -1,3 +1,4 @@
+import { sum } from '../../shared/arithmetic.js';
 import { fit, type Fit } from './fit.js';
 import type { Change, Model, Shape } from './model.js';
 import { SHORT_HISTORY_DAYS, type Day } from './screen.js';
@@ -104,7 +105,7 @@ export function selectFits(days: readonly Day[]): Selection | null {
   }
   const plausible = sloped.filter((other) => score(other) - score(best) <= PLAUSIBLE_DEVIANCE);
   const likelihoods = plausible.map((other) => Math.exp((score(best) - score(other)) / 2));
-  const total = likelihoods.reduce((sum, likelihood) => sum + likelihood);
+  const total = sum(likelihoods);
   const fits = plausible.map((other, index) => ({ fit: other, weight: likelihoods[index]! / total }));
   return { fits, unprovenGrowthRatio: null };
 }

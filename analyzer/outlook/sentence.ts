@@ -1,7 +1,7 @@
 import { formatPercent, formatRate } from '../../shared/format.js';
 import type { Crossing, Outlook } from '../../shared/outlook.js';
-import { DAY_SECONDS } from './daily-peaks.js';
-import { formatDay, formatDays } from './warnings.js';
+import { DAY_SECONDS } from '../../shared/units.js';
+import { formatDay, formatDays } from './format.js';
 
 function when({ time, earliest, latest, secondsFromNow }: Crossing): string {
   const days = Math.round(secondsFromNow / DAY_SECONDS);

@@ -1,8 +1,10 @@
-import { formatNumber, formatPercent, formatRate, formatSeconds, formatTime } from '../../shared/format.js';
+import { formatNumber, formatPercent, formatRate, formatSeconds } from '../../shared/format.js';
 import type { Crossing } from '../../shared/outlook.js';
 import { lowMedian } from '../../shared/statistics.js';
+import { DAY_SECONDS } from '../../shared/units.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { DAY_SECONDS, type DailyPeak } from './daily-peaks.js';
+import { MAX_STEP_SECONDS, type DailyPeak } from './daily-peaks.js';
+import { formatDay, formatDays } from './format.js';
 import type { Screened } from './screen.js';
 import type { Trend } from './trend.js';
 
@@ -10,10 +12,6 @@ import type { Trend } from './trend.js';
 const BURST_RATIO = 1.3;
 /** A date this many times further off than the history is long rests on little. */
 const FAR_REACH = 4;
-const MAX_STEP_SECONDS = 4000;
-
-export const formatDay = (time: number): string => formatTime(time).slice(0, 10);
-export const formatDays = (count: number): string => `${formatNumber(count)} ${count === 1 ? 'day' : 'days'}`;
 
 export function tooLittleHistory(dayCount: number): Warning {
   return warning(

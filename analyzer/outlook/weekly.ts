@@ -1,3 +1,4 @@
+import { differences, sumOf } from '../../shared/arithmetic.js';
 import { groupBy } from '../../shared/group-by.js';
 import { lowMedian, MAD_TO_DEVIATION } from '../../shared/statistics.js';
 import type { DailyPeak } from './daily-peaks.js';
@@ -16,9 +17,7 @@ const MIN_WEEKLY_PAIRS = 4;
 
 export const weekdayOf = ({ day }: DailyPeak): number => ((day % 7) + 7) % 7;
 
-const absoluteSum = (values: Iterable<number>): number =>
-  [...values].reduce((sum, x) => sum + Math.abs(x), 0);
-const differences = (values: readonly number[]): number[] => values.slice(1).map((x, i) => x - values[i]!);
+const absoluteSum = (values: Iterable<number>): number => sumOf(values, Math.abs);
 
 /** The median of the 7 nearest: it passes over three odd days, yet follows a lasting shift at once. */
 function runningMedian(values: readonly number[]): number[] {

@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { highestThroughputOf, throughputAt, type ScalabilityLaw } from './law.js';
 import { minimize, type Point } from './minimize.js';
 
@@ -14,10 +15,7 @@ const NEGLIGIBLE = 1e-6;
 const FARTHEST_RATIO = 64;
 
 export function squaredError(law: ScalabilityLaw, levels: readonly Level[]): number {
-  return levels.reduce(
-    (sum, { users, throughput, runs }) => sum + runs * (throughput - throughputAt(law, users)) ** 2,
-    0,
-  );
+  return sumOf(levels, ({ users, throughput, runs }) => runs * (throughput - throughputAt(law, users)) ** 2);
 }
 
 /** Searches over the law's shape, in variables that keep σ within 0 to 1, κ positive, and both of a size. */

@@ -1,6 +1,8 @@
 import { outlook } from '../../analyzer/outlook/index.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
-import { DAY, makeTraffic, seededRandom } from '../../test/support/traffic.js';
+import { mean } from '../../shared/statistics.js';
+import { DAY_SECONDS } from '../../shared/units.js';
+import { makeTraffic, seededRandom } from '../../test/support/traffic.js';
 
 type Random = ReturnType<typeof seededRandom>;
 
@@ -49,19 +51,18 @@ export const FAMILIES = {
 
 /** Days until a least-squares line meets the limit: where PromQL's predict_linear would reach it. */
 function lineDays(points: readonly ThroughputPoint[], now: number, rangeDays: number): number | null {
-  const recent = points.filter(({ time }) => time > now - rangeDays * DAY);
-  const mean = (of: (point: ThroughputPoint) => number) =>
-    recent.reduce((sum, point) => sum + of(point), 0) / recent.length;
-  const middle = mean(({ time }) => time);
-  const slope = mean((p) => (p.time - middle) * p.throughput) / mean((p) => (p.time - middle) ** 2);
-  const days = (middle + (LIMIT - mean((p) => p.throughput)) / slope - now) / DAY;
+  const recent = points.filter(({ time }) => time > now - rangeDays * DAY_SECONDS);
+  const meanOf = (of: (point: ThroughputPoint) => number) => mean(recent.map(of));
+  const middle = meanOf(({ time }) => time);
+  const slope = meanOf((p) => (p.time - middle) * p.throughput) / meanOf((p) => (p.time - middle) ** 2);
+  const days = (middle + (LIMIT - meanOf((p) => p.throughput)) / slope - now) / DAY_SECONDS;
   return slope > 0 && days <= HORIZON_DAYS ? Math.max(0, days) : null;
 }
 
 function dailyMaxima(points: readonly ThroughputPoint[], now: number): ThroughputPoint[] {
   const maxima = new Map<number, ThroughputPoint>();
   for (const point of points) {
-    const day = Math.floor((now - point.time) / DAY);
+    const day = Math.floor((now - point.time) / DAY_SECONDS);
     if (point.throughput > (maxima.get(day)?.throughput ?? -1)) maxima.set(day, point);
   }
   return [...maxima.values()];
@@ -78,9 +79,9 @@ export interface Trial {
   cpuSeconds: number;
 }
 
-export function runTrial(family: keyof typeof FAMILIES, seed: number, historyDays?: number): Trial {
+function runTrial(family: keyof typeof FAMILIES, seed: number, historyDays?: number): Trial {
   const random = seededRandom(seed);
-  const now = 1_800_000_000 + Math.round(random.uniform(0, 7 * DAY));
+  const now = 1_800_000_000 + Math.round(random.uniform(0, 7 * DAY_SECONDS));
   const days = historyDays ?? Math.round(random.uniform(21, 90));
   const { peak, trueDays } = FAMILIES[family](random, days);
   const weekend = random.uniform(0.4, 1.2);
@@ -108,11 +109,11 @@ export function runTrial(family: keyof typeof FAMILIES, seed: number, historyDay
     time: now,
   }).saturation;
   const { user, system } = process.cpuUsage(before);
-  const trueTime = now + (trueDays ?? Infinity) * DAY;
+  const trueTime = now + (trueDays ?? Infinity) * DAY_SECONDS;
   return {
     trueDays,
     days: {
-      kneepoint: date && date.secondsFromNow / DAY,
+      kneepoint: date && date.secondsFromNow / DAY_SECONDS,
       'line, last day': lineDays(points, now, 1),
       'line, last week': lineDays(points, now, 7),
       'line, daily maxima': lineDays(dailyMaxima(points, now), now, days),

@@ -2,12 +2,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { openHistory } from '../../../agent/history/history.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 import { startServe } from '../../support/daemon.js';
 import { randomSource, simulateHost, type SimulatedHost } from '../../support/simulated-host.js';
 
-const DAY = 86_400;
-const HISTORY_SECONDS = 28 * DAY;
-const FINE_SECONDS = 2 * 3600;
+const HISTORY_SECONDS = 28 * DAY_SECONDS;
+const FINE_SECONDS = 2 * HOUR_SECONDS;
 
 export const SHOP_RESOURCES: SimulatedHost['resources'] = {
   cpu: { servers: 8, demand: { browse: 0.004, checkout: 0.014 }, background: 0.6 },
@@ -22,7 +22,7 @@ export function shopIntervals(endTime: number, resources = SHOP_RESOURCES) {
   const random = randomSource(5);
   const dayLevels = Array.from({ length: 30 }, () => 1 + 0.03 * random.normal());
   const loadAt = (age: number) => {
-    const days = (age + 2 * 3600) / DAY;
+    const days = (age + 2 * HOUR_SECONDS) / DAY_SECONDS;
     const daily = 0.62 + 0.38 * Math.cos(2 * Math.PI * days);
     const total = (720 - 8.5 * days) * daily * dayLevels[Math.round(days)]! * (1 + 0.015 * random.normal());
     const checkoutShare = 0.2 + 0.07 * Math.sin(age / 9000);
@@ -44,7 +44,7 @@ export function shopIntervals(endTime: number, resources = SHOP_RESOURCES) {
 
 /** It takes no second sample while a test runs, so the page and the API answer from the same analysis. */
 export async function serveShop(dataDir: string) {
-  const history = await openHistory({ dataDir, retentionSeconds: 90 * DAY });
+  const history = await openHistory({ dataDir, retentionSeconds: 90 * DAY_SECONDS });
   for (const interval of shopIntervals(60 * Math.floor(Date.now() / 60_000))) history.add(interval);
   history.close();
   const log = join(dataDir, 'access.log');

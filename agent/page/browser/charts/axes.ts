@@ -1,8 +1,8 @@
 import type uPlot from 'uplot';
 import { formatNumber, formatPercent, formatSeconds } from '../../../../shared/format.js';
+import { DAY_SECONDS } from '../../../../shared/units.js';
 import type { Axis } from './spec.js';
 
-const DAY_SECONDS = 86_400;
 const LABEL_CHARACTER_PX = 7.2;
 
 export const FORMATS: Record<Axis['unit'], (value: number) => string> = {

@@ -1,5 +1,6 @@
 import type { Analysis, ResourceAnalysis } from '../../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate } from '../../../../shared/format.js';
+import { mean } from '../../../../shared/statistics.js';
 import { counted, formatRateRange, resourceLabel } from '../words.js';
 import { axisTop, type ChartSpec, type Point } from './spec.js';
 
@@ -49,7 +50,7 @@ export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): C
   }
   if (saturation && range) {
     // The doubt is in the reach past the measurements, so the fan opens from their middle.
-    const middle = throughputsOf(resource).reduce((sum, x) => sum + x, 0) / (evidence.length || 1);
+    const middle = evidence.length > 0 ? mean(throughputsOf(resource)) : 0;
     const pivot = lineAt(Math.min(middle, range.low));
     spec.area = { label: '90% interval', tone: 'today', points: [pivot, [range.low, 1], [range.high, 1]] };
   }

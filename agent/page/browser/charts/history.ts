@@ -1,5 +1,6 @@
 import { formatPercent, formatRate, formatSeconds, formatTime } from '../../../../shared/format.js';
 import type { HistoryPoint } from '../../../../shared/history.js';
+import { median } from '../../../../shared/statistics.js';
 import { plain } from '../words.js';
 import { axisTop, type Axis, type Line, type Picture, type Tone } from './spec.js';
 
@@ -12,9 +13,9 @@ type Read = (point: HistoryPoint) => number | null;
 
 function pointsOf(history: readonly HistoryPoint[], read: Read): Line['points'] {
   const pauses = history.map(({ time }, index) => time - (history[index - 1]?.time ?? time));
-  const usual = pauses.toSorted((one, other) => one - other)[pauses.length >> 1]!;
+  const usualSeconds = median(pauses.slice(1));
   return history.flatMap((point, index): Line['points'] => {
-    const isAfterGap = pauses[index]! > GAP_RATIO * Math.max(usual, point.seconds);
+    const isAfterGap = pauses[index]! > GAP_RATIO * Math.max(usualSeconds, point.seconds);
     const measured = [point.time, read(point)] as const;
     return isAfterGap ? [[point.time - pauses[index]! / 2, null], measured] : [measured];
   });

@@ -1,3 +1,4 @@
+import { sumOf } from '../../../../shared/arithmetic.js';
 import type { Point } from './spec.js';
 
 export interface Box {
@@ -36,7 +37,7 @@ export function placeLabel(
   const boxes = corners.map(([left, top]) => ({ left, top, width, height }));
   const costs = boxes.map((box) => {
     const outside = OUTSIDE_WEIGHT * (width * height - overlap(box, frame));
-    return Math.round(taken.reduce((sum, other) => sum + overlap(box, other), outside));
+    return Math.round(outside + sumOf(taken, (other) => overlap(box, other)));
   });
   return boxes[costs.indexOf(Math.min(...costs))] ?? boxes[0]!;
 }

@@ -1,9 +1,10 @@
-import { formatDay } from '../../../../analyzer/outlook/warnings.js';
+import { formatDay } from '../../../../analyzer/outlook/format.js';
 import { formatPercent } from '../../../../shared/format.js';
 import type { Outlook } from '../../../../shared/outlook.js';
+import { DAY_SECONDS } from '../../../../shared/units.js';
 import { axisTop, type ChartSpec, type Level, type Point, type Spot } from './spec.js';
 
-const HALF_DAY_SECONDS = 43_200;
+const HALF_DAY_SECONDS = DAY_SECONDS / 2;
 
 /** The daily peaks, and their trend running on to the limits. Null before there are two days. */
 export function outlookChart(outlook: Outlook, saturationThroughput: number | null): ChartSpec | null {

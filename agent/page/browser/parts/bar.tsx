@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
+import { clamp } from '../../../../shared/arithmetic.js';
 import { formatPercent } from '../../../../shared/format.js';
 
 /** From this utilization on, waiting takes most of a request's time. */
 const TIGHT_RATIO = 0.85;
 
 export function percentOf(ratio: number): string {
-  return `${Math.min(1, Math.max(0, ratio)) * 100}%`;
+  return `${clamp(ratio, 0, 1) * 100}%`;
 }
 
 export function isTight(utilization: number): boolean {

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { formatDay } from '../../../../analyzer/outlook/warnings.js';
+import { formatDay } from '../../../../analyzer/outlook/format.js';
 import type { Analysis } from '../../../../shared/analysis.js';
 import {
   formatNumber,

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { clamp } from '../../../../shared/arithmetic.js';
 import { MAX_USERS } from '../../../../shared/schemas/what-if.js';
 import { parseRate, parseSeconds } from '../../../../shared/units.js';
 import type { WhatIfQuestion } from '../../../../shared/what-if.js';
@@ -27,7 +28,7 @@ interface LoadProps extends ControlProps {
 }
 
 const rounded = (value: number) => Number(value.toPrecision(3));
-const userCount = (users: number) => Math.min(MAX_USERS, Math.max(1, Math.round(users)));
+const userCount = (users: number) => clamp(Math.round(users), 1, MAX_USERS);
 
 function LoadFields({ analysis, question, onEdit, capacity }: LoadProps): VNode {
   const { arrivalRate, loadFactor = 1, users, thinkSeconds = 0 } = question;
@@ -53,14 +54,12 @@ function LoadFields({ analysis, question, onEdit, capacity }: LoadProps): VNode 
       </>
     );
   }
+  const topFactor = clamp(reach / (analysis.throughput || reach), 3, 1e6);
   return arrivalRate === undefined ? (
     <FigureField
       label="Load factor"
       rule={{ min: 0, max: 1e6, unit: '×' }}
-      stops={[
-        ...FACTOR_STOPS,
-        ...evenStops(Math.min(1e6, Math.max(3, reach / (analysis.throughput || reach)))),
-      ]}
+      stops={[...FACTOR_STOPS, ...evenStops(topFactor)]}
       value={loadFactor}
       onChange={(value) => onEdit({ loadFactor: unlessToday(value, 1) })}
     />
