@@ -2,9 +2,9 @@ import { InputError } from '../../shared/errors.js';
 import { MAX_JOB_COUNT } from '../../shared/schemas/quantities.js';
 import { saturates } from '../markov/saturates.js';
 import { approximateGeneral, solveOverloaded, solveSingleGeneral, solveWithoutWaiting } from './general.js';
-import { isInsensitive, neverWaits, solveMarkovian } from './markovian.js';
+import { isInsensitive, solveMarkovian } from './markovian.js';
 import { solvePriority } from './priority.js';
-import { hasExponentialService, isUnbounded, offeredLoad, type Queue } from './queue.js';
+import { hasExponentialService, isUnbounded, neverWaits, offeredLoad, type Queue } from './queue.js';
 import type { Solution } from './result.js';
 
 type Formula = (queue: Queue) => Solution;

@@ -1,13 +1,8 @@
 import { finiteOrNull } from '../../shared/arithmetic.js';
 import { JobDistribution } from '../markov/job-distribution.js';
-import { hasExponentialService, isUnbounded, offeredLoad, type Queue } from './queue.js';
+import { canLose, hasExponentialService, isUnbounded, neverWaits, offeredLoad, type Queue } from './queue.js';
 import type { Solution, TimeDistributions } from './result.js';
 import { boundedTimes, unboundedTimes } from './time-distributions.js';
-
-/** Whether no job ever finds the servers busy and stays. */
-export function neverWaits({ servers, capacity, population }: Queue): boolean {
-  return Math.min(capacity, population) <= servers;
-}
 
 /** Whether the number of jobs depends on the service times only through their mean (a symmetric queue). */
 export function isInsensitive(queue: Queue): boolean {
@@ -60,8 +55,7 @@ export function solveMarkovian(queue: Queue): Solution {
       waitSeconds: (waitSeconds * each.serviceSeconds) / serviceSeconds,
     })),
     waitProbability,
-    lossProbability:
-      capacity < population ? (distribution.exactly(capacity) * sourcesAt(capacity)) / offered : 0,
+    lossProbability: canLose(queue) ? (distribution.exactly(capacity) * sourcesAt(capacity)) / offered : 0,
     jobsVariance: distribution.variance(),
     busyPeriodSeconds: finiteOrNull(busyPeriodSeconds),
     distribution,

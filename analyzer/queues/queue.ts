@@ -84,6 +84,16 @@ export function isUnbounded({ capacity, population }: Queue): boolean {
   return capacity === Infinity && population === Infinity;
 }
 
+/** Whether no job ever finds the servers busy and stays. */
+export function neverWaits({ servers, capacity, population }: Queue): boolean {
+  return Math.min(capacity, population) <= servers;
+}
+
+/** Whether an arrival can find no room. */
+export function canLose({ capacity, population }: Queue): boolean {
+  return capacity < population;
+}
+
 /** Whether every job, whatever its class, draws its service time from one exponential distribution. */
 export function hasExponentialService({ classes }: Queue): boolean {
   return classes.every(

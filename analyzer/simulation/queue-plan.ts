@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../../shared/errors.js';
 import { positiveAmount } from '../../shared/schemas/quantities.js';
 import { queueModelSchema } from '../../shared/schemas/queue.js';
-import { offeredLoad, type Queue } from '../queues/queue.js';
+import { canLose, offeredLoad, type Queue } from '../queues/queue.js';
 import { DISPATCH_POLICIES, dispatcherFor, equalLoadCutoffs, largestShare } from './dispatch.js';
 import { MAX_JOBS_PRESENT } from './engine.js';
 import { LEAVES, type Plan } from './plan.js';
@@ -57,7 +57,7 @@ export function planQueue(
   const population = queue.population < Infinity ? queue.population : null;
   const load = offeredLoad(queue) * busiestShare;
   // Each arrival that is turned away is an event too.
-  const arrivalsPerJob = queue.capacity < queue.population ? Math.max(1, load) : 1;
+  const arrivalsPerJob = canLose(queue) ? Math.max(1, load) : 1;
   const plan: Plan = {
     classCount: classes.length,
     stations: Array.from({ length: lineCount }, () => station),

@@ -2,8 +2,7 @@ import { sum } from '../../shared/arithmetic.js';
 import { validate } from '../../shared/schemas/validate.js';
 import type { Warning } from '../../shared/warning.js';
 import { saturates } from '../markov/saturates.js';
-import { neverWaits } from '../queues/markovian.js';
-import { isUnbounded, resolveQueue } from '../queues/queue.js';
+import { canLose, isUnbounded, neverWaits, resolveQueue } from '../queues/queue.js';
 import { overloadWarning } from '../queues/solve-queue.js';
 import type { Measured } from './batch-means.js';
 import type { Batch } from './batch.js';
@@ -51,8 +50,9 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
   const perSecond = (total: Total, most?: number): Figure => means?.perSecond(total, most) ?? null;
   const ratio = (above: Total, below: Total): Figure => means?.ratio(above, below) ?? null;
   const completions: Total = (batch) => sum(batch.completions);
+  const lost: Total = (batch) => batch.lost;
+  const offered: Total = (batch) => batch.offered;
   const canWait = valid.dispatch !== 'central' || !neverWaits(queue);
-  const canLose = queue.capacity < queue.population;
   const responses = means?.percentiles('responses', [...settings.percentiles, 95]);
   const waits = means?.percentiles('waits', settings.percentiles);
   return {
@@ -71,12 +71,7 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
     responseP95Seconds: responses?.at(-1) ?? null,
     waitSeconds: ratio((batch) => sum(batch.waitSeconds), completions),
     waitProbability: means?.chance((batch) => batch.foundServersBusy, completions, canWait) ?? null,
-    lossProbability:
-      means?.chance(
-        ({ lost }) => lost,
-        ({ offered }) => offered,
-        canLose,
-      ) ?? null,
+    lossProbability: means?.chance(lost, offered, canLose(queue)) ?? null,
     percentiles: settings.percentiles.map((percentile, index) => ({
       percentile,
       waitSeconds: waits?.[index] ?? null,

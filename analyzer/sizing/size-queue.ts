@@ -5,11 +5,11 @@ import { queueModelSchema, type QueueModel } from '../../shared/schemas/queue.js
 import { validate } from '../../shared/schemas/validate.js';
 import { resolveQueue, type Queue } from '../queues/queue.js';
 import type { QueueResult } from '../queues/result.js';
-import { solveResolved } from '../queues/solve-queue.js';
-import { meets, targetSchema, type SizingTarget } from './target.js';
+import { meets, solveFor, targetSchema, type SizingTarget } from './target.js';
 
 export const SIZED_QUANTITIES = ['servers', 'capacity', 'speed'] as const;
-const SPEED_RANGE = 2 ** 30;
+const SLOWEST = 2 ** -30;
+const FASTEST = 2 ** 30;
 
 const requestSchema = queueModelSchema.extend({ find: z.enum(SIZED_QUANTITIES), target: targetSchema });
 
@@ -24,61 +24,58 @@ export interface SizingResult {
   queue: QueueResult | null;
 }
 
-type Solver = (value: number) => QueueResult;
+/** The least size that meets the target, if any, and the queue at any size. */
+type Search = (
+  model: QueueModel,
+  target: SizingTarget,
+) => { value: number | null; queueAt: (size: number) => Queue };
 
 /** The fewest servers, the least capacity or the least speed that meets a target. */
 export function sizeQueue(request: SizingRequest): SizingResult {
   const { find, target, ...model } = validate(requestSchema, request, '');
-  const percentiles = target.percentile === undefined ? [] : [target.percentile];
-  const solve = (queue: Queue): QueueResult => solveResolved(queue, { percentiles });
   const search = { servers: fewestServers, capacity: leastCapacity, speed: leastSpeed }[find];
-  const { value, solveAt } = search(model, target, solve);
-  const queue = value === null ? null : solveAt(value);
-  return queue && meets(queue, target)
-    ? { find, met: true, value, queue }
+  const { value, queueAt } = search(model, target);
+  return value !== null && meets(queueAt(value), target)
+    ? { find, met: true, value, queue: solveFor(queueAt(value), target) }
     : { find, met: false, value: null, queue: null };
 }
 
-type Search = (
-  model: QueueModel,
-  target: SizingTarget,
-  solve: (queue: Queue) => QueueResult,
-) => { value: number | null; solveAt: Solver };
-
-const fewestServers: Search = (model, target, solve) => {
-  const solveAt: Solver = (servers) => solve(resolveQueue({ ...model, servers }));
-  const { capacity, capacityFollowsServers } = resolveQueue({ ...model, servers: 1 });
+const fewestServers: Search = (model, target) => {
+  const queueAt = (servers: number): Queue => resolveQueue({ ...model, servers });
+  const { capacity, capacityFollowsServers } = queueAt(1);
   const most = capacityFollowsServers ? Infinity : capacity;
-  return { value: leastCount(1, most, (servers) => meets(solveAt(servers), target)), solveAt };
+  return { value: leastCount(1, most, (servers) => meets(queueAt(servers), target)), queueAt };
 };
 
 /** More room turns fewer away and worsens all else, so the loss alone sets it. */
-const leastCapacity: Search = (model, { lossProbability }, solve) => {
+const leastCapacity: Search = (model, { lossProbability }) => {
   if (lossProbability === undefined)
     throw new InputError('target.lossProbability: sizing the capacity needs one');
-  const { servers } = resolveQueue({ ...model, capacity: MAX_JOB_COUNT });
-  const solveAt: Solver = (capacity) => solve(resolveQueue({ ...model, capacity }));
-  const value = leastCount(servers, Infinity, (capacity) => meets(solveAt(capacity), { lossProbability }));
-  return { value, solveAt };
+  const queueAt = (capacity: number): Queue => resolveQueue({ ...model, capacity });
+  const { servers } = queueAt(MAX_JOB_COUNT);
+  const value = leastCount(servers, Infinity, (capacity) => meets(queueAt(capacity), { lossProbability }));
+  return { value, queueAt };
 };
 
-const leastSpeed: Search = (model, target, solve) => {
+const leastSpeed: Search = (model, target) => {
   const queue = resolveQueue(model);
   const faster = <Part extends { serviceSeconds: number }>(part: Part, speed: number): Part => ({
     ...part,
     serviceSeconds: part.serviceSeconds / speed,
   });
-  const solveAt: Solver = (speed) =>
-    solve({ ...faster(queue, speed), classes: queue.classes.map((each) => faster(each, speed)) });
-  let [low, high] = [1 / SPEED_RANGE, SPEED_RANGE];
-  if (!meets(solveAt(high), target)) return { value: null, solveAt };
-  if (meets(solveAt(low), target)) throw new InputError('target: any speed meets it');
+  const queueAt = (speed: number): Queue => ({
+    ...faster(queue, speed),
+    classes: queue.classes.map((each) => faster(each, speed)),
+  });
+  let [low, high] = [SLOWEST, FASTEST];
+  if (!meets(queueAt(high), target)) return { value: null, queueAt };
   while (high / low > 1 + 1e-10) {
     const middle = Math.sqrt(low * high);
-    if (meets(solveAt(middle), target)) high = middle;
+    if (meets(queueAt(middle), target)) high = middle;
     else low = middle;
   }
-  return { value: high, solveAt };
+  if (low === SLOWEST) throw new InputError('target: any speed meets it');
+  return { value: high, queueAt };
 };
 
 /** By doubling and then halving, so that small answers cost little. */

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { InputError } from '../../shared/errors.js';
 import { amount, percentile, probability } from '../../shared/schemas/quantities.js';
+import { canLose, neverWaits, type Queue } from '../queues/queue.js';
 import type { QueueResult } from '../queues/result.js';
+import { solveResolved } from '../queues/solve-queue.js';
 
 /** A result that sits on its target must not miss it by rounding. */
 const ROUNDING = 1e-12;
@@ -35,8 +37,13 @@ export const targetSchema = z
 
 export type SizingTarget = z.input<typeof targetSchema>;
 
-/** The result must have been solved for the target's percentile. */
-export function meets(result: QueueResult, target: SizingTarget): boolean {
+export function solveFor(queue: Queue, { percentile }: SizingTarget): QueueResult {
+  return solveResolved(queue, { percentiles: percentile === undefined ? [] : [percentile] });
+}
+
+export function meets(queue: Queue, target: SizingTarget): boolean {
+  if (forbidsWhatCanHappen(queue, target)) return false;
+  const result = solveFor(queue, target);
   const times = target.percentile === undefined ? result : result.percentiles[0]!;
   const isWithin = (limit: Limit): boolean => {
     const most = target[limit];
@@ -49,4 +56,14 @@ export function meets(result: QueueResult, target: SizingTarget): boolean {
     );
   };
   return result.stable && LIMITS.every(isWithin);
+}
+
+/** A wait or a loss that is rare enough rounds to 0, so a target that allows none is not judged by the figures. */
+function forbidsWhatCanHappen(queue: Queue, target: SizingTarget): boolean {
+  if (queue.arrivalRate === 0) return false;
+  const { percentile, waitSeconds, responseSeconds = Infinity, waitProbability, lossProbability } = target;
+  const forbidsMeanWait = waitSeconds === 0 || responseSeconds <= queue.serviceSeconds;
+  const forbidsWaits = waitProbability === 0 || (percentile === undefined && forbidsMeanWait);
+  const isClockwork = queue.arrivals.cv === 0 && queue.classes.every(({ service }) => service.cv === 0);
+  return (forbidsWaits && !neverWaits(queue) && !isClockwork) || (lossProbability === 0 && canLose(queue));
 }

@@ -68,3 +68,24 @@ it('refuses a target that is empty, or that no formula can check', () => {
   expect(() => sizeQueue({ ...queue, target: {} })).toThrow('target: give one of');
   expect(() => sizeQueue({ ...queue, target: { responseSeconds: 2, percentile: 99 } })).toThrow('simulate');
 });
+
+it.each<[string, any, object, number | null]>([
+  ['M/M/1/B', 'capacity', { lossProbability: 0 }, null],
+  ['M/M/m', 'servers', { waitSeconds: 0 }, null],
+  ['M/M/m', 'servers', { waitProbability: 0 }, null],
+  ['M/M/m', 'servers', { responseSeconds: 1 }, null],
+  ['M/M/1/B/900', 'capacity', { lossProbability: 0 }, 900],
+  ['M/M/m/inf/900', 'servers', { waitSeconds: 0 }, 900],
+  ['M/M/m', 'servers', { waitSeconds: 0, percentile: 95 }, 2],
+  ['D/D/m', 'servers', { waitSeconds: 0 }, 1],
+])('does not take rare for never: %s, %s for %j', (notation, find, target, value) => {
+  const arrivalRate = notation.endsWith('900') ? 1e-4 : 0.25;
+  expect(sizeQueue({ notation, arrivalRate, serviceSeconds: 1, find, target }).value).toBe(value);
+});
+
+it('finds the speed for a percentile with a server for every job, and refuses a target that needs none', () => {
+  const queue = { notation: 'M/M/inf', arrivalRate: 9, serviceSeconds: 1, find: 'speed' } as const;
+  const { value } = sizeQueue({ ...queue, target: { responseSeconds: 1, percentile: 95 } });
+  expectClose(value, Math.log(20), 1e-9);
+  expect(() => sizeQueue({ ...queue, target: { waitSeconds: 1 } })).toThrow('any speed meets it');
+});
