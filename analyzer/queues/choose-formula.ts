@@ -4,7 +4,14 @@ import { saturates } from '../markov/saturates.js';
 import { approximateGeneral, solveOverloaded, solveSingleGeneral, solveWithoutWaiting } from './general.js';
 import { isInsensitive, solveMarkovian } from './markovian.js';
 import { solvePriority } from './priority.js';
-import { hasExponentialService, isUnbounded, neverWaits, offeredLoad, type Queue } from './queue.js';
+import {
+  hasExponentialService,
+  isUnbounded,
+  neverWaits,
+  offeredLoad,
+  runsJobsToTheEnd,
+  type Queue,
+} from './queue.js';
 import type { Solution } from './result.js';
 
 type Formula = (queue: Queue) => Solution;
@@ -36,6 +43,6 @@ function formulaFor(queue: Queue): Formula | null {
   }
   if (isOverloaded(queue)) return solveOverloaded;
   if (isPoisson && (isExponential || isInsensitive(queue))) return solveMarkovian;
-  if (!isUnbounded(queue) || !['fcfs', 'lcfs', 'random'].includes(discipline)) return null;
+  if (!isUnbounded(queue) || !runsJobsToTheEnd(queue)) return null;
   return isPoisson && servers === 1 ? solveSingleGeneral : approximateGeneral;
 }

@@ -1,6 +1,6 @@
 import { sumOf } from '../../shared/arithmetic.js';
 import { erlangC } from './erlang.js';
-import { offeredLoad, secondMoment, type Queue } from './queue.js';
+import { hasExponentialService, offeredLoad, runsJobsToTheEnd, secondMoment, type Queue } from './queue.js';
 import type { Solution } from './result.js';
 import { thirdMoment } from './shape.js';
 
@@ -64,11 +64,13 @@ export function solveWithoutWaiting(queue: Queue): Solution {
 /** Any queue that is offered more than it can serve. */
 export function solveOverloaded(queue: Queue): Solution {
   const load = offeredLoad(queue) / queue.servers;
+  // Otherwise work goes into jobs that stay unfinished, and what completes depends on the whole distribution.
+  const isThroughputKnown = runsJobsToTheEnd(queue) || hasExponentialService(queue);
   return {
     method: 'operational-laws',
     load,
     byClass: queue.classes.map(({ arrivalRate }) => ({
-      throughput: arrivalRate / load,
+      throughput: isThroughputKnown ? arrivalRate / load : NaN,
       waitSeconds: Infinity,
     })),
     waitProbability: 1,

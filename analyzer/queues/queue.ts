@@ -94,6 +94,11 @@ export function canLose({ capacity, population }: Queue): boolean {
   return capacity < population;
 }
 
+/** Whether the discipline neither interrupts a job nor favours a class. */
+export function runsJobsToTheEnd({ discipline }: Queue): boolean {
+  return discipline === 'fcfs' || discipline === 'lcfs' || discipline === 'random';
+}
+
 /** Whether every job, whatever its class, draws its service time from one exponential distribution. */
 export function hasExponentialService({ classes }: Queue): boolean {
   return classes.every(

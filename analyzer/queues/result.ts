@@ -3,7 +3,7 @@ import type { JobDistribution } from '../markov/job-distribution.js';
 
 export interface QueueClassResult {
   name: string;
-  throughput: number;
+  throughput: number | null;
   jobs: number | null;
   waitSeconds: number | null;
   responseSeconds: number | null;
@@ -19,7 +19,7 @@ export interface QueueResult {
   load: number;
   /** Of one server. */
   utilization: number;
-  throughput: number;
+  throughput: number | null;
   jobs: number | null;
   jobsVariance: number | null;
   waitingJobs: number | null;
@@ -50,7 +50,7 @@ export interface TimeDistributions {
   response: Survival;
 }
 
-/** What a formula finds; Little's law gives the rest. A time that is unbounded is Infinity. */
+/** What a formula finds; Little's law gives the rest. An unbounded time is Infinity, an unknown throughput NaN. */
 export interface Solution {
   method: QueueResult['method'];
   load: number;

@@ -27,7 +27,7 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
   const throughput = sumOf(classes, (each) => each.throughput);
   const busyServers = sumOf(classes, (each) => each.throughput * each.serviceSeconds);
   const waitingJobs = sumOf(classes, (each) => each.throughput * each.waitSeconds);
-  const waitSeconds = throughput > 0 ? waitingJobs / throughput : 0;
+  const waitSeconds = throughput === 0 ? 0 : waitingJobs / throughput;
   const responseSeconds = waitSeconds + queue.serviceSeconds;
   const stable = !isOverloaded(queue);
   const exact = solution.method !== 'allen-cunneen';
@@ -42,7 +42,7 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
     exact,
     load: solution.load,
     utilization: stable ? Math.min(1, busyServers / queue.servers) : 1,
-    throughput,
+    throughput: finiteOrNull(throughput),
     jobs: finiteOrNull(waitingJobs + busyServers),
     jobsVariance: solution.jobsVariance ?? null,
     waitingJobs: finiteOrNull(waitingJobs),
@@ -65,7 +65,7 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
     within: (questions.withinSeconds ?? []).map((seconds) => withinTime(seconds, solution)),
     classes: classes.map((each) => ({
       name: each.name,
-      throughput: each.throughput,
+      throughput: finiteOrNull(each.throughput),
       jobs: finiteOrNull(each.throughput * each.responseSeconds),
       waitSeconds: finiteOrNull(each.waitSeconds),
       responseSeconds: finiteOrNull(each.responseSeconds),

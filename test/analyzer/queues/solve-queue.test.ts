@@ -123,6 +123,19 @@ describe('the answer', () => {
     expect(result.warnings[0].code).toBe('model-unstable');
   });
 
+  it.each([
+    ['M/D/1', 1],
+    ['M/M/1/PS', 1],
+    ['M/D/1/PS', null],
+    ['M/D/1/LCFS-PR', null],
+  ])('has a throughput in overload only where the mean service time fixes it: %s', (notation, throughput) => {
+    expect(solve(notation, 2, 1)).toMatchObject({
+      throughput,
+      responseSeconds: null,
+      classes: [{ throughput }],
+    });
+  });
+
   it('still serves the classes that fit in an overloaded priority queue', () => {
     const classes = [
       { name: 'a', arrivalRate: 0.5 },
