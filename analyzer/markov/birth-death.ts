@@ -8,6 +8,8 @@ import { saturates } from './saturates.js';
 /** An endless distribution is listed until this little is left, or for this many states. */
 const UNLISTED_PROBABILITY = 1e-12;
 const MAX_LISTED_STATES = 100_000;
+/** A ratio of births to deaths that falls by more than this share as the jobs double may yet pass below 1. */
+const SETTLED_DRIFT = 1e-3;
 
 /** By state. The last of a list holds from there on. */
 export type Rates = readonly number[] | ((jobs: number) => number);
@@ -63,20 +65,22 @@ export function solveBirthDeath(request: BirthDeathRequest): BirthDeathResult {
     if (ratio < 1e200) return ratio;
     throw new InputError(`birthRates: with ${jobs - 1} jobs it is too far above the death rate to solve`);
   };
-  const isFinite = lastState === capacity || bornAt(lastState) === 0;
-  const tailRatio = isFinite ? null : ratioAt(lastState + 1);
+  const hasEnd = lastState === capacity || bornAt(lastState) === 0;
+  const tailRatio = hasEnd ? null : ratioAt(lastState + 1);
+  const hasFormula = typeof birthRates === 'function' || typeof deathRates === 'function';
   if (tailRatio !== null && saturates(tailRatio)) {
+    const isStillFalling = hasFormula && ratioAt(lastState >> 1) > tailRatio * (1 + SETTLED_DRIFT);
+    if (isStillFalling) throw notDiedOut(lastState);
     const unknown = { jobs: null, jobsVariance: null, throughput: null, responseSeconds: null };
     return { stable: false, tailRatio, probabilities: [], remainingProbability: null, ...unknown };
   }
 
   const distribution = new JobDistribution(ratioAt, lastState, tailRatio ?? 0);
-  const isOpenEnded = lengthOf(birthRates) === MAX_JOB_COUNT || lengthOf(deathRates) === MAX_JOB_COUNT;
-  if (tailRatio !== null && isOpenEnded) refuseUnsettledTail(distribution, ratioAt);
-  const probabilities = isFinite ? [...distribution.table] : listProbabilities(distribution);
+  if (tailRatio !== null && hasFormula) refuseUnsettledTail(distribution, ratioAt);
+  const probabilities = hasEnd ? [...distribution.table] : listProbabilities(distribution);
   const jobs = distribution.mean();
   const throughput = distribution.expect((state) =>
-    isFinite && state === lastState ? 0 : bornAt(Math.min(state, lastState)),
+    hasEnd && state === lastState ? 0 : bornAt(Math.min(state, lastState)),
   );
   return {
     stable: true,
@@ -106,7 +110,11 @@ function refuseUnsettledTail(distribution: JobDistribution, ratioAt: (jobs: numb
   const { lastState, tailRatio, tailProbability } = distribution;
   const isGeometric = Math.abs(ratioAt(lastState >> 1) - tailRatio) <= 1e-15;
   if (isGeometric || tailProbability * lastState ** 2 < 1e-10) return;
-  throw new InputError(
+  throw notDiedOut(lastState);
+}
+
+function notDiedOut(lastState: number): InputError {
+  return new InputError(
     `birthRates: the distribution has not died out by ${lastState} jobs; give a capacity`,
     'too-large',
   );

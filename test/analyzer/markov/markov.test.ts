@@ -35,6 +35,15 @@ describe('a birth-death chain', () => {
     });
   });
 
+  it('is not called unstable while deaths are still catching up with births', () => {
+    expect(() => solveBirthDeath({ birthRates: [2e6], deathRates: (jobs) => jobs })).toThrow(
+      'give a capacity',
+    );
+    expect(solveBirthDeath({ birthRates: (jobs) => 2 * jobs + 5, deathRates: (jobs) => jobs }).stable).toBe(
+      false,
+    );
+  });
+
   it('crosses a valley far below the smallest double', () => {
     const chain = solveBirthDeath({
       birthRates: (jobs) => (jobs < 2000 ? 0.5 : 2),
