@@ -86,7 +86,8 @@ export function solveFlows(network: Network, settings: SolveSettings): Flows {
   return {
     method: solution?.method ?? 'open',
     converged: solution?.converged ?? true,
-    logConstant: solution?.logConstant,
+    // With no closed jobs, G is 1.
+    logConstant: solution ? solution.logConstant : 0,
     throughputs,
     stations: stations.map((_, station) => flowAt(station)),
   };

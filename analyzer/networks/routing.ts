@@ -37,6 +37,9 @@ export function readRouting(model: NetworkModel): RoutingTable {
   for (const [place, route] of listRoutes(model.routing!)) {
     const jobClass = route.class === undefined ? 'any' : classOf(route.class, place);
     const from = route.from === START ? OUTSIDE : stationOf(route.from, place);
+    if (route.to === EXIT && route.toClass !== undefined) {
+      throw new InputError(`${place}.toClass: a job that goes to "${EXIT}" cannot switch class`);
+    }
     const key = `${jobClass} ${from}`;
     const label = quote(route.from) + (route.class === undefined ? '' : ` for class ${quote(route.class)}`);
     if (!rows.has(key)) rows.set(key, { label, jobClass, from, entries: [] });

@@ -33,20 +33,21 @@ export function solveNetwork(model: NetworkModel, options: SolveOptions = {}): N
     }
   }
   const breaches = productFormWarnings(network);
+  const productForm = breaches.length === 0;
   const doubts = approximationWarnings(flows);
-  const logConstant = isClosed && flows.method === 'open' ? 0 : isClosed ? (flows.logConstant ?? null) : null;
+  const logConstant = isClosed ? (flows.logConstant ?? null) : null;
   return {
     method: flows.method,
-    exact: breaches.length + doubts.length === 0,
+    exact: productForm && doubts.length === 0,
     stable,
-    productForm: breaches.length === 0,
+    productForm,
     bottleneck: bottleneckOf(stations),
     overloaded,
     classes: classResults(network, flows, stable),
     stations,
     normalizingConstant: logConstant === null ? null : finiteOrNull(Math.exp(logConstant)) || null,
     logNormalizingConstant: logConstant,
-    bounds: singleClassBounds(network),
+    bounds: singleClassBounds(network, productForm),
     ...(settings.state && {
       stateProbability: stable ? stateProbability(network, settings.state, logConstant) : null,
     }),
@@ -95,11 +96,12 @@ function bottleneckOf(stations: readonly StationResult[]): string | null {
   return busiest.load ? busiest.name : null;
 }
 
-function singleClassBounds({ chains, stations }: Network): Bounds | null {
+function singleClassBounds({ chains, stations }: Network, productForm: boolean): Bounds | null {
   const { population, thinkSeconds, demands } = chains[0]!;
   if (chains.length > 1 || !population || stations.some(({ speeds }) => speeds)) return null;
   const parts = stations.map(({ servers }, index) => ({ servers, demandSeconds: demands[index]! }));
-  return boundsOf(parts, population, thinkSeconds);
+  const bounds = boundsOf(parts, population, thinkSeconds);
+  return productForm ? bounds : { ...bounds, balanced: null };
 }
 
 function approximationWarnings({ method, converged }: Flows): Warning[] {

@@ -1,4 +1,5 @@
 import { finiteOrNull, sumOf } from '../../shared/arithmetic.js';
+import { saturates } from '../markov/saturates.js';
 import { busyProbability, openWork, type Flows } from './flows.js';
 import { demandOf, type Network } from './network.js';
 import type { StationResult } from './result.js';
@@ -11,14 +12,23 @@ interface Tally {
   visits: number;
   residenceSeconds: number;
   chains: number;
+  hasClosedJobs: boolean;
 }
 
 /** Splits each chain's time at a station among the classes that its jobs have there, by their demands. */
 function tally({ stations, chains, classNames }: Network, flows: Flows): Tally[][] {
   const tallies = stations.map(() =>
-    classNames.map(() => ({ visitRate: 0, work: 0, jobs: 0, visits: 0, residenceSeconds: 0, chains: 0 })),
+    classNames.map(() => ({
+      visitRate: 0,
+      work: 0,
+      jobs: 0,
+      visits: 0,
+      residenceSeconds: 0,
+      chains: 0,
+      hasClosedJobs: false,
+    })),
   );
-  for (const [chain, { visits }] of chains.entries()) {
+  for (const [chain, { visits, population }] of chains.entries()) {
     const throughput = flows.throughputs[chain]!;
     for (const visit of visits) {
       const demand = demandOf(visit, stations);
@@ -30,6 +40,7 @@ function tally({ stations, chains, classNames }: Network, flows: Flows): Tally[]
       cell.visits += visit.count;
       cell.residenceSeconds += residenceSeconds;
       cell.chains++;
+      if (population && demand > 0) cell.hasClosedJobs = true;
     }
   }
   return tallies;
@@ -46,19 +57,24 @@ export function stationResults(network: Network, flows: Flows, stable: boolean):
     const busy = speeds
       ? busyProbability(speeds, flows.stations[index]!, { open: open[index]!, total: work })
       : work / servers;
-    const utilizationBy = (someWork: number): number | null =>
-      servers === Infinity ? null : work && Math.min(1, busy) * (someWork / work);
+    const load = work / (speeds?.at(-1) ?? servers);
+    const utilizationBy = (someCells: Tally[]): number | null => {
+      // Unless open classes fill the station, closed jobs take a share that is unknown with no steady state.
+      const isUnknown = !stable && !saturates(load) && someCells.some((cell) => cell.hasClosedJobs);
+      if (servers === Infinity || isUnknown) return null;
+      return work && Math.min(1, busy) * (sumOf(someCells, (cell) => cell.work) / work);
+    };
     return {
       name,
       servers: finiteOrNull(servers),
-      load: servers === Infinity ? null : work / (speeds?.at(-1) ?? servers),
-      utilization: utilizationBy(work),
+      load: servers === Infinity ? null : load,
+      utilization: utilizationBy(cells),
       jobs: ifStable(jobs),
       throughput: ifStable(visitRate),
       responseSeconds: ifStable(jobs / visitRate),
       classes: cells.map((cell, jobClass) => ({
         name: network.classNames[jobClass]!,
-        utilization: utilizationBy(cell.work),
+        utilization: utilizationBy([cell]),
         jobs: ifStable(cell.jobs),
         throughput: ifStable(cell.visitRate),
         responseSeconds: ifStable(

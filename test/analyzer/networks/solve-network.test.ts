@@ -109,6 +109,33 @@ describe('the answer', () => {
     expect(result.classes[0].responseSeconds).toBeNull();
   });
 
+  it("does not call a closed class's station idle when another station is overloaded", () => {
+    const { stations } = solveNetwork({
+      classes: [
+        { name: 'web', arrivalRate: 2 },
+        { name: 'batch', population: 3 },
+      ],
+      stations: [
+        { name: 'cpu', demandSeconds: { web: 1 } },
+        { name: 'disk', demandSeconds: { web: 0.1, batch: 1 } },
+      ],
+    });
+    expect(stations).toMatchObject([
+      { utilization: 1 },
+      { utilization: null, classes: [{ utilization: 0.2 }, { utilization: null }] },
+    ]);
+  });
+
+  it('has no balanced bounds without product form', () => {
+    // Two jobs in step keep both stations busy: 1 a second, where the balanced bounds allow only 2/3.
+    const station = { discipline: 'fcfs', distribution: 'D', demandSeconds: 1 } as const;
+    const { bounds } = solveNetwork({
+      classes: [{ name: 'job', population: 2 }],
+      stations: ['a', 'b'].map((name) => ({ name, ...station })),
+    });
+    expect(bounds).toMatchObject({ asymptotic: { throughput: { high: 1 } }, balanced: null });
+  });
+
   it.each([
     [{ discipline: 'fcfs', demandSeconds: { x: 1, y: 1 } }, true],
     [{ discipline: 'fcfs', demandSeconds: { x: 1, y: 2 } }, false],
@@ -196,6 +223,7 @@ describe('a wrong model', () => {
     [feedback({ disk: loop.disk, cpu: loop.cpu }), 'add a route from "start"'],
     [feedback({ cpu: { disk: 1 } }), 'at "disk" has no route onward'],
     [feedback({ cpu: { dsik: 1 } }), 'routing.cpu.dsik: there is no station "dsik"'],
+    [feedback([{ from: 'cpu', to: 'exit', toClass: 'job' }]), 'routing[0].toClass'],
     [feedback({ cpu: { exit: 1.5 } }), 'routing.cpu.exit: must be at most 1'],
   ])('is refused with its field named (%#)', (model, message) => {
     expect(() => solveNetwork(model)).toThrow(message);
