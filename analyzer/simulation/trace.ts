@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ratio } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { count } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
@@ -64,7 +65,14 @@ export class TraceReplay {
   private readonly freeAt = new Heap<HeapItem>();
   private readonly waits = new Times();
   private readonly responses = new Times();
-  private readonly totals = { jobs: 0, waited: 0, waitSeconds: 0, serviceSeconds: 0, maxWait: 0, span: 0 };
+  private readonly totals = {
+    jobs: 0,
+    waited: 0,
+    waitSeconds: 0,
+    serviceSeconds: 0,
+    maxWaitSeconds: 0,
+    spanSeconds: 0,
+  };
   private firstArrival: number | undefined;
   private lastArrival = -Infinity;
 
@@ -87,8 +95,9 @@ export class TraceReplay {
 
     if (this.freeAt.items.length < this.settings.servers) this.freeAt.push({ key: 0, heapIndex: 0 });
     const server = this.freeAt.items[0]!;
-    // 0.1 + 0.2 is just past 0.3, which is no wait.
-    const waitSeconds = server.key - arrival > 1e-15 * server.key ? server.key - arrival : 0;
+    // 0.1 + 0.2 is just past 0.3, which is no wait; and a time since 1970 is only good to 0.2 µs.
+    const roundingSeconds = 1e-15 * server.key + Number.EPSILON * Math.abs(arrivalTime);
+    const waitSeconds = server.key - arrival > roundingSeconds ? server.key - arrival : 0;
     server.key = arrival + waitSeconds + serviceSeconds;
     this.freeAt.update(server);
 
@@ -97,8 +106,8 @@ export class TraceReplay {
     totals.waited += Number(waitSeconds > 0);
     totals.waitSeconds += waitSeconds;
     totals.serviceSeconds += serviceSeconds;
-    totals.maxWait = Math.max(totals.maxWait, waitSeconds);
-    totals.span = Math.max(totals.span, server.key);
+    totals.maxWaitSeconds = Math.max(totals.maxWaitSeconds, waitSeconds);
+    totals.spanSeconds = Math.max(totals.spanSeconds, server.key);
     this.waits.add(waitSeconds);
     this.responses.add(waitSeconds + serviceSeconds);
     return {
@@ -110,18 +119,18 @@ export class TraceReplay {
   }
 
   result(): TraceResult {
-    const { jobs, waited, waitSeconds, serviceSeconds, maxWait, span } = this.totals;
+    const { jobs, waited, waitSeconds, serviceSeconds, maxWaitSeconds, spanSeconds } = this.totals;
     if (jobs === 0) throw new InputError('jobs: the trace has none');
-    const overSpan = (total: number): number | null => (span > 0 ? total / span : null);
+    const overSpan = (total: number): number | null => ratio(total, spanSeconds);
     return {
       completions: jobs,
-      spanSeconds: span,
+      spanSeconds,
       throughput: overSpan(jobs),
       utilization: overSpan(serviceSeconds / this.settings.servers),
       jobs: overSpan(waitSeconds + serviceSeconds),
       responseSeconds: (waitSeconds + serviceSeconds) / jobs,
       waitSeconds: waitSeconds / jobs,
-      maxWaitSeconds: maxWait,
+      maxWaitSeconds,
       waitProbability: waited / jobs,
       percentiles: this.settings.percentiles.map((percentile) => ({
         percentile,

@@ -102,6 +102,12 @@ describe('a trace', () => {
     });
   });
 
+  it('finds no wait in the rounding of times since 1970', () => {
+    const replay = new TraceReplay();
+    for (let job = 0; job < 10; job++) replay.add({ arrivalTime: 1.8e9 + job / 10, serviceSeconds: 0.1 });
+    expect(replay.result().waitProbability).toBe(0);
+  });
+
   it('gives each job the first server to be free', () => {
     expect(replayed(2).waits).toEqual([0, 0, 0.5, 0, 0]);
   });
