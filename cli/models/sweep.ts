@@ -4,6 +4,8 @@ const MAX_POINTS = 1000;
 const DEFAULT_STEPS = 10;
 /** A range of counts this short is taken one at a time. */
 const SHORT_RANGE = 30;
+/** A value this near the end of a range is that end. */
+const ROUNDING_STEPS = 1e-9;
 
 export interface Parameter<Input> {
   parse(text: string): number;
@@ -44,10 +46,11 @@ function range<Input>(text: string, { parse, isCount }: Parameter<Input>): numbe
   const isShort = isCount && span <= SHORT_RANGE;
   const step = hasStep ? parse(parts[3]!) : isShort ? 1 : span / DEFAULT_STEPS;
   if (!(step > 0)) throw new InputError('--sweep: the step must be above 0');
-  const length = Math.floor(span / step + 1e-9) + 1;
+  const length = Math.floor(span / step + ROUNDING_STEPS) + 1;
   checkLength(length);
   return Array.from({ length }, (_, index) => {
     const value = from + Math.sign(to - from) * index * step;
+    if (index > 0 && Math.abs(value - to) < ROUNDING_STEPS * step) return to;
     // Three steps of 0.1 should read 0.3.
     return isCount && !hasStep ? Math.round(value) : Number(value.toPrecision(14));
   });
