@@ -3,7 +3,8 @@ import type { Batch } from './batch.js';
 import { Histogram } from './histogram.js';
 
 export const BATCH_COUNT = 30;
-/** Student's t for 95% on both sides, at BATCH_COUNT - 1 degrees of freedom. */
+export const CONFIDENCE = 0.95;
+/** Student's t for that confidence on both sides, at BATCH_COUNT - 1 degrees of freedom. */
 const T_QUANTILE = 2.045;
 
 /** A figure and its 95% confidence interval. */
@@ -19,6 +20,10 @@ type Total = (batch: Batch) => number;
 export class BatchMeans {
   constructor(private readonly batches: readonly Batch[]) {}
 
+  total(part: Total): number {
+    return sumOf(this.batches, part);
+  }
+
   /** The run's total of one thing over its total of another; null when there was none of the second. */
   ratio(numerator: Total, denominator: Total, most = Infinity): Measured | null {
     const [above, below] = [this.batches.map(numerator), this.batches.map(denominator)];
@@ -33,7 +38,7 @@ export class BatchMeans {
   chance(outcomes: Total, trials: Total, isPossible: boolean): Measured | null {
     const measured = this.ratio(outcomes, trials, 1);
     if (measured?.estimate !== 0 || !isPossible) return measured;
-    return { ...measured, high: 3 / sumOf(this.batches, trials) };
+    return { ...measured, high: 3 / this.total(trials) };
   }
 
   perSecond(total: Total, most = Infinity): Measured | null {

@@ -31,6 +31,7 @@ export function planNetwork({ stations, chains, classNames }: Network, random: R
     );
   return {
     classCount: classNames.length,
+    activeClasses: active,
     stations,
     sources: active.map((chain) => sourceOf(chain, random)),
     capacity: Infinity,

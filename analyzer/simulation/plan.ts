@@ -16,6 +16,8 @@ export interface Source {
 /** What the engine runs. Queues and networks both come down to this. */
 export interface Plan {
   classCount: number;
+  /** The classes that jobs start in, at a rate above 0. */
+  activeClasses: { name: string; jobClass: number }[];
   stations: StationPlan[];
   sources: Source[];
   /** An arrival that finds this many jobs is turned away. */

@@ -60,6 +60,9 @@ export function planQueue(
   const arrivalsPerJob = canLose(queue) ? Math.max(1, load) : 1;
   const plan: Plan = {
     classCount: classes.length,
+    activeClasses: classes.flatMap((each, jobClass) =>
+      each.arrivalRate > 0 ? { name: each.name, jobClass } : [],
+    ),
     stations: Array.from({ length: lineCount }, () => station),
     sources: [{ jobClass: 0, population, pauseSeconds: () => pause() / arrivalRate, drawClass }],
     capacity: queue.capacity,

@@ -3,11 +3,12 @@ import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { count, percentile } from '../../shared/schemas/quantities.js';
-import { warning, type Warning } from '../../shared/warning.js';
-import { BATCH_COUNT, BatchMeans } from './batch-means.js';
+import type { Warning } from '../../shared/warning.js';
+import { BATCH_COUNT, BatchMeans, CONFIDENCE } from './batch-means.js';
 import { Engine, MAX_JOBS_PRESENT } from './engine.js';
 import type { Plan } from './plan.js';
 import type { Random } from './random.js';
+import { tooShortWarnings } from './too-short.js';
 
 const MAX_JOBS = 1e9;
 const MAX_TURNS = 2e9;
@@ -15,8 +16,6 @@ const DEFAULT_JOBS = 1e6;
 /** A model with many turns for each job gets fewer jobs by default, so that it too takes seconds. */
 const DEFAULT_TURNS = 2e7;
 const EVENTS_BETWEEN_REPORTS = 200_000;
-/** Thirty independent batches pass this about once in 300 runs. */
-const MAX_CORRELATION = 0.45;
 
 export const optionsSchema = z.strictObject({
   seed: count(0, Number.MAX_SAFE_INTEGER).default(1),
@@ -50,16 +49,12 @@ export interface Run {
   warnings: Warning[];
 }
 
+function summaryOf(seed: number, measuredJobs: number, warmupJobs: number): RunSummary {
+  return { method: 'simulation', exact: false, seed, confidence: CONFIDENCE, measuredJobs, warmupJobs };
+}
+
 export function skippedRun({ seed }: SimulationSettings): Run {
-  const summary = {
-    method: 'simulation',
-    exact: false,
-    seed,
-    confidence: 0.95,
-    measuredJobs: 0,
-    warmupJobs: 0,
-  } as const;
-  return { summary, means: null, warnings: [] };
+  return { summary: summaryOf(seed, 0, 0), means: null, warnings: [] };
 }
 
 export function runPlan(plan: Plan, settings: SimulationSettings, random: Random): Run {
@@ -83,9 +78,9 @@ export function runPlan(plan: Plan, settings: SimulationSettings, random: Random
     }),
   );
   return {
-    summary: { ...skippedRun(settings).summary, measuredJobs: jobs, warmupJobs },
+    summary: summaryOf(settings.seed, jobs, warmupJobs),
     means,
-    warnings: means.correlation() > MAX_CORRELATION ? [TOO_SHORT] : [],
+    warnings: tooShortWarnings(plan, { means, jobs, percentiles: settings.percentiles }),
   };
 }
 
@@ -106,9 +101,3 @@ function runLength(plan: Plan, settings: SimulationSettings): { jobs: number; wa
   }
   return { jobs, warmupJobs };
 }
-
-const TOO_SHORT = warning(
-  'simulation-too-short',
-  'The run is too short for this model to forget its past, so the intervals are too narrow and the ' +
-    'estimates may be off. Simulate ten times as many jobs.',
-);

@@ -35,6 +35,20 @@ describe('a simulation', () => {
     ]);
   });
 
+  it('warns of a class or a percentile that too few jobs stand for', () => {
+    const warningsOf = (arrivalRate: number, percentile: number) => {
+      const classes = [
+        { name: 'usual', arrivalRate: 0.3 },
+        { name: 'rare', arrivalRate },
+      ];
+      const options = { jobs: 10_000, percentiles: [percentile] };
+      return simulateQueue({ notation: 'M/M/1', serviceSeconds: 1, classes }, options).warnings;
+    };
+    expect(warningsOf(1e-5, 99)[0].message).toContain('30 jobs of "rare"');
+    expect(warningsOf(0.1, 99.999)[0].message).toContain('10 jobs past p99.999');
+    expect(warningsOf(0, 99.9)).toEqual([]);
+  });
+
   it('does not call a loss impossible because it saw none', () => {
     expect(simulateQueue({ ...queue, capacity: 40 }, { jobs: 3000 }).lossProbability!.high).toBeGreaterThan(
       0,
