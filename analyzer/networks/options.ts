@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { count, positiveAmount } from '../../shared/schemas/quantities.js';
+import { byName, count, positiveAmount } from '../../shared/schemas/quantities.js';
 
 export const METHODS = ['auto', 'exact', 'mva', 'convolution', 'linearizer', 'schweitzer'] as const;
 
@@ -11,7 +11,7 @@ export const solveOptionsSchema = z.strictObject({
   /** Also find P(0, 1, 2... jobs) at each queueing station of a closed network. */
   distributions: z.boolean().default(false),
   /** Also find the probability of these jobs by station, or by station and class. The rest are thinking. */
-  state: z.record(z.string(), z.union([count(0), z.record(z.string(), count(0))])).optional(),
+  state: byName(z.union([count(0), byName(count(0))])).optional(),
 });
 
 export type SolveOptions = z.input<typeof solveOptionsSchema>;

@@ -1,5 +1,14 @@
 import { z } from 'zod';
-import { amount, count, name, positiveAmount, probability, samples, variation } from './quantities.js';
+import {
+  amount,
+  byName,
+  count,
+  name,
+  positiveAmount,
+  probability,
+  samples,
+  variation,
+} from './quantities.js';
 
 export const MAX_CLASSES = 100;
 export const MAX_STATIONS = 1000;
@@ -25,7 +34,7 @@ function list<Item extends z.ZodType>(item: Item, most: number): z.ZodArray<Item
     .max(most, `is past the limit of ${most}`);
 }
 
-const byClass = z.union([amount, z.record(z.string(), amount)], {
+const byClass = z.union([amount, byName(amount)], {
   error: 'must be a number, or a number for each class by name',
 });
 
@@ -63,10 +72,7 @@ const route = z.strictObject({
 });
 
 const routing = z.union(
-  [
-    list(route, MAX_ROUTES),
-    z.record(z.string(), z.record(z.string(), z.union([probability, z.record(z.string(), probability)]))),
-  ],
+  [list(route, MAX_ROUTES), byName(byName(z.union([probability, byName(probability)])))],
   {
     error:
       'must be {from: {to: probability}}, the same under each class, or a list of {from, to, probability}',

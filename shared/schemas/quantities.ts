@@ -4,6 +4,9 @@ import { z } from 'zod';
 const SMALLEST = 1e-12;
 const LARGEST = 1e12;
 
+/** zod drops this key from a record without a word. */
+const RESERVED_NAME = '__proto__';
+
 export const MAX_JOB_COUNT = 1_000_000;
 export const MAX_SAMPLES = 1_000_000;
 
@@ -38,8 +41,27 @@ export const name = z
   .string({ error: ({ input }) => (input === undefined ? 'is missing' : 'must be text') })
   .min(1, 'must not be empty')
   .max(200)
-  // As the key of an object it would be dropped without a word.
-  .refine((text) => text !== '__proto__', 'is a reserved word');
+  .refine((text) => text !== RESERVED_NAME, 'is a reserved word');
+
+/** A value for each of the user's names. */
+export function byName<Value extends z.ZodType>(
+  value: Value,
+): z.ZodType<Record<string, z.output<Value>>, Record<string, z.input<Value>>> {
+  return z.preprocess(
+    (given: Record<string, z.input<Value>>, context) => {
+      if (Object.hasOwn(Object(given), RESERVED_NAME)) {
+        context.addIssue({
+          code: 'custom',
+          path: [RESERVED_NAME],
+          message: 'is a reserved word',
+          continue: true,
+        });
+      }
+      return given;
+    },
+    z.record(z.string(), value),
+  );
+}
 
 export function count(least: number, most = MAX_JOB_COUNT): z.ZodNumber {
   return number

@@ -228,4 +228,14 @@ describe('a wrong model', () => {
   ])('is refused with its field named (%#)', (model, message) => {
     expect(() => solveNetwork(model)).toThrow(message);
   });
+
+  it('is refused when __proto__ is a name or a key, which would otherwise be dropped', () => {
+    const key = '__proto__';
+    expect(() => solveNetwork(one({ name: key, demandSeconds: 1 }))).toThrow('name: is a reserved word');
+    expect(() => solveNetwork(one({ demandSeconds: { job: 1, [key]: 2 } }))).toThrow(
+      'demandSeconds.__proto__',
+    );
+    expect(() => solveNetwork(feedback({ ...loop, [key]: { cpu: 1 } }))).toThrow('routing.__proto__');
+    expect(() => solveNetwork(feedback(loop), { state: { [key]: 2 } })).toThrow('state.__proto__');
+  });
 });
