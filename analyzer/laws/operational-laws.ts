@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { amount, count, probability } from '../../shared/schemas/quantities.js';
@@ -115,8 +116,7 @@ function solveLaw(
   const names = [left, right].flat(2);
   const [quantity, ...otherUnknowns] = names.filter((name) => known[name] === undefined);
   if (otherUnknowns.length > 0) return null;
-  const valueOf = (factor: Factor): number =>
-    [factor].flat().reduce((total, name) => total + (known[name] ?? 0), 0);
+  const valueOf = (factor: Factor): number => sumOf([factor].flat(), (name) => known[name] ?? 0);
   const product = (factors: Factor[]): number =>
     factors.reduce((total, factor) => total * valueOf(factor), 1);
   const refuse = (): never => {

@@ -4,8 +4,9 @@ import { count, positiveAmount } from '../../shared/schemas/quantities.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { saturates } from '../markov/saturates.js';
+import { overloadWarning } from '../queues/overload.js';
 import { resolveQueue } from '../queues/queue.js';
-import { overloadWarning, solveResolved } from '../queues/solve-queue.js';
+import { solveResolved } from '../queues/solve-queue.js';
 import { solveSeparateLines, type LineFigures } from './separate-lines.js';
 
 /** Endless lines are cut off where so few would be turned away that no printed digit changes. */

@@ -5,7 +5,7 @@ import { validate } from '../../shared/schemas/validate.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { boundsOf, type Bounds } from '../laws/bounds.js';
 import { saturates } from '../markov/saturates.js';
-import { overloadWarning } from '../queues/solve-queue.js';
+import { overloadWarning } from '../queues/overload.js';
 import { openLoads, solveFlows, type Flows } from './flows.js';
 import { resolveNetwork, type Network } from './network.js';
 import { solveOptionsSchema, type SolveOptions } from './options.js';

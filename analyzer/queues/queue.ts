@@ -1,8 +1,9 @@
 import { sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { QueueModel } from '../../shared/schemas/queue.js';
+import { mean } from '../../shared/statistics.js';
 import { formatNotation, parseNotation, type Notation } from './notation.js';
-import { meanOf, parseShape, type Shape } from './shape.js';
+import { parseShape, type Shape } from './shape.js';
 
 export interface QueueClass {
   name: string;
@@ -55,8 +56,8 @@ function resolveClasses(model: QueueModel, notation: Notation): QueueClass[] {
   } else if (notation.discipline.startsWith('priority')) {
     throw new InputError('classes: a priority queue needs them, the highest priority first');
   }
-  const arrivalRate = model.arrivalRate ?? (model.arrivalSamples && 1 / meanOf(model.arrivalSamples));
-  const sharedSeconds = model.serviceSeconds ?? (model.serviceSamples && meanOf(model.serviceSamples));
+  const arrivalRate = model.arrivalRate ?? (model.arrivalSamples && 1 / mean(model.arrivalSamples));
+  const sharedSeconds = model.serviceSeconds ?? (model.serviceSamples && mean(model.serviceSamples));
   if (!model.classes && arrivalRate === undefined) throw new InputError('arrivalRate: is missing');
 
   const shapeWith = (cv: number | undefined, prefix: string): Shape =>

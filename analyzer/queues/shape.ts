@@ -1,5 +1,6 @@
-import { sum, sumOf } from '../../shared/arithmetic.js';
+import { sumOf } from '../../shared/arithmetic.js';
 import { InputError, quote } from '../../shared/errors.js';
+import { mean } from '../../shared/statistics.js';
 
 /** A distribution of times, apart from its mean. Erlang is `gamma`; `general` has only two moments. */
 export type Shape =
@@ -21,7 +22,7 @@ export interface ShapeRequest {
 
 const WIDEST_UNIFORM_CV = 1 / Math.sqrt(3);
 
-const SYMBOLS: [RegExp, Shape['kind']][] = [
+const SYMBOLS: [RegExp, Exclude<Shape['kind'], 'empirical'>][] = [
   [/^(m|exp|exponential)$/, 'exponential'],
   [/^(d|deterministic|constant)$/, 'deterministic'],
   [/^(u|uniform)$/, 'uniform'],
@@ -31,14 +32,12 @@ const SYMBOLS: [RegExp, Shape['kind']][] = [
   [/^(g|gi|general|empirical)$/, 'general'],
 ];
 
-export function meanOf(samples: readonly number[]): number {
-  return sum(samples) / samples.length;
-}
+const FIXED_CVS: Partial<Record<Shape['kind'], number>> = { exponential: 1, deterministic: 0 };
 
 export function parseShape(symbol: string, { place, prefix, cv, samples }: ShapeRequest): Shape {
   const text = symbol.trim().toLowerCase();
   const kind = SYMBOLS.find(([pattern]) => pattern.test(text))?.[1];
-  if (!kind || kind === 'empirical') {
+  if (!kind) {
     throw new InputError(
       `${place}: ${quote(symbol)} is not a distribution: use M, D, U, E2, E3..., H2, LN or G`,
     );
@@ -67,11 +66,9 @@ export function parseShape(symbol: string, { place, prefix, cv, samples }: Shape
   return { kind: cv === 0 ? 'deterministic' : kind, cv };
 }
 
-const FIXED_CVS: Partial<Record<Shape['kind'], number>> = { exponential: 1, deterministic: 0 };
-
 function empiricalShape(samples: readonly number[]): Shape {
-  const mean = meanOf(samples);
-  const values = samples.map((sample) => sample / mean);
+  const meanSeconds = mean(samples);
+  const values = samples.map((sample) => sample / meanSeconds);
   return {
     kind: 'empirical',
     values,

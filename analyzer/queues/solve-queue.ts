@@ -1,9 +1,9 @@
 import { finiteOrNull, sumOf } from '../../shared/arithmetic.js';
-import { formatNumber } from '../../shared/format.js';
 import { queueRequestSchema, type QueueRequest } from '../../shared/schemas/queue.js';
 import { validate } from '../../shared/schemas/validate.js';
-import { warning, type Warning } from '../../shared/warning.js';
+import { warning } from '../../shared/warning.js';
 import { chooseFormula, isOverloaded } from './choose-formula.js';
+import { overloadWarning } from './overload.js';
 import { resolveQueue, type Queue } from './queue.js';
 import type { QueueResult, Solution, Survival } from './result.js';
 import { percentileOf } from './time-distributions.js';
@@ -81,14 +81,6 @@ function withinTime(seconds: number, { times }: Solution): QueueResult['within']
   const share = (survival?: Survival): number | null =>
     survival ? Math.max(0, 1 - survival(seconds)) : null;
   return { seconds, waitProbability: share(times?.wait), responseProbability: share(times?.response) };
-}
-
-export function overloadWarning(subject: string, load: number): Warning {
-  return warning(
-    'model-unstable',
-    `${subject} is offered ${formatNumber(load * 100, 4)}% of the work that it can do, so its line grows ` +
-      'without end. Add servers, make them faster or lower the arrival rate.',
-  );
 }
 
 const APPROXIMATE = warning(

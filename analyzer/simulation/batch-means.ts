@@ -1,4 +1,5 @@
-import { sum, sumOf } from '../../shared/arithmetic.js';
+import { clamp, sum, sumOf } from '../../shared/arithmetic.js';
+import { mean } from '../../shared/statistics.js';
 import type { Batch } from './batch.js';
 import { Histogram } from './histogram.js';
 
@@ -14,7 +15,8 @@ export interface Measured {
   high: number;
 }
 
-type Total = (batch: Batch) => number;
+/** One of a batch's totals. */
+export type Total = (batch: Batch) => number;
 
 /** Estimates from equal batches of one run, each long enough to be nearly independent of the last. */
 export class BatchMeans {
@@ -29,7 +31,7 @@ export class BatchMeans {
     const [above, below] = [this.batches.map(numerator), this.batches.map(denominator)];
     if (!(sum(below) > 0)) return null;
     const estimate = sum(above) / sum(below);
-    const meanBelow = sum(below) / below.length;
+    const meanBelow = mean(below);
     const errors = above.map((value, batch) => (value - estimate * below[batch]!) / meanBelow);
     return around(estimate, errors, most);
   }
@@ -47,9 +49,9 @@ export class BatchMeans {
 
   /** Of the jobs in the system, over time. */
   jobsVariance(): Measured | null {
-    const mean = this.perSecond(({ jobSeconds }) => jobSeconds)?.estimate ?? 0;
+    const meanJobs = this.perSecond(({ jobSeconds }) => jobSeconds)?.estimate ?? 0;
     return this.perSecond(
-      (batch) => batch.squaredJobSeconds - 2 * mean * batch.jobSeconds + mean ** 2 * batch.seconds,
+      (batch) => batch.squaredJobSeconds - 2 * meanJobs * batch.jobSeconds + meanJobs ** 2 * batch.seconds,
     );
   }
 
@@ -69,17 +71,17 @@ export class BatchMeans {
   /** Between each batch's mean response time and the next's. Well above 0, the batches are too short. */
   correlation(): number {
     const means = this.batches.map((batch) => sum(batch.responseSeconds) / sum(batch.completions));
-    const mean = sum(means) / means.length;
-    const squares = sumOf(means, (value) => (value - mean) ** 2);
-    if (squares <= (1e-6 * mean) ** 2) return 0;
-    return sumOf(means.slice(1), (value, before) => (value - mean) * (means[before]! - mean)) / squares;
+    const overall = mean(means);
+    const squares = sumOf(means, (value) => (value - overall) ** 2);
+    if (squares <= (1e-6 * overall) ** 2) return 0;
+    return sumOf(means.slice(1), (value, before) => (value - overall) * (means[before]! - overall)) / squares;
   }
 }
 
 function around(estimate: number, errors: readonly number[], most = Infinity): Measured {
   const variance = sumOf(errors, (error) => error ** 2) / (errors.length - 1);
   const halfWidth = T_QUANTILE * Math.sqrt(variance / errors.length);
-  const inRange = (value: number): number => Math.min(most, Math.max(0, value));
+  const inRange = (value: number): number => clamp(value, 0, most);
   return {
     estimate: inRange(estimate),
     low: inRange(estimate - halfWidth),

@@ -1,3 +1,5 @@
+import { clamp } from '../../shared/arithmetic.js';
+
 /** A bucket is the top bits of a float: 128 to each doubling, so under 0.8% wide. */
 const DROPPED_BITS = 16;
 const BUCKETS = 2 ** (31 - DROPPED_BITS);
@@ -54,6 +56,6 @@ export class Histogram {
     while (bucket < last && toPass > this.counts[bucket]!) toPass -= this.counts[bucket++]!;
     const width = lowerEdge(bucket + 1) - lowerEdge(bucket);
     const seconds = lowerEdge(bucket) + (width * toPass) / this.counts[bucket]!;
-    return Math.min(this.most, Math.max(this.least, seconds));
+    return clamp(seconds, this.least, this.most);
   }
 }

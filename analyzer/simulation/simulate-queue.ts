@@ -2,10 +2,9 @@ import { sum } from '../../shared/arithmetic.js';
 import { validate } from '../../shared/schemas/validate.js';
 import type { Warning } from '../../shared/warning.js';
 import { saturates } from '../markov/saturates.js';
+import { overloadWarning } from '../queues/overload.js';
 import { canLose, isUnbounded, neverWaits, resolveQueue } from '../queues/queue.js';
-import { overloadWarning } from '../queues/solve-queue.js';
-import type { Measured } from './batch-means.js';
-import type { Batch } from './batch.js';
+import type { Measured, Total } from './batch-means.js';
 import type { DispatchPolicy } from './dispatch.js';
 import { planQueue, simulatedQueueSchema, type SimulatedQueue } from './queue-plan.js';
 import { seededRandom } from './random.js';
@@ -46,7 +45,6 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
   const stable = !(isUnbounded(queue) && saturates(load));
   const { summary, means, warnings } = stable ? runPlan(plan, settings, random) : skippedRun(settings);
 
-  type Total = (batch: Batch) => number;
   const perSecond = (total: Total, most?: number): Figure => means?.perSecond(total, most) ?? null;
   const ratio = (above: Total, below: Total): Figure => means?.ratio(above, below) ?? null;
   const completions: Total = (batch) => sum(batch.completions);

@@ -86,16 +86,18 @@ export function define(command: Command): void {
       DISPATCH_POLICIES,
     ),
   );
-  addJsonFlag(addSweepFlag(command, 'a flag, or what `solve` sweeps')).action(async (model: string) => {
-    if (!isNotation(model)) return simulateFile(command, model, flags);
-    answer(command, {
-      input: { ...flags.values(), ...(await queueFields()), dispatch: command.getOptionValue('dispatch') },
-      solve: simulateValues,
-      view: queueView,
-      parameter: (name) => flags.parameter(name),
-      reword: (error) => flags.reword(error, { ...QUEUE_FIELD_FLAGS, dispatch: '--dispatch' }),
-    });
-  });
+  addJsonFlag(addSweepFlag(command, 'a flag; for a file, of what `solve` sweeps')).action(
+    async (model: string) => {
+      if (!isNotation(model)) return simulateFile(command, model, flags);
+      answer(command, {
+        input: { ...flags.values(), ...(await queueFields()), dispatch: command.getOptionValue('dispatch') },
+        solve: simulateValues,
+        view: queueView,
+        parameter: (name) => flags.parameter(name),
+        reword: (error) => flags.reword(error, { ...QUEUE_FIELD_FLAGS, dispatch: '--dispatch' }),
+      });
+    },
+  );
   withExamples(command, [
     'kneepoint simulate M/LN/4 --arrival-rate 300 --service-time 11ms --service-cv 3 --dispatch least-work',
     'kneepoint simulate examples/three-tiers.yaml --seed 7 --jobs 5e6',

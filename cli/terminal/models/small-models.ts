@@ -108,6 +108,12 @@ export const pagingView: View<PagingResult> = {
   ],
 };
 
+/** `thinkSeconds` reads "Think time", but `demandSeconds` only "Demand". */
+function quantityName(field: string): string {
+  const withoutUnit = field.replace(/^(demand|period)Seconds/, '$1').replace('Seconds', 'Time');
+  return sentenceCase(withoutUnit.replace(/[A-Z]/g, ' $&'));
+}
+
 function formatQuantity(quantity: string, value: number): string {
   if (quantity.endsWith('Seconds')) return formatSeconds(value);
   if (/throughput$/i.test(quantity)) return formatRate(value);
@@ -120,15 +126,7 @@ export const lawsView: View<LawsResult> = {
       ? 'No law gives anything more from these quantities.'
       : renderCells(
           derived.map(({ quantity, value, law }) => [
-            [
-              'Quantity',
-              sentenceCase(
-                quantity
-                  .replace(/^(demand|period)Seconds/, '$1')
-                  .replace('Seconds', 'Time')
-                  .replace(/[A-Z]/g, ' $&'),
-              ),
-            ],
+            ['Quantity', quantityName(quantity)],
             ['Value', formatQuantity(quantity, value)],
             ['By the law', law],
           ]),

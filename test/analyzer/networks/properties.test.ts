@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { solveNetwork } from '../../../analyzer/networks/index.js';
 import { solveQueue } from '../../../analyzer/queues/index.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { expectClose } from '../../support/close.js';
 import { enumerate } from './enumerate.js';
 import { models, plainStation, steadyStation } from './random-models.js';
@@ -11,7 +12,6 @@ const holds = (arbitrary: fc.Arbitrary<any>, check: (model: any) => void, numRun
     fc.property(arbitrary, (model) => void check(model)),
     { numRuns },
   );
-const total = (values: any[]) => values.reduce((a, b) => a + b, 0);
 
 describe('any network', () => {
   it('has the means of its product form, summed state by state', () => {
@@ -40,7 +40,7 @@ describe('any network', () => {
         expectClose(station.jobs, station.throughput! * (station.responseSeconds ?? 0));
       model.classes.forEach(({ population, thinkSeconds }, index) => {
         const { throughput, responseSeconds } = classes[index];
-        const jobs = total(stations.map((station) => station.classes[index].jobs));
+        const jobs = sumOf(stations, (station) => station.classes[index].jobs!);
         expectClose(jobs, throughput! * responseSeconds!);
         if (population) expectClose(jobs + throughput! * thinkSeconds, population);
       });

@@ -157,7 +157,8 @@ describe('each kind of network lies in the simulated interval', () => {
         'jobs',
         ...(isShareOfBusyTime ? [] : ['utilization']),
       ]) {
-        if (row[field]) expectInside(row[field], rows(solved)[index][field], `${row.name} ${field}`);
+        const exact = rows(solved)[index][field];
+        if (field in row && exact !== null) expectInside(row[field], exact, `${row.name} ${field}`);
       }
     });
   });
