@@ -50,12 +50,7 @@ export function byName<Value extends z.ZodType>(
   return z.preprocess(
     (given: Record<string, z.input<Value>>, context) => {
       if (Object.hasOwn(Object(given), RESERVED_NAME)) {
-        context.addIssue({
-          code: 'custom',
-          path: [RESERVED_NAME],
-          message: 'is a reserved word',
-          continue: true,
-        });
+        context.addIssue({ code: 'custom', path: [RESERVED_NAME], message: 'is a reserved word' });
       }
       return given;
     },

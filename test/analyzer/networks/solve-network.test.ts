@@ -233,9 +233,9 @@ describe('a wrong model', () => {
     const key = '__proto__';
     expect(() => solveNetwork(one({ name: key, demandSeconds: 1 }))).toThrow('name: is a reserved word');
     expect(() => solveNetwork(one({ demandSeconds: { job: 1, [key]: 2 } }))).toThrow(
-      'demandSeconds.__proto__',
+      'stations[0].demandSeconds: must be',
     );
-    expect(() => solveNetwork(feedback({ ...loop, [key]: { cpu: 1 } }))).toThrow('routing.__proto__');
+    expect(() => solveNetwork(feedback({ ...loop, [key]: { cpu: 1 } }))).toThrow('routing: must be');
     expect(() => solveNetwork(feedback(loop), { state: { [key]: 2 } })).toThrow('state.__proto__');
   });
 });
