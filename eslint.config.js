@@ -25,6 +25,10 @@ export default defineConfig(
   {
     languageOptions: { globals: globals.node },
     rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'PrivateIdentifier', message: 'Use the keyword private.' },
+      ],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
       // With noUncheckedIndexedAccess, numeric code needs `!` on indexes that its loops keep in range.
       '@typescript-eslint/no-non-null-assertion': 'off',

@@ -13,15 +13,15 @@ const FRONT_DOOR = 'front-door';
 
 /** Works out which hosts to read, and in which groups or tiers. */
 export class HostFinder {
-  readonly #indexes: NodeIndex[];
-  #ownNames?: Promise<void>;
+  private readonly indexes: NodeIndex[];
+  private ownNames?: Promise<void>;
 
   constructor(
     private readonly client: PrometheusClient,
     private readonly request: FleetRequest,
     private readonly discovery: Discovery,
   ) {
-    this.#indexes = [...discovery.nodes].map(
+    this.indexes = [...discovery.nodes].map(
       ([source, targets]) => new NodeIndex(source, targets, request.nodeHostLabel),
     );
   }
@@ -31,13 +31,13 @@ export class HostFinder {
     const { counter } = this.discovery;
     const callers = { targets: counter.targets, hostLabel, counter };
     if (tiers.length === 0)
-      return joinPlans([await this.#require('--completions', { ...callers, group: groupLabels })]);
+      return joinPlans([await this.require('--completions', { ...callers, group: groupLabels })]);
 
     const plans: Plan[] = [];
     for (const tier of tiers)
-      plans.push(await this.#require(`--tier ${tier.name}`, await this.#membersOf(tier)));
+      plans.push(await this.require(`--tier ${tier.name}`, await this.membersOf(tier)));
     // A front door with no exporter, such as a cloud's load balancer, is no tier and no fault.
-    const front = await this.#plan({ ...callers, group: FRONT_DOOR });
+    const front = await this.plan({ ...callers, group: FRONT_DOOR });
     const claimed = new Set(plans.flatMap(({ hosts }) => hosts.map(({ node }) => node)));
     const hosts = front.hosts.filter(({ node }) => !claimed.has(node));
     const isNamed = tiers.some(({ name }) => name === FRONT_DOOR);
@@ -47,11 +47,11 @@ export class HostFinder {
   /** The hosts that have an exporter, but are not in the plan. */
   othersThan({ hosts }: Plan): string[] {
     const planned = new Set(hosts.flatMap(({ name, node }) => [hostKey(name), hostKey(node.value)]));
-    const values = this.#indexes.flatMap(({ nodes }) => nodes.map(({ value }) => value));
+    const values = this.indexes.flatMap(({ nodes }) => nodes.map(({ value }) => value));
     return [...new Set(values.filter((value) => !planned.has(hostKey(value))).map(hostOf))].sort();
   }
 
-  async #membersOf({ name: group, selector }: TierRequest): Promise<Membership> {
+  private async membersOf({ name: group, selector }: TierRequest): Promise<Membership> {
     const { client, request } = this;
     const { survey } = this.discovery;
     const { hostLabel, nodeHostLabel, nodeMatchers, sources } = request;
@@ -71,26 +71,26 @@ export class HostFinder {
     );
   }
 
-  async #require(place: string, membership: Membership): Promise<Plan> {
-    const plan = await this.#plan(membership);
-    if (plan.hosts.length === 0) throw nothingMatched(place, membership, this.#indexes);
+  private async require(place: string, membership: Membership): Promise<Plan> {
+    const plan = await this.plan(membership);
+    if (plan.hosts.length === 0) throw nothingMatched(place, membership, this.indexes);
     return plan;
   }
 
-  async #plan(membership: Membership): Promise<Plan> {
-    const plan = planHosts(membership, this.#indexes);
+  private async plan(membership: Membership): Promise<Plan> {
+    const plan = planHosts(membership, this.indexes);
     if (plan.unmatched.length === 0) return plan;
-    await (this.#ownNames ??= this.#learnOwnNames());
-    return planHosts(membership, this.#indexes);
+    await (this.ownNames ??= this.learnOwnNames());
+    return planHosts(membership, this.indexes);
   }
 
-  async #learnOwnNames(): Promise<void> {
+  private async learnOwnNames(): Promise<void> {
     const { nodeHostLabel, nodeMatchers: matchers } = this.request;
     const selector = { metric: 'node_uname_info', matchers };
     const found = await this.discovery.survey.targets(selector, [nodeHostLabel, 'nodename']);
     const names = new Map(
       found.map((target) => [labelOf(target, nodeHostLabel), labelOf(target, 'nodename')]),
     );
-    for (const index of this.#indexes) index.addOwnNames(names);
+    for (const index of this.indexes) index.addOwnNames(names);
   }
 }

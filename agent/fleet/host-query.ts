@@ -31,12 +31,12 @@ export class HostQuery {
 
   /** Adds up the series of a host. */
   sum(expression: string, ...labels: (string | undefined)[]): Promise<SeriesByHost> {
-    return this.#read('sum', expression, labels, this.timeline.grid);
+    return this.read('sum', expression, labels, this.timeline.grid);
   }
 
   /** Takes one of the series of a host, so that an exporter that is scraped twice counts once. */
   max(expression: string, ...labels: string[]): Promise<SeriesByHost> {
-    return this.#read('max', expression, labels, this.timeline.grid);
+    return this.read('max', expression, labels, this.timeline.grid);
   }
 
   /** Like `max`, at a few times that include the last. Read the result with `lastOf`. */
@@ -45,14 +45,14 @@ export class HostQuery {
     const stride = Math.ceil(grid.points / FACT_POINTS);
     const points = Math.ceil(grid.points / stride);
     const stepSeconds = stride * grid.stepSeconds;
-    return this.#read('max', expression, labels, {
+    return this.read('max', expression, labels, {
       start: endOf(grid) - (points - 1) * stepSeconds,
       stepSeconds,
       points,
     });
   }
 
-  async #read(
+  private async read(
     operation: string,
     expression: string,
     labels: (string | undefined)[],

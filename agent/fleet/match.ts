@@ -27,37 +27,37 @@ export function runTogether(targets: readonly Target[]): boolean {
 /** Finds the exporter on an application's host, among those of one source. */
 export class NodeIndex {
   readonly nodes: Node[];
-  readonly #byValue: Map<string, Node>;
-  readonly #byHost: Map<string, Node[]>;
-  readonly #byShortName: Map<string | null, Node[]>;
-  #byOwnName = new Map<string, Node[]>();
+  private readonly byValue: Map<string, Node>;
+  private readonly byHost: Map<string, Node[]>;
+  private readonly byShortName: Map<string | null, Node[]>;
+  private byOwnName = new Map<string, Node[]>();
 
   constructor(source: Source, targets: readonly Target[], hostLabel: string) {
     const named = [...groupBy(targets, (target) => labelOf(target, hostLabel))].filter(([value]) => value);
     this.nodes = named.map(([value, own]) => ({ source, value, targets: own }));
-    this.#byValue = new Map(this.nodes.map((node) => [node.value, node]));
-    this.#byHost = groupBy(this.nodes, ({ value }) => hostKey(value));
-    this.#byShortName = groupBy(this.nodes, ({ value }) => shortName(hostKey(value)));
+    this.byValue = new Map(this.nodes.map((node) => [node.value, node]));
+    this.byHost = groupBy(this.nodes, ({ value }) => hostKey(value));
+    this.byShortName = groupBy(this.nodes, ({ value }) => shortName(hostKey(value)));
   }
 
   /** Adds the names that hosts call themselves by, for exporters that are scraped by address. */
   addOwnNames(names: ReadonlyMap<string, string>): void {
     const known = this.nodes.filter(({ value }) => names.has(value));
-    this.#byOwnName = groupBy(known, ({ value }) => hostKey(names.get(value)!));
+    this.byOwnName = groupBy(known, ({ value }) => hostKey(names.get(value)!));
   }
 
   /** From the surest likeness to the loosest; the first that finds any decides. */
   candidates(value: string): Node[] {
-    const exact = this.#byValue.get(value);
+    const exact = this.byValue.get(value);
     if (exact) return [exact];
     const key = hostKey(value);
     const short = shortName(key) ?? key;
     return (
-      this.#byHost.get(key) ??
-      this.#byShortName.get(key) ??
-      this.#byOwnName.get(key) ??
-      this.#byHost.get(short) ??
-      this.#byOwnName.get(short) ??
+      this.byHost.get(key) ??
+      this.byShortName.get(key) ??
+      this.byOwnName.get(key) ??
+      this.byHost.get(short) ??
+      this.byOwnName.get(short) ??
       []
     );
   }

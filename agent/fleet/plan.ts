@@ -5,7 +5,7 @@ import { groupBy } from '../../shared/group-by.js';
 import { labelOf } from '../prometheus/matrix.js';
 import type { Counter } from './counter.js';
 import { hostOf } from './host-name.js';
-import { matchHost, type Node, type NodeIndex } from './match.js';
+import { matchHost, runTogether, type Node, type NodeIndex } from './match.js';
 import type { Target } from './survey.js';
 
 /** The group of a host that has none of the grouping labels. */
@@ -20,6 +20,8 @@ export interface PlannedHost {
   counter: Counter | null;
   /** The values of the host label in the counter's series: one for each instance of the application. */
   instances: string[];
+  /** The jobs that scrape the counter of one instance at the same time, when there are several. */
+  rivalJobs: string[];
 }
 
 export interface Plan {
@@ -47,6 +49,11 @@ function groupOf({ group }: Membership, targets: readonly Target[], node?: Node)
   return [...new Set(targets.map(nameOf))].filter(Boolean).sort().join('+') || NO_GROUP;
 }
 
+function rivalJobsOf(targets: readonly Target[]): string[] {
+  const byJob = groupBy(targets, (target) => labelOf(target, 'job'));
+  return runTogether([...byJob.values()].map(([first]) => first!)) ? [...byJob.keys()] : [];
+}
+
 export function planHosts(membership: Membership, indexes: readonly NodeIndex[]): Plan {
   const { targets, hostLabel, counter } = membership;
   const instanceOf = (target: Target): string => labelOf(target, hostLabel);
@@ -67,6 +74,7 @@ export function planHosts(membership: Membership, indexes: readonly NodeIndex[])
         node,
         counter,
         instances,
+        rivalJobs: counter ? [...groupBy(own, instanceOf).values()].flatMap(rivalJobsOf) : [],
       });
     }
   }

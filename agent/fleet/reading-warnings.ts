@@ -32,6 +32,8 @@ function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
 
 function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
   const twins = hosts.filter(({ node }) => runTogether(node.targets));
+  const doubled = hosts.filter(({ rivalJobs }) => rivalJobs.length > 0);
+  const jobs = [...new Set(doubled.flatMap(({ rivalJobs }) => rivalJobs))].sort();
   const shared = [...groupBy(hosts, ({ node }) => node).values()].filter((tiers) => tiers.length > 1).flat();
   return [
     ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) =>
@@ -41,6 +43,11 @@ function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
       warning(
         'duplicate-exporters',
         `Several sets of resource series go by the name of ${namedHosts(twins)}, and the busiest was read. That is right for one host scraped twice; for different hosts, add --node-selector or another --host-label.`,
+      ),
+    doubled.length > 0 &&
+      warning(
+        'duplicate-counters',
+        `The jobs ${listOf(jobs)} have the counter of ${namedHosts(doubled)} at the same time, and were added up. If they scrape one application, its throughput and saturation are too high by that many times: pick one with {job="…"} in the selector.`,
       ),
     shared.length > 0 &&
       warning(

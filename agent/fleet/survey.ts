@@ -38,12 +38,12 @@ export class Survey {
   }
 
   targets(selector: Selector, labels: readonly string[]): Promise<Target[]> {
-    return this.#count(`max ${by('job', ...labels)}`, selectorText(selector));
+    return this.count(`max ${by('job', ...labels)}`, selectorText(selector));
   }
 
   /** With all their labels, any of which may name a group. */
   hosts(source: Source, matchers: readonly Matcher[]): Promise<Target[]> {
-    return this.#count(
+    return this.count(
       'max without (cpu, mode, resource, kind)',
       selectorText(HOST_SERIES[source], ...matchers),
     );
@@ -67,7 +67,7 @@ export class Survey {
     };
   }
 
-  #count(aggregation: string, selector: string): Promise<Target[]> {
+  private count(aggregation: string, selector: string): Promise<Target[]> {
     // Before Prometheus 3 a window includes both its ends, and would count a sample on the edge twice.
     const window = `${this.grid.stepSeconds * 1000 - 1}ms`;
     return this.client.range(

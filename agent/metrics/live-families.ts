@@ -1,5 +1,10 @@
-import { single, type Family } from './family.js';
+import { single, type Family, type Series } from './family.js';
 import type { Snapshot } from './snapshot.js';
+
+function warningSeries({ agentWarnings, analysis }: Snapshot): Series[] {
+  const codes = new Set([...agentWarnings, ...analysis.warnings].map(({ code }) => code));
+  return [...codes].map((code) => ({ value: 1, labels: { code } }));
+}
 
 /** The metrics that may change from one scrape to the next. */
 export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
@@ -40,10 +45,7 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   {
     name: 'warning',
     help: '1 for each reason to doubt the results.',
-    series: ({ agentWarnings, analysis }) => {
-      const codes = new Set([...agentWarnings, ...analysis.warnings].map(({ code }) => code));
-      return [...codes].map((code) => ({ value: 1, labels: { code } }));
-    },
+    series: warningSeries,
   },
   {
     name: 'collector_up',

@@ -41,7 +41,9 @@ export async function livePage(): Promise<{ html: string; contentSecurityPolicy:
 
 /** Mail programs and ticket systems preview an attachment with its scripts off. */
 function answersAsText({ title, views, tables = [] }: Report): string {
-  const notes = tables.map(({ note }) => (note ? `<p>${escapeHtml(note)}</p>` : ''));
+  const notes = tables
+    .flatMap((table) => [table.headline, table.note])
+    .map((text) => (text ? `<p>${escapeHtml(text)}</p>` : ''));
   const answers = views.flatMap(({ name, analysis }) => [
     `<h2>${escapeHtml(name)}</h2><p>${escapeHtml(headline(analysis))}</p>`,
     ...analysis.warnings.map(({ message }) => `<p class="note">${escapeHtml(message)}</p>`),

@@ -30,16 +30,16 @@ export interface ClientOptions {
 
 /** Range queries against Prometheus, or a server with its API. */
 export class PrometheusClient {
-  readonly #limit: LimitFunction;
-  readonly #warnings = new Set<string>();
-  readonly #closing = new AbortController();
+  private readonly limit: LimitFunction;
+  private readonly serverWarnings = new Set<string>();
+  private readonly closing = new AbortController();
 
   constructor(
     private readonly access: Access,
     private readonly options: ClientOptions,
   ) {
-    this.#limit = pLimit(options.concurrency);
-    setMaxListeners(0, this.#closing.signal);
+    this.limit = pLimit(options.concurrency);
+    setMaxListeners(0, this.closing.signal);
   }
 
   get name(): string {
@@ -49,13 +49,13 @@ export class PrometheusClient {
   /** The query's series at every point of a grid of any length. */
   async range(query: string, grid: Grid, maxPoints = MAX_POINTS): Promise<Series[]> {
     const matrix = new Matrix(grid);
-    await this.#limit.map(splitGrid(grid, maxPoints), (piece) => this.#readPiece(query, piece, matrix));
+    await this.limit.map(splitGrid(grid, maxPoints), (piece) => this.readPiece(query, piece, matrix));
     return matrix.series();
   }
 
   /** What the server warned of, each once. */
   warnings(): Warning[] {
-    return [...this.#warnings].map((text) =>
+    return [...this.serverWarnings].map((text) =>
       warning(
         'prometheus-warning',
         `The server warned: ${text}. If data is missing, so is part of this answer.`,
@@ -65,32 +65,32 @@ export class PrometheusClient {
 
   /** Abandons the queries under way, so that one failure ends the command at once. */
   close(): void {
-    this.#closing.abort();
+    this.closing.abort();
   }
 
-  async #readPiece(query: string, piece: Grid, matrix: Matrix): Promise<void> {
+  private async readPiece(query: string, piece: Grid, matrix: Matrix): Promise<void> {
     try {
-      const { data, warnings } = await this.#askPatiently(query, piece);
+      const { data, warnings } = await this.askPatiently(query, piece);
       if (!matrix.add(data)) throw notAnAnswer(this.access);
-      for (const text of warnings) if (this.#warnings.size < MAX_WARNINGS) this.#warnings.add(text);
+      for (const text of warnings) if (this.serverWarnings.size < MAX_WARNINGS) this.serverWarnings.add(text);
     } catch (error) {
       if (!(error instanceof QueryError) || error.remedy !== 'split' || piece.points === 1) throw error;
       for (const half of splitGrid(piece, Math.ceil(piece.points / 2))) {
-        await this.#readPiece(query, half, matrix);
+        await this.readPiece(query, half, matrix);
       }
     }
   }
 
   // A request keeps its place among the concurrent ones while it waits, which eases a struggling server.
-  #askPatiently(query: string, piece: Grid) {
-    const { signal } = this.#closing;
+  private askPatiently(query: string, piece: Grid) {
+    const { signal } = this.closing;
     const form = new URLSearchParams({
       query,
       start: String(piece.start),
       end: String(endOf(piece)),
       step: String(piece.stepSeconds),
     });
-    return pRetry(async () => readAnswer(await this.#exchange(form), this.access), {
+    return pRetry(async () => readAnswer(await this.exchange(form), this.access), {
       retries: RETRIES,
       maxRetryTime: MAX_RETRY_SECONDS * 1000,
       minTimeout: (this.options.backoffSeconds ?? 0.25) * 1000,
@@ -104,12 +104,12 @@ export class PrometheusClient {
     });
   }
 
-  async #exchange(form: URLSearchParams): Promise<Reply> {
+  private async exchange(form: URLSearchParams): Promise<Reply> {
     const { timeoutSeconds } = this.options;
     const attempt = new AbortController();
     const abort = (): void => attempt.abort();
     const timer = setTimeout(abort, timeoutSeconds * 1000);
-    this.#closing.signal.addEventListener('abort', abort);
+    this.closing.signal.addEventListener('abort', abort);
     try {
       return await exchange(this.access, form, attempt.signal);
     } catch (error) {
@@ -121,7 +121,7 @@ export class PrometheusClient {
       );
     } finally {
       clearTimeout(timer);
-      this.#closing.signal.removeEventListener('abort', abort);
+      this.closing.signal.removeEventListener('abort', abort);
     }
   }
 }

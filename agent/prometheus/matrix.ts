@@ -14,7 +14,7 @@ function isRecord(value: unknown): value is Record<string, unknown> {
 
 /** Joins the answers for the pieces of a range, by labels and by time. */
 export class Matrix {
-  readonly #series = new Map<string, Series>();
+  private readonly seriesByKey = new Map<string, Series>();
 
   constructor(private readonly grid: Grid) {}
 
@@ -22,20 +22,20 @@ export class Matrix {
   add(data: unknown): boolean {
     if (!isRecord(data) || data.resultType !== 'matrix') return false;
     const result = data.result ?? [];
-    return Array.isArray(result) && result.every((entry) => this.#addSeries(entry));
+    return Array.isArray(result) && result.every((entry) => this.addSeries(entry));
   }
 
   series(): Series[] {
-    return [...this.#series.values()];
+    return [...this.seriesByKey.values()];
   }
 
-  #addSeries(entry: unknown): boolean {
+  private addSeries(entry: unknown): boolean {
     if (!isRecord(entry) || !isRecord(entry.metric)) return false;
     // A series of native histograms has no `values`.
     const samples = entry.values ?? [];
     const labels = Object.entries(entry.metric).sort(([a], [b]) => (a < b ? -1 : 1));
     if (!Array.isArray(samples) || labels.some(([, value]) => typeof value !== 'string')) return false;
-    const { values } = this.#seriesOf(labels as [string, string][]);
+    const { values } = this.seriesOf(labels as [string, string][]);
     for (const sample of samples) {
       if (!Array.isArray(sample) || typeof sample[0] !== 'number' || typeof sample[1] !== 'string')
         return false;
@@ -46,12 +46,12 @@ export class Matrix {
     return true;
   }
 
-  #seriesOf(labels: [string, string][]): Series {
+  private seriesOf(labels: [string, string][]): Series {
     const key = JSON.stringify(labels);
-    let series = this.#series.get(key);
+    let series = this.seriesByKey.get(key);
     if (!series) {
       series = { labels: new Map(labels), values: new Float64Array(this.grid.points).fill(NaN) };
-      this.#series.set(key, series);
+      this.seriesByKey.set(key, series);
     }
     return series;
   }

@@ -38,21 +38,21 @@ export class GroupModel implements ResponseModel {
   readonly saturation: Estimate | null;
   /** One copy of the typical host. */
   readonly replica: Part | undefined;
-  readonly #parts: Part[];
+  private readonly parts: Part[];
 
   constructor(group: FleetGroup, hosts: readonly FleetHost[], { mix, changes, replicas }: WhatIfQuestion) {
     const members = membersOf(hosts, group.countsRequests);
     const typical = members.filter(({ host }) => host.name === group.typicalHost);
     [this.replica] = typical.flatMap((member) => partOf(member, 1, { mix, changes }));
-    this.#parts = replicas
+    this.parts = replicas
       ? typical.flatMap((member) => partOf(member, 1, { mix, changes, replicas }))
       : members.flatMap((member) => partOf(member, member.host.share, { mix, changes }));
-    this.saturation = least(this.#parts.map(limitOf));
+    this.saturation = least(this.parts.map(limitOf));
   }
 
   /** The mean over the requests; a percentile is the slowest host's. */
   secondsAt(throughput: number, percentile?: number): number {
-    const times = this.#parts.map(({ scenario, share, scale }) => {
+    const times = this.parts.map(({ scenario, share, scale }) => {
       const { response } = underLoad(scenario, { arrivalRate: throughput * share * scale });
       if (!response) return Infinity;
       return (
@@ -62,12 +62,12 @@ export class GroupModel implements ResponseModel {
     if (percentile !== undefined) return times.reduce((a, b) => Math.max(a, b), 0);
     return weightedMean(
       times,
-      this.#parts.map(({ share }) => share),
+      this.parts.map(({ share }) => share),
     );
   }
 
   forecast(arrivalRate: number | null): GroupForecast {
-    const first = lowestBy(this.#parts, (part) => limitOf(part).estimate);
+    const first = lowestBy(this.parts, (part) => limitOf(part).estimate);
     const bottleneck = first ? { host: first.host.name, ...first.scenario.bottleneck! } : null;
     const common = { arrivalRate, bottleneck, saturationThroughput: this.saturation };
     if (arrivalRate === null || !first) {
@@ -80,7 +80,7 @@ export class GroupModel implements ResponseModel {
         ...common,
       };
     }
-    const overloaded = this.#parts.filter((part) => arrivalRate >= limitOf(part).estimate);
+    const overloaded = this.parts.filter((part) => arrivalRate >= limitOf(part).estimate);
     // What an overloaded host cannot finish is lost; the others go on with their shares.
     const lost = sumOf(overloaded, ({ share, capacity }) => arrivalRate * share - capacity.estimate);
     return {

@@ -20,20 +20,20 @@ const limitOf = ({ model, visits }: TierModel): Estimate => scaleEstimate(model.
 /** Tiers that a request visits one after another. */
 export class SystemModel implements ResponseModel {
   readonly saturation: Estimate | null;
-  readonly #tiers: TierModel[];
+  private readonly tiers: TierModel[];
 
   /** @param delaySeconds Time that a request spends in none of the tiers' resources. */
   constructor(
     tiers: readonly TierModel[],
     private readonly delaySeconds = 0,
   ) {
-    this.#tiers = tiers.filter(({ model, visits }) => model.saturation && visits > 0);
-    this.saturation = least(this.#tiers.map(limitOf));
+    this.tiers = tiers.filter(({ model, visits }) => model.saturation && visits > 0);
+    this.saturation = least(this.tiers.map(limitOf));
   }
 
   /** Means add up. So do the variances of independent visits, and with them the squares of a percentile's distance from the mean. */
   secondsAt(throughput: number, percentile?: number): number {
-    const times = this.#tiers.map(({ model, visits }) => {
+    const times = this.tiers.map(({ model, visits }) => {
       const mean = model.secondsAt(throughput * visits);
       return {
         visits,
@@ -61,7 +61,7 @@ export class SystemModel implements ResponseModel {
 
   forecast(arrivalRate: number | null): SystemForecast {
     const { saturation } = this;
-    const first = lowestBy(this.#tiers, (tier) => limitOf(tier).estimate);
+    const first = lowestBy(this.tiers, (tier) => limitOf(tier).estimate);
     const isKnown = saturation && arrivalRate !== null;
     return {
       stable: isKnown ? arrivalRate < saturation.estimate : null,

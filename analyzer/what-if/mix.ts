@@ -1,12 +1,11 @@
 import type { Analysis, Estimate, ResourceAnalysis } from '../../shared/analysis.js';
 import { ratio, sumOf } from '../../shared/arithmetic.js';
-import { InputError, quote } from '../../shared/errors.js';
 import { scaleEstimate } from '../../shared/estimate.js';
 import { NORMAL_90 } from '../../shared/statistics.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { listOf } from '../analysis/headline.js';
 import { sharesOf } from '../analysis/shares.js';
 import { scaled } from './changes.js';
+import { classesOf, requireClasses } from './classes.js';
 
 type Mix = ReadonlyMap<string, number>;
 
@@ -117,21 +116,7 @@ export function applyMix(
   shares: Record<string, number>,
 ): { resources: ResourceAnalysis[]; warnings: Warning[] } {
   const from = new Map(Object.entries(analysis.mix));
-  const fitted = analysis.resources.flatMap(({ classDemandSeconds }) =>
-    Object.keys(classDemandSeconds ?? {}),
-  );
-  const classes = [...new Set([...from.keys(), ...analysis.classes.map(({ name }) => name), ...fitted])];
-  const unknown = Object.keys(shares).find((name) => !classes.includes(name));
-  if (unknown !== undefined && analysis.bottleneck) {
-    const known = listOf(
-      classes.map((name) => quote(name, 40)),
-      40,
-    );
-    throw new InputError(
-      `mix: there is no class ${quote(unknown)}; the classes are ${known}`,
-      'unknown-class',
-    );
-  }
+  if (analysis.bottleneck) requireClasses(shares, classesOf(analysis));
 
   const to = sharesOf(new Map(Object.entries(shares)));
   const moved = analysis.resources.map((resource) =>

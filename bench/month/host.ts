@@ -12,16 +12,16 @@ function aliveAt(elapsed: number, count: number, turnSeconds: number): number[] 
 export class ChurningHost {
   readonly files = new MemoryFiles();
   readonly seen = { disks: 0, links: 0, threads: 0, classes: 0 };
-  #paths: string[] = [];
-  #requests = 0;
-  #classCounts = new Map<number, number>();
+  private paths: string[] = [];
+  private requests = 0;
+  private classCounts = new Map<number, number>();
 
   /** Moves on to `elapsed`, and returns the application's counters. */
   advance(elapsed: number, seconds: number): Series[] {
     const requests = Math.round(
       seconds * (60 + 40 * Math.sin((2 * Math.PI * elapsed) / (24 * HOUR_SECONDS))),
     );
-    const total = (this.#requests += requests);
+    const total = (this.requests += requests);
     const disks = aliveAt(elapsed, 4, HOUR_SECONDS);
     const links = aliveAt(elapsed, 2, 2 * HOUR_SECONDS);
     const threads = aliveAt(elapsed, 8, 120);
@@ -33,7 +33,7 @@ export class ChurningHost {
     const ticks = Math.round(total / 2);
     const cpu = `${ticks} 0 0 ${elapsed * 100 - ticks}`;
     const io = { ios: total, busy: total % 2 ** 32, weighted: total % 2 ** 32 };
-    this.#replace(
+    this.replace(
       Object.assign(
         {
           'proc/stat': statText({ 0: cpu, 1: cpu }),
@@ -51,17 +51,17 @@ export class ChurningHost {
       ),
     );
 
-    const counts = this.#classCounts;
-    this.#classCounts = new Map(classes.map((id) => [id, (counts.get(id) ?? 0) + requests / classes.length]));
-    return Array.from(this.#classCounts, ([id, count]) => {
+    const counts = this.classCounts;
+    this.classCounts = new Map(classes.map((id) => [id, (counts.get(id) ?? 0) + requests / classes.length]));
+    return Array.from(this.classCounts, ([id, count]) => {
       const labels = new Map([['route', `/v${id}`]]);
       return { key: String(id), labels, count, sumSeconds: 0.02 * count, countsPolls: false };
     });
   }
 
-  #replace(texts: Record<string, string>): void {
-    for (const path of this.#paths) if (!(path in texts)) this.files.write(path, null);
-    this.#paths = Object.keys(texts);
-    for (const path of this.#paths) this.files.write(path, texts[path]!);
+  private replace(texts: Record<string, string>): void {
+    for (const path of this.paths) if (!(path in texts)) this.files.write(path, null);
+    this.paths = Object.keys(texts);
+    for (const path of this.paths) this.files.write(path, texts[path]!);
   }
 }

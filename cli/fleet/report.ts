@@ -46,17 +46,17 @@ function tablesOf(result: FleetResult, rowViews: ReportTable['rowViews']): Repor
 
 /** Keeps the charts of the worst hosts while the fleet is read. */
 export class FleetReport {
-  #views: ReportView[] = [];
+  private views: ReportView[] = [];
 
   constructor(private readonly options: { capacities: Capacities; safeShare?: number }) {}
 
   add(host: { name: string; group: string }, analysis: Analysis, intervals: readonly Interval[]): void {
     const last = intervals.at(-1);
-    const mildest = this.#views[MAX_VIEWS - 1];
+    const mildest = this.views[MAX_VIEWS - 1];
     if (!last || (mildest && leastHeadroomFirst(analysis, mildest.analysis) >= 0)) return;
     const { capacities, safeShare } = this.options;
     const stepSeconds = last.seconds * Math.ceil(intervals.length / MAX_HISTORY_POINTS);
-    this.#views.push({
+    this.views.push({
       name: viewNameOf(host),
       analysis,
       history: historyPoints(intervals, { capacities, stepSeconds }),
@@ -66,11 +66,11 @@ export class FleetReport {
         time: last.time,
       }),
     });
-    this.#views = this.#views.sort((a, b) => leastHeadroomFirst(a.analysis, b.analysis)).slice(0, MAX_VIEWS);
+    this.views = this.views.sort((a, b) => leastHeadroomFirst(a.analysis, b.analysis)).slice(0, MAX_VIEWS);
   }
 
   finish(result: FleetResult): Report {
-    const views = result.hosts.map((host) => this.#views.find(({ name }) => name === viewNameOf(host)));
+    const views = result.hosts.map((host) => this.views.find(({ name }) => name === viewNameOf(host)));
     return {
       title: 'Fleet capacity',
       tables: tablesOf(

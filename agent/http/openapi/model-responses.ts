@@ -14,7 +14,7 @@ export const queueResultSchema: z.ZodType<WithAnyMethod<QueueResult>> = z.object
   ...solved,
   load: number.describe('The work offered to each server'),
   utilization: number.describe('Of one server'),
-  throughput: number,
+  throughput: figure,
   jobs: figure,
   jobsVariance: figure,
   waitingJobs: figure,
@@ -28,7 +28,7 @@ export const queueResultSchema: z.ZodType<WithAnyMethod<QueueResult>> = z.object
   jobCounts: z.array(z.object({ jobs: number, probability: figure, atLeastProbability: figure })),
   within: z.array(z.object({ seconds: number, waitProbability: figure, responseProbability: figure })),
   classes: z.array(
-    z.object({ name, throughput: number, jobs: figure, waitSeconds: figure, responseSeconds: figure }),
+    z.object({ name, throughput: figure, jobs: figure, waitSeconds: figure, responseSeconds: figure }),
   ),
 });
 

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { hostKey, hostOf } from '../../../agent/fleet/host-name.js';
 import { matchHost, NodeIndex } from '../../../agent/fleet/match.js';
+import { planHosts } from '../../../agent/fleet/plan.js';
+import { readingWarnings } from '../../../agent/fleet/reading-warnings.js';
 import type { Source } from '../../../agent/fleet/request.js';
 
 /** Each exporter with the cells in which it was scraped, as in '0011'. */
@@ -71,4 +73,24 @@ it("prefers kneepoint's series unless node_exporter has far more history", () =>
   const node = index({ 'web1:9100': '11111' });
   expect(match('web1:80', node, index({ 'web1:10117': '00111' }, 'kneepoint'))).toBe('web1:10117');
   expect(match('web1:80', node, index({ 'web1:10117': '00001' }, 'kneepoint'))).toBe('web1:9100');
+});
+
+it.each([
+  ['two jobs at once', ['a 8080 1111', 'b 8080 0111'], ['a', 'b']],
+  ['a job that was renamed', ['a 8080 1110', 'b 8080 0011'], []],
+  ['two applications', ['a 8080 1111', 'b 8081 1111'], []],
+  ['one job in two groups', ['a 8080 1111', 'a 8080 1111'], []],
+])('tells whether a counter is scraped twice, given %s', (_, scrapes, rivalJobs) => {
+  const targets = scrapes.map((scrape) => {
+    const [job, port, cells] = scrape.split(' ');
+    const labels = new Map(Object.entries({ job, instance: `web1:${port}` }));
+    return { labels, values: Float64Array.from(cells, (cell) => Number(cell) || NaN) };
+  });
+  const counter = { selector: { metric: 'requests_total', matchers: [] }, targets };
+  const plan = planHosts({ targets, hostLabel: 'instance', counter, group: 'web' }, [
+    index({ 'web1:9100': '1111' }),
+  ]);
+  expect(plan.hosts).toMatchObject([{ rivalJobs }]);
+  const warnings = readingWarnings({ groupLabels: [], tiers: [], capacities: {} } as any, plan, []);
+  expect(warnings.map(({ code }) => code)).toEqual(rivalJobs.length > 0 ? ['duplicate-counters'] : []);
 });

@@ -64,7 +64,12 @@ describe('a report', () => {
   });
 
   it('gives the answer and its warnings where scripts are off', async () => {
-    const text = /<noscript>(.*)<\/noscript>/.exec(await renderReport(STATES['unknown link']()))![1];
+    const tables = [
+      { title: 'Groups', headline: 'Web fills first.', note: 'By day.', columns: [], rows: [] },
+    ];
+    const html = await renderReport({ ...STATES['unknown link'](), tables });
+    const text = /<noscript>(.*)<\/noscript>/.exec(html)![1];
+    expect(text).toContain('<p>Web fills first.</p><p>By day.</p>');
     expect(text).toContain('The CPU saturates first');
     expect(text).toContain('network:ens5:tx');
   });

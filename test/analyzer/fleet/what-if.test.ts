@@ -131,3 +131,10 @@ describe('what if, for tiers', () => {
     expect(seconds).toBeGreaterThan(0.045);
   });
 });
+
+it('takes a class in the mix that the fit remembers, though today has none of it', () => {
+  const web = host('web', 100, ramp(40));
+  web.analysis.resources[0]!.classDemandSeconds = { default: 0.01, export: 0.03 };
+  const answer = fleetWhatIf(groupOf([web]), { arrivalRate: 40, mix: { default: 1, export: 1 } }).groups[0];
+  expectClose(answer.responseSeconds?.mean, 1 / (50 - 40), 1e-3);
+});
