@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { ImportOptions } from '../agent/importers/options.js';
 import { InputError, quote } from '../shared/errors.js';
-import { parseSeconds } from '../shared/units.js';
+import { DAY_SECONDS, parseSeconds } from '../shared/units.js';
 import { repeated } from './flags.js';
 
 /** What commander makes of the flags that addImportFlags adds. */
@@ -13,7 +13,7 @@ export interface ImportFlags extends Pick<ImportOptions, 'timeZone' | 'dateOrder
 }
 
 const ROLE = /^(time|throughput|completions|response|class|users|cpu)(?=:|$)/i;
-const MAX_SECONDS = 100 * 365 * 86_400;
+const MAX_SECONDS = 100 * 365 * DAY_SECONDS;
 
 export function addImportFlags(command: Command): Command {
   return command

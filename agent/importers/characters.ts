@@ -18,3 +18,12 @@ export function plainCharacters(text: string): string {
     .replaceAll('\u2212', '-')
     .replaceAll('\u066b', '.');
 }
+
+export function withoutColours(line: string): string {
+  return line.includes('\x1b')
+    ? line
+        .split('\x1b')
+        .map((part) => part.replace(/^\[[\d;]*m/, ''))
+        .join('')
+    : line;
+}

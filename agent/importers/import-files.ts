@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { LoadPoint } from '../../analyzer/scalability/index.js';
 import { InputError, quote } from '../../shared/errors.js';
+import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
 import type { Warning } from '../../shared/warning.js';
 import { Input } from './input.js';
@@ -11,26 +12,17 @@ import { readSource } from './read-source.js';
 import type { Source, TimedSource } from './source.js';
 import { checkTimeZone } from './time/time-reader.js';
 
-export type { ImportOptions } from './options.js';
-
 export type Imported =
   | { kind: 'intervals'; intervals: Interval[]; warnings: Warning[] }
   | { kind: 'load-test'; points: LoadPoint[]; warnings: Warning[] };
 
 /** A month of daily files would otherwise say the same thing thirty times. */
 function condense(warnings: readonly Warning[]): Warning[] {
-  const alike = new Map<string, { code: string; messages: Set<string> }>();
-  for (const { code, message } of warnings) {
-    const key = code + message.replace(/"[^"]*"|[\d.]+/g, '');
-    if (!alike.has(key)) alike.set(key, { code, messages: new Set() });
-    alike.get(key)!.messages.add(message);
-  }
-  return [...alike.values()].map(({ code, messages }) => {
-    const [first] = messages;
-    return {
-      code,
-      message: messages.size === 1 ? first! : `${first} (And ${messages.size - 1} more like this.)`,
-    };
+  const gistOf = ({ code, message }: Warning): string => code + message.replace(/"[^"]*"|[\d.]+/g, '');
+  return [...groupBy(warnings, gistOf).values()].map((alike) => {
+    const first = alike[0]!;
+    const others = new Set(alike.map(({ message }) => message)).size - 1;
+    return others === 0 ? first : { ...first, message: `${first.message} (And ${others} more like this.)` };
   });
 }
 
@@ -79,9 +71,8 @@ function join(sources: readonly Source[], options: ImportOptions, warnings: Warn
 export async function importFiles(paths: readonly string[], options: ImportOptions = {}): Promise<Imported> {
   if (paths.length === 0) throw new InputError('name a file to read');
   if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
-  const inputs = [...new Map(paths.map((path) => [resolve(path), path])).values()].map(
-    (path) => new Input(path, paths.length === 1),
-  );
+  const distinctPaths = [...new Map(paths.map((path) => [resolve(path), path])).values()];
+  const inputs = distinctPaths.map((path) => new Input(path, distinctPaths.length === 1));
   const sources: Source[] = [];
   for (const input of inputs) {
     try {

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
-import { sum } from '../../../shared/arithmetic.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatTime } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../options.js';
 import type { TimedSource } from '../source.js';
-import { hull, overlapSeconds, rangeOf, type Span } from './spans.js';
+import { hull, lengthOf, overlapSeconds, rangeOf, type Span } from './spans.js';
 
 const moved = ({ from, to }: Span, seconds: number): Span => ({ from: from + seconds, to: to + seconds });
 
@@ -23,9 +23,8 @@ function settleDates(sources: readonly TimedSource[], warnings: Warning[]): void
   const doubtful = sources.filter(({ timing }) => timing.dateDoubt);
   if (doubtful.length === 0) return;
   const otherShift = ({ timing }: TimedSource): number => timing.dateDoubt?.otherShiftSeconds ?? 0;
-  const length = ({ from, to }: Span): number => to - from;
-  const asRead = length(hull(sources.map(rangeOf)));
-  const otherWay = length(hull(sources.map((source) => moved(rangeOf(source), otherShift(source)))));
+  const asRead = lengthOf(hull(sources.map(rangeOf)));
+  const otherWay = lengthOf(hull(sources.map((source) => moved(rangeOf(source), otherShift(source)))));
   if (otherWay < asRead) for (const source of doubtful) shift(source, otherShift(source));
   if (Math.max(asRead, otherWay) > 2 * Math.min(asRead, otherWay)) return;
   const [first] = doubtful as [TimedSource];
@@ -58,10 +57,10 @@ function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void
     );
   }
   if (local.length === 0 || others.length === 0) return;
-  const shared = (offset: number): number =>
-    sum(local.map((source) => overlapSeconds(moved(rangeOf(source), -offset), hull(others.map(rangeOf)))));
+  const sharedSeconds = (offset: number): number =>
+    sumOf(local, (source) => overlapSeconds(moved(rangeOf(source), -offset), hull(others.map(rangeOf))));
   const written = others.map(({ timing }) => timing.offsetSeconds).find(Boolean) ?? 0;
-  const offset = shared(written) >= shared(0) / 2 ? written : 0;
+  const offset = sharedSeconds(written) >= sharedSeconds(0) / 2 ? written : 0;
   for (const source of local) shift(source, -offset);
   warnings.push(
     warning(

@@ -1,10 +1,15 @@
-import { sum } from '../../../shared/arithmetic.js';
-import { InputError, quote } from '../../../shared/errors.js';
-import { formatPercent, formatRate } from '../../../shared/format.js';
-import { totalCompletions, type Interval, type ResourceUsage } from '../../../shared/interval.js';
+import { sum, sumOf } from '../../../shared/arithmetic.js';
+import { quote } from '../../../shared/errors.js';
+import {
+  totalCompletions,
+  type Interval,
+  type ResourceUsage,
+  type ResponseTotals,
+} from '../../../shared/interval.js';
+import { Agreement } from './agreement.js';
 import type { Slot } from './grid.js';
 import { withLength } from './resample.js';
-import { overlapSeconds, type Span } from './spans.js';
+import { lengthOf, MAX_SLACK_SECONDS, OVERLAP_SHARE, overlapSeconds, type Span } from './spans.js';
 
 /** A recording or a group of logs, as the join sees it. */
 export interface Feed {
@@ -19,36 +24,6 @@ export interface Feed {
 
 /** A file this small a share of the requests may start late or end early without voiding the others. */
 const MINOR_SHARE = 0.01;
-
-/** Two files' figures for one thing, added up over the time that both cover. */
-class Agreement {
-  private readonly pairs = new Map<
-    string,
-    { what: string; paths: string; sums: [number, number]; seconds: number; isShare: boolean }
-  >();
-
-  note(what: string, feeds: [Feed, Feed], values: [number, number], seconds: number, isShare: boolean): void {
-    const paths = `${feeds[0].path} and ${feeds[1].path}`;
-    const pair = this.pairs.get(what + paths) ?? { what, paths, sums: [0, 0], seconds: 0, isShare };
-    pair.sums = [pair.sums[0] + values[0], pair.sums[1] + values[1]];
-    pair.seconds += seconds;
-    this.pairs.set(what + paths, pair);
-  }
-
-  check(): void {
-    for (const { what, paths, sums, seconds, isShare } of this.pairs.values()) {
-      const [a, b] = sums.map((total) => total / seconds) as [number, number];
-      if (Math.abs(a - b) <= 0.1 * Math.max(a, b) + (isShare ? 0.05 : 0)) continue;
-      const format = isShare ? formatPercent : formatRate;
-      const advice = isShare
-        ? 'give the files of one host'
-        : 'if they are classes, name them with --column throughput:CLASS=FILE:NAME';
-      throw new InputError(
-        `${paths} both give ${what} for the same time, and disagree (${format(a)} and ${format(b)}); ${advice}`,
-      );
-    }
-  }
-}
 
 type Part = { feed: Feed; interval: Interval };
 
@@ -85,30 +60,42 @@ function joinCompletions(parts: readonly Part[], seconds: number, agreement: Agr
   return counts;
 }
 
+/** For each feed, the others that run beside it with a part of the requests: a slot needs them all. */
+function partnersOf(feeds: readonly Feed[]): Map<Feed, Feed[]> {
+  const totalOf = (feed: Feed): number => sum([...feed.classTotals.values()]);
+  const minorTotal = MINOR_SHARE * sumOf(feeds, totalOf);
+  const major = feeds.filter((feed) => feed.classTotals.size > 0 && totalOf(feed) >= minorTotal);
+  return new Map(
+    feeds.map((feed) => {
+      const tolerance = major.includes(feed) ? OVERLAP_SHARE * lengthOf(feed.range) : 0;
+      return [
+        feed,
+        major.filter((other) => other !== feed && overlapSeconds(other.range, feed.range) > tolerance),
+      ];
+    }),
+  );
+}
+
+/** Logs count the requests that they timed; the mean in a series stands for all of them. */
+function joinResponses(parts: readonly Part[], completions: number | null): ResponseTotals | null {
+  const timed = parts.flatMap(({ interval }) => interval.responses ?? []);
+  const timedCount = sumOf(timed, ({ count }) => count);
+  if (timedCount === 0 || !completions) return null;
+  const areFromLogs = parts.every(({ feed, interval }) => feed.isLog || !interval.responses);
+  const count = areFromLogs ? timedCount : completions;
+  return { count, sumSeconds: (count * sumOf(timed, ({ sumSeconds }) => sumSeconds)) / timedCount };
+}
+
 /** One interval for each slot, from every feed that covers it. */
 export function combine(feeds: readonly Feed[], slots: readonly Slot[]): Interval[] {
   const agreement = new Agreement();
-  const totalOf = (feed: Feed): number => sum([...feed.classTotals.values()]);
-  const minor = MINOR_SHARE * sum(feeds.map(totalOf));
-  const major = feeds.filter((feed) => feed.classTotals.size > 0 && totalOf(feed) >= minor);
-  // Files that run side by side each hold a part of the requests, so a slot needs them all.
-  const partners = new Map(
-    feeds.map((feed) => [
-      feed,
-      major.filter(
-        (other) =>
-          other !== feed &&
-          (!major.includes(feed) ||
-            overlapSeconds(other.range, feed.range) > 0.1 * (feed.range.to - feed.range.from)) &&
-          overlapSeconds(other.range, feed.range) > 0,
-      ),
-    ]),
-  );
-
+  const partners = partnersOf(feeds);
   const intervals = slots.map((slot): Interval => {
     const { seconds } = slot;
     const parts = feeds.flatMap((feed) => {
-      const interval = slot.to > feed.range.from - 60 && slot.from < feed.range.to + 60 && feed.during(slot);
+      const isNear =
+        slot.to > feed.range.from - MAX_SLACK_SECONDS && slot.from < feed.range.to + MAX_SLACK_SECONDS;
+      const interval = isNear && feed.during(slot);
       return interval ? [{ feed, interval: withLength(interval, seconds) }] : [];
     });
     const counting = parts.filter(({ interval }) => interval.completions);
@@ -124,19 +111,8 @@ export function combine(feeds: readonly Feed[], slots: readonly Slot[]): Interva
       completions: isWhole ? Object.fromEntries(counts) : null,
       resources: joinResources(parts, seconds, agreement),
     };
-
-    const timed = parts.flatMap(({ interval }) => interval.responses ?? []);
-    const timedCount = sum(timed.map(({ count }) => count));
-    const total = totalCompletions(joined);
-    if (timedCount > 0 && total) {
-      const count = parts.every(({ feed, interval }) => feed.isLog || !interval.responses)
-        ? timedCount
-        : total;
-      joined.responses = {
-        count,
-        sumSeconds: (count * sum(timed.map(({ sumSeconds }) => sumSeconds))) / timedCount,
-      };
-    }
+    const responses = joinResponses(parts, totalCompletions(joined));
+    if (responses) joined.responses = responses;
     const signals = parts.flatMap(({ interval }) => Object.entries(interval.signals ?? {}));
     if (signals.length > 0) joined.signals = Object.fromEntries(signals.reverse());
     return joined;

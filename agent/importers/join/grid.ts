@@ -1,9 +1,10 @@
-import { sum } from '../../../shared/arithmetic.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { firstIndex } from '../../../shared/bisect.js';
 import { lowMedian } from '../../../shared/statistics.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 import type { Recording } from '../source.js';
 import type { LogGroup } from './log-groups.js';
-import { overlapSeconds, spanAt, type Span } from './spans.js';
+import { lengthOf, OVERLAP_SHARE, overlapSeconds, spanAt, type Span } from './spans.js';
 import { MAX_INTERVALS, widen } from './widen.js';
 
 /** A span of the joined series. `seconds` is its measured length. */
@@ -11,12 +12,12 @@ export interface Slot extends Span {
   seconds: number;
 }
 
-const LOG_STEPS_SECONDS = [1, 10, 60, 600, 3600, 86_400];
+const LOG_STEPS_SECONDS = [1, 10, 60, 600, HOUR_SECONDS, DAY_SECONDS];
 const MIN_LOG_SLOTS = 30;
 
 function slotsOfLogs(groups: readonly LogGroup[]): Slot[] {
   const { covered } = groups.reduce((a, b) => (b.count > a.count ? b : a));
-  const seconds = sum(covered.map(({ from, to }) => to - from));
+  const seconds = sumOf(covered, lengthOf);
   const longest = Math.max(seconds / MAX_INTERVALS, Math.min(60, seconds / MIN_LOG_SLOTS));
   const step = LOG_STEPS_SECONDS.find((step) => step >= longest) ?? longest;
   return covered.flatMap((span) =>
@@ -42,9 +43,9 @@ export function chooseSlots(recordings: readonly Recording[], groups: readonly L
   let slots: Slot[] = [];
   for (const { intervals } of series) {
     const isFree = (slot: Slot): boolean => {
-      const next =
-        slots[firstIndex(slots.length, (at) => slots[at]!.to > slot.from + 0.1 * (slot.to - slot.from))];
-      return slot.to > slot.from && (!next || overlapSeconds(next, slot) <= 0.1 * (slot.to - slot.from));
+      const tolerance = OVERLAP_SHARE * lengthOf(slot);
+      const next = slots[firstIndex(slots.length, (at) => slots[at]!.to > slot.from + tolerance)];
+      return slot.to > slot.from && (!next || overlapSeconds(next, slot) <= tolerance);
     };
     const own = intervals.map(({ seconds }, index) => ({ ...spanAt(intervals, index), seconds }));
     slots = slots.concat(own.filter(isFree)).sort((a, b) => a.to - b.to);

@@ -1,4 +1,4 @@
-import { sum } from '../../../shared/arithmetic.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
@@ -7,14 +7,15 @@ import type { Recording, TimedSource } from '../source.js';
 import { combine, type Feed } from './combine.js';
 import { chooseSlots } from './grid.js';
 import { lagWarning } from './lag.js';
-import { groupLogs, requestsDuring, type LogGroup } from './log-groups.js';
+import { groupLogs, type LogGroup } from './log-groups.js';
+import { requestsDuring } from './log-requests.js';
 import { during } from './resample.js';
-import { describeSpan, hull, overlapSeconds, rangeOf } from './spans.js';
+import { describeSpan, hull, lengthOf, overlapSeconds, rangeOf } from './spans.js';
 
-const NOTABLE_LOSS = 0.1;
+const NOTABLE_LOSS_SHARE = 0.1;
 
 const hasUsage = ({ resources }: Interval): boolean => Object.keys(resources).length > 0;
-const secondsOf = (intervals: readonly Interval[]): number => sum(intervals.map(({ seconds }) => seconds));
+const secondsOf = (intervals: readonly Interval[]): number => sumOf(intervals, ({ seconds }) => seconds);
 
 function feedOfRecording(recording: Recording): Feed {
   const classTotals = new Map<string, number>();
@@ -129,8 +130,8 @@ export function joinByTime(sources: readonly TimedSource[], warnings: Warning[])
   if (whole.length === 0) refuseNoOverlap(usage, traffic, sources);
   const measured = intervals.filter(hasUsage);
   const trafficRange = hull(traffic.map(({ range }) => range));
-  const longest = Math.max(secondsOf(measured), trafficRange.to - trafficRange.from);
-  if (secondsOf(whole) < (1 - NOTABLE_LOSS) * longest) {
+  const longest = Math.max(secondsOf(measured), lengthOf(trafficRange));
+  if (secondsOf(whole) < (1 - NOTABLE_LOSS_SHARE) * longest) {
     const span = describeSpan({ from: whole[0]!.time - whole[0]!.seconds, to: whole.at(-1)!.time });
     warnings.push(
       warning(

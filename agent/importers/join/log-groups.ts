@@ -1,10 +1,11 @@
 import { basename } from 'node:path';
-import { sum } from '../../../shared/arithmetic.js';
-import { firstIndex } from '../../../shared/bisect.js';
-import { DEFAULT_CLASS, type Interval } from '../../../shared/interval.js';
+import { sumOf } from '../../../shared/arithmetic.js';
+import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { DAY_SECONDS } from '../../../shared/units.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { RequestLog } from '../source.js';
-import { describeSpan, hull, MIN_COVERAGE, overlapSeconds, type Span } from './spans.js';
+import { requestsIn } from './log-requests.js';
+import { describeSpan, lengthOf, OVERLAP_SHARE, overlapSeconds, type Span } from './spans.js';
 
 /** Logs that follow each other in time, as rotated files do. */
 export interface LogGroup {
@@ -19,50 +20,28 @@ export interface LogGroup {
 /** A busy log that falls silent this long, and resumes as busy, was not written meanwhile. */
 const HOLE_SECONDS = 900;
 const BUSY_REQUESTS_A_MINUTE = 30;
-const LONGEST_QUIET_SECONDS = 86_400;
-
-function requestsIn(
-  logs: readonly RequestLog[],
-  span: Span,
-  add?: (name: string, totals: number[]) => void,
-): number {
-  let total = 0;
-  for (const { classes, binSeconds } of logs.filter((log) => overlapSeconds(log, span) > 0)) {
-    for (const [name, { starts, counts, timedCounts, responseSeconds }] of classes) {
-      const totals = [0, 0, 0];
-      for (
-        let bin = firstIndex(starts.length, (at) => starts[at]! + binSeconds > span.from);
-        starts[bin]! < span.to;
-        bin++
-      ) {
-        const share =
-          overlapSeconds({ from: starts[bin]!, to: starts[bin]! + binSeconds }, span) / binSeconds;
-        totals[0]! += counts[bin]! * share;
-        totals[1]! += timedCounts[bin]! * share;
-        totals[2]! += responseSeconds[bin]! * share;
-      }
-      add?.(name, totals);
-      total += totals[0]!;
-    }
-  }
-  return total;
-}
+const LONGEST_QUIET_SECONDS = DAY_SECONDS;
 
 function coverageOf(logs: readonly RequestLog[], warnings: Warning[]): Span[] {
   const columns = logs.flatMap((log) => [...log.classes.values()].map(({ starts }) => starts));
-  const starts = new Float64Array(sum(columns.map(({ length }) => length)));
-  columns.reduce((place, column) => (starts.set(column, place), place + column.length), 0);
+  const starts = new Float64Array(sumOf(columns, ({ length }) => length));
+  let place = 0;
+  for (const column of columns) {
+    starts.set(column, place);
+    place += column.length;
+  }
   const binSeconds = Math.max(...logs.map((log) => log.binSeconds));
-  const reach = Math.max(60, binSeconds);
+  const reachSeconds = Math.max(60, binSeconds);
   const isBusy = (from: number): boolean =>
-    requestsIn(logs, { from, to: from + reach }) >= (BUSY_REQUESTS_A_MINUTE * reach) / 60;
+    sumOf(requestsIn(logs, { from, to: from + reachSeconds }), ({ count }) => count) >=
+    (BUSY_REQUESTS_A_MINUTE * reachSeconds) / 60;
   const covered: Span[] = [];
   for (const start of starts.sort()) {
     const last = covered.at(-1);
     const silence = last ? start - last.to : Infinity;
     const isHole =
       silence > LONGEST_QUIET_SECONDS ||
-      (silence > HOLE_SECONDS && isBusy(last!.to - reach) && isBusy(start));
+      (silence > HOLE_SECONDS && isBusy(last!.to - reachSeconds) && isBusy(start));
     if (last && isHole) {
       warnings.push(
         warning(
@@ -96,7 +75,7 @@ export function groupLogs(logs: readonly RequestLog[], warnings: Warning[]): Log
     path.replace(/\.gz$/, '').replace(/\.\d+$|[-_.]?\d{4}-?\d\d-?\d\d\w*/g, '');
   // Lines are written as requests end, so neighbouring files overlap a little.
   const runsBeside = (a: Span, b: Span): boolean =>
-    overlapSeconds(a, b) > 0.1 * Math.min(a.to - a.from, b.to - b.from);
+    overlapSeconds(a, b) > OVERLAP_SHARE * Math.min(lengthOf(a), lengthOf(b));
   const chains: RequestLog[][] = [];
   const kept: RequestLog[] = [];
   for (const log of logs.toSorted((a, b) => a.from - b.from)) {
@@ -126,42 +105,6 @@ export function groupLogs(logs: readonly RequestLog[], warnings: Warning[]): Log
     className: names[index]!,
     logs: chain,
     covered: coverageOf(chain, warnings),
-    count: sum(chain.map(({ count }) => count)),
+    count: sumOf(chain, ({ count }) => count),
   }));
-}
-
-/** The group's requests during a span, or null if its logs were not being written then. */
-export function requestsDuring({ className, logs, covered, count }: LogGroup, span: Span): Interval | null {
-  const range = hull(logs);
-  // A log was open for a while before its first request and after its last.
-  const slack = Math.min(60, (3 * (range.to - range.from)) / count);
-  let [seconds, withSlack] = [0, 0];
-  for (
-    let at = firstIndex(covered.length, (at) => covered[at]!.to + slack > span.from);
-    covered[at] && covered[at]!.from - slack < span.to;
-    at++
-  ) {
-    const { from, to } = covered[at]!;
-    seconds += overlapSeconds({ from: from - slack / 3, to: to + slack / 3 }, span);
-    withSlack += overlapSeconds({ from: from - slack, to: to + slack }, span);
-  }
-  const length = span.to - span.from;
-  if (withSlack < MIN_COVERAGE * length) return null;
-  const completions = new Map<string, number>(
-    [...logs[0]!.classes.keys()].map((name) => [name === DEFAULT_CLASS ? className : name, 0]),
-  );
-  const responses = { count: 0, sumSeconds: 0 };
-  requestsIn(logs, span, (own, [requests, timed, responseSeconds]) => {
-    const name = own === DEFAULT_CLASS ? className : own;
-    completions.set(name, (completions.get(name) ?? 0) + requests!);
-    responses.count += timed!;
-    responses.sumSeconds += responseSeconds!;
-  });
-  return {
-    time: span.to,
-    seconds: withSlack >= length ? length : Math.max(seconds, MIN_COVERAGE * length),
-    completions: Object.fromEntries(completions),
-    resources: {},
-    ...(responses.count > 0 && { responses }),
-  };
 }

@@ -1,7 +1,7 @@
 import { mergeIntervals } from '../../../analyzer/intervals/merge.js';
 import { firstIndex } from '../../../shared/bisect.js';
 import type { Interval, ResourceUsage } from '../../../shared/interval.js';
-import { MIN_COVERAGE, overlapSeconds, spanAt, type Span } from './spans.js';
+import { lengthOf, MIN_COVERAGE, overlapSeconds, spanAt, type Span } from './spans.js';
 
 /** The fields of a usage that do not grow with the length of its interval. */
 const LEVELS = new Set<string>([
@@ -48,5 +48,5 @@ export function during(intervals: readonly Interval[], span: Span): Interval | n
     if (seconds > 0) parts.push(withLength(intervals[index]!, seconds));
   }
   const merged = parts.length > 1 ? mergeIntervals(parts) : parts[0];
-  return merged && merged.seconds >= MIN_COVERAGE * (span.to - span.from) ? merged : null;
+  return merged && merged.seconds >= MIN_COVERAGE * lengthOf(span) ? merged : null;
 }

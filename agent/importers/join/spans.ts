@@ -10,6 +10,16 @@ export interface Span {
 /** A span that a file covers less of than this counts as not covered. */
 export const MIN_COVERAGE = 0.9;
 
+/** Spans that share no more than this of their length follow each other. */
+export const OVERLAP_SHARE = 0.1;
+
+/** The longest that a log is taken to have been open before its first request and after its last. */
+export const MAX_SLACK_SECONDS = 60;
+
+export function lengthOf({ from, to }: Span): number {
+  return to - from;
+}
+
 export function overlapSeconds(a: Span, b: Span): number {
   return Math.max(0, Math.min(a.to, b.to) - Math.max(a.from, b.from));
 }

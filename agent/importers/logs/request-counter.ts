@@ -1,9 +1,11 @@
+import { sum } from '../../../shared/arithmetic.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 import { warning } from '../../../shared/warning.js';
 import type { Input } from '../input.js';
 import type { RequestBins, RequestLog, Timing } from '../source.js';
 
 /** Bins widen through these lengths, each a multiple of the last, to keep memory flat however long a log is. */
-const BIN_SECONDS = [1, 5, 10, 30, 60, 300, 600, 3600, 86_400];
+const BIN_SECONDS = [1, 5, 10, 30, 60, 300, 600, HOUR_SECONDS, DAY_SECONDS];
 const MAX_BINS = 100_000;
 const MAX_CLASSES = 20;
 const OVERFLOW_CLASS = 'other';
@@ -79,7 +81,7 @@ export class RequestCounter {
       const starts = numbers.map((bin) => bin * binSeconds);
       const counts = column(0);
       classes.set(name, { starts, counts, timedCounts: column(1), responseSeconds: column(2) });
-      log.count += counts.reduce((a, b) => a + b);
+      log.count += sum(counts);
       log.from = Math.min(log.from, starts[0]!);
       log.to = Math.max(log.to, starts.at(-1)! + binSeconds);
     }

@@ -1,13 +1,16 @@
+import { clamp, sum } from '../../../shared/arithmetic.js';
 import type { Signals } from '../../../shared/interval.js';
 
 /** One row of a report, by the keys that `keyOf` gives. */
 export type Figures = Map<string, number>;
 
+/** Operations and bytes are for one second. */
 export interface DeviceRates {
   /** Null when the report has no %util. */
   busyRatio: number | null;
   operations: number;
   bytes: number;
+  /** The mean number of I/Os queued or in service. */
   inFlight?: number;
 }
 
@@ -49,21 +52,20 @@ export function keyOf(column: string): string {
 /** `8.46` or `8,46`; with --human, also `8.5%` and sizes such as `1.2M`, which come back in kilobytes. */
 export function parseFigure(text: string): number {
   const [, digits, suffix] = /^(-?\d+(?:[.,]\d+)?)([%BkMGT]?)$/.exec(text) ?? [];
-  return (
-    Number(digits?.replace(',', '.')) * (suffix && suffix !== '%' ? KIB ** ('BkMGT'.indexOf(suffix) - 1) : 1)
-  );
+  const factor = suffix && suffix !== '%' ? KIB ** ('BkMGT'.indexOf(suffix) - 1) : 1;
+  return Number(digits?.replace(',', '.')) * factor;
 }
 
 function total(figures: Figures, keys: string): number | null {
   const values = keys.split(' ').flatMap((key) => figures.get(key) ?? []);
-  return values.length > 0 ? values.reduce((a, b) => a + b) : null;
+  return values.length > 0 ? sum(values) : null;
 }
 
 /** Waiting for I/O is idle time, and steal is lost capacity. Null for an offline CPU, whose row is zeros. */
 export function cpuShares(figures: Figures): { busy: number; stolen: number } | null {
   const rest = total(figures, 'idle iowait steal')!;
   if (rest === 0 && !total(figures, 'user usr nice system sys guest')) return null;
-  return { busy: Math.min(1, Math.max(0, 1 - rest / 100)), stolen: (figures.get('steal') ?? 0) / 100 };
+  return { busy: clamp(1 - rest / 100, 0, 1), stolen: (figures.get('steal') ?? 0) / 100 };
 }
 
 export function diskRates(figures: Figures): DeviceRates {

@@ -1,8 +1,8 @@
-import { plainCharacters } from '../characters.js';
+import { plainCharacters, withoutColours } from '../characters.js';
 import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording } from '../source.js';
-import { parseBanner, withoutColours } from './banner.js';
+import { parseBanner } from './banner.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { IostatRuns } from './iostat.js';
 import { Reports } from './reports.js';
@@ -16,6 +16,13 @@ export function looksLikeIostat(head: readonly string[]): boolean {
     (line) =>
       line.length < 500 &&
       (CPU_HEADER.test(withoutColours(line)) || DEVICE_HEADER.test(withoutColours(line))),
+  );
+}
+
+/** Three numbers close together, as in any locale's date or time, and not a row of figures. */
+function isTimeLine(line: string, words: readonly string[]): boolean {
+  return (
+    /\d\D{1,2}\d\d\D{1,2}\d\d/.test(line) && words.filter((word) => /^\d+[.,]\d\d$/.test(word)).length < 2
   );
 }
 
@@ -60,10 +67,7 @@ export async function readIostatText(input: Input, options: ImportOptions): Prom
         const figures = rows.get(words[itemIndex]) ?? new Map();
         values.forEach((value, index) => index !== itemIndex && figures.set(keyOf(columns[index]!), value));
         rows.set(words[itemIndex], figures);
-      } else if (
-        /\d\D{1,2}\d\d\D{1,2}\d\d/.test(line) &&
-        words.filter((word) => /^\d+[.,]\d\d$/.test(word)).length < 2
-      ) {
+      } else if (isTimeLine(line, words)) {
         endReport(lineNumber);
         timeText = line;
       } else if (words.length === 1 && itemIndex === 0) wrappedName = words;

@@ -4,10 +4,10 @@ import type { Recording, Timing } from '../source.js';
 import { DateOrderSurvey } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime, type WrittenTime } from '../time/written.js';
-import { warnNoTimestamps, warnSinceBoot } from './banner.js';
 import type { Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, type Report, type Reports } from './reports.js';
+import { warnNoTimestamps, warnSinceBoot } from './warnings.js';
 
 /** iostat's reports in the order printed, whichever format they came in. */
 export class IostatRuns {

@@ -37,18 +37,12 @@ export const looksLikeJcIostat = (head: readonly string[]): boolean =>
 function rowsOf(value: unknown): Row[] {
   return (Array.isArray(value) ? value : [value]).map(objectOf).map((row) => {
     const itemKey = ITEM_KEYS.find((key) => key in row);
-    const figures = Object.entries(row).map(
-      ([key, figure]) =>
-        [keyOf(key), typeof figure === 'number' ? figure : parseFigure(textOf(figure) ?? ''), key] as const,
-    );
-    return [
-      itemKey && textOf(row[itemKey]),
-      new Map(
-        figures
-          .filter(([, figure, key]) => key !== itemKey && !Number.isNaN(figure))
-          .map(([key, figure]) => [key, figure]),
-      ),
-    ];
+    const figures: Figures = new Map();
+    for (const [key, written] of Object.entries(row)) {
+      const figure = typeof written === 'number' ? written : parseFigure(textOf(written) ?? '');
+      if (key !== itemKey && !Number.isNaN(figure)) figures.set(keyOf(key), figure);
+    }
+    return [itemKey && textOf(row[itemKey]), figures];
   });
 }
 

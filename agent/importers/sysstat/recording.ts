@@ -1,15 +1,19 @@
 import { firstIndex } from '../../../shared/bisect.js';
+import type { Capacities } from '../../../shared/capacity.js';
 import type { Interval, ResourceKind, ResourceUsage } from '../../../shared/interval.js';
-import { warning } from '../../../shared/warning.js';
 import { unknownCpuCount } from '../cpu-count.js';
+import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording, Timing } from '../source.js';
 import { chooseDisks, chooseLinks, linkSpeed } from './devices.js';
 import type { DeviceRates } from './figures.js';
 import type { Report, Reports } from './reports.js';
+import { warnUnnamedDisks } from './warnings.js';
 
 /** `-z` leaves out the devices that did nothing. */
 const IDLE: DeviceRates = { busyRatio: 0, operations: 0, bytes: 0, inFlight: 0 };
+/** These major numbers go to volumes, partitions and whole disks alike. */
+const DYNAMIC_MAJOR = /^dev2[45]\d-/;
 
 function deviceUsage(
   kind: ResourceKind,
@@ -53,86 +57,91 @@ function among(reports: readonly Report[], has: (report: Report) => unknown): (i
   return (index) => index >= first && index <= last;
 }
 
+/** Gives the usages of one kind of resource in a report, whose place among all reports is `index`. */
+type UsageReader = (report: Report, index: number) => [id: string, ResourceUsage][];
+
+function cpuReader({ input, cpuCounts }: Reports, capacities: Capacities): UsageReader {
+  const counts = cpuCounts.toSorted((a, b) => a.from - b.from);
+  const statedAt = (time: number): number | undefined =>
+    counts[Math.max(0, firstIndex(counts.length, (at) => counts[at]!.from > time) - 1)]?.count;
+  let hasWarned = false;
+  return (report) => {
+    const { time, seconds, cores } = report;
+    const cpu =
+      report.cpu ?? (cores && { busy: cores.busy / cores.count, stolen: cores.stolen / cores.count });
+    if (!cpu) return [];
+    const known = cpuCountOf(report, statedAt(time)) ?? capacities.cpu?.servers;
+    if (known === undefined && !hasWarned) {
+      input.warnings.push(unknownCpuCount(input.path));
+      hasWarned = true;
+    }
+    const servers = known ?? 1;
+    const [busySeconds, stolenSeconds] = [cpu.busy * servers * seconds, cpu.stolen * servers * seconds];
+    return [['cpu', { kind: 'cpu', servers, busySeconds, stolenSeconds }]];
+  };
+}
+
+function diskReader(input: Input, reports: readonly Report[], capacities: Capacities): UsageReader {
+  const names = new Set<string>();
+  let hasUtil = false;
+  for (const report of reports) {
+    for (const [name, { busyRatio }] of report.disks ?? []) {
+      names.add(name);
+      hasUtil ||= busyRatio !== null;
+    }
+  }
+  const disks = chooseDisks(names, capacities);
+  if (disks.length > 1 && disks.some((name) => DYNAMIC_MAJOR.test(name))) warnUnnamedDisks(input);
+  const hasDisks = among(reports, (report) => report.disks);
+  return (report, index) => {
+    const { allDisks, seconds } = report;
+    if (allDisks && disks.length === 0) return [['disk:all', deviceUsage('disk', allDisks, null, seconds)]];
+    return (hasDisks(index) ? disks : []).map((name) => {
+      const rates = report.disks?.get(name) ?? IDLE;
+      return [`disk:${name}`, deviceUsage('disk', rates, hasUtil ? rates.busyRatio : null, seconds)];
+    });
+  };
+}
+
+function linkReader(reports: readonly Report[], capacities: Capacities): UsageReader {
+  const speeds = linkSpeeds(reports);
+  const links = chooseLinks([...speeds.keys()], capacities);
+  const hasLinks = among(reports, (report) => report.links);
+  return (report, index) =>
+    (hasLinks(index) ? links : []).flatMap((name) =>
+      (['rx', 'tx'] as const).map((direction): [string, ResourceUsage] => {
+        const rates = report.links?.get(name)?.[direction] ?? IDLE;
+        const speed = speeds.get(name);
+        const busyRatio = speed ? Math.min(1, rates.bytes / speed) : null;
+        return [`network:${name}:${direction}`, deviceUsage('network', rates, busyRatio, report.seconds)];
+      }),
+    );
+}
+
 export function toRecording(gathered: Reports, timing: Timing, options: ImportOptions): Recording {
   const { input, host } = gathered;
   const capacities = options.capacities ?? {};
   const reports = [...gathered.byTime.values()].sort((a, b) => a.time - b.time);
-  const counts = gathered.cpuCounts.toSorted((a, b) => a.from - b.from);
-  const diskNames = new Set<string>();
-  for (const { disks } of reports) for (const name of disks?.keys() ?? []) diskNames.add(name);
-  const disks = chooseDisks(diskNames, capacities);
-  const speeds = linkSpeeds(reports);
-  const links = chooseLinks([...speeds.keys()], capacities);
-  const [hasDisks, hasLinks] = [
-    among(reports, (report) => report.disks),
-    among(reports, (report) => report.links),
+  const readers = [
+    cpuReader(gathered, capacities),
+    diskReader(input, reports, capacities),
+    linkReader(reports, capacities),
   ];
-  const hasUtil = reports.some((report) =>
-    [...(report.disks?.values() ?? [])].some(({ busyRatio }) => busyRatio !== null),
-  );
-  let isCountUnknown = false;
-
-  const intervals = reports
-    .map((report, index): Interval => {
-      const { time, seconds, cores } = report;
-      const resources: Interval['resources'] = {};
-      const cpu =
-        report.cpu ?? (cores && { busy: cores.busy / cores.count, stolen: cores.stolen / cores.count });
-      if (cpu) {
-        const stated =
-          counts[Math.max(0, firstIndex(counts.length, (at) => counts[at]!.from > time) - 1)]?.count;
-        const known = cpuCountOf(report, stated) ?? capacities.cpu?.servers;
-        const servers = known ?? 1;
-        isCountUnknown ||= known === undefined;
-        resources.cpu = {
-          kind: 'cpu',
-          servers,
-          busySeconds: cpu.busy * servers * seconds,
-          stolenSeconds: cpu.stolen * servers * seconds,
-        };
-      }
-      for (const name of hasDisks(index) ? disks : []) {
-        const rates = report.disks?.get(name) ?? IDLE;
-        resources[`disk:${name}`] = deviceUsage('disk', rates, hasUtil ? rates.busyRatio : null, seconds);
-      }
-      if (report.allDisks && disks.length === 0)
-        resources['disk:all'] = deviceUsage('disk', report.allDisks, null, seconds);
-      for (const name of hasLinks(index) ? links : []) {
-        for (const direction of ['rx', 'tx'] as const) {
-          const rates = report.links?.get(name)?.[direction] ?? IDLE;
-          const speed = speeds.get(name);
-          resources[`network:${name}:${direction}`] = deviceUsage(
-            'network',
-            rates,
-            speed ? Math.min(1, rates.bytes / speed) : null,
-            seconds,
-          );
-        }
-      }
-      const signals =
-        report.signals && Object.entries(report.signals).map(([name, rate]) => [name, rate * seconds]);
-      return {
-        time,
-        seconds,
-        completions: null,
-        resources,
-        ...(signals && { signals: Object.fromEntries(signals) }),
-      };
-    })
-    .filter(({ resources }) => Object.keys(resources).length > 0);
-
+  const intervals = reports.flatMap((report, index): Interval[] => {
+    const usages = readers.flatMap((read) => read(report, index));
+    if (usages.length === 0) return [];
+    const { time, seconds, signals } = report;
+    const interval: Interval = { time, seconds, completions: null, resources: Object.fromEntries(usages) };
+    if (signals) {
+      interval.signals = Object.fromEntries(
+        Object.entries(signals).map(([name, rate]) => [name, rate * seconds]),
+      );
+    }
+    return [interval];
+  });
   if (intervals.length === 0) {
     throw input.error(
       'this sysstat output has no CPU, disk or network figures; ask for them, as in: sar -u -d -p -n DEV',
-    );
-  }
-  if (isCountUnknown) input.warnings.push(unknownCpuCount(input.path));
-  if (disks.filter((name) => /^dev2[45]\d-/.test(name)).length > 0 && disks.length > 1) {
-    input.warnings.push(
-      warning(
-        'unnamed-disks',
-        `${input.path} numbers its disks, so a logical volume or a partition may repeat its disk's I/O. Print it with sar -p to get names.`,
-      ),
     );
   }
   return { kind: 'recording', path: input.path, timing, intervals, ...(host && { host }) };

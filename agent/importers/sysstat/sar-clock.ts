@@ -1,10 +1,11 @@
-import { applyHalfOfDay, DAY_SECONDS } from '../time/written.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
+import { applyHalfOfDay } from '../time/written.js';
 
 /** The time that starts each of sar's lines, in any locale: what is around it is AM, PM or a zone. */
 const CLOCK =
   /^(\D{0,30}?|[+-]\d{2,4} \D{0,20}?)(\d{1,2})(?:([:.])(\d\d)(?:\3(\d\d))?|[^ -~]{1,9} ?(\d\d)[^ -~]{1,9} ?(\d\d)[秒초]?)(?![\d,])/;
 /** Times may go back this far within a day, when summer time ends or the clock is set. */
-const SET_BACK_SECONDS = 2 * 3600;
+const SET_BACK_SECONDS = 2 * HOUR_SECONDS;
 
 export interface SarLine {
   hour: number;
@@ -45,7 +46,7 @@ export class SarClock {
     // A word for the half of the day that we do not know still tells that the clock has twelve hours.
     const isUnknownHalf = rest === text && /\p{L}/u.test(text.replace(/\b([A-Z]{3,5}|kl)\b/g, ''));
     this.hasUnknownHalves ||= isUnknownHalf;
-    const ofDay = (isUnknownHalf ? hour % 12 : hour) * 3600 + line.secondsOfHour;
+    const ofDay = (isUnknownHalf ? hour % 12 : hour) * HOUR_SECONDS + line.secondsOfHour;
     if (this.dayStart + ofDay < this.seconds - SET_BACK_SECONDS)
       this.dayStart += DAY_SECONDS / (isUnknownHalf ? 2 : 1);
     return (this.seconds = this.dayStart + ofDay);

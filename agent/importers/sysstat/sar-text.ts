@@ -1,15 +1,17 @@
-import { plainCharacters } from '../characters.js';
+import { DAY_SECONDS } from '../../../shared/units.js';
+import { plainCharacters, withoutColours } from '../characters.js';
 import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording } from '../source.js';
 import { DateOrderSurvey } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
-import { DAY_SECONDS, parseWrittenTime, type WrittenDate } from '../time/written.js';
-import { cpuCountIn, parseBanner, warnNoTimestamps, warnSinceBoot, withoutColours } from './banner.js';
+import { parseWrittenTime, type WrittenDate } from '../time/written.js';
+import { cpuCountIn, parseBanner } from './banner.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, Reports, type Report } from './reports.js';
 import { SarClock, splitSarLine, type SarLine } from './sar-clock.js';
+import { warnNoTimestamps, warnSinceBoot } from './warnings.js';
 
 const ITEM = /^(CPU|DEV|IFACE)$/;
 const FIRST_COLUMN = /^(CPU|DEV|IFACE|tps|%.+|\w+\/s)$/;

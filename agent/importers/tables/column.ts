@@ -1,10 +1,9 @@
 import { basename } from 'node:path';
 import { quote } from '../../../shared/errors.js';
 import type { Input } from '../input.js';
-import type { DecimalMark, ImportOptions } from '../options.js';
+import type { ImportOptions } from '../options.js';
 import { wordsOf } from './headers.js';
-import { isMissing, parseCell, possibleMarks } from './numbers.js';
-import type { Row } from './rows.js';
+import { possibleMarks } from './numbers.js';
 import { sampleCells, type Sheet } from './sheet.js';
 
 export interface Column {
@@ -40,6 +39,7 @@ export function columnsOf(sheet: Sheet, options: ImportOptions): Column[] {
   return sheet.headers.map((header, index) => {
     const name = header || String(index + 1);
     sheet.input.knownNames.add(name);
+    // Only to note the match: a column that is named but not needed is no fault.
     for (const { column } of options.columns ?? []) refersTo(column, sheet, { index, name });
     const cells = sampleCells(sheet, index).slice(0, 200);
     const numbers = cells.filter((cell) => possibleMarks(cell).length > 0);
@@ -55,51 +55,10 @@ export function columnsOf(sheet: Sheet, options: ImportOptions): Column[] {
   });
 }
 
-function decimalMark(sheet: Sheet, columns: readonly Column[]): DecimalMark {
-  let doubt: { cell: string; line: number } | undefined;
-  for (const { cells, line } of sheet.sample) {
-    for (const { index } of columns) {
-      const cell = cells[index] ?? '';
-      const marks = possibleMarks(cell);
-      if (marks.length === 1) return marks[0]!;
-      const isUsual = sheet.separator === ',' || (sheet.separator !== ';' && !cell.includes(','));
-      if (marks.length === 2 && /\d[.,]\d/.test(cell) && !isUsual) doubt ??= { cell, line };
-    }
-  }
-  if (!doubt) return 'point';
-  throw sheet.input.error(
-    `the mark in ${quote(doubt.cell)} could be a decimal mark or one of thousands; add --decimal point or --decimal comma`,
-    doubt.line,
-  );
-}
-
-/** What 1 of a cell's unit is worth (the unit is empty for a bare number), or null if it does not fit. */
-export type Scale = (unit: string) => number | null;
-
-/** Reads a cell as a number that is not negative; NaN stands for a missing one. */
-export type CellReader = (row: Row, column: Column, scale: Scale) => number;
-
-/** @param columns Those that will be read: they share one decimal mark. */
-export function cellReader(sheet: Sheet, columns: readonly Column[], options: ImportOptions): CellReader {
-  const mark = options.decimal ?? decimalMark(sheet, columns);
-  return (row, column, scale) => {
-    const cell = row.cells[column.index] ?? '';
-    const quantity = parseCell(cell, mark);
-    if (!quantity && isMissing(cell)) return NaN;
-    const factor = quantity && scale(quantity.unit);
-    if (quantity && factor !== null && quantity.value >= 0 && quantity.value < 1e20)
-      return quantity.value * factor;
-    let fault =
-      possibleMarks(cell).length > 0
-        ? `is not a number with a decimal ${mark} (see --decimal)`
-        : 'is not a number';
-    if (quantity)
-      fault =
-        factor === null
-          ? 'has a unit that does not fit'
-          : quantity.value < 0
-            ? 'is negative'
-            : 'is too large';
-    throw sheet.input.error(`${quote(cell)} in column ${quote(column.name)} ${fault}`, row.line);
-  };
+/** The first few names, for a message. */
+export function listNames(columns: readonly Column[]): string {
+  return columns
+    .slice(0, 12)
+    .map(({ name }) => quote(name))
+    .join(', ');
 }

@@ -1,7 +1,7 @@
 import type { LoadPoint } from '../../../analyzer/scalability/index.js';
 import type { ImportOptions } from '../options.js';
 import type { Source } from '../source.js';
-import { cellReader } from './column.js';
+import { cellReader } from './cell-reader.js';
 import type { Assigned } from './roles.js';
 import { countScale, rateScale } from './scales.js';
 import { allRows, type Sheet } from './sheet.js';

@@ -1,9 +1,10 @@
 import { quote } from '../../../shared/errors.js';
 import type { ImportOptions } from '../options.js';
-import { cellReader, columnsOf, type Column, type Scale } from './column.js';
+import { cellReader } from './cell-reader.js';
+import { columnsOf, type Column } from './column.js';
 import { isTimeHeader, wordsOf } from './headers.js';
 import type { Row } from './rows.js';
-import { countScale, durationScale, namedTimeUnit } from './scales.js';
+import { countScale, durationScale, namedTimeUnit, type Scale } from './scales.js';
 import { allRows, sampleCells, type Sheet } from './sheet.js';
 
 export interface Measurement {
@@ -78,8 +79,10 @@ export async function readMeasurements(sheet: Sheet, options: ImportOptions): Pr
   const serviceScale = durationScale((service && namedTimeUnit(service)) ?? 1);
   const heading = utilization && `${utilization.name} ${sheet.units[utilization.index] ?? ''}`;
   const isPercent = /%|percent|pct/i.test(utilization?.declaredUnit ?? heading ?? '');
-  const shareScale: Scale = (unit) =>
-    unit === '%' || (unit === '' && isPercent) ? 0.01 : unit === '' ? 1 : null;
+  const shareScale: Scale = (unit) => {
+    if (unit === '') return isPercent ? 0.01 : 1;
+    return unit === '%' ? 0.01 : null;
+  };
 
   const nameIndex = nameColumn(sheet);
   if (nameIndex < 0)

@@ -14,10 +14,11 @@ import {
   isUnsteady,
   readRequestTable,
 } from './request-table.js';
-import { assignRoles, refuseUnknownColumns, warnUnused, type Roles } from './roles.js';
+import { assignRoles, type Roles } from './roles.js';
 import { openSheet, type Sheet } from './sheet.js';
 import { openTimeColumn, type TimeColumn } from './time-column.js';
 import { readTimeSeries } from './time-series.js';
+import { refuseUnknownColumns, warnUnused } from './unknown-columns.js';
 
 /** A load generator's history has times too, but beside other files it is their source of requests. */
 function isLoadTest(sheet: Sheet, time: TimeColumn | null, { users, traffic, utilizations }: Roles): boolean {

@@ -1,7 +1,7 @@
 import { guessResponseUnit } from '../response-unit.js';
-import type { Column, Scale } from './column.js';
+import type { Column } from './column.js';
 import { parseCell } from './numbers.js';
-import { durationScale, namedTimeUnit } from './scales.js';
+import { durationScale, namedTimeUnit, type Scale } from './scales.js';
 import { sampleCells, type Sheet } from './sheet.js';
 
 /** Null when the unit cannot be told, and the column is to be left out. */

@@ -2,7 +2,7 @@ import { quote } from '../../../shared/errors.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../options.js';
-import { refersTo, type Column } from './column.js';
+import { listNames, refersTo, type Column } from './column.js';
 import { namesCpu, roleOf, withoutWords, wordsOf, type Role } from './headers.js';
 import { ratePeriod } from './scales.js';
 import { sampleCells, type Sheet } from './sheet.js';
@@ -27,11 +27,6 @@ export interface Roles {
 const TRAFFIC_WORDS =
   /\b(throughput|tput|[rqt]p[sm]|i?rate|per \w+|reqs?|requests?|completions?|completed|count|mean|avg|http)\b/g;
 const isTraffic = ({ role }: { role: Role }): boolean => role === 'throughput' || role === 'completions';
-const names = (columns: readonly Column[]): string =>
-  columns
-    .slice(0, 12)
-    .map(({ name }) => quote(name))
-    .join(', ');
 
 function declaredColumns(sheet: Sheet, columns: readonly Column[], options: ImportOptions): Assigned[] {
   return (options.columns ?? []).flatMap(({ role: written, column: reference }) => {
@@ -63,8 +58,13 @@ function chooseTraffic(sheet: Sheet, candidates: Assigned[]): Assigned[] {
   const shape = shapeOf(parts[0]!);
   if (shape !== 'rate' && parts.every((column) => shapeOf(column) === shape)) return parts;
   throw sheet.input.error(
-    `the requests could be any of ${names(parts)}; name one with --column ${parts[0]!.role}=NAME, or repeat that for each class`,
+    `the requests could be any of ${listNames(parts)}; name one with --column ${parts[0]!.role}=NAME, or repeat that for each class`,
   );
+}
+
+function totalOrAll(columns: Assigned[]): Assigned[] {
+  const totals = columns.filter(({ name }) => /^(total|all|sum)$/i.test(name));
+  return totals.length > 0 ? totals : columns;
 }
 
 /** When no header says anything, the file's name or title may say it for them all. */
@@ -95,7 +95,7 @@ function withClasses(sheet: Sheet, traffic: Assigned[], areGuessed: boolean): As
     sheet.input.warnings.push(
       warning(
         'assumed-columns',
-        `${sheet.input.path}: ${names(traffic)} were added up as classes of request. If they count the same requests, name one with --column ${traffic[0]!.role}=NAME.`,
+        `${sheet.input.path}: ${listNames(traffic)} were added up as classes of request. If they count the same requests, name one with --column ${traffic[0]!.role}=NAME.`,
       ),
     );
   }
@@ -137,15 +137,9 @@ export function assignRoles(sheet: Sheet, columns: readonly Column[], options: I
   const having = (list: Assigned[], role: Role): Assigned[] => list.filter((column) => column.role === role);
   const declaredTraffic = declared.filter(isTraffic);
   const candidates = guessed.filter(isTraffic);
-  const isTotal = ({ name }: Column): boolean => /^(total|all|sum)$/i.test(name);
-  const traffic =
-    declaredTraffic.length > 0
-      ? declaredTraffic
-      : !isByCaption
-        ? chooseTraffic(sheet, candidates)
-        : candidates.some(isTotal)
-          ? candidates.filter(isTotal)
-          : candidates;
+  const guessTraffic = (): Assigned[] =>
+    isByCaption ? totalOrAll(candidates) : chooseTraffic(sheet, candidates);
+  const traffic = declaredTraffic.length > 0 ? declaredTraffic : guessTraffic();
   const declaredIds = new Set(declared.map(({ id }) => id));
   const responses = having(guessed, 'response');
   return {
@@ -161,23 +155,4 @@ export function assignRoles(sheet: Sheet, columns: readonly Column[], options: I
         : responses.find(({ words }) => /^(avg|average|mean|elapsed)\b/.test(words))),
     users: having([...declared, ...guessed], 'users')[0],
   };
-}
-
-export function warnUnused(sheet: Sheet, unused: readonly Column[], consequence: string): void {
-  if (unused.length === 0) return;
-  sheet.input.warnings.push(
-    warning(
-      'unused-columns',
-      `${sheet.input.path}: it is not known what ${names(unused)} may hold, so ${consequence}. Name what matters, as in --column throughput=NAME --column cpu=NAME.`,
-    ),
-  );
-}
-
-export function refuseUnknownColumns(sheet: Sheet, columns: readonly Column[]): never {
-  const numeric = columns.filter(({ isNumeric }) => isNumeric);
-  if (numeric.length === 0)
-    throw sheet.input.error('this is not a capture, a table of values, sysstat output or an access log');
-  throw sheet.input.error(
-    `cannot tell what the columns hold (${names(numeric)}); name them, as in --column throughput=NAME --column cpu=NAME, or leave this file out`,
-  );
 }

@@ -1,7 +1,10 @@
 import { InputError, quote } from '../../../shared/errors.js';
 import { parseSeconds } from '../../../shared/units.js';
-import type { Column, Scale } from './column.js';
+import type { Column } from './column.js';
 import { wordsOf } from './headers.js';
+
+/** What 1 of a cell's unit is worth (the unit is empty for a bare number), or null if it does not fit. */
+export type Scale = (unit: string) => number | null;
 
 const MULTIPLES = new Map(Object.entries({ '': 1, k: 1e3, K: 1e3, M: 1e6, Mil: 1e6 }));
 

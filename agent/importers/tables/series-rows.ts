@@ -3,7 +3,9 @@ import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
 import { lowMedian } from '../../../shared/statistics.js';
 import type { ImportOptions } from '../options.js';
-import { cellReader, type Column, type Scale } from './column.js';
+import { cellReader } from './cell-reader.js';
+import type { Column } from './column.js';
+import type { Scale } from './scales.js';
 import type { Sheet } from './sheet.js';
 import type { TimeColumn } from './time-column.js';
 

@@ -1,6 +1,7 @@
-import { sum } from '../../../shared/arithmetic.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
+import { groupBy } from '../../../shared/group-by.js';
 import type { ResourceKind } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import { unknownCpuCount } from '../cpu-count.js';
@@ -29,11 +30,8 @@ function statedUnit(column: Assigned): ShareUnit | null {
   const declared = column.declaredUnit?.toLowerCase().replace('%', 'percent');
   if (declared === undefined) {
     if (/%|\b(percent(age)?|pct)\b/.test(column.words)) return 'percent';
-    return /\bcores\b/.test(column.words)
-      ? 'cores'
-      : /\b(ratio|fraction)\b/.test(column.words)
-        ? 'ratio'
-        : null;
+    if (/\bcores\b/.test(column.words)) return 'cores';
+    return /\b(ratio|fraction)\b/.test(column.words) ? 'ratio' : null;
   }
   const units: ShareUnit[] = ['percent', 'ratio', 'cores', 'core-percent'];
   return units.find((unit) => unit === declared) ?? refuseUnit(column, units.join(', '));
@@ -44,14 +42,12 @@ function unitOf(sheet: Sheet, column: Assigned, highest: number, servers: number
   const unit = stated ?? (highest > OVERSHOOT ? 'percent' : 'ratio');
   const isCertain =
     column.declaredUnit || sampleCells(sheet, column.index).some((cell) => cell.endsWith('%'));
+  const mayBeCores =
+    !stated && column.id === 'cpu' && (highest <= Math.max(servers, 2) || /seconds/.test(column.words));
   let other: ShareUnit | null = null;
-  if (highest <= OVERSHOOT) other = unit === 'percent' ? 'ratio' : stated ? null : 'percent';
-  else if (
-    !stated &&
-    column.id === 'cpu' &&
-    (highest <= Math.max(servers, 2) || /seconds/.test(column.words))
-  )
-    other = 'cores';
+  if (highest > OVERSHOOT) other = mayBeCores ? 'cores' : null;
+  else if (unit === 'percent') other = 'ratio';
+  else if (!stated) other = 'percent';
   if (other && !isCertain && highest > 0) {
     sheet.input.warnings.push(
       warning(
@@ -71,7 +67,7 @@ function sharesOf(sheet: Sheet, rows: SeriesRows, columns: Assigned[], declaredS
   const servers = declaredServers ?? (areCores ? columns.length : 1);
   const series = columns.map((column) => rows.values.get(column)!);
   const totals = rows.times.map(
-    (_, row) => sum(series.map((values) => values[row]!)) / (areCores ? columns.length : 1),
+    (_, row) => sumOf(series, (values) => values[row]!) / (areCores ? columns.length : 1),
   );
   const highest = totals.reduce((most, value) => (value > most ? value : most), 0);
   const unit = unitOf(sheet, column, highest, servers);
@@ -109,8 +105,7 @@ export function readShares(
   options: ImportOptions,
 ): Shares[] {
   const capacities = new Map(Object.entries(options.capacities ?? {}));
-  return [...new Set(columns.map(({ id }) => id))].map((id) => {
-    const same = columns.filter((column) => column.id === id);
+  return [...groupBy(columns, ({ id }) => id)].map(([id, same]) => {
     if (same[1] && !same[1].isDeclared && (id !== 'cpu' || same[0]!.words === same[1].words)) {
       throw sheet.input.error(
         `two columns are about ${quote(id)}; name the one to use by its number, as in --column ${id}=${same[1].index + 1}`,

@@ -1,9 +1,10 @@
 import { quote } from '../../../shared/errors.js';
+import { DAY_SECONDS } from '../../../shared/units.js';
 import type { ImportOptions } from '../options.js';
 import type { Timing } from '../source.js';
 import { DateOrderSurvey, type DateReading } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
-import { DAY_SECONDS, epochSeconds, parseWrittenTime } from '../time/written.js';
+import { epochSeconds, parseWrittenTime } from '../time/written.js';
 import { refersTo, type Column } from './column.js';
 import { isTimeHeader } from './headers.js';
 import { isMissing, parseCell } from './numbers.js';

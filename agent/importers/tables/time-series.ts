@@ -3,10 +3,10 @@ import { totalCompletions, type Interval, type ResourceUsage } from '../../../sh
 import { MAX_INTERVALS, widen } from '../join/widen.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording } from '../source.js';
-import type { Column, Scale } from './column.js';
+import type { Column } from './column.js';
 import { responseScale } from './response-column.js';
 import type { Roles } from './roles.js';
-import { countScale, rateScale } from './scales.js';
+import { countScale, rateScale, type Scale } from './scales.js';
 import { readSeriesRows, type SeriesRows } from './series-rows.js';
 import { readShares, type Shares } from './shares.js';
 import { sampleCells, type Sheet } from './sheet.js';

@@ -1,4 +1,4 @@
-import { differences, sum } from '../../../shared/arithmetic.js';
+import { differences, sum, sumOf } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { correlation } from '../../../shared/statistics.js';
 import type { Assigned } from './roles.js';
@@ -63,7 +63,7 @@ export function readTraffic(
   shares?: number[],
 ): Map<string, number[]> {
   const classes = columns.map((column) => completionsOf(sheet, rows, column, shares));
-  const totals = classes.map((counts) => sum(counts.map((count) => count || 0)));
+  const totals = classes.map((counts) => sumOf(counts, (count) => count || 0));
   const minor = MINOR_CLASS_SHARE * sum(totals);
   return new Map(
     classes.map((counts, index) => [

@@ -1,7 +1,8 @@
 import { quote } from '../../../shared/errors.js';
+import { DAY_SECONDS } from '../../../shared/units.js';
 import type { Input } from '../input.js';
 import type { DateOrder } from '../options.js';
-import { DAY_SECONDS, startOfDate, type WrittenDate } from './written.js';
+import { startOfDate, type WrittenDate } from './written.js';
 
 export interface DateReading {
   order: DateOrder;

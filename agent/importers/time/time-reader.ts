@@ -1,7 +1,8 @@
 import { InputError, quote } from '../../../shared/errors.js';
+import { DAY_SECONDS } from '../../../shared/units.js';
 import type { Timing } from '../source.js';
 import type { DateReading } from './date-order.js';
-import { DAY_SECONDS, epochSeconds, parseWrittenTime, startOfDate, type WrittenTime } from './written.js';
+import { epochSeconds, parseWrittenTime, startOfDate, type WrittenTime } from './written.js';
 import { findZone, fixedOffsetSeconds, wallClock } from './zones.js';
 
 export function checkTimeZone(name: string): void {

@@ -1,8 +1,7 @@
+import { HOUR_SECONDS } from '../../../shared/units.js';
 import { plainCharacters } from '../characters.js';
 import type { DateOrder } from '../options.js';
 import { monthAmong } from './months.js';
-
-export const DAY_SECONDS = 86_400;
 
 /** A date as written. `numbers` are year, month and day when `isSettled`, and as they stood otherwise. */
 export interface WrittenDate {
@@ -109,7 +108,7 @@ export function parseWrittenTime(written: string): WrittenTime | null {
   if ((dateText !== '' && !date) || hour > 24 || minute > 59 || second >= 61) return null;
   return {
     date,
-    secondsOfDay: hour * 3600 + minute * 60 + second,
+    secondsOfDay: hour * HOUR_SECONDS + minute * 60 + second,
     zone: zone?.[1] ?? zone?.[2] ?? zoneBefore?.[1] ?? null,
   };
 }

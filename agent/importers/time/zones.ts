@@ -1,5 +1,5 @@
 import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
-import { DAY_SECONDS } from './written.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 
 /** Summer labels and those of places with no summer time, in hours east of UTC. */
 const FIXED_LABELS = new Map(
@@ -29,9 +29,9 @@ const REGION_LABELS = new Map(
 /** The offset of `+02:00`, `-0530` or a label with one meaning; null for anything else. */
 export function fixedOffsetSeconds(zone: string): number | null {
   const offset = /^(?:UTC|GMT)?([+-])(\d{1,2}):?(\d\d)?$/i.exec(zone);
-  if (!offset) return FIXED_LABELS.has(zone) ? FIXED_LABELS.get(zone)! * 3600 : null;
-  const seconds = Number(offset[2]) * 3600 + Number(offset[3] ?? 0) * 60;
-  return seconds > 14 * 3600 ? null : offset[1] === '-' ? -seconds : seconds;
+  if (!offset) return FIXED_LABELS.has(zone) ? FIXED_LABELS.get(zone)! * HOUR_SECONDS : null;
+  const seconds = Number(offset[2]) * HOUR_SECONDS + Number(offset[3] ?? 0) * 60;
+  return seconds > 14 * HOUR_SECONDS ? null : offset[1] === '-' ? -seconds : seconds;
 }
 
 /** The zone that an offset, a label or an IANA name stands for, or null. */

@@ -1,0 +1,55 @@
+import { quote } from '../../../shared/errors.js';
+import type { DecimalMark, ImportOptions } from '../options.js';
+import type { Column } from './column.js';
+import { isMissing, parseCell, possibleMarks } from './numbers.js';
+import type { Row } from './rows.js';
+import type { Scale } from './scales.js';
+import type { Sheet } from './sheet.js';
+
+const MAX_VALUE = 1e20;
+
+function decimalMark(sheet: Sheet, columns: readonly Column[]): DecimalMark {
+  let doubt: { cell: string; line: number } | undefined;
+  for (const { cells, line } of sheet.sample) {
+    for (const { index } of columns) {
+      const cell = cells[index] ?? '';
+      const marks = possibleMarks(cell);
+      if (marks.length === 1) return marks[0]!;
+      const isUsual = sheet.separator === ',' || (sheet.separator !== ';' && !cell.includes(','));
+      if (marks.length === 2 && /\d[.,]\d/.test(cell) && !isUsual) doubt ??= { cell, line };
+    }
+  }
+  if (!doubt) return 'point';
+  throw sheet.input.error(
+    `the mark in ${quote(doubt.cell)} could be a decimal mark or one of thousands; add --decimal point or --decimal comma`,
+    doubt.line,
+  );
+}
+
+/** Reads a cell as a number that is not negative; NaN stands for a missing one. */
+type CellReader = (row: Row, column: Column, scale: Scale) => number;
+
+/** @param columns Those that will be read: they share one decimal mark. */
+export function cellReader(sheet: Sheet, columns: readonly Column[], options: ImportOptions): CellReader {
+  const mark = options.decimal ?? decimalMark(sheet, columns);
+  const refuse = (row: Row, { index, name }: Column, fault: string): never => {
+    throw sheet.input.error(`${quote(row.cells[index]!)} in column ${quote(name)} ${fault}`, row.line);
+  };
+  return (row, column, scale) => {
+    const cell = row.cells[column.index] ?? '';
+    const quantity = parseCell(cell, mark);
+    if (!quantity) {
+      if (isMissing(cell)) return NaN;
+      const hasOtherMark = possibleMarks(cell).length > 0;
+      return refuse(
+        row,
+        column,
+        `is not a number${hasOtherMark ? ` with a decimal ${mark} (see --decimal)` : ''}`,
+      );
+    }
+    const factor = scale(quantity.unit);
+    if (factor === null) return refuse(row, column, 'has a unit that does not fit');
+    if (quantity.value < 0) return refuse(row, column, 'is negative');
+    return quantity.value < MAX_VALUE ? quantity.value * factor : refuse(row, column, 'is too large');
+  };
+}
