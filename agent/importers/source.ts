@@ -1,5 +1,6 @@
 import type { LoadPoint } from '../../analyzer/scalability/index.js';
 import type { Interval } from '../../shared/interval.js';
+import type { DateOrder } from './options.js';
 
 /** How far a file's times can be trusted in a join. */
 export interface Timing {
@@ -8,8 +9,8 @@ export interface Timing {
    * `relative` ones have no date, and can be joined only with their like; `none` are made up.
    */
   clock: 'absolute' | 'local' | 'guessed' | 'relative' | 'none';
-  /** When day and month could be either way round: the date as written, and what the other reading adds. */
-  dateDoubt?: { text: string; otherShiftSeconds: number };
+  /** When the date reads in two orders: the date as written, and what the second order adds. */
+  dateDoubt?: { text: string; orders: DateOrder[]; otherShiftSeconds: number };
   /** The offset from UTC that the file's times were written with. */
   offsetSeconds?: number;
 }

@@ -5,6 +5,7 @@ import { formatTime } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../options.js';
 import type { TimedSource } from '../source.js';
+import { describeOrders } from '../time/date-order.js';
 import { hull, lengthOf, overlapSeconds, rangeOf, type Span } from './spans.js';
 
 const moved = ({ from, to }: Span, seconds: number): Span => ({ from: from + seconds, to: to + seconds });
@@ -27,11 +28,13 @@ function settleDates(sources: readonly TimedSource[], warnings: Warning[]): void
   const otherWay = lengthOf(hull(sources.map((source) => moved(rangeOf(source), otherShift(source)))));
   if (otherWay < asRead) for (const source of doubtful) shift(source, otherShift(source));
   if (Math.max(asRead, otherWay) > 2 * Math.min(asRead, otherWay)) return;
-  const [first] = doubtful as [TimedSource];
+  const first = doubtful[0]!;
+  const { text, orders } = first.timing.dateDoubt!;
+  const { readings, flags } = describeOrders(orders);
   warnings.push(
     warning(
       'ambiguous-date',
-      `${first.path}: ${quote(first.timing.dateDoubt!.text)} could be day/month or month/day, and was read as starting at ${formatTime(rangeOf(first).from)}. Settle it with --date-order dmy or --date-order mdy.`,
+      `${first.path}: ${quote(text)} could be ${readings}, and was read as starting at ${formatTime(rangeOf(first).from)}. Settle it with ${flags}.`,
     ),
   );
 }

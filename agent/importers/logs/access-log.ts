@@ -3,6 +3,7 @@ import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { RequestLog } from '../source.js';
 import { isNamedBy } from '../tables/column.js';
+import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime } from '../time/written.js';
 import { RequestCounter } from './request-counter.js';
@@ -10,7 +11,7 @@ import { RequestCounter } from './request-counter.js';
 const STAMP = /\[(\d{1,4}[/-][^\]]{12,40})\]/;
 const REQUEST = /"([A-Z]{3,10}) (\S+)[^"]*"(?: (\d{3}))?/;
 /** nginx's $request_time: named, or the first bare number of milliseconds' precision after the last quote. */
-const NAMED_SECONDS = /\b(?:rt|request_time)[=:]"?(\d+\.\d+)/;
+const NAMED_SECONDS = /[\s"|,](?:rt|request_time)[=:]"?(\d+\.\d+)/;
 const TRAILING_SECONDS = / (\d{1,4}\.\d{3})(?![\d.])/;
 const CLASS_FIELDS: Record<string, (request: RegExpExecArray) => string | undefined> = {
   method: (request) => request[1],
@@ -34,38 +35,37 @@ function responseSecondsIn(line: string): number {
   return Number((NAMED_SECONDS.exec(line) ?? trailing)?.[1] ?? NaN);
 }
 
-/** Counts lines of the common and combined formats, and others with a time in brackets and a quoted request. */
-export function accessLineCounter(
-  input: Input,
-  options: ImportOptions,
-): { add(line: string, lineNumber: number): void; finish(): RequestLog } {
-  const times = new TimeReader(options.timeZone, { order: options.dateOrder ?? 'dmy' });
-  const counter = new RequestCounter(input);
+function classReader(input: Input, options: ImportOptions): (line: string) => string {
   const reference = options.columns?.findLast(({ role }) => role === 'class')?.column;
-  const classOf = Object.entries(CLASS_FIELDS).find(
+  const fieldOf = Object.entries(CLASS_FIELDS).find(
     ([field]) => reference && isNamedBy(reference, input, [field]),
   )?.[1];
-  return {
-    add(line, lineNumber) {
-      const stamp = STAMP.exec(line);
-      const time = stamp && line.includes('"', stamp.index) ? times.read(stamp[1]!) : null;
-      if (time === null) {
-        if (line.trim() !== '') input.skip(lineNumber, 'it is not a request');
-        return;
-      }
-      const request = classOf && REQUEST.exec(line);
-      counter.add(
-        time,
-        responseSecondsIn(line),
-        classOf ? ((request && classOf(request)) ?? 'other') : DEFAULT_CLASS,
-      );
-    },
-    finish: () => counter.finish(times.timing),
+  if (!fieldOf) return () => DEFAULT_CLASS;
+  return (line) => {
+    const request = REQUEST.exec(line);
+    return (request && fieldOf(request)) ?? 'other';
   };
 }
 
-export async function readAccessLog(input: Input, options: ImportOptions): Promise<RequestLog> {
-  const counter = accessLineCounter(input, options);
-  await input.eachLine(counter.add);
-  return counter.finish();
+/**
+ * The common and combined formats, and others with a time in brackets and a quoted request.
+ * @param unwrap Takes the log's own line out of whatever holds it.
+ */
+export async function readAccessLog(
+  input: Input,
+  options: ImportOptions,
+  unwrap = (line: string): string => line,
+): Promise<RequestLog> {
+  const dates = await surveyLines(input, options.dateOrder, (line) => STAMP.exec(unwrap(line))?.[1] ?? '');
+  const times = new TimeReader(options.timeZone, dates);
+  const counter = new RequestCounter(input);
+  const classOf = classReader(input, options);
+  await input.eachLine((wrapped, lineNumber) => {
+    const line = unwrap(wrapped);
+    const stamp = STAMP.exec(line);
+    const time = stamp && line.includes('"', stamp.index) ? times.read(stamp[1]!) : null;
+    if (time !== null) counter.add(time, responseSecondsIn(line), classOf(line));
+    else if (line.trim() !== '') input.skip(lineNumber, 'it is not a request');
+  });
+  return counter.finish(times.timing);
 }

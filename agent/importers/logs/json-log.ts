@@ -7,10 +7,9 @@ import type { RequestLog } from '../source.js';
 import { isNamedBy } from '../tables/column.js';
 import { isTimeHeader, wordsOf } from '../tables/headers.js';
 import { namedTimeUnit, secondsInUnit } from '../tables/scales.js';
-import { DateOrderSurvey } from '../time/date-order.js';
+import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
-import { parseWrittenTime } from '../time/written.js';
-import { accessLineCounter, isAccessLine } from './access-log.js';
+import { isAccessLine, readAccessLog } from './access-log.js';
 import { RequestCounter } from './request-counter.js';
 
 /** The keys that lead to a value. */
@@ -79,12 +78,8 @@ function responseReader(
 }
 
 /** Docker's log files and the journal wrap each line of an access log in an object. */
-async function readWrapped(input: Input, field: Field, options: ImportOptions): Promise<RequestLog> {
-  const counter = accessLineCounter(input, options);
-  await input.eachLine((line, number) =>
-    counter.add(valueAt(parseObject(line), field).trimEnd() || line, number),
-  );
-  return counter.finish();
+function readWrapped(input: Input, field: Field, options: ImportOptions): Promise<RequestLog> {
+  return readAccessLog(input, options, (line) => valueAt(parseObject(line), field).trimEnd() || line);
 }
 
 /** One JSON object for each request. */
@@ -123,12 +118,8 @@ export async function readJsonLog(input: Input, options: ImportOptions): Promise
       'no field of these JSON lines is known to hold the time; name it with --column time=FIELD',
     );
 
-  const survey = new DateOrderSurvey(input, options.dateOrder);
-  entries.some((entry, index) => {
-    const date = parseWrittenTime(valueAt(entry, time))?.date;
-    return date && survey.see(date, index + 1);
-  });
-  const times = new TimeReader(options.timeZone, survey.conclude());
+  const dates = await surveyLines(input, options.dateOrder, (line) => valueAt(parseObject(line), time));
+  const times = new TimeReader(options.timeZone, dates);
   const responseOf = response ? responseReader(input, entries, response, options) : () => NaN;
   const classField = declared('class');
   const counter = new RequestCounter(input);

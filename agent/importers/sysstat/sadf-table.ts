@@ -2,6 +2,7 @@ import { quote } from '../../../shared/errors.js';
 import type { Input } from '../input.js';
 import type { ImportOptions } from '../options.js';
 import type { Recording } from '../source.js';
+import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { cpuCountIn } from './banner.js';
 import { isLinkName } from './devices.js';
@@ -77,13 +78,15 @@ function splitTotals(figures: Figures): Figures[] {
 /** What `sadf -d` prints: a table for each kind of report, each under a header of its own. */
 export async function readSadfTable(input: Input, options: ImportOptions): Promise<Recording> {
   const reports = new Reports(input);
-  const times = new TimeReader(options.timeZone, { order: options.dateOrder ?? 'dmy' });
   const separator = input.head.map((line) => HEADER.exec(line)?.[1]).find(Boolean) ?? ';';
+  const cellsOf = (line: string): string[] =>
+    line.split(separator).map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
+  // sadf writes the year first, but a spreadsheet saves its dates in the local order.
+  const dates = await surveyLines(input, options.dateOrder, (line) => cellsOf(line)[2] ?? '');
+  const times = new TimeReader(options.timeZone, dates);
   let groups: Group[] = [];
   await input.eachLine((line, lineNumber) => {
-    const [host = '', interval = '', stamp = '', ...cells] = line
-      .split(separator)
-      .map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
+    const [host = '', interval = '', stamp = '', ...cells] = cellsOf(line);
     if (HEADER.test(line)) groups = groupsOf(cells.filter((cell) => cell !== ''));
     if (HEADER.test(line) || host + interval + stamp === '') return;
     const [time, seconds] = [times.read(stamp), Number(interval)];

@@ -53,6 +53,9 @@ class SarReader {
   private section: Section | null = null;
   private date: WrittenDate | null = null;
   private cpus = 0;
+  /** Under a banner whose date cannot be read, times are on a made-up day that follows those before it. */
+  private madeUpDayStart = DAY_SECONDS;
+  private lastMadeUpTime = 0;
 
   constructor(
     private readonly input: Input,
@@ -67,6 +70,7 @@ class SarReader {
       this.reports.noteHost(banner.host, lineNumber);
       this.date = parseWrittenTime(banner.date)?.date ?? null;
       this.cpus = banner.cpus;
+      this.madeUpDayStart = (Math.floor(this.lastMadeUpTime / DAY_SECONDS) + 1) * DAY_SECONDS;
       this.sections.clear();
       this.section = null;
       return;
@@ -82,11 +86,13 @@ class SarReader {
 
   private timeOf(section: Section, line: SarLine): number {
     const secondsOfDay = section.clock.advance(line, line.words.slice(0, -section.keys.length));
-    this.isUndated ||= section.clock.hasUnknownHalves || !this.date;
     const time =
       this.date &&
       this.times.resolve({ date: this.date, secondsOfDay, zone: null }, section.time ?? -Infinity);
-    return time ?? DAY_SECONDS + secondsOfDay;
+    this.isUndated ||= section.clock.hasUnknownHalves || time === null;
+    if (time !== null) return time;
+    this.lastMadeUpTime = Math.max(this.lastMadeUpTime, this.madeUpDayStart + secondsOfDay);
+    return this.madeUpDayStart + secondsOfDay;
   }
 
   private readHeader(line: SarLine): void {

@@ -1,5 +1,6 @@
 import { InputError, quote } from '../../../shared/errors.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
+import type { DateOrder } from '../options.js';
 import type { Timing } from '../source.js';
 import type { DateReading } from './date-order.js';
 import { epochSeconds, parseWrittenTime, startOfDate, type WrittenTime } from './written.js';
@@ -22,13 +23,12 @@ export class TimeReader {
     private readonly timeZone: string | undefined,
     private readonly dates: DateReading = { order: 'mdy' },
   ) {
-    const { doubtful, order } = dates;
-    if (!doubtful) return;
-    const other = startOfDate(doubtful, order === 'dmy' ? 'mdy' : 'dmy')!;
+    if (!dates.doubt) return;
+    const { date, otherOrder } = dates.doubt;
     const clock = wallClock(findZone(timeZone ?? 'UTC')!);
-    const noon = (start: number): number => clock(start + DAY_SECONDS / 2, 0);
-    const otherShiftSeconds = noon(other) - noon(startOfDate(doubtful, order)!);
-    this.timing.dateDoubt = { text: doubtful.text, otherShiftSeconds };
+    const noon = (order: DateOrder): number => clock(startOfDate(date, order)! + DAY_SECONDS / 2, 0);
+    const otherShiftSeconds = noon(otherOrder) - noon(dates.order);
+    this.timing.dateDoubt = { text: date.text, orders: [dates.order, otherOrder], otherShiftSeconds };
   }
 
   /** Seconds since 1970 from an epoch number or a written time; null if it is neither. */

@@ -28,6 +28,7 @@ describe('single requests', () => {
     ],
     ['$request_time at the end', accessLog(steps, { ending: ' 0.250' }), 0.25],
     ['rt=', accessLog(steps, { ending: ' rt=0.250 uct="0.001"' }), 0.25],
+    ['rt= in a query', combined.replaceAll('/shop/1', '/shop?rt=1773500000.5'), null],
     ["Envoy's text", lines((time) => `[${iso(time)}.310Z] "POST /api HTTP/2" 204 - 154 0 226 100 "-"`), null],
     [
       "nginx's JSON",
