@@ -1,5 +1,5 @@
 import { erlangC } from '../../../analyzer/queues/erlang.js';
-import { sum } from '../../../shared/arithmetic.js';
+import { finiteOrNull, sumOf } from '../../../shared/arithmetic.js';
 import { highestWhere } from '../../../shared/bisect.js';
 import { quote } from '../../../shared/errors.js';
 import { formatPercent, formatSeconds } from '../../../shared/format.js';
@@ -15,6 +15,8 @@ import type { Sheet } from './sheet.js';
 /** Typed figures are rounded, so two of them agree within this share, or one point of utilization. */
 const AGREEMENT_RATIO = 0.05;
 const AGREEMENT_POINTS = 0.01;
+/** A queue's length depends on how random the arrivals are, so it gives a utilization only loosely. */
+const QUEUE_AGREEMENT_POINTS = 0.15;
 const MAX_SERVERS = 10_000;
 
 /** The utilization at which an M/M/m queue has this many jobs waiting. */
@@ -46,7 +48,7 @@ function utilizationOf(row: Measurement, servers: number, seconds: number, input
   }
   const measured = utilization ?? byLaw;
   const byQueue = waitingJobs === null ? null : utilizationWithQueue(waitingJobs, Math.ceil(servers));
-  if (measured !== null && byQueue !== null && Math.abs(measured - byQueue) > 0.15) {
+  if (measured !== null && byQueue !== null && Math.abs(measured - byQueue) > QUEUE_AGREEMENT_POINTS) {
     input.warnings.push(
       warning(
         'queue-length-differs',
@@ -75,23 +77,26 @@ export async function readMeasurementTable(sheet: Sheet, options: ImportOptions)
   if (devices.length === 0) throw input.error('the table has no row for a resource');
   if (!seconds) throw input.error('say how long these counts took, as in --period 1h');
 
-  // A request visits the central server once at its start, and again after each visit to a device.
-  const cpuVisits = sum(rows.map(({ name, count }) => (name === 'cpu' ? 0 : (count ?? 0))));
-  const resources = devices.map((row): [string, ResourceUsage] => {
-    const declared = new Map(Object.entries(options.capacities ?? {})).get(row.name)?.servers;
-    const servers = row.servers ?? declared ?? 1;
+  const capacities = new Map(Object.entries(options.capacities ?? {}));
+  const usageOf = (row: Measurement, impliedCount: number | null): ResourceUsage => {
+    const servers = row.servers ?? capacities.get(row.name)?.servers ?? 1;
     if (servers <= 0 || servers > MAX_SERVERS) {
-      throw input.error(`${quote(row.name)} needs between 1 and ${MAX_SERVERS} servers`, row.line);
+      throw input.error(`${quote(row.name)} needs more than 0 servers, and at most ${MAX_SERVERS}`, row.line);
     }
-    const count = row.count ?? (row.name === 'cpu' ? cpuVisits : null);
-    const busySeconds = utilizationOf({ ...row, count }, servers, seconds, input) * servers * seconds;
+    const utilization = utilizationOf({ ...row, count: row.count ?? impliedCount }, servers, seconds, input);
+    const busySeconds = utilization * servers * seconds;
     const operations =
       row.count ?? (row.name !== 'cpu' && row.serviceSeconds ? busySeconds / row.serviceSeconds : null);
-    return [
-      row.name,
-      { kind: kindOf(row.name), servers, busySeconds, ...(operations !== null && { operations }) },
-    ];
-  });
+    return { kind: kindOf(row.name), servers, busySeconds, ...(operations !== null && { operations }) };
+  };
+  const others = new Map(
+    devices.filter(({ name }) => name !== 'cpu').map((row) => [row, usageOf(row, null)]),
+  );
+  // A request visits the central server once at its start, and again after each visit to a device.
+  const cpuVisits = finiteOrNull(
+    completions.count + sumOf(others.values(), ({ operations }) => operations ?? NaN),
+  );
+  const resources = devices.map((row) => [row.name, others.get(row) ?? usageOf(row, cpuVisits)] as const);
   const interval = {
     time: seconds,
     seconds,

@@ -65,6 +65,10 @@ describe('a measurement table', () => {
     expect(overall(await hour(table('cpu,,10ms,,', 'disk,27000,1ms,,'))).cpu).toBe(0.1);
   });
 
+  it("counts among the CPU's visits those that a utilization and a service time imply", async () => {
+    expect(overall(await hour(table('cpu,,10ms,,', 'disk,,11ms,33%,'))).cpu).toBe(0.325);
+  });
+
   it('spreads a utilization over the CPUs of --capacity', async () => {
     const { intervals } = await read(table('cpu,,,50%,'), '--period 1h --capacity cpu=4');
     expect(intervals[0].resources.cpu).toMatchObject({ servers: 4, busySeconds: 7200 });
@@ -87,6 +91,7 @@ describe('a measurement table', () => {
     [table('disk,108000,11ms,60%,'), /line 3: "disk" contradicts itself.*33%.*60%/],
     [table('disk,108000,,,'), /line 3: "disk" needs a service_time/],
     [table('disk,,11ms,,'), /line 3: "disk" needs a count/],
+    [table('cpu,,10ms,,', 'disk,,,33%,'), /line 3: "cpu" needs a count/],
     [table('disk,-5,11ms,,'), /line 3: "-5" in column "count" is negative/],
     [table('disk,5,11MB,,'), /line 3: "11MB" .* unit/],
     [table('disk,many,11ms,,'), /line 3: "many" .* not a number/],
