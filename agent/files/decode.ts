@@ -47,11 +47,15 @@ function unfinishedBytes(bytes: Buffer): number {
 }
 
 /** UTF-8, but Windows-1252 for any line that is not: one stray byte must not garble its neighbours. */
-function utf8Decoder(onLegacyText: () => void): Decoder {
+function utf8Decoder(onLegacyText: (text: string) => void): Decoder {
   let held: Buffer = Buffer.alloc(0);
   const decodeLine = (latin1: string): string => {
     const bytes = Buffer.from(latin1, 'latin1');
-    return isUtf8(bytes) ? bytes.toString() : new TextDecoder('windows-1252').decode(bytes, { stream: true });
+    if (isUtf8(bytes)) return bytes.toString();
+    // Without `stream`, some versions of Node.js decode it as Latin-1.
+    const text = new TextDecoder('windows-1252').decode(bytes, { stream: true });
+    onLegacyText(text);
+    return text;
   };
   return (chunk) => {
     const all = chunk && held.length === 0 ? chunk : Buffer.concat(chunk ? [held, chunk] : [held]);
@@ -59,13 +63,12 @@ function utf8Decoder(onLegacyText: () => void): Decoder {
     const bytes = all.subarray(0, end);
     held = all.subarray(end);
     if (isUtf8(bytes)) return bytes.toString();
-    onLegacyText();
     return bytes.toString('latin1').replace(/[\x80-\xff][^\n]*/g, decodeLine);
   };
 }
 
 /** The decoder for a file that starts with `firstChunk`, or an InputError that says what the file is. */
-export function decoderFor(firstChunk: Buffer, path: string, onLegacyText: () => void): Decoder {
+export function decoderFor(firstChunk: Buffer, path: string, onLegacyText: (text: string) => void): Decoder {
   const head = firstChunk.subarray(0, 1024);
   const start = head.toString('hex', 0, 8);
   const signature = SIGNATURES.find(([hex]) => start.startsWith(hex));

@@ -6,16 +6,16 @@ import { readBytes } from './read-bytes.js';
 /** Room for a capture's line of a host with thousands of threads. */
 const MAX_LINE_LENGTH = 32_000_000;
 
-export interface ReadOptions {
+interface ReadOptions {
   /** Called after the last text of a gzip file that ends too soon. Without it, that is an InputError. */
   onCutShort?: () => void;
-  /** Called when bytes that are not UTF-8 were read as Windows-1252. */
-  onLegacyText?: () => void;
+  /** Called with each line that was read as Windows-1252, from its first character outside ASCII. */
+  onLegacyText?: (text: string) => void;
   /** Of the unpacked content; more is an InputError with the code `too-large`. */
   limitBytes?: number;
 }
 
-export interface LineOptions extends ReadOptions {
+interface LineOptions extends ReadOptions {
   maxLineLength?: number;
 }
 

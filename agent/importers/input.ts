@@ -3,7 +3,7 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { InputError } from '../../shared/errors.js';
+import { InputError, quote } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { readLineBatches } from '../files/read-text.js';
@@ -22,6 +22,7 @@ export class Input {
   private unread: AsyncGenerator<string[]> | null = null;
   private readAhead: string[][] = [];
   private copyFolder: string | null = null;
+  private legacyText: string | null = null;
   private skipped: { count: number; line: number; lastLine: number; reason: string } | null = null;
 
   /** @param isAlone No other file was given with it. */
@@ -31,7 +32,7 @@ export class Input {
   ) {}
 
   async open(): Promise<void> {
-    this.unread = readLineBatches(this.path, { onCutShort: () => this.warnCutShort() });
+    this.unread = this.readBatches(this.path);
     let length = 0;
     while (this.head.length < HEAD_LINES && length < HEAD_LENGTH) {
       const batch = await this.unread.next();
@@ -48,7 +49,7 @@ export class Input {
   /** Every line, in batches. To call it twice, call `keep` first. */
   async *lines(): AsyncGenerator<string[]> {
     const { unread } = this;
-    if (!unread) return yield* readLineBatches(this.keptPath(), { onCutShort: () => this.warnCutShort() });
+    if (!unread) return yield* this.readBatches(this.keptPath());
     yield* this.readAhead.splice(0);
     yield* unread;
   }
@@ -76,13 +77,8 @@ export class Input {
   async close(): Promise<void> {
     await this.unread?.return(undefined);
     if (this.copyFolder) await rm(this.copyFolder, { recursive: true, force: true });
-    if (!this.skipped) return;
-    const { count, line, reason } = this.skipped;
-    const lines = count === 1 ? `line ${line} was` : `${formatNumber(count)} lines were`;
-    const first = count === 1 ? reason : `the first is line ${line}: ${reason}`;
-    this.warnings.push(
-      warning('skipped-lines', `${this.path}: ${lines} not used in full (${first}). Mend any that matter.`),
-    );
+    this.warnLegacyText();
+    this.warnSkipped();
   }
 
   /** Notes a line that could not be used; one warning sums them up. */
@@ -99,6 +95,35 @@ export class Input {
   warnCutShort(): void {
     const message = `${this.path} is cut short, and was read up to there. Copy it again if more is needed.`;
     this.warnings.push(warning('file-cut-short', message));
+  }
+
+  private warnSkipped(): void {
+    if (!this.skipped) return;
+    const { count, line, reason } = this.skipped;
+    const lines = count === 1 ? `line ${line} was` : `${formatNumber(count)} lines were`;
+    const first = count === 1 ? reason : `the first is line ${line}: ${reason}`;
+    this.warnings.push(
+      warning('skipped-lines', `${this.path}: ${lines} not used in full (${first}). Mend any that matter.`),
+    );
+  }
+
+  /** Any bytes are valid Windows-1252, so text in another code page shows only in garbled names. */
+  private warnLegacyText(): void {
+    if (this.legacyText === null) return;
+    const word = /^[^\s,;"]*/.exec(this.legacyText)![0];
+    this.warnings.push(
+      warning(
+        'assumed-encoding',
+        `${this.path} is not UTF-8, and was read as Windows-1252, as in ${quote(word, 20)}. If that is garbled, names, columns and times may be misread: convert the file, as with iconv -f GBK -t UTF-8.`,
+      ),
+    );
+  }
+
+  private readBatches(path: string): AsyncGenerator<string[]> {
+    return readLineBatches(path, {
+      onCutShort: () => this.warnCutShort(),
+      onLegacyText: (text) => (this.legacyText ??= text),
+    });
   }
 
   private keptPath(): string {

@@ -1,6 +1,6 @@
 import type { MarkovChain } from '../../analyzer/markov/index.js';
 import { chainSchema } from '../../analyzer/markov/markov-chain.js';
-import { InputError } from '../../shared/errors.js';
+import { InputError, quote } from '../../shared/errors.js';
 import { networkModelSchema, type NetworkModel } from '../../shared/schemas/network.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { readText } from '../files/read-text.js';
@@ -9,6 +9,8 @@ import { isMap } from './readers.js';
 import { writtenChain, writtenNetwork } from './written-models.js';
 
 const LIMIT_BYTES = 10_000_000;
+/** Other scripts' bytes as Windows-1252 shows them: a run outside ASCII, or the lead bytes of Shift JIS's kana. */
+const GARBLED = /[^ -~]{3}|[‚ƒ]/;
 
 /** Runs `work`, and puts the file's name before any fault that it finds in the input. */
 export async function aboutFile<Result>(path: string, work: () => Result | Promise<Result>): Promise<Result> {
@@ -27,14 +29,34 @@ export async function parseNetworkModel(text: string): Promise<NetworkModel> {
   return validate(networkModelSchema, model, '');
 }
 
-export async function readNetworkModel(path: string): Promise<NetworkModel> {
-  const text = await readText(path, { limitBytes: LIMIT_BYTES });
-  return aboutFile(path, () => parseNetworkModel(text));
+/** A model has no place for warnings, so a name that was plainly in another code page is refused. */
+async function readModel<Model>(
+  path: string,
+  parse: (text: string) => Model | Promise<Model>,
+  namesOf: (model: Model) => string[],
+): Promise<Model> {
+  let hasLegacyText = false;
+  const text = await readText(path, { limitBytes: LIMIT_BYTES, onLegacyText: () => (hasLegacyText = true) });
+  return aboutFile(path, async () => {
+    const model = await parse(text);
+    const garbled = hasLegacyText && namesOf(model).find((name) => GARBLED.test(name));
+    if (!garbled) return model;
+    throw new InputError(`the name ${quote(garbled)} is not UTF-8 or Windows-1252; save the file as UTF-8`);
+  });
 }
 
-export async function readMarkovChain(path: string): Promise<MarkovChain> {
-  const text = await readText(path, { limitBytes: LIMIT_BYTES });
-  return aboutFile(path, () => validate(chainSchema, writtenChain(parseMap(text, 'transitions'), ''), ''));
+export function readNetworkModel(path: string): Promise<NetworkModel> {
+  return readModel(path, parseNetworkModel, ({ classes, stations }) =>
+    [...classes, ...stations].map(({ name }) => name),
+  );
+}
+
+export function readMarkovChain(path: string): Promise<MarkovChain> {
+  return readModel<MarkovChain>(
+    path,
+    (text) => validate(chainSchema, writtenChain(parseMap(text, 'transitions'), ''), ''),
+    ({ transitions }) => transitions.flatMap(({ from, to }) => [from, to]),
+  );
 }
 
 function parseMap(text: string, keys: string): unknown {

@@ -15,7 +15,8 @@ type TableOptions = Pick<ImportOptions, 'decimal'>;
 
 const GAP = /\b(inter ?arrival|gap)s?\b/;
 const ARRIVAL = /\b(arrivals?|arrive[sd]?|timestamp)\b|^time\b/;
-const SERVICE = /\b(service|demand|work|size|duration)\b/;
+/** The surest name first. */
+const SERVICE = [/\bservice\b/, /\b(demand|duration)\b/, /\b(work|size)\b/];
 
 async function withSheet(path: string, read: (sheet: Sheet) => Promise<void>): Promise<void> {
   const input = new Input(path, true);
@@ -25,8 +26,8 @@ async function withSheet(path: string, read: (sheet: Sheet) => Promise<void>): P
   } finally {
     await input.close();
   }
-  // Nothing here is skipped, so this can only be a file that ends too soon.
-  if (input.warnings.length > 0) throw input.error('the file is cut short');
+  if (input.warnings.some(({ code }) => code === 'file-cut-short'))
+    throw input.error('the file is cut short');
 }
 
 /** Reads cells as seconds, by their own unit or their header's. */
@@ -94,8 +95,8 @@ function traceColumns(sheet: Sheet, columns: Column[]): { arrival: Column; servi
     return { arrival: columns[0]!, service: columns[1]! };
   }
   const named = (pattern: RegExp): Column | undefined => columns.find(({ words }) => pattern.test(words));
-  const service =
-    columns.find(({ words, isNumeric }) => isNumeric && /\bservice\b/.test(words)) ?? named(SERVICE);
+  const serviceColumns = SERVICE.flatMap((pattern) => columns.filter(({ words }) => pattern.test(words)));
+  const service = serviceColumns.find(({ isNumeric }) => isNumeric) ?? serviceColumns[0];
   const arrival = columns.find(({ words }) => ARRIVAL.test(words) && !GAP.test(words)) ?? named(GAP);
   if (arrival && service && arrival !== service) return { arrival, service };
   throw sheet.input.error('a trace needs a column named arrival (or interarrival) and one named service');

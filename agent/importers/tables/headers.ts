@@ -41,7 +41,7 @@ const BUSY = anyWord('util|utili[sz]ation|busy|auslastung');
 const CPU = anyWord('v?cpus?\\d*|processor time');
 const NOT_BUSY = anyWord('mem|memory|ram|heap|swap|space|fs|filesystem|inodes?|storage|max|min|peak|p\\d\\d');
 const NOT_CPU_USE = anyWord(
-  '(?<!processor )time|[mun]s|sec|seconds(?! total)|count|num|number|cpus|^cpu cores$|temp|temperature|mhz|ghz|freq|limits?|requests?|quota|throttled|pressure|credits?|avg ?\\d+|load ?(avg|average|\\d+)',
+  '(?<!processor )time|[mun]s|sec|seconds(?! total)|count|num|number|cpus|^cpu cores$|temp|temperature|mhz|ghz|freq|limits?|requests?|quota|throttled|free|avail(able)?|ready|pressure|credits?|avg ?\\d+|load ?(avg|average|\\d+)',
 );
 const DISK = anyWord('disks?\\d*|(sd|vd|xvd|hd)[a-z]\\d*|nvme\\w*|ssd\\d*|hdd\\d*|drive\\d*');
 const LINK = anyWord('net|network\\d*|nic\\d*|link\\d*|lan|wan|eth\\d+|en[ops]\\d\\w*');

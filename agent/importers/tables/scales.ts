@@ -32,12 +32,9 @@ export function refuseUnit(column: Pick<Column, 'name' | 'declaredUnit'>, choice
 /** Seconds in the unit of time that `--unit` or the name gives, or null. */
 export function namedTimeUnit(column: Pick<Column, 'name' | 'words' | 'declaredUnit'>): number | null {
   if (column.declaredUnit) return secondsInUnit(column.declaredUnit) ?? refuseUnit(column, 's, ms, us or ns');
-  return (
-    column.words
-      .split(' ')
-      .map(secondsInUnit)
-      .findLast((seconds) => seconds !== null) ?? null
-  );
+  // In "latency (ms) per minute", the minute is what each mean covers.
+  const words = column.words.replace(/\bper \S+/g, '').split(' ');
+  return words.map(secondsInUnit).findLast((seconds) => seconds !== null) ?? null;
 }
 
 /** A plain count, which a dashboard may shorten to `1.2K`. */

@@ -147,6 +147,24 @@ describe('a time series', () => {
     expect(responses).toEqual({ count: 240, sumSeconds: 60 });
   });
 
+  it('does not take the period of a mean for its unit', async () => {
+    const text = csv('time,rps,mean latency (ms) per minute', ({ time }) => [time, 1, 250]);
+    expect((await read(text)).intervals[0].responses).toEqual({ count: 60, sumSeconds: 15 });
+  });
+
+  it.each(['cpu free %', 'CPU available', 'cpu ready'])('does not take %s for busy time', async (name) => {
+    const { intervals, codes } = await read(PLAIN.replace('cpu', name));
+    expect([intervals[0].resources, codes]).toEqual([{}, ['unused-columns', 'no-utilizations']]);
+  });
+
+  it('says so when text that is not UTF-8 may have been misread', async () => {
+    // "CPU idle" in Chinese, as GBK writes it.
+    const gbk = Buffer.from(PLAIN.replace('cpu', 'CPU\xbf\xd5\xcf\xd0'), 'latin1');
+    expect((await read(gbk, '--capacity cpu=1')).warnings).toEqual([
+      { code: 'assumed-encoding', message: expect.stringMatching(/"¿ÕÏÐ".*iconv/) },
+    ]);
+  });
+
   it('subtracts a running total, and drops the interval in which it restarts', async () => {
     let total = 5000;
     const text = csv('time,http_requests_total,cpu', ({ time, rate, cpu }, index) => [
@@ -155,7 +173,7 @@ describe('a time series', () => {
       cpu,
     ]);
     expect(await ratesIn(text)).toEqual(
-      RATES.map((rates, index) => (index % 9 === 0 && index < 10 ? { ...rates, throughput: null } : rates)),
+      RATES.map((rates, index) => (index === 0 || index === 9 ? { ...rates, throughput: null } : rates)),
     );
   });
 

@@ -60,6 +60,7 @@ describe('a model file', () => {
     ['JSON in a code fence, under a comment', `\`\`\`json\n// ours\n${json}\n\`\`\`\n`],
     ['UTF-16', Buffer.from(`\ufeff${json}`, 'utf16le')],
     ['Windows-1252', Buffer.from(YAML, 'latin1')],
+    ['GBK in a comment alone', Buffer.from(`# \xb4\xc5\xc5\xcc${YAML}`, 'latin1')],
     ['decomposed accents', YAML.normalize('NFD')],
   ])('reads the same as %s', async (_, content) => {
     expect(await readNetworkModel(folder.write('model', content))).toEqual(MODEL);
@@ -115,6 +116,7 @@ describe('a model file', () => {
     [JMVA.replace('4.0;2.0;2.0', '4.0;3.0;2.0'), 'same proportion'],
     [JMVA.replace('population="3"', 'population="3" priority="1"'), 'priorities'],
     ['<!DOCTYPE a [<!ENTITY b "c">]><a/>', 'ENTITY'],
+    [Buffer.from(YAML.replace('007', '\xb4\xc5\xc5\xcc'), 'latin1'), '"´ÅÅÌ" is not UTF-8'],
     ['<html></html>', 'not a JMVA model'],
   ])('is refused with its name and the cause (%#)', async (content, message) => {
     const path = folder.write('bad', content);

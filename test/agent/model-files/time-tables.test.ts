@@ -4,7 +4,7 @@ import { scratchFolder } from '../../support/command.js';
 
 const folder = scratchFolder();
 
-async function jobsIn(content: string) {
+async function jobsIn(content: string | Buffer) {
   const jobs: any[] = [];
   await readTrace(folder.write('trace.csv', content), (job) => jobs.push(job));
   return jobs.map(({ arrivalTime, serviceSeconds }) => [arrivalTime - jobs[0].arrivalTime, serviceSeconds]);
@@ -14,6 +14,8 @@ it.each([
   ['plain columns', 'arrival,service\n1,0.5\n2.5,0.25\n'],
   ['no header', '1,0.5\n2.5,0.25\n'],
   ['units and another order', 'Service Time (ms);Arrival\n500;1\n250;2,5\n'],
+  ['a size beside the duration', 'arrival,size,duration\n1,512,0.5\n2.5,2048,0.25\n'],
+  ['Windows-1252', Buffer.from('arrival,service (µs)\n1,500000\n2.5,250000\n', 'latin1')],
   ['gaps', 'interarrival,service\n1s,500ms\n1500ms,250ms\n'],
   ['epoch milliseconds', 'timestamp,duration\n1800000000000,0.5\n1800000001500,0.25\n'],
   ['written times', 'arrival,service\n2026-03-09 23:59:59,0.5\n2026-03-10 00:00:00.500,0.25\n'],
