@@ -6,6 +6,9 @@ import { readBytes } from './read-bytes.js';
 /** Room for a capture's line of a host with thousands of threads. */
 const MAX_LINE_LENGTH = 32_000_000;
 
+/** Ends an error about a file for which `onLegacyText` was called, since that may be the cause. */
+export const LEGACY_TEXT_HINT = ' (the file is not UTF-8, and was read as Windows-1252)';
+
 interface ReadOptions {
   /** Called after the last text of a gzip file that ends too soon. Without it, that is an InputError. */
   onCutShort?: () => void;

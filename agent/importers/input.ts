@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { InputError, quote } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { readLineBatches } from '../files/read-text.js';
+import { LEGACY_TEXT_HINT, readLineBatches } from '../files/read-text.js';
 
 const HEAD_LINES = 200;
 const HEAD_LENGTH = 1_000_000;
@@ -89,7 +89,9 @@ export class Input {
   }
 
   error(message: string, line?: number, code?: string): InputError {
-    return new InputError(`${this.path}: ${line === undefined ? '' : `line ${line}: `}${message}`, code);
+    const place = line === undefined ? this.path : `${this.path}: line ${line}`;
+    const hint = this.legacyText === null ? '' : LEGACY_TEXT_HINT;
+    return new InputError(`${place}: ${message}${hint}`, code);
   }
 
   warnCutShort(): void {

@@ -3,7 +3,7 @@ import { chainSchema } from '../../analyzer/markov/markov-chain.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { networkModelSchema, type NetworkModel } from '../../shared/schemas/network.js';
 import { validate } from '../../shared/schemas/validate.js';
-import { readText } from '../files/read-text.js';
+import { LEGACY_TEXT_HINT, readText } from '../files/read-text.js';
 import { parseJsonOrYaml } from './document.js';
 import { isMap } from './readers.js';
 import { writtenChain, writtenNetwork } from './written-models.js';
@@ -37,12 +37,15 @@ async function readModel<Model>(
 ): Promise<Model> {
   let hasLegacyText = false;
   const text = await readText(path, { limitBytes: LIMIT_BYTES, onLegacyText: () => (hasLegacyText = true) });
-  return aboutFile(path, async () => {
-    const model = await parse(text);
-    const garbled = hasLegacyText && namesOf(model).find((name) => GARBLED.test(name));
-    if (!garbled) return model;
-    throw new InputError(`the name ${quote(garbled)} is not UTF-8 or Windows-1252; save the file as UTF-8`);
+  const model = await aboutFile(path, () => parse(text)).catch((error: unknown) => {
+    if (!hasLegacyText || !(error instanceof InputError)) throw error;
+    throw new InputError(error.message + LEGACY_TEXT_HINT, error.code);
   });
+  const garbled = hasLegacyText && namesOf(model).find((name) => GARBLED.test(name));
+  if (!garbled) return model;
+  throw new InputError(
+    `${path}: the name ${quote(garbled)} is not UTF-8 or Windows-1252; save the file as UTF-8`,
+  );
 }
 
 export function readNetworkModel(path: string): Promise<NetworkModel> {

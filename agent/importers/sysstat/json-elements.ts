@@ -3,7 +3,7 @@ import type { Input } from '../input.js';
 const MAX_ELEMENT_LENGTH = 32_000_000;
 const TOKEN = /"(?:[^"\\]|\\.)*(?:"|$)|[{}[\]]/g;
 
-export interface ElementVisitor {
+interface ElementVisitor {
   /** An element of a "statistics" array. */
   element(value: unknown, lineNumber: number): void;
   /** The text around those arrays, in pieces. */

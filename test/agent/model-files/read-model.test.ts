@@ -117,6 +117,8 @@ describe('a model file', () => {
     [JMVA.replace('population="3"', 'population="3" priority="1"'), 'priorities'],
     ['<!DOCTYPE a [<!ENTITY b "c">]><a/>', 'ENTITY'],
     [Buffer.from(YAML.replace('007', '\xb4\xc5\xc5\xcc'), 'latin1'), '"´ÅÅÌ" is not UTF-8'],
+    // The second byte of this Shift JIS character is a backslash.
+    [Buffer.from('{"name": "\x83\x5c"}', 'latin1'), 'the file is not UTF-8'],
     ['<html></html>', 'not a JMVA model'],
   ])('is refused with its name and the cause (%#)', async (content, message) => {
     const path = folder.write('bad', content);
