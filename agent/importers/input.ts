@@ -10,6 +10,8 @@ import { LEGACY_TEXT_HINT, readLineBatches } from '../files/read-text.js';
 
 const HEAD_LINES = 200;
 const HEAD_LENGTH = 1_000_000;
+/** Western words have at most two such characters in a row; Chinese or Russian read as Windows-1252 has little else. */
+const UNLIKE_WESTERN_TEXT = /[^ -~\s]{3,}/;
 
 /** An open file or pipe whose first lines have been read to tell its format. */
 export class Input {
@@ -22,7 +24,8 @@ export class Input {
   private unread: AsyncGenerator<string[]> | null = null;
   private readAhead: string[][] = [];
   private copyFolder: string | null = null;
-  private legacyText: string | null = null;
+  private isLegacyText = false;
+  private garbledWord: string | null = null;
   private skipped: { count: number; line: number; lastLine: number; reason: string } | null = null;
 
   /** @param isAlone No other file was given with it. */
@@ -90,7 +93,7 @@ export class Input {
 
   error(message: string, line?: number, code?: string): InputError {
     const place = line === undefined ? this.path : `${this.path}: line ${line}`;
-    const hint = this.legacyText === null ? '' : LEGACY_TEXT_HINT;
+    const hint = this.isLegacyText ? LEGACY_TEXT_HINT : '';
     return new InputError(`${place}: ${message}${hint}`, code);
   }
 
@@ -111,12 +114,11 @@ export class Input {
 
   /** Any bytes are valid Windows-1252, so text in another code page shows only in garbled names. */
   private warnLegacyText(): void {
-    if (this.legacyText === null) return;
-    const word = /^[^\s,;"]*/.exec(this.legacyText)![0];
+    if (this.garbledWord === null) return;
     this.warnings.push(
       warning(
         'assumed-encoding',
-        `${this.path} is not UTF-8, and was read as Windows-1252, as in ${quote(word, 20)}. If that is garbled, names, columns and times may be misread: convert the file, as with iconv -f GBK -t UTF-8.`,
+        `${this.path} is not UTF-8, and was read as Windows-1252, as in ${quote(this.garbledWord, 20)}. If that is garbled, names, columns and times may be misread: convert the file, as with iconv -f GBK -t UTF-8.`,
       ),
     );
   }
@@ -124,7 +126,10 @@ export class Input {
   private readBatches(path: string): AsyncGenerator<string[]> {
     return readLineBatches(path, {
       onCutShort: () => this.warnCutShort(),
-      onLegacyText: (text) => (this.legacyText ??= text),
+      onLegacyText: (text) => {
+        this.isLegacyText = true;
+        this.garbledWord ??= UNLIKE_WESTERN_TEXT.exec(text)?.[0] ?? null;
+      },
     });
   }
 

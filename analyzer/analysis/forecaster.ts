@@ -5,6 +5,7 @@ import { ReviewedMemory } from '../estimation/reviewed-memory.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
 import { learn, type Knowledge } from './knowledge.js';
+import { RefitSchedule } from './refit-schedule.js';
 import { isSurprising } from './surprise.js';
 import { latestSeconds, sumWindow, type ResourceTotals } from './window.js';
 
@@ -14,20 +15,12 @@ export interface ForecasterOptions {
   capacities?: Capacities;
 }
 
-/** While it knows this few blocks, every new one may change the fit; before the first, every sample. */
-const EARLY_BLOCKS = 8;
-/** Later it refits when this share of its blocks, or this many, are new. */
-const REFIT = {
-  whenSurprised: { share: 0.2, blocks: 5 },
-  withNoSlope: { share: 0.5, blocks: 30 },
-  withSlope: { share: 1, blocks: 30 },
-};
-
 /** Keeps the analysis of a running service up to date, in bounded memory and time. */
 export class Forecaster {
   private readonly memory = new ReviewedMemory();
   private readonly window: Interval[] = [];
   private keptSeconds = 0;
+  private readonly schedule = new RefitSchedule();
   private isSurprised = true;
   private fit: { knowledge: Knowledge; closedBlocks: number; latest: Interval | undefined } | undefined;
 
@@ -61,23 +54,21 @@ export class Forecaster {
   private knowledge(totals: ReadonlyMap<string, ResourceTotals>): Knowledge {
     const { closedBlocks } = this.memory;
     const latest = this.window.at(-1);
-    if (
-      !this.fit ||
-      (this.fit.latest !== latest && this.isDue(closedBlocks - this.fit.closedBlocks, totals))
-    ) {
+    if (!this.fit || (this.fit.latest !== latest && this.isDue(totals))) {
       this.fit = { knowledge: learn(this.memory, totals), closedBlocks, latest };
+      this.schedule.noteFit(closedBlocks, this.memory.keptBlocks);
     }
     return this.fit.knowledge;
   }
 
-  private isDue(newBlocks: number, totals: ReadonlyMap<string, ResourceTotals>): boolean {
+  private isDue(totals: ReadonlyMap<string, ResourceTotals>): boolean {
+    const { closedBlocks } = this.memory;
+    const hasNewBlock = closedBlocks > this.fit!.closedBlocks;
     const { model } = this.fit!.knowledge;
-    if (!model) return newBlocks > 0 || Boolean(totalCompletions(this.window.at(-1)!));
-    const knownBlocks = model.design.blocks.length;
-    const hasNewResource = [...totals.keys()].some((id) => !model.resources.has(id));
-    if (knownBlocks < EARLY_BLOCKS || hasNewResource) return newBlocks > 0 || knownBlocks <= 1;
-    const usual = model.design.hasSlope ? REFIT.withSlope : REFIT.withNoSlope;
-    const { share, blocks } = this.isSurprised ? REFIT.whenSurprised : usual;
-    return newBlocks >= Math.min(blocks, share * knownBlocks);
+    if (!model) return hasNewBlock || Boolean(totalCompletions(this.window.at(-1)!));
+    // Before the first block is closed, every sample may change the fit.
+    if (model.design.blocks.length <= 1) return true;
+    if (hasNewBlock && [...totals.keys()].some((id) => !model.resources.has(id))) return true;
+    return this.schedule.isDue(closedBlocks, model.design, this.isSurprised);
   }
 }

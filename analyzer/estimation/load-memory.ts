@@ -31,6 +31,10 @@ export class LoadMemory {
   private openCompletions = 0;
   private observedSeconds = 0;
 
+  get keptBlocks(): number {
+    return this.archive.length + this.recent.length;
+  }
+
   add(interval: Interval): void {
     const completions = totalCompletions(interval);
     if (completions === null) return;

@@ -20,6 +20,10 @@ export class ReviewedMemory {
     return this.memory.closedBlocks;
   }
 
+  get keptBlocks(): number {
+    return this.memory.keptBlocks;
+  }
+
   /** The blocks that describe the service as it is now, and the step that they follow if it is still news. */
   recall(resources: ReadonlyMap<string, ResourceUsage>): {
     blocks: readonly Block[];

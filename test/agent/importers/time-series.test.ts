@@ -163,6 +163,8 @@ describe('a time series', () => {
     expect((await read(gbk, '--capacity cpu=1')).warnings).toEqual([
       { code: 'assumed-encoding', message: expect.stringMatching(/"¿ÕÏÐ".*iconv/) },
     ]);
+    const western = Buffer.from(PLAIN.replace('cpu', 'cpu utiliza\xe7\xe3o'), 'latin1');
+    expect((await read(western, '--capacity cpu=1')).warnings).toEqual([]);
     const unknown = Buffer.from(PLAIN.replace('throughput,cpu', '\xc7\xeb,\xc7\xf3'), 'latin1');
     await expect(read(unknown)).rejects.toThrow(/cannot tell what the columns hold.*not UTF-8/);
   });

@@ -75,9 +75,16 @@ function refitTimes(host) {
 it.each([
   ['a steady load', () => 100],
   ['a load that it has seen', wave(30, 150, 1800)],
-])('refits only every half hour under %s', (_, load) => {
+])('refits only every hour under %s', (_, load) => {
   const times = refitTimes({ seconds: 5 * 3600, load, resources: { cpu } });
-  expect(times.filter((time) => time > 2 * 3600)).toHaveLength(6);
+  expect(times.filter((time) => time > 2 * 3600)).toHaveLength(3);
+});
+
+it('refits seldom on a host that never keeps to its line', () => {
+  // Other work for a fifth of every 50 minutes, which the fit leaves out as spikes.
+  const resources = { cpu: { ...cpu, background: (t) => (t % 3000 < 600 ? 2 : 0.4) } };
+  const times = refitTimes({ seconds: 22 * 3600, load: wave(30, 150, 7000), resources });
+  expect(times.filter((time) => time > 12 * 3600).length).toBeLessThanOrEqual(16);
 });
 
 it.each([
