@@ -1,5 +1,5 @@
 // The daemon's CPU and memory beside node_exporter's, all on their defaults and scraped every 15 s.
-// OVERHEAD_SECONDS sets the measured span, which by default is long enough to hold a settled daemon's refit.
+// OVERHEAD_SECONDS sets the measured span.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -35,9 +35,18 @@ function kept<Program extends { stop(): unknown }>(program: Program): Program {
   return program;
 }
 
+/** The CPU seconds that a request takes at the mean load, so that the history is of this service. */
+async function demandOf({ pid, url }: Omit<Subject, 'name'>): Promise<number> {
+  const [perSecond, seconds] = [15, 30];
+  const [before, requests] = [cpuSeconds(pid), startRequests(url, () => perSecond)];
+  await sleep(seconds * 1000);
+  requests.stop();
+  return (cpuSeconds(pid) - before) / (perSecond * seconds);
+}
+
 async function startSubjects(): Promise<Subject[]> {
-  await fillHistory(join(folder, 'full'), 90);
   const nginx = kept(await startNginx(folder));
+  await fillHistory(join(folder, 'full'), 90, await demandOf(nginx));
   kept(startRequests(nginx.url, wave(5, 25, 120)));
 
   const address = `127.0.0.1:${await freePort()}`;

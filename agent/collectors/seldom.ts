@@ -1,6 +1,6 @@
-import type { Collector, Pass } from './collector.js';
+import { REFRESH_SECONDS, type Collector, type Pass } from './collector.js';
 
-const MAX_GAP = { passes: 6, seconds: 29 };
+const MAX_GAP = { passes: 12, seconds: REFRESH_SECONDS };
 /** Of all passes so far, so that a short measurement misses little at its end. */
 const MAX_GAP_SHARE = 0.1;
 

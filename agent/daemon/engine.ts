@@ -4,9 +4,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge';
-/** A refit runs seldom enough for V8 to drop its bytecode in between. */
-const KEPT_BYTECODE = '--no-flush-bytecode';
+const SMALL_YOUNG_HEAP = '--semi-space-growth-factor=1 --no-parallel-scavenge --no-minor-gc-task';
+/** Our code runs so seldom that V8 would wait minutes to cache its lookups, and drop a refit's bytecode between two. */
+const SELDOM_RUN_CODE = '--no-lazy-feedback-allocation --no-flush-bytecode';
 const FRUGAL = '--no-sparkplug --no-maglev --no-opt --heap-growing-percent=15';
 const FAST = '--sparkplug --opt --heap-growing-percent=0';
 
@@ -16,7 +16,7 @@ let hurried = 0;
 /** For the whole process, so only `serve` calls it, before it loads the rest. */
 export function runFrugally(): void {
   isFrugal = true;
-  setFlagsFromString(`${SMALL_YOUNG_HEAP} ${KEPT_BYTECODE} ${FRUGAL}`);
+  setFlagsFromString(`${SMALL_YOUNG_HEAP} ${SELDOM_RUN_CODE} ${FRUGAL}`);
 }
 
 /** After a burst of work. Left alone, V8 keeps the pages for minutes. */

@@ -1,3 +1,5 @@
+export const BOOT_ID_PATH = 'proc/sys/kernel/random/boot_id';
+
 /**
  * All that a collector sees of a host; a live host and a capture both implement it.
  * Paths start with `proc/` or `sys/`, wherever those are mounted.

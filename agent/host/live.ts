@@ -1,5 +1,5 @@
 import { closeSync, openSync, readdirSync, readSync, statfsSync } from 'node:fs';
-import type { HostFiles } from './files.js';
+import { BOOT_ID_PATH, type HostFiles } from './files.js';
 
 /** Far above any kernel file that we read: /proc/stat of 4,096 CPUs is about 400 kB. */
 const MAX_FILE_BYTES = 16 << 20;
@@ -8,7 +8,7 @@ const HALF_PAGE_BYTES = 2048;
 /** statfs(2)'s numbers for the two file systems. */
 const KERNEL_TYPES = { procfs: 0x9fa0, sysfs: 0x62656572 };
 /** Counters that are read in every sample. Opening one costs more than reading it again from the start. */
-const COUNTER_FILE = /(?:stat|stats|\/dev|\/snmp|\/loadavg|\/children|\/boot_id|\/pressure\/\w+|\.usage)$/;
+const COUNTER_FILE = /(?:stat|stats|\/dev|\/snmp|\/loadavg|\/children|\/pressure\/\w+|\.usage)$/;
 /** Well inside the usual limit of 1,024 descriptors. */
 const MAX_OPEN_FILES = 256;
 
@@ -21,15 +21,18 @@ export interface HostRoots {
 export class LiveFiles implements HostFiles {
   private buffer = Buffer.allocUnsafeSlow(16 << 10);
   /** Ordinary files may be replaced under an open descriptor. The kernel's own then give an error. */
-  private readonly mayKeepOpen: boolean;
+  private readonly isOwnKernel: boolean;
+  private bootId: string | null = null;
   private readonly open = new Map<string, { descriptor: number; isUsed: boolean }>();
 
   constructor(private readonly roots: HostRoots) {
-    this.mayKeepOpen =
+    this.isOwnKernel =
       isKernels(roots.procfs, KERNEL_TYPES.procfs) && isKernels(roots.sysfs, KERNEL_TYPES.sysfs);
   }
 
   read(path: string): string | null {
+    // No process outlives the kernel that it runs on.
+    if (path === BOOT_ID_PATH && this.isOwnKernel) return (this.bootId ??= this.openAndRead(path));
     const kept = this.open.get(path);
     if (kept) {
       kept.isUsed = true;
@@ -81,7 +84,7 @@ export class LiveFiles implements HostFiles {
     }
     const isCounter = COUNTER_FILE.test(path);
     const text = this.readAll(descriptor, isCounter);
-    if (text !== null && this.mayKeepOpen && this.open.size < MAX_OPEN_FILES && isCounter) {
+    if (text !== null && this.isOwnKernel && this.open.size < MAX_OPEN_FILES && isCounter) {
       this.open.set(path, { descriptor, isUsed: true });
     } else {
       closeSync(descriptor);

@@ -1,4 +1,4 @@
-import type { RequestListener } from 'node:http';
+import type { RequestListener, ServerResponse } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../shared/errors.js';
 import type { WebConfig } from '../config/web-config.js';
@@ -42,6 +42,13 @@ const PROBES = new Map<string, { type: string; text(answers: Answers): string }>
   ['/-/ready', { type: TEXT, text: readiness }],
 ]);
 
+/** @param headers Names and values in turn, which is Node.js's shortest path. */
+function sendText(response: ServerResponse, text: string, headers: string[]): void {
+  // Left to Node.js, the date is cached, and the daemon is woken a second later to drop it.
+  headers.push('Date', new Date().toUTCString(), 'Content-Length', String(Buffer.byteLength(text)));
+  response.writeHead(200, headers).end(text);
+}
+
 function guardsOf({ config, hostNames, workers }: HandlerOptions): Guard[] {
   return [
     hostNames && checkHost(hostNames),
@@ -59,18 +66,19 @@ export function createHandler(options: HandlerOptions): RequestListener {
     'X-Content-Type-Options': 'nosniff',
     ...config.headers,
   });
+  const probeHeaders = headers.flat();
+  const addHeaders = (response: ServerResponse): void =>
+    headers.forEach(([name, value]) => response.setHeader(name, value));
   let app: Promise<RequestListener> | undefined;
   let turn = Promise.resolve();
 
   return async (request, response) => {
     try {
-      // Left to Node.js, the date is cached, and the daemon is woken a second later to drop it.
-      response.setHeader('Date', new Date().toUTCString());
-      for (const [name, value] of headers) response.setHeader(name, value);
       for (const guard of guards) await guard(request, response);
       const path = request.url!.split('?', 1)[0]!.replace(/\/$/, '');
       const probe = PROBES.get(path);
       if (!probe) {
+        addHeaders(response);
         app ??= import('./app.js').then(({ createApp }) => createApp(answers, workers.api, log));
         const visit = await app;
         // One visitor for each turn of the event loop, so that a scrape never queues behind a crowd of them.
@@ -78,9 +86,9 @@ export function createHandler(options: HandlerOptions): RequestListener {
         return visit(request, response);
       }
       if (request.method !== 'GET' && request.method !== 'HEAD') refuseMethod(response, path, 'GET, HEAD');
-      const text = probe.text(answers);
-      response.setHeader('Content-Type', probe.type).end(text);
+      sendText(response, probe.text(answers), [...probeHeaders, 'Content-Type', probe.type]);
     } catch (error) {
+      addHeaders(response);
       answerError(error, response, log);
     }
   };

@@ -49,7 +49,11 @@ function closerOf(server: Server): () => Promise<void> {
 }
 
 export async function listen({ address, tls, handle, log }: ListenOptions): Promise<Listener> {
-  const server = tls ? (await import('./tls-server.js')).createTlsServer(tls) : createServer();
+  // Each check of the time limits wakes the daemon, and a slow request holds no more than an idle connection does.
+  const options = { connectionsCheckingInterval: LIMITS.idleConnectionSeconds * 1000 };
+  const server = tls
+    ? (await import('./tls-server.js')).createTlsServer(tls, options)
+    : createServer(options);
   server.maxConnections = LIMITS.connections;
   server.headersTimeout = server.requestTimeout = LIMITS.requestSeconds * 1000;
   server.keepAliveTimeout = LIMITS.idleConnectionSeconds * 1000;

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { createServer, type Server } from 'node:https';
+import { createServer, type Server, type ServerOptions } from 'node:https';
 import { isIP } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { ClientPolicy, TlsConfig } from '../config/tls-config.js';
@@ -19,8 +19,9 @@ function admits({ required, verified, allowedNames }: ClientPolicy, socket: TLSS
   return allowedNames?.some((name) => holdsName(certificate, name)) ?? true;
 }
 
-export function createTlsServer({ context, clients }: TlsConfig): Server {
+export function createTlsServer({ context, clients }: TlsConfig, options: ServerOptions): Server {
   const server = createServer({
+    ...options,
     ...context,
     requestCert: clients.requested,
     rejectUnauthorized: clients.required && clients.verified,

@@ -5,12 +5,10 @@ import type { Collector, Pass } from '../collectors/collector.js';
 import { linuxCollectors } from '../collectors/linux.js';
 import { portableCollectors } from '../collectors/portable/portable.js';
 import { ServiceNotFound } from '../collectors/service/service.js';
-import type { HostFiles } from '../host/files.js';
+import { BOOT_ID_PATH, type HostFiles } from '../host/files.js';
 import { completionStep } from './completion-steps.js';
 import type { Frame, HostSettings } from './frame.js';
 import type { CollectorStatus, Sample } from './sample.js';
-
-const BOOT_ID_PATH = 'proc/sys/kernel/random/boot_id';
 
 /** Turns frames into intervals. It does no I/O but through HostFiles, so a replay matches the live run. */
 export class Observer {

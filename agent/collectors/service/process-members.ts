@@ -1,5 +1,5 @@
 import { groupBy } from '../../../shared/group-by.js';
-import { Refreshed, type Pass } from '../collector.js';
+import { REFRESH_SECONDS, Refreshed, type Pass } from '../collector.js';
 import { readTaskStat, type TaskStat } from '../kernel/task-stat.js';
 import { cgroupsOfProcess, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
 import { cpuSecondsOf, type MemberFinder, type Members } from './members.js';
@@ -7,7 +7,6 @@ import { ProcessTable } from './process-table.js';
 
 /** The kernel cuts a command's name to this many bytes. */
 const NAME_BYTES = 15;
-const SCAN_SECONDS = 30;
 
 /** What a process named by its id is recognized by after a restart. */
 interface Followed {
@@ -58,7 +57,7 @@ export class ProcessMembers implements MemberFinder {
     const directory = `proc/${main}/task/${main}`;
     const children = pass.files.read(`${directory}/children`) ?? pass.files.read(`${directory}/schedstat`);
     const { scan } = this;
-    if (children !== null && children === scan?.children && pass.monotonic - scan.at < SCAN_SECONDS)
+    if (children !== null && children === scan?.children && pass.monotonic - scan.at < REFRESH_SECONDS)
       return false;
     this.scan = { children, at: pass.monotonic };
     return true;

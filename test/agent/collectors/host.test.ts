@@ -196,14 +196,14 @@ describe('a host', () => {
   it('reads paging seldom once it has run a while, and loses none of it', () => {
     const host = fakeHost();
     const swapped = Array.from(
-      { length: 120 },
+      { length: 240 },
       (_, step) => host.sample(filesAt(step)).signals?.swappedPages,
     );
-    expect(swapped.slice(-60).filter(Boolean)).toEqual(Array(10).fill(18));
+    expect(swapped.slice(-60).filter(Boolean)).toEqual(Array(5).fill(36));
     expect(swapped.reduce((sum, pages) => sum! + (pages ?? 0), 0)).toBe(3 * swapped.findLastIndex(Boolean));
 
-    const isDown = Array.from({ length: 12 }, () => host.sample({ 'proc/vmstat': 'garbage' }).down.length);
-    expect(isDown.join('')).toMatch(/^0{0,5}1+$/);
+    const isDown = Array.from({ length: 20 }, () => host.sample({ 'proc/vmstat': 'garbage' }).down.length);
+    expect(isDown.join('')).toMatch(/^0{0,11}1+$/);
     expect(host.sample(filesAt(200)).down).toEqual([]);
   });
 

@@ -90,7 +90,7 @@ describe('a process', () => {
     expect(resources).toMatchObject({ cpu: { serviceBusySeconds: 3 }, thread: { label: 'helper' } });
   });
 
-  it("gains its main process's children at once, and other processes within half a minute", () => {
+  it("gains its main process's children at once, and other processes within a minute", () => {
     const host = fakeHost({ service: 'name:app' });
     const busiestWith = (files: Changes) => host.sample(files).resources.thread?.label;
     host.run(3, () => ({ ...others, ...taskFiles({ pid: 7 }), 'proc/7/task/7/children': '' }));
@@ -98,7 +98,7 @@ describe('a process', () => {
     expect(busiestWith({ ...child, 'proc/7/task/7/children': '8 ' })).toBe('child');
     const grandchild = (step: number) =>
       taskFiles({ pid: 9, name: 'grandchild', parent: 8, cpuSeconds: 4 * step });
-    expect(host.run(7, grandchild).resources.thread).toMatchObject({ label: 'grandchild', busySeconds: 4 });
+    expect(host.run(13, grandchild).resources.thread).toMatchObject({ label: 'grandchild', busySeconds: 4 });
   });
 
   it('is found when it takes its name after it starts', () => {
