@@ -7,6 +7,7 @@ import type { Snapshot } from '../metrics/snapshot.js';
 import { Totals } from '../metrics/totals.js';
 import type { Sample } from '../sampling/sample.js';
 import type { Clock } from './clock.js';
+import { makeRoomFor } from './engine.js';
 import { Recency } from './recency.js';
 import { withdrawStale } from './withdraw.js';
 
@@ -48,6 +49,7 @@ export class Monitor {
     this.recency.add(sample.interval, now);
     this.totals.add(applyCapacities(sample.interval, settings.capacities), now);
     this.totals.forgetBefore(now - this.recency.expirySeconds);
+    makeRoomFor(this.totals.resources.size);
     forecaster.add(sample.interval);
   }
 

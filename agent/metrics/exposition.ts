@@ -1,4 +1,4 @@
-// Prometheus's text format. prom-client's registry would take a fifth of all the daemon's CPU time to write it.
+// Prometheus's text format. prom-client's registry would take a tenth of all the daemon's CPU time to write it.
 import type { Analysis } from '../../shared/analysis.js';
 import { ANALYSIS_FAMILIES } from './analysis-families.js';
 import type { Family, Series } from './family.js';

@@ -3,7 +3,7 @@ import { DAY_SECONDS } from '../../shared/units.js';
 import { simulateHost, wave } from '../../test/support/simulated-host.js';
 
 /** Fills a data directory with minutes up to now, of a one-thread service whose daily peak grows. */
-export async function fillHistory(dataDir: string, days: number, demandSeconds: number): Promise<void> {
+export async function fillHistory(dataDir: string, days: number, demandSeconds = 0.005): Promise<void> {
   const history = await openHistory({ dataDir, retentionSeconds: days * DAY_SECONDS });
   const daily = wave(5, 25, DAY_SECONDS);
   const minutes = simulateHost({
