@@ -36,7 +36,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{shared,analyzer,agent,cli}/**/*.{ts,tsx}'],
+    files: ['{shared,platform,analyzer,page,agent,importers,cli}/**/*.{ts,tsx}'],
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },

@@ -1,8 +1,8 @@
 // The error of each approximation: networks against the exact method, G/G/m against long simulations.
-import { solveNetwork } from '../analyzer/networks/index.js';
-import { solveQueue } from '../analyzer/queues/index.js';
-import { simulateQueue } from '../analyzer/simulation/index.js';
-import { seededRandom } from '../analyzer/simulation/random.js';
+import { solveNetwork } from '../analyzer/models/networks/index.js';
+import { solveQueue } from '../analyzer/models/queues/index.js';
+import { simulateQueue } from '../analyzer/models/simulation/index.js';
+import { seededRandom } from '../analyzer/models/simulation/random.js';
 import { renderTable } from '../cli/terminal/table.js';
 import { formatNumber } from '../shared/format.js';
 import { randomNetwork } from './solvers/random-networks.js';

@@ -1,7 +1,7 @@
 // Solver time beside Octave's queueing package (Debian: octave-queueing). Ours includes checking the model.
 // The built code is timed, as users run it.
-import { solveNetwork, type NetworkModel } from '../dist/analyzer/networks/index.js';
-import { simulateQueue } from '../dist/analyzer/simulation/index.js';
+import { solveNetwork, type NetworkModel } from '../dist/analyzer/models/networks/index.js';
+import { simulateQueue } from '../dist/analyzer/models/simulation/index.js';
 import { renderTable } from '../dist/cli/terminal/table.js';
 import { formatNumber, formatSeconds } from '../dist/shared/format.js';
 import { timeOctave, type OctaveRun } from './solvers/octave.js';

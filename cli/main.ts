@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import './frugal-start.js';
 import { Command, CommanderError } from 'commander';
-import { VERSION } from '../agent/version.js';
+import { VERSION } from '../platform/version.js';
 import { InputError } from '../shared/errors.js';
 import { withExamples } from './flags.js';
 import { printable } from './terminal/text.js';

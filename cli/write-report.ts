@@ -4,7 +4,7 @@ import type { Report } from '../shared/report.js';
 
 /** The work of `--html`. It speaks on standard error, since `--json` owns standard output. */
 export async function writeReport(path: string, report: Report): Promise<void> {
-  const { renderReport } = await import('../agent/page/render.js');
+  const { renderReport } = await import('../page/render.js');
   await writeFile(path, await renderReport(report)).catch((error: unknown) => {
     throw new InputError(`--html: cannot write ${path}: ${messageOf(error)}`);
   });

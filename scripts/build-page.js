@@ -1,8 +1,8 @@
-// Bundles the browser code into the script and the style sheet that agent/page/render.ts puts inline.
+// Bundles the browser code into the script and the style sheet that page/render.ts puts inline.
 import { appendFileSync, readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const FOLDER = 'dist/agent/page/bundle';
+const FOLDER = 'dist/page/bundle';
 
 /** `import { z } from 'zod'` brings its messages in fifty languages, which would be half of the page. */
 const englishOnly = {
@@ -15,7 +15,7 @@ const englishOnly = {
 };
 
 const { metafile } = await build({
-  entryPoints: { page: 'agent/page/browser/main.tsx' },
+  entryPoints: { page: 'page/browser/main.tsx' },
   outdir: FOLDER,
   bundle: true,
   minify: true,

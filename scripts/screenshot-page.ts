@@ -3,7 +3,7 @@
 import { mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { serveShop } from '../test/agent/page/shop.js';
+import { serveShop } from '../test/page/shop.js';
 import { launchBrowser } from '../test/support/browser.js';
 
 const IMAGE = 'docs/images/page.png';

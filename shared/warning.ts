@@ -1,4 +1,4 @@
-/** A reason to doubt a result. docs/warnings.md lists every code. */
+/** A reason to doubt a result. docs/reference/warnings.md lists every code. */
 export interface Warning {
   code: string;
   /** What it means, and what to do. */

@@ -10,9 +10,11 @@ const filesIn = (folder: string, ending: RegExp) =>
 const allOf = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]!);
 
 it('the manual lists exactly the warnings that the code gives', () => {
-  const source = ['agent', 'analyzer', 'cli'].flatMap((folder) => filesIn(folder, /\.ts$/)).map(read);
+  const source = ['agent', 'analyzer', 'cli', 'importers', 'platform']
+    .flatMap((folder) => filesIn(folder, /\.ts$/))
+    .map(read);
   const given = allOf(source.join('\n'), /\bwarning\(\s*'([a-z-]+)'/g);
-  const firstCells = allOf(read('docs/warnings.md'), /^\| (`[^|]+)/gm).join();
+  const firstCells = allOf(read('docs/reference/warnings.md'), /^\| (`[^|]+)/gm).join();
   expect(new Set(allOf(firstCells, /`([^`]+)`/g))).toEqual(new Set(given));
 });
 

@@ -1,8 +1,16 @@
 import { InputError } from '../../shared/errors.js';
 import { SERVE_OPTIONS, type Option } from './options.js';
 import type { Settings } from './settings.js';
-import type { Given } from './values.js';
-import { entriesOf, givenOf, itemsOf, plainKey, readYamlFile, unknownKey, type Entry } from './yaml-file.js';
+import type { Given } from '../../platform/yaml-file.js';
+import {
+  entriesOf,
+  givenOf,
+  itemsOf,
+  plainKey,
+  readYamlFile,
+  unknownKey,
+  type Entry,
+} from '../../platform/yaml-file.js';
 
 const OPTIONS = new Map(SERVE_OPTIONS.map((option) => [plainKey(option.name), option]));
 for (const [plural, name] of [

@@ -1,3 +1,4 @@
+import type { Given } from '../../platform/yaml-file.js';
 import { parseCapacities, type Capacities } from '../../shared/capacity.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { COLLECTORS, LOG_LEVELS, type Settings } from './settings.js';
@@ -8,7 +9,6 @@ import {
   parseSafeShare,
   pathOf,
   secondsBetween,
-  type Given,
 } from './values.js';
 
 /** A flag, which is also a key of the config file. */

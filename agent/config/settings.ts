@@ -15,7 +15,7 @@ export interface ListenAddress {
   port: number;
 }
 
-/** What `serve` and `measure` run on. docs/configuration.md describes each. */
+/** What `serve` and `measure` run on. docs/reference/configuration.md describes each. */
 export interface Settings {
   /** A URL, `log:FILE` or `tcp`. A URL may hold credentials, so this is never shown. */
   completions: string;

@@ -1,9 +1,10 @@
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext, getCiphers, type SecureContextOptions, type SecureVersion } from 'node:tls';
 import { InputError, messageOf, quote } from '../../shared/errors.js';
-import { readText } from '../files/read-text.js';
-import { oneOf, pathOf, type Given } from './values.js';
-import { givenOf, itemsOf, sectionOf, type Entry } from './yaml-file.js';
+import { readText } from '../../platform/files/read-text.js';
+import type { Given } from '../../platform/yaml-file.js';
+import { oneOf, pathOf } from './values.js';
+import { givenOf, itemsOf, sectionOf, type Entry } from '../../platform/yaml-file.js';
 
 /** What is asked of a client's certificate. */
 export interface ClientPolicy {

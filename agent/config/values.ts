@@ -1,17 +1,10 @@
 import { isIPv6 } from 'node:net';
 import { resolve } from 'node:path';
+import type { Given } from '../../platform/yaml-file.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { formatSeconds } from '../../shared/format.js';
 import { parseRatio, parseSeconds } from '../../shared/units.js';
 import type { ListenAddress } from './settings.js';
-
-/** One value as the user wrote it, and the flag or line that an error names. */
-export interface Given {
-  text: string;
-  place: string;
-  /** Where a relative path starts, when it comes from a file: beside that file. */
-  directory?: string;
-}
 
 export function secondsBetween({ text, place }: Given, least: number, most: number): number {
   const seconds = parseSeconds(text, place);

@@ -2,7 +2,7 @@ import { InputError, quote } from '../../shared/errors.js';
 import { parseNumber, parseSeconds } from '../../shared/units.js';
 import { readTlsConfig, type TlsConfig } from './tls-config.js';
 import { oneOf } from './values.js';
-import { entriesOf, givenOf, readYamlFile, sectionOf, type Entry } from './yaml-file.js';
+import { entriesOf, givenOf, readYamlFile, sectionOf, type Entry } from '../../platform/yaml-file.js';
 
 export interface RateLimit {
   intervalSeconds: number;

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Forecaster } from '../../analyzer/analysis/forecaster.js';
+import type { Forecaster } from '../../analyzer/forecast/analysis/forecaster.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
@@ -8,7 +8,7 @@ import type { History } from '../history/history.js';
 import type { Answers, Past } from '../http/answers.js';
 import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../../platform/version.js';
 import type { Clock } from './clock.js';
 import { comparablePeriods, isWithin, type CountingPeriod } from '../history/counting-periods.js';
 import { Monitor } from './monitor.js';

@@ -1,5 +1,5 @@
-import { applyCapacities } from '../../analyzer/analysis/capacities.js';
-import type { Forecaster } from '../../analyzer/analysis/forecaster.js';
+import { applyCapacities } from '../../analyzer/forecast/analysis/capacities.js';
+import type { Forecaster } from '../../analyzer/forecast/analysis/forecaster.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';

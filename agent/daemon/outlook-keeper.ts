@@ -1,4 +1,4 @@
-import { fitPeaks, type DateFinder } from '../../analyzer/outlook/outlook.js';
+import { fitPeaks, type DateFinder } from '../../analyzer/forecast/outlook/outlook.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type { Crossing, Outlook, ThroughputPoint } from '../../shared/outlook.js';
 import { releaseMemory } from './engine.js';

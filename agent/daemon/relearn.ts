@@ -1,6 +1,6 @@
 import { setImmediate as pause } from 'node:timers/promises';
-import { Forecaster } from '../../analyzer/analysis/forecaster.js';
-import { MEMORY_SECONDS } from '../../analyzer/estimation/load-memory.js';
+import { Forecaster } from '../../analyzer/forecast/analysis/forecaster.js';
+import { MEMORY_SECONDS } from '../../analyzer/forecast/estimation/load-memory.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 import { HOUR_SECONDS } from '../../shared/units.js';
 import type { Settings } from '../config/settings.js';

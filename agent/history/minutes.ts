@@ -1,4 +1,4 @@
-import { mergeIntervals } from '../../analyzer/intervals/merge.js';
+import { mergeIntervals } from '../../analyzer/forecast/intervals/merge.js';
 import type { Interval } from '../../shared/interval.js';
 
 /** A shorter break, such as one dropped sample, does not start a new minute. */

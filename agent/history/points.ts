@@ -1,5 +1,5 @@
-import { applyCapacities } from '../../analyzer/analysis/capacities.js';
-import { utilizationOf } from '../../analyzer/analysis/utilization.js';
+import { applyCapacities } from '../../analyzer/forecast/analysis/capacities.js';
+import { utilizationOf } from '../../analyzer/forecast/analysis/utilization.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { csvLine } from '../../shared/csv.js';
 import type { HistoryPoint } from '../../shared/history.js';

@@ -7,7 +7,7 @@ import { DamageError } from './faults.js';
 const APPLICATION_ID = 0x4b6e6565;
 
 /**
- * Entry N takes a store from version N to N + 1. Released entries never change; docs/history.md has the rules.
+ * Entry N takes a store from version N to N + 1. Released entries never change; docs/reference/history.md has the rules.
  * In `blocks` the large column comes last, so that the others are read without touching it.
  */
 const MIGRATIONS: readonly string[] = [

@@ -1,4 +1,4 @@
-/** docs/api.md states these. */
+/** docs/reference/api.md states these. */
 export const LIMITS = {
   bodyBytes: 1_000_000,
   connections: 512,

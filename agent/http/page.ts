@@ -3,7 +3,7 @@ import { gzip } from 'node:zlib';
 import type { RequestHandler } from 'express';
 
 async function loadPage(): Promise<{ html: Buffer; gzipped: Buffer; contentSecurityPolicy: string }> {
-  const { html, contentSecurityPolicy } = await (await import('../page/render.js')).livePage();
+  const { html, contentSecurityPolicy } = await (await import('../../page/render.js')).livePage();
   return { html: Buffer.from(html), gzipped: await promisify(gzip)(html), contentSecurityPolicy };
 }
 

@@ -1,7 +1,8 @@
 import { InputError, quote } from '../../shared/errors.js';
 import { parseTimeRange, type TimeRange } from '../../shared/time-range.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
-import { oneOf, parseSafeShare, secondsBetween, type Given } from '../config/values.js';
+import type { Given } from '../../platform/yaml-file.js';
+import { oneOf, parseSafeShare, secondsBetween } from '../config/values.js';
 
 /** Each route's query parameters with their descriptions, which the OpenAPI document also gives. */
 const RANGE = {

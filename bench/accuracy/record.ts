@@ -5,7 +5,7 @@ import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { closedLoad, openLoad, type Send } from '../../agent/demo/load.js';
+import { closedLoad, openLoad, type Send } from '../../cli/demo/load.js';
 import { createSampler } from '../../agent/sampling/sampler.js';
 import { mean } from '../../shared/statistics.js';
 import { createCgroup } from './cgroup.js';

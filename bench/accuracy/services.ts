@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
 import { join } from 'node:path';
-import { loopbackClient, type Send } from '../../agent/demo/load.js';
+import { loopbackClient, type Send } from '../../cli/demo/load.js';
 
 export interface Client {
   send: Send;

@@ -1,4 +1,4 @@
-import { outlook } from '../../analyzer/outlook/index.js';
+import { outlook } from '../../analyzer/forecast/outlook/index.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
 import { mean } from '../../shared/statistics.js';
 import { DAY_SECONDS } from '../../shared/units.js';

@@ -1,5 +1,5 @@
-import type { NetworkModel } from '../../analyzer/networks/index.js';
-import type { Random } from '../../analyzer/simulation/random.js';
+import type { NetworkModel } from '../../analyzer/models/networks/index.js';
+import type { Random } from '../../analyzer/models/simulation/random.js';
 
 /** Two to four closed classes on three to eight stations, from lightly loaded to saturated. */
 export function randomNetwork(random: Random, serverCounts: readonly number[]): NetworkModel {

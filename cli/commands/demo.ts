@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { LOAD_TEST_SECONDS, startDemo } from '../../agent/demo/demo.js';
+import { LOAD_TEST_SECONDS, startDemo } from '../demo/demo.js';
 import type { Estimate } from '../../shared/analysis.js';
 import { InputError } from '../../shared/errors.js';
 import { formatPercent, formatRate, formatSeconds } from '../../shared/format.js';

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import { readFleet } from '../../agent/fleet/read-fleet.js';
-import type { FleetRequest } from '../../agent/fleet/request.js';
-import { resolveAccess } from '../../agent/prometheus/access.js';
-import { PrometheusClient } from '../../agent/prometheus/client.js';
-import { fleetWhatIf } from '../../analyzer/fleet/index.js';
+import { readFleet } from '../../importers/fleet/read-fleet.js';
+import type { FleetRequest } from '../../importers/fleet/request.js';
+import { resolveAccess } from '../../importers/prometheus/access.js';
+import { PrometheusClient } from '../../importers/prometheus/client.js';
+import { fleetWhatIf } from '../../analyzer/forecast/fleet/index.js';
 import { InputError } from '../../shared/errors.js';
 import type { FleetResult } from '../../shared/fleet.js';
 import { withExamples } from '../flags.js';

@@ -3,7 +3,7 @@ import { SAMPLING_OPTIONS } from '../../agent/config/options.js';
 import { settingsWith, type Settings } from '../../agent/config/settings.js';
 import { secondsBetween } from '../../agent/config/values.js';
 import { intervalFor, measure, type Measurement } from '../../agent/daemon/measurement.js';
-import { analyze } from '../../analyzer/analysis/analyze.js';
+import { analyze } from '../../analyzer/forecast/analysis/analyze.js';
 import { formatSeconds } from '../../shared/format.js';
 import { DAY_SECONDS } from '../../shared/units.js';
 import { withExamples } from '../flags.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { solveQueue } from '../../analyzer/queues/index.js';
+import { solveQueue } from '../../analyzer/models/queues/index.js';
 import { withExamples } from '../flags.js';
 import { defineFromFlags } from '../models/flag-command.js';
 import { addQueueFields, PERCENTILES, QUEUE_FIELD_FLAGS, QUEUE_FLAGS } from '../models/queue-flags.js';

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { DISPATCH_POLICIES } from '../../analyzer/simulation/dispatch.js';
+import { DISPATCH_POLICIES } from '../../analyzer/models/simulation/dispatch.js';
 import {
   simulateNetwork,
   simulateQueue,
   type SimulatedQueue,
   type SimulationOptions,
-} from '../../analyzer/simulation/index.js';
+} from '../../analyzer/models/simulation/index.js';
 import { InputError } from '../../shared/errors.js';
 import { withExamples } from '../flags.js';
 import { addJsonFlag, addSweepFlag, answer } from '../models/answer.js';
@@ -52,7 +52,7 @@ async function simulateFile(command: Command, path: string, flags: NumberFlags):
   );
   if (stray)
     throw new InputError(`${stray.long}: it goes with a notation such as M/M/4, not with a model file`);
-  const { readNetworkModel } = await import('../../agent/model-files/read-model.js');
+  const { readNetworkModel } = await import('../../importers/model-files/read-model.js');
   const { modelParameter } = await import('../models/model-parameters.js');
   const model = await readNetworkModel(path);
   answer(command, {

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { aboutFile, readNetworkModel } from '../../agent/model-files/read-model.js';
-import { solveNetwork, type SolveOptions } from '../../analyzer/networks/index.js';
-import { METHODS } from '../../analyzer/networks/options.js';
+import { aboutFile, readNetworkModel } from '../../importers/model-files/read-model.js';
+import { solveNetwork, type SolveOptions } from '../../analyzer/models/networks/index.js';
+import { METHODS } from '../../analyzer/models/networks/options.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { parseNumber } from '../../shared/units.js';
 import { parsedAs, withExamples } from '../flags.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { predictScalability, type ScalabilityFit } from '../../analyzer/scalability/index.js';
+import { predictScalability, type ScalabilityFit } from '../../analyzer/models/scalability/index.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatRate, formatSeconds } from '../../shared/format.js';
 import type { WhatIfQuestion } from '../../shared/what-if.js';

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import type { FleetRequest, Source, TierRequest } from '../../agent/fleet/request.js';
-import type { AccessOptions } from '../../agent/prometheus/access.js';
-import { parseLabelName, parseSelector, type Matcher } from '../../agent/prometheus/promql.js';
+import type { FleetRequest, Source, TierRequest } from '../../importers/fleet/request.js';
+import type { AccessOptions } from '../../importers/prometheus/access.js';
+import { parseLabelName, parseSelector, type Matcher } from '../../importers/prometheus/promql.js';
 import { parseCapacities } from '../../shared/capacity.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { TodaysLoad } from '../../shared/fleet.js';

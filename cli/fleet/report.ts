@@ -1,8 +1,8 @@
 import { historyPoints } from '../../agent/history/points.js';
-import { leastHeadroomFirst } from '../../analyzer/fleet/estimates.js';
-import { fleetSentences } from '../../analyzer/fleet/sentences.js';
-import { throughputsOf } from '../../analyzer/intervals/throughputs.js';
-import { outlook } from '../../analyzer/outlook/index.js';
+import { leastHeadroomFirst } from '../../analyzer/forecast/fleet/estimates.js';
+import { fleetSentences } from '../../analyzer/forecast/fleet/sentences.js';
+import { throughputsOf } from '../../analyzer/forecast/intervals/throughputs.js';
+import { outlook } from '../../analyzer/forecast/outlook/index.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { Capacities } from '../../shared/capacity.js';
 import type { FleetResult } from '../../shared/fleet.js';

@@ -1,6 +1,6 @@
 // For the terminal and the HTML report alike.
-import { isNarrowEscape } from '../../analyzer/fleet/host-loss.js';
-import { LOAD_NAMES } from '../../analyzer/fleet/sentences.js';
+import { isNarrowEscape } from '../../analyzer/forecast/fleet/host-loss.js';
+import { LOAD_NAMES } from '../../analyzer/forecast/fleet/sentences.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type {
   Fleet,

@@ -1,4 +1,4 @@
-import { fleetHeadline } from '../../analyzer/fleet/index.js';
+import { fleetHeadline } from '../../analyzer/forecast/fleet/index.js';
 import type { FleetResult } from '../../shared/fleet.js';
 import type { ReportTable } from '../../shared/report.js';
 import { renderTable } from '../terminal/table.js';

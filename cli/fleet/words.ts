@@ -1,6 +1,6 @@
-import { listOf, resourceName } from '../../analyzer/analysis/headline.js';
-import { countOf, namedHosts } from '../../analyzer/fleet/names.js';
-import { outlookSentence } from '../../analyzer/outlook/index.js';
+import { listOf, resourceName } from '../../analyzer/forecast/analysis/headline.js';
+import { countOf, namedHosts } from '../../analyzer/forecast/fleet/names.js';
+import { outlookSentence } from '../../analyzer/forecast/outlook/index.js';
 import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
 import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';

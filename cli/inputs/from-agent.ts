@@ -1,4 +1,4 @@
-import { agentApi } from '../../agent/client/agent-api.js';
+import { agentApi } from '../agent-api.js';
 import { InputError } from '../../shared/errors.js';
 import type { HistoryPoint } from '../../shared/history.js';
 import type { TimeRange } from '../../shared/time-range.js';

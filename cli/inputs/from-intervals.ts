@@ -1,9 +1,9 @@
 import { historyPoints } from '../../agent/history/points.js';
-import { analyze } from '../../analyzer/analysis/analyze.js';
-import { latestSeconds } from '../../analyzer/analysis/window.js';
-import { throughputsOf } from '../../analyzer/intervals/throughputs.js';
-import { outlook } from '../../analyzer/outlook/index.js';
-import { whatIf } from '../../analyzer/what-if/what-if.js';
+import { analyze } from '../../analyzer/forecast/analysis/analyze.js';
+import { latestSeconds } from '../../analyzer/forecast/analysis/window.js';
+import { throughputsOf } from '../../analyzer/forecast/intervals/throughputs.js';
+import { outlook } from '../../analyzer/forecast/outlook/index.js';
+import { whatIf } from '../../analyzer/forecast/what-if/what-if.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';

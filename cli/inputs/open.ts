@@ -1,13 +1,14 @@
 import { basename } from 'node:path';
 import { periodsCountedAsAt, withComparableCounts } from '../../agent/history/counting-periods.js';
-import { importFiles } from '../../agent/importers/import-files.js';
-import { fitScalability, type ScalabilityFit } from '../../analyzer/scalability/index.js';
+import { importFiles } from '../../importers/files/import-files.js';
+import { fitScalability, type ScalabilityFit } from '../../analyzer/models/scalability/index.js';
 import { DEFAULT_WINDOW_SECONDS } from '../../shared/analysis.js';
 import { parseCapacities } from '../../shared/capacity.js';
 import { InputError } from '../../shared/errors.js';
 import { parseTimeRange, type TimeRange } from '../../shared/time-range.js';
 import type { Warning } from '../../shared/warning.js';
 import { importOptionsFromFlags } from '../import-flags.js';
+import { CAPTURE } from './capture-format.js';
 import type { InputFlags } from './flags.js';
 import { agentSubject } from './from-agent.js';
 import { intervalsSubject, type Series } from './from-intervals.js';
@@ -50,7 +51,7 @@ export async function openInput(
   if (files.length === 0)
     return { subject: intervalsSubject(await readStored(flags.dataDir, range), range, flags, capacities) };
 
-  const imported = await importFiles(files, { ...importOptionsFromFlags(flags), capacities });
+  const imported = await importFiles(files, { ...importOptionsFromFlags(flags), capacities }, [CAPTURE]);
   if (imported.kind === 'load-test') {
     const fit = fitScalability(imported.points);
     return { loadTest: { ...fit, warnings: [...imported.warnings, ...fit.warnings] } };

@@ -1,4 +1,4 @@
-import { plainKey } from '../../agent/config/yaml-file.js';
+import { plainKey } from '../../platform/yaml-file.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { NetworkModel } from '../../shared/schemas/network.js';
 import { parameterOf, type Unit } from './number-flags.js';

@@ -75,7 +75,7 @@ export function addQueueFields(command: Command): () => Promise<Values> {
   const samplesIn = async (path?: string): Promise<number[] | undefined> =>
     path === undefined
       ? undefined
-      : (await import('../../agent/model-files/time-tables.js')).readSamples(path, {
+      : (await import('../../importers/model-files/time-tables.js')).readSamples(path, {
           decimal: command.getOptionValue('decimal'),
         });
   return async () => {

@@ -1,4 +1,4 @@
-import type { Rates } from '../../analyzer/markov/index.js';
+import type { Rates } from '../../analyzer/models/markov/index.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { parseRate } from '../../shared/units.js';
 

@@ -1,4 +1,4 @@
-import { headline } from '../../analyzer/analysis/headline.js';
+import { headline } from '../../analyzer/forecast/analysis/headline.js';
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import {
   formatBytes,

@@ -1,4 +1,4 @@
-import { outlookSentence } from '../../analyzer/outlook/index.js';
+import { outlookSentence } from '../../analyzer/forecast/outlook/index.js';
 import { formatPercent, formatRate } from '../../shared/format.js';
 import type { Outlook } from '../../shared/outlook.js';
 import { renderWarnings, style, wrap } from './text.js';

@@ -1,4 +1,4 @@
-import type { ScalabilityFit } from '../../analyzer/scalability/index.js';
+import type { ScalabilityFit } from '../../analyzer/models/scalability/index.js';
 import { formatNumber, formatPercent, formatRate } from '../../shared/format.js';
 import { renderBar, renderTable } from './table.js';
 import { renderWarnings, style, wrap } from './text.js';

@@ -1,4 +1,4 @@
-import { resourceName, saturationSentence } from '../../analyzer/analysis/headline.js';
+import { resourceName, saturationSentence } from '../../analyzer/forecast/analysis/headline.js';
 import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../shared/format.js';
 import type { Forecast, Upgrade, WhatIfAnswer } from '../../shared/what-if.js';
 import { renderResources } from './analysis.js';

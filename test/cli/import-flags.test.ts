@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { importFiles } from '../../agent/importers/import-files.js';
+import { importFiles } from '../../importers/files/import-files.js';
 import { importOptionsFromFlags } from '../../cli/import-flags.js';
 
 describe('the flags for files', () => {

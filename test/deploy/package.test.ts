@@ -47,7 +47,7 @@ describe('the tarball, installed outside the checkout', () => {
   it('holds the deployment files and the manual, and no sources or tests', () => {
     const deployed = readdirSync(join(ROOT, 'deploy'), { recursive: true }).map((name) => `deploy/${name}`);
     const files = deployed.filter((path) => statSync(join(ROOT, path)).isFile());
-    expect(packedFiles).toEqual(expect.arrayContaining([...files, 'LICENSE', 'docs/deployment.md']));
+    expect(packedFiles).toEqual(expect.arrayContaining([...files, 'LICENSE', 'docs/guides/deployment.md']));
     expect(packedFiles.filter((path) => /^(agent|analyzer|cli|shared|test|bench)\//.test(path))).toEqual([]);
   });
 

@@ -1,5 +1,5 @@
 import { InputError, quote } from '../../../shared/errors.js';
-import { NAME_LABEL, SeriesReader, type Matcher } from './labels.js';
+import { NAME_LABEL, SeriesReader, type Matcher } from '../../../shared/prometheus-labels.js';
 
 const PLACE = '--completions-metric';
 

@@ -1,5 +1,5 @@
 import { quote } from '../../../shared/errors.js';
-import { NAME_LABEL, SeriesReader } from '../counters/labels.js';
+import { NAME_LABEL, SeriesReader } from '../../../shared/prometheus-labels.js';
 import type { Selector } from '../counters/selector.js';
 import type { MetricSample, PageFormat, ParsedPage } from './format.js';
 

@@ -1,6 +1,6 @@
 // On a bare socket, since node:http and undici each spend more on a poll than all of the collectors do.
 import { connect, isIP, type OnReadOpts, type Socket } from 'node:net';
-import { VERSION } from '../../version.js';
+import { VERSION } from '../../../platform/version.js';
 import type { Endpoint } from './endpoint.js';
 import { closedError, networkError, protocolError, sizeError, statusError, timeoutError } from './faults.js';
 import { FramingError, ResponseReader } from './response-reader.js';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { networkModelSchema } from '../../../shared/schemas/network.js';
 import { queueRequestSchema } from '../../../shared/schemas/queue.js';
 import { whatIfQuestionSchema } from '../../../shared/schemas/what-if.js';
-import { VERSION } from '../../version.js';
+import { VERSION } from '../../../platform/version.js';
 import {
   ANALYSIS_PARAMETERS,
   HISTORY_PARAMETERS,

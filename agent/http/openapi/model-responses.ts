@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { NetworkResult } from '../../../analyzer/networks/index.js';
-import type { QueueResult } from '../../../analyzer/queues/index.js';
+import type { NetworkResult } from '../../../analyzer/models/networks/index.js';
+import type { QueueResult } from '../../../analyzer/models/queues/index.js';
 import { figure, number, warnings } from './responses.js';
 
 const name = z.string();

@@ -18,7 +18,7 @@ async function answer(job: ApiJob): Promise<unknown> {
       return analysisOf(job.basis);
     case 'what-if': {
       const question = (await import('./question.js')).parseQuestion(job.question);
-      const { whatIf } = await import('../../../analyzer/what-if/what-if.js');
+      const { whatIf } = await import('../../../analyzer/forecast/what-if/what-if.js');
       return whatIf(await analysisOf(job.basis), question);
     }
     case 'history':

@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../../../shared/errors.js';
-import { decoderFor } from '../../files/decode.js';
+import { decoderFor } from '../../../platform/files/decode.js';
 
 /** JSON in any encoding that a file may have, whatever the Content-Type says. An empty body is `{}`. */
 export function parseBody(body: Uint8Array): unknown {

@@ -1,5 +1,5 @@
-import { solveNetwork } from '../../../analyzer/networks/index.js';
-import { solveQueue } from '../../../analyzer/queues/index.js';
+import { solveNetwork } from '../../../analyzer/models/networks/index.js';
+import { solveQueue } from '../../../analyzer/models/queues/index.js';
 import { networkModelSchema } from '../../../shared/schemas/network.js';
 import { queueRequestSchema } from '../../../shared/schemas/queue.js';
 import { validate } from '../../../shared/schemas/validate.js';

@@ -1,6 +1,6 @@
-import { analyze } from '../../../analyzer/analysis/analyze.js';
-import { mergeIntervals } from '../../../analyzer/intervals/merge.js';
-import { outlook } from '../../../analyzer/outlook/index.js';
+import { analyze } from '../../../analyzer/forecast/analysis/analyze.js';
+import { mergeIntervals } from '../../../analyzer/forecast/intervals/merge.js';
+import { outlook } from '../../../analyzer/forecast/outlook/index.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { InputError } from '../../../shared/errors.js';
 import { formatNumber, formatTime } from '../../../shared/format.js';

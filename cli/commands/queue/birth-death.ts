@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { solveBirthDeath } from '../../../analyzer/markov/index.js';
+import { solveBirthDeath } from '../../../analyzer/models/markov/index.js';
 import { parsedAs, withExamples } from '../../flags.js';
 import { defineFromFlags } from '../../models/flag-command.js';
 import { parseRates } from '../../models/rates.js';

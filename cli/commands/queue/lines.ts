@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { compareLines } from '../../../analyzer/lines/index.js';
+import { compareLines } from '../../../analyzer/models/lines/index.js';
 import { withExamples } from '../../flags.js';
 import { defineFromFlags } from '../../models/flag-command.js';
 import { ARRIVAL_RATE, SERVICE_TIME } from '../../models/queue-flags.js';

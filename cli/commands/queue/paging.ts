@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { solvePaging } from '../../../analyzer/paging/index.js';
+import { solvePaging } from '../../../analyzer/models/paging/index.js';
 import { withExamples } from '../../flags.js';
 import { defineFromFlags } from '../../models/flag-command.js';
 import { pagingView } from '../../terminal/models/small-models.js';

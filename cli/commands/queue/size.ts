@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { sizeQueue } from '../../../analyzer/sizing/index.js';
-import { SIZED_QUANTITIES } from '../../../analyzer/sizing/size-queue.js';
+import { sizeQueue } from '../../../analyzer/models/sizing/index.js';
+import { SIZED_QUANTITIES } from '../../../analyzer/models/sizing/size-queue.js';
 import { withExamples } from '../../flags.js';
 import { defineFromFlags } from '../../models/flag-command.js';
 import type { NumberFlag } from '../../models/number-flags.js';

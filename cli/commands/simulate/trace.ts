@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { TraceReplay, type ReplayedJob, type TraceJob } from '../../../analyzer/simulation/index.js';
+import { TraceReplay, type ReplayedJob, type TraceJob } from '../../../analyzer/models/simulation/index.js';
 import { InputError } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
 import { withExamples } from '../../flags.js';
@@ -37,7 +37,7 @@ export function defineTrace(command: Command): void {
   ]);
   addJsonFlag(addDecimalFlag(command)).action(
     async (path: string, { json, eachJob }: { json?: boolean; eachJob?: boolean }) => {
-      const { readTrace } = await import('../../../agent/model-files/time-tables.js');
+      const { readTrace } = await import('../../../importers/model-files/time-tables.js');
       const replay = new TraceReplay(flags.values());
       const jobs: ReplayedJob[] = [];
       const onJob = (job: TraceJob, place: string): void => {

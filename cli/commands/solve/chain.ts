@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { aboutFile, readMarkovChain } from '../../../agent/model-files/read-model.js';
-import { solveMarkovChain } from '../../../analyzer/markov/index.js';
+import { aboutFile, readMarkovChain } from '../../../importers/model-files/read-model.js';
+import { solveMarkovChain } from '../../../analyzer/models/markov/index.js';
 import { withExamples } from '../../flags.js';
 import { addJsonFlag, answer } from '../../models/answer.js';
 import { chainView } from '../../terminal/models/small-models.js';

@@ -1,6 +1,6 @@
 import type { BoundPair, Bounds } from '../../../analyzer/laws/index.js';
-import type { NetworkResult, StationFigures } from '../../../analyzer/networks/index.js';
-import type { NetworkSimulation, SimulatedStation } from '../../../analyzer/simulation/index.js';
+import type { NetworkResult, StationFigures } from '../../../analyzer/models/networks/index.js';
+import type { NetworkSimulation, SimulatedStation } from '../../../analyzer/models/simulation/index.js';
 import { formatNumber, formatRate, formatSeconds } from '../../../shared/format.js';
 import { renderWarnings, style, wrap } from '../text.js';
 import {

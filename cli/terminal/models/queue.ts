@@ -1,6 +1,6 @@
-import type { QueueResult } from '../../../analyzer/queues/index.js';
-import type { QueueSimulation, TraceResult } from '../../../analyzer/simulation/index.js';
-import type { SizingResult } from '../../../analyzer/sizing/index.js';
+import type { QueueResult } from '../../../analyzer/models/queues/index.js';
+import type { QueueSimulation, TraceResult } from '../../../analyzer/models/simulation/index.js';
+import type { SizingResult } from '../../../analyzer/models/sizing/index.js';
 import { formatNumber, formatRate, formatSeconds } from '../../../shared/format.js';
 import { renderWarnings, style, wrap } from '../text.js';
 import {

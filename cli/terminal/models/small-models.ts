@@ -1,7 +1,7 @@
 import type { LawsResult } from '../../../analyzer/laws/index.js';
-import type { LinesResult } from '../../../analyzer/lines/index.js';
-import type { BirthDeathResult, MarkovChainResult } from '../../../analyzer/markov/index.js';
-import type { PagingResult } from '../../../analyzer/paging/index.js';
+import type { LinesResult } from '../../../analyzer/models/lines/index.js';
+import type { BirthDeathResult, MarkovChainResult } from '../../../analyzer/models/markov/index.js';
+import type { PagingResult } from '../../../analyzer/models/paging/index.js';
 import { formatNumber, formatRate, formatSeconds } from '../../../shared/format.js';
 import { renderBar } from '../table.js';
 import { renderWarnings, style, wrap } from '../text.js';

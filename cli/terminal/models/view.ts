@@ -1,4 +1,4 @@
-import type { Measured, RunSummary } from '../../../analyzer/simulation/index.js';
+import type { Measured, RunSummary } from '../../../analyzer/models/simulation/index.js';
 import { formatNumber, UNKNOWN } from '../../../shared/format.js';
 import type { Warning } from '../../../shared/warning.js';
 import { renderTable } from '../table.js';

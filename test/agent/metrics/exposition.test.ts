@@ -74,7 +74,7 @@ describe('the exposition', () => {
   });
 
   it('has every metric in the golden file and in the manual', async () => {
-    const manual = readFileSync(new URL('../../../docs/metrics.md', import.meta.url), 'utf8');
+    const manual = readFileSync(new URL('../../../docs/reference/metrics.md', import.meta.url), 'utf8');
     const text = exposition(snapshot);
     for (const { name } of [...ANALYSIS_FAMILIES, ...LIVE_FAMILIES]) {
       expect(text).toContain(`# TYPE kneepoint_${name} `);

@@ -6,7 +6,7 @@ import {
   generalResponseSeconds,
   serviceSecondsFromQueueLength,
 } from '../../../analyzer/laws/index.js';
-import { solveQueue } from '../../../analyzer/queues/index.js';
+import { solveQueue } from '../../../analyzer/models/queues/index.js';
 import { expectClose } from '../../support/close.js';
 
 describe('the operational laws', () => {

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { expect, it } from 'vitest';
 import { define } from '../../../cli/commands/fleet.js';
-import { matrixBody, mockServer } from '../../agent/prometheus/mock-server.js';
+import { matrixBody, mockServer } from '../../importers/prometheus/mock-server.js';
 import { kneepoint } from '../../support/command.js';
 
 it.each([

@@ -1,9 +1,9 @@
 import { expect, it } from 'vitest';
-import { analyzeFleet, type GroupInput } from '../../../analyzer/fleet/index.js';
+import { analyzeFleet, type GroupInput } from '../../../analyzer/forecast/fleet/index.js';
 import { FleetReport } from '../../../cli/fleet/report.js';
 import { renderFleet } from '../../../cli/fleet/terminal.js';
 import type { FleetResult } from '../../../shared/fleet.js';
-import { host, ramp } from '../../analyzer/fleet/hosts.js';
+import { host, ramp } from '../../analyzer/forecast/fleet/hosts.js';
 
 function resultOf(groups: GroupInput[]): FleetResult {
   const fleet = analyzeFleet({ start: 1_700_000_100, stepSeconds: 300, groups });

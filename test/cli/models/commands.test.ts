@@ -8,7 +8,7 @@ const words = (line: string) => line.split(' ').map((word) => word.replaceAll("'
 
 describe("the manual's examples", () => {
   const manual = ['models', 'networks', 'simulation']
-    .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
+    .map((page) => readFileSync(`docs/reference/${page}.md`, 'utf8'))
     .join('');
   const examples = [...manual.matchAll(/^\$ kneepoint (.*)\n([^`]*)```/gm)].map(([, line, shown]) => [
     line,

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { outlook } from '../../../analyzer/outlook/index.js';
+import { outlook } from '../../../analyzer/forecast/outlook/index.js';
 import { renderOutlook } from '../../../cli/terminal/outlook.js';
 import { makeTraffic } from '../../support/traffic.js';
 

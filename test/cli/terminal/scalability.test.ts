@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { fitScalability } from '../../../analyzer/scalability/index.js';
+import { fitScalability } from '../../../analyzer/models/scalability/index.js';
 import { renderScalability } from '../../../cli/terminal/scalability.js';
 
 const fitOf = (throughputAt) =>

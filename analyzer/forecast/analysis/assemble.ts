@@ -1,0 +1,78 @@
+import type { Analysis, EstimatorSummary, ResponseCalibration } from '../../../shared/analysis.js';
+import { ratio, sum } from '../../../shared/arithmetic.js';
+import type { Capacities } from '../../../shared/capacity.js';
+import type { LoadDesign } from '../estimation/load-design.js';
+import { meanResponse, openResponse, serviceSecondsOf, type Calibration } from '../response/stages.js';
+import { headroomOf, rank } from './bottleneck.js';
+import { dataWarnings } from './data-warnings.js';
+import { hostWarnings } from './host-warnings.js';
+import type { Knowledge } from './knowledge.js';
+import { limitWarnings } from './limit-warnings.js';
+import { describeResources } from './resources.js';
+import { sharesOf } from './shares.js';
+import type { ResourceTotals, WindowTotals } from './window.js';
+
+/** With fewer completions than this the window's own mix is mostly chance, and the remembered one stands in. */
+const MIN_COMPLETIONS_FOR_MIX = 100;
+
+function summaryOf({ hasSlope, lowestThroughput, highestThroughput, weights }: LoadDesign): EstimatorSummary {
+  return {
+    method: hasSlope ? 'regression' : 'demand-law',
+    lowestThroughput,
+    highestThroughput,
+    observedSeconds: sum(weights),
+  };
+}
+
+function comparedWith(
+  calibration: Calibration,
+  modelSeconds: number | null,
+  measuredSeconds: number | null,
+): ResponseCalibration {
+  const factor = ratio(modelSeconds, measuredSeconds);
+  return { ...calibration, measuredSeconds, errorRatio: factor === null ? null : factor - 1 };
+}
+
+/** @param totals The window's resources or, when it is empty, the last that were seen. */
+export function assembleAnalysis(
+  window: WindowTotals,
+  totals: ReadonlyMap<string, ResourceTotals>,
+  knowledge: Knowledge,
+  capacities: Capacities,
+): Analysis {
+  const { throughput, seconds, classCompletions } = window;
+  const { model, calibration, hiddenLimitThroughput } = knowledge;
+  const hasOwnMix = (throughput ?? 0) * seconds >= MIN_COMPLETIONS_FOR_MIX;
+  const mix = hasOwnMix ? sharesOf(classCompletions) : knowledge.mix;
+  const described = describeResources(totals, model, { isCurrent: seconds > 0, throughput, mix });
+  const { resources, bottleneck, saturationThroughput } = rank(described, hiddenLimitThroughput);
+  const response =
+    bottleneck && throughput !== null ? openResponse(resources, throughput, calibration) : null;
+  const responseSeconds = response && meanResponse(response);
+  const design = bottleneck && model?.resources.get(bottleneck.id)?.busy?.design;
+
+  const analysis: Analysis = {
+    time: window.time,
+    windowSeconds: seconds,
+    throughput,
+    classes: [...classCompletions].map(([name, count]) => ({ name, throughput: count / seconds })),
+    mix: Object.fromEntries(mix),
+    resources,
+    bottleneck,
+    saturationThroughput,
+    headroomRatio: headroomOf(throughput, saturationThroughput),
+    minimumResponseSeconds: bottleneck && sum(serviceSecondsOf(resources)),
+    responseSeconds,
+    calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
+    estimator: design ? summaryOf(design) : null,
+    demandStep: knowledge.step,
+    hiddenLimitThroughput,
+    warnings: [],
+  };
+  analysis.warnings = [
+    ...dataWarnings(analysis, knowledge, capacities),
+    ...limitWarnings(analysis),
+    ...hostWarnings(analysis, window),
+  ];
+  return analysis;
+}

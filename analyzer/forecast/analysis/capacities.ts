@@ -1,0 +1,24 @@
+import { ratio } from '../../../shared/arithmetic.js';
+import type { Capacities, Capacity } from '../../../shared/capacity.js';
+import type { Interval, ResourceUsage } from '../../../shared/interval.js';
+
+function withCapacity(usage: ResourceUsage, capacity: Capacity): ResourceUsage {
+  const secondsAtLimit = [
+    ratio(usage.operations, capacity.operationsPerSecond),
+    ratio(usage.bytes, capacity.bytesPerSecond),
+  ].filter((seconds) => seconds !== null);
+  if (secondsAtLimit.length > 0) {
+    return { ...usage, servers: 1, busySeconds: Math.max(...secondsAtLimit), limitDeclared: true };
+  }
+  return capacity.servers ? { ...usage, servers: capacity.servers } : usage;
+}
+
+/** The interval as it reads against declared limits, which win over what the kernel reports. */
+export function applyCapacities(interval: Interval, capacities: Capacities = {}): Interval {
+  let { resources } = interval;
+  for (const [id, capacity] of Object.entries(capacities)) {
+    if (Object.hasOwn(resources, id))
+      resources = { ...resources, [id]: withCapacity(resources[id]!, capacity) };
+  }
+  return resources === interval.resources ? interval : { ...interval, resources };
+}

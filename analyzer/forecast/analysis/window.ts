@@ -1,0 +1,113 @@
+import { ratio } from '../../../shared/arithmetic.js';
+import {
+  totalCompletions,
+  type Interval,
+  type ResourceUsage,
+  type Signals,
+} from '../../../shared/interval.js';
+import { addUsage } from '../intervals/merge.js';
+
+/** A resource's totals over the intervals in which it was read. */
+export interface ResourceTotals {
+  usage: ResourceUsage;
+  seconds: number;
+  /** CPUs can go offline, so this is not always servers x seconds. */
+  serverSeconds: number;
+  completions: number;
+}
+
+/** Sums, so that every rate is a ratio of sums and never a mean of ratios. */
+export interface WindowTotals {
+  time: number | null;
+  seconds: number;
+  /** Null when no interval has any count of completions. */
+  throughput: number | null;
+  classCompletions: Map<string, number>;
+  responseSeconds: number | null;
+  resources: Map<string, ResourceTotals>;
+  signals: Signals;
+}
+
+/** A device that has been missing for more intervals than this is gone, not just being recreated. */
+const MAX_MISSED_INTERVALS = 3;
+
+/** Intervals with unknown completions are left out, busy time and all, unless there are no others. */
+export function sumWindow(intervals: readonly Interval[]): WindowTotals {
+  const counted = intervals.filter((interval) => interval.completions);
+  const classCompletions = new Map<string, number>();
+  const resources = new Map<string, ResourceTotals>();
+  const signals: Record<string, number> = {};
+  const responses = { count: 0, sumSeconds: 0 };
+  let seconds = 0;
+  let completions = 0;
+
+  for (const interval of counted.length > 0 ? counted : intervals) {
+    const completed = totalCompletions(interval) ?? 0;
+    seconds += interval.seconds;
+    completions += completed;
+    responses.count += interval.responses?.count ?? 0;
+    responses.sumSeconds += interval.responses?.sumSeconds ?? 0;
+    for (const name in interval.completions) {
+      classCompletions.set(name, (classCompletions.get(name) ?? 0) + interval.completions[name]!);
+    }
+    for (const name in interval.signals)
+      signals[name] = (signals[name] ?? 0) + interval.signals[name as keyof Signals]!;
+    for (const id in interval.resources) {
+      const usage = interval.resources[id]!;
+      let totals = resources.get(id);
+      // A link that has just learnt or lost its speed starts afresh.
+      if (totals && (totals.usage.busySeconds === null) === (usage.busySeconds === null)) {
+        addUsage(totals.usage, usage);
+      } else {
+        resources.set(id, (totals = { usage: { ...usage }, seconds: 0, serverSeconds: 0, completions: 0 }));
+      }
+      totals.seconds += interval.seconds;
+      totals.serverSeconds += usage.servers * interval.seconds;
+      totals.completions += completed;
+    }
+  }
+
+  const latest = intervals.slice(-1 - MAX_MISSED_INTERVALS);
+  for (const [id, totals] of resources) {
+    const isGone = !latest.some((interval) => Object.hasOwn(interval.resources, id));
+    if (isGone && totals.seconds < seconds / 2) resources.delete(id);
+  }
+  return {
+    time: intervals.at(-1)?.time ?? null,
+    seconds,
+    throughput: counted.length > 0 ? ratio(completions, seconds) : null,
+    classCompletions,
+    responseSeconds: ratio(responses.sumSeconds, responses.count),
+    resources,
+    signals,
+  };
+}
+
+/** The intervals that lie mostly within the `seconds` before `time`. */
+export function latestSeconds(intervals: readonly Interval[], seconds: number, time: number): Interval[] {
+  const start = time - seconds;
+  const first = intervals.findLastIndex(
+    (interval) => interval.time - Math.min(interval.seconds, seconds) / 2 < start,
+  );
+  return intervals.slice(first + 1);
+}
+
+/** The run of intervals, `seconds` long, with the highest throughput. */
+export function busiestSeconds(intervals: readonly Interval[], seconds: number): Interval[] {
+  const counted = intervals.filter((interval) => interval.completions);
+  let best = { first: 0, last: counted.length - 1, throughput: -1 };
+  let first = 0;
+  let runSeconds = 0;
+  let runCompletions = 0;
+  counted.forEach((interval, last) => {
+    runSeconds += interval.seconds;
+    runCompletions += totalCompletions(interval)!;
+    while (first < last && runSeconds - counted[first]!.seconds >= 0.99 * seconds) {
+      runSeconds -= counted[first]!.seconds;
+      runCompletions -= totalCompletions(counted[first++]!)!;
+    }
+    const throughput = runCompletions / runSeconds;
+    if (runSeconds >= 0.99 * seconds && throughput > best.throughput) best = { first, last, throughput };
+  });
+  return counted.length > 0 ? counted.slice(best.first, best.last + 1) : [...intervals];
+}

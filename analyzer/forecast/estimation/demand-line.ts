@@ -1,0 +1,108 @@
+import { dot, ratio, sum, sumOf } from '../../../shared/arithmetic.js';
+import { rootMeanSquare, weightedMean } from '../../../shared/statistics.js';
+import { covarianceOf, noiseVariance, predict, residualsOf } from './least-squares.js';
+import type { LoadDesign } from './load-design.js';
+import { plainFit, robustFit } from './robust-fit.js';
+
+/** A rate (busy servers, operations a second) as background + the sum of demand x throughput by class. */
+export interface DemandLine {
+  design: LoadDesign;
+  background: number;
+  /** One for each separate class, then the rest's. */
+  demands: number[];
+  /** Of the coefficients, in the order of the design's columns. */
+  covariance: number[][];
+  residuals: Float64Array;
+  /** 0 for the blocks that were left out as spikes. */
+  weights: Float64Array;
+  /** The centre of the blocks that were kept. */
+  meanThroughput: number;
+  meanValue: number;
+  /** The requests in those blocks. */
+  completions: number;
+  /** Their scatter about the line, as a share of meanValue. */
+  scatter: number;
+  /** All that was measured over what the line explains: above 1 when spikes were left out. */
+  spikeFactor: number;
+}
+
+/**
+ * With no slope and no classes to tell apart, this is the service demand law: busy time over completions,
+ * as a ratio of sums.
+ */
+export function fitDemandLine(design: LoadDesign, values: Float64Array, robust = true): DemandLine {
+  const { columns, throughputs, hasSlope } = design;
+  const fit = (robust ? robustFit : plainFit)({ columns, values, weights: design.weights });
+  let { coefficients, weights } = fit;
+  if (columns.length === 1) {
+    weights = design.weights.map((seconds, i) => (fit.weights[i]! > 0 ? seconds : 0));
+    coefficients = [ratio(weightedMean(values, weights), weightedMean(throughputs, weights)) ?? 0];
+  }
+
+  const regression = { columns, values, weights };
+  const residuals = residualsOf(regression, coefficients);
+  const noise = noiseVariance(residuals, weights, columns.length);
+  const meanValue = (of: Float64Array): number => weightedMean(values, of) - weightedMean(residuals, of);
+  return {
+    design,
+    background: hasSlope ? coefficients[0]! : 0,
+    demands: hasSlope ? coefficients.slice(1) : coefficients,
+    covariance: covarianceOf(regression, noise),
+    residuals,
+    weights,
+    meanThroughput: weightedMean(throughputs, weights),
+    meanValue: meanValue(weights),
+    completions: dot(throughputs, weights),
+    scatter: ratio(rootMeanSquare(residuals, weights), meanValue(weights)) ?? 0,
+    spikeFactor: Math.max(1, ratio(weightedMean(values, design.weights), meanValue(design.weights)) ?? 1),
+  };
+}
+
+/** The sum of two regressions on one design. The first one's residuals stay, as the evidence of bend and drift. */
+export function addLines(first: DemandLine, second: DemandLine): DemandLine {
+  const secondFitted = predict(second.design.columns, [second.background, ...second.demands]);
+  const meanValue = first.meanValue + weightedMean(secondFitted, first.weights);
+  return {
+    ...first,
+    background: first.background + second.background,
+    demands: first.demands.map((demand, index) => demand + second.demands[index]!),
+    covariance: first.covariance.map((row, i) => row.map((value, j) => value + second.covariance[i]![j]!)),
+    meanValue,
+    scatter: ratio(first.scatter * first.meanValue, meanValue) ?? 0,
+  };
+}
+
+/** The mix as shares of the line's demands. */
+function columnShares({ design }: DemandLine, mix: ReadonlyMap<string, number>): number[] {
+  const shares = design.separateClasses.map((name) => mix.get(name) ?? 0);
+  return [...shares, Math.max(0, 1 - sum(shares))];
+}
+
+export function demandAt(line: DemandLine, mix: ReadonlyMap<string, number>): number {
+  return dot(columnShares(line, mix), line.demands);
+}
+
+/** The standard error of the line's value at a throughput and mix. */
+export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, throughput: number): number {
+  const point = [
+    ...(line.design.hasSlope ? [1] : []),
+    ...columnShares(line, mix).map((share) => share * throughput),
+  ];
+  const variance = sumOf(point, (part, row) => part * dot(point, line.covariance[row]!));
+  return Math.sqrt(Math.max(0, variance));
+}
+
+/** The demand and its standard error for each class that has one of its own. */
+export function classDemandsOf(line: DemandLine): { name: string; demand: number; error: number }[] {
+  const { separateClasses, pooledClasses, hasSlope } = line.design;
+  if (separateClasses.length === 0) return [];
+  const names = pooledClasses.length === 1 ? [...separateClasses, ...pooledClasses] : separateClasses;
+  return names.map((name, index) => {
+    const column = index + Number(hasSlope);
+    return {
+      name,
+      demand: line.demands[index]!,
+      error: Math.sqrt(Math.max(0, line.covariance[column]![column]!)),
+    };
+  });
+}

@@ -1,0 +1,103 @@
+import { clamp } from '../../../shared/arithmetic.js';
+import type { ResourceUsage } from '../../../shared/interval.js';
+import { NORMAL_90 } from '../../../shared/statistics.js';
+import { isProcessor, isLowerBound } from '../analysis/utilization.js';
+import { demandAt, errorAt, type DemandLine } from './demand-line.js';
+import type { ResourceModel } from './demand-model.js';
+
+/** A resource's line at one mix, in busy servers, and where it meets the capacity. */
+export interface Saturation {
+  background: number;
+  demandSeconds: number;
+  /** Null when use does not grow with load. */
+  throughput: { estimate: number; low: number; high: number } | null;
+}
+
+// Standard deviations of the logarithm of the saturation throughput. docs/methods/estimator.md gives the reasons.
+const SPEED_DRIFT = 0.05;
+const LIMIT_DRIFT = 0.02;
+/** The share of the scatter that was seen which is taken to persist into the future. */
+const LASTING_SCATTER = 0.3;
+/** For each factor of e by which the forecast lies beyond the highest load seen. */
+const EXTRAPOLATION = 0.08;
+/** On the low side only, by the square of that: far out, limits that no counter shows become likely. */
+const UNSEEN_LIMITS = 0.05;
+/** The share of the correction for a bend that is itself in doubt. */
+const BEND_DOUBT = 0.3;
+const MAX_SPREAD = 1.5;
+
+/** Requests did get through, however full of other work the resource was. */
+const MAX_BACKGROUND_SHARE = 0.99;
+/** Under steady load, background work may be up to this share of the busy time, or of the capacity. */
+const POSSIBLE_BACKGROUND = { ofBusy: 0.35, ofCapacity: 0.03, atMostOfBusy: 0.9 };
+/** A core's second thread may add only this share of what its first gives. */
+const WORST_SMT_YIELD = 0.4;
+/** Busy time alone may understate a disk many times over; this is the least that is worth saying. */
+const DISK_RESERVE = 2;
+/** A link's counters leave out framing, and the headers of segments that the card cuts. */
+const COUNTED_SHARE_OF_WIRE = 0.95;
+
+/** How much higher saturation would be if part of what the demand law counted were background. */
+function unseenBackgroundFactor(line: DemandLine, foreignShare: number | null, capacity: number): number {
+  const { ofBusy, ofCapacity, atMostOfBusy } = POSSIBLE_BACKGROUND;
+  const share = Math.min(
+    atMostOfBusy,
+    Math.max(foreignShare ?? ofBusy, (ofCapacity * capacity) / line.meanValue),
+  );
+  return Math.max(1, (1 - (share * line.meanValue) / capacity) / (1 - share));
+}
+
+/** Up to half load each thread has a core to itself, so light load cannot show what sharing one costs. */
+function smtFactor(threadsPerCore: number, highestUtilization: number): number {
+  const known = Math.min(1, Math.max(1 / threadsPerCore, highestUtilization));
+  return known + (1 - known) * WORST_SMT_YIELD;
+}
+
+/** @param capacity Servers, less what the hypervisor takes. */
+export function saturationOf(
+  model: ResourceModel & { busy: DemandLine },
+  usage: ResourceUsage,
+  capacity: number,
+  mix: ReadonlyMap<string, number>,
+): Saturation {
+  const { busy: line, slopeFactor } = model;
+  const { hasSlope, highestThroughput } = line.design;
+  const demandSeconds = demandAt(line, mix) * slopeFactor;
+  const background = clamp(
+    line.meanValue - slopeFactor * (line.meanValue - line.background),
+    0,
+    MAX_BACKGROUND_SHARE * capacity,
+  );
+  const estimate = (capacity - background) / demandSeconds;
+  // Rounding can leave a flat line with a trace of slope.
+  const isFlat = demandSeconds * line.meanThroughput <= 1e-9 * line.meanValue;
+  if (isFlat || !Number.isFinite(estimate)) return { background, demandSeconds: 0, throughput: null };
+
+  const hasSpeed =
+    isProcessor(usage.kind) || usage.kind === 'other' || (usage.kind === 'disk' && !usage.limitDeclared);
+  const reach = Math.log(Math.max(1, estimate / (highestThroughput || line.meanThroughput)));
+  const fitError = errorAt(line, mix, estimate) / (capacity - background);
+  const spread = Math.hypot(
+    hasSpeed ? SPEED_DRIFT : LIMIT_DRIFT,
+    LASTING_SCATTER * line.scatter,
+    (hasSpeed ? EXTRAPOLATION : LIMIT_DRIFT) * reach,
+    BEND_DOUBT * Math.log(slopeFactor),
+    // Requests differ in cost, and a mean of few is uncertain.
+    1 / Math.sqrt(Math.max(1, line.completions)),
+  );
+
+  const lowSpread = Math.hypot(
+    spread,
+    UNSEEN_LIMITS * reach ** 2,
+    Math.log1p(NORMAL_90 * fitError) / NORMAL_90,
+  );
+  let low = estimate * Math.exp(-NORMAL_90 * lowSpread);
+  let high = estimate * Math.exp(NORMAL_90 * Math.min(MAX_SPREAD, Math.hypot(spread, fitError)));
+  if (!hasSlope) high *= unseenBackgroundFactor(line, model.foreignShare, capacity);
+  if (usage.threadsPerCore) low *= smtFactor(usage.threadsPerCore, highestThroughput / estimate);
+  if (usage.kind === 'network') low *= COUNTED_SHARE_OF_WIRE;
+  if (isLowerBound(usage)) high *= DISK_RESERVE;
+  // What looks like a backup on a disk may be the service's own writes, flushed late.
+  if (usage.kind === 'disk' || usage.kind === 'io-quota') low /= line.spikeFactor;
+  return { background, demandSeconds, throughput: { estimate, low, high } };
+}

@@ -1,0 +1,50 @@
+import type { Fleet, FleetHost, HostStatus } from '../../../shared/fleet.js';
+import { DEFAULT_SAFE_SHARE } from '../../../shared/outlook.js';
+import { leastHeadroomFirst } from './estimates.js';
+import { analyzeGroup } from './group.js';
+import type { FleetInput, FleetOptions, Setting } from './input.js';
+import { addThroughputs } from './load.js';
+import { analyzeSystem } from './tiers.js';
+
+const STATUS_ORDER: HostStatus[] = ['serving', 'idle', 'gone'];
+
+function settingOf({ start, stepSeconds, groups }: FleetInput, options: FleetOptions): Setting {
+  const { today = 'peak', windowSeconds = stepSeconds, safeShare = DEFAULT_SAFE_SHARE } = options;
+  const all = groups.flatMap(({ hosts }) => hosts.map(({ throughputs }) => throughputs));
+  const longest = all.reduce((length, throughputs) => Math.max(length, throughputs.length), 0);
+  const steps = addThroughputs(all, longest).findLastIndex((total) => total >= 0) + 1;
+  return { start, stepSeconds, steps, today, windowSeconds, safeShare };
+}
+
+function worstFirst(a: FleetHost, b: FleetHost): number {
+  return (
+    STATUS_ORDER.indexOf(a.status) - STATUS_ORDER.indexOf(b.status) ||
+    leastHeadroomFirst(a, b) ||
+    (a.name < b.name ? -1 : 1)
+  );
+}
+
+/** From the analyses of single hosts to those of their groups, and of the system when they are tiers. */
+export function analyzeFleet(input: FleetInput, options: FleetOptions = {}): Fleet {
+  const setting = settingOf(input, options);
+  const { start, stepSeconds, steps, today, safeShare } = setting;
+  const frontDoor = input.frontDoor && {
+    totals: addThroughputs([input.frontDoor.throughputs], steps),
+    responseSeconds: input.frontDoor.responseSeconds ?? null,
+  };
+  const results = input.groups
+    .map((group) => analyzeGroup(group, setting, frontDoor?.totals))
+    .sort((a, b) => leastHeadroomFirst(a.group, b.group));
+  const tiered = frontDoor && analyzeSystem(results, frontDoor, setting);
+  return {
+    from: start - stepSeconds,
+    to: start + (steps - 1) * stepSeconds,
+    stepSeconds,
+    today,
+    safeShare,
+    hosts: results.flatMap(({ hosts }) => hosts).sort(worstFirst),
+    groups: results.map(({ group }) => group),
+    system: tiered?.system ?? null,
+    warnings: [...(tiered?.warnings ?? []), ...results.flatMap(({ warnings }) => warnings)],
+  };
+}

@@ -1,0 +1,68 @@
+import { scaleEstimate } from '../../../shared/estimate.js';
+import type { FleetGroup, FleetHost } from '../../../shared/fleet.js';
+import type { Warning } from '../../../shared/warning.js';
+import { headroomOf } from '../analysis/bottleneck.js';
+import { balanceOf, type Standing } from './balance.js';
+import { added, least, lowestBy } from './estimates.js';
+import { groupWarnings } from './group-warnings.js';
+import { largestOf, lossOf } from './host-loss.js';
+import type { GroupInput, HostInput, Setting } from './input.js';
+import { addThroughputs, meanOf, outlookOf, todaysLoad } from './load.js';
+import { groupLimit, membersOf, replicasFor, typicalOf, type Member } from './members.js';
+
+export interface GroupResult {
+  group: FleetGroup;
+  hosts: FleetHost[];
+  /** The group's throughput in each step. */
+  totals: Float64Array;
+  warnings: Warning[];
+}
+
+function fleetHost({ name, analysis, throughputs }: HostInput, group: string, standing: Standing): FleetHost {
+  return { name, group, ...standing, meanThroughput: meanOf(throughputs), ...analysis };
+}
+
+function capacitiesOf(members: readonly Member[], servingHosts: number) {
+  const first = lowestBy(members, (member) => groupLimit(member).estimate)?.host;
+  const capacities = members.map(({ capacity }) => capacity);
+  const weakest = least(capacities);
+  return {
+    bottleneck: first?.bottleneck ? { host: first.name, ...first.bottleneck } : null,
+    saturationThroughput: least(members.map(groupLimit)),
+    evenSaturationThroughput: weakest && scaleEstimate(weakest, servingHosts),
+    weightedSaturationThroughput: members.length === servingHosts ? added(capacities) : null,
+  };
+}
+
+/** `frontDoor` is the load of a group that counts no requests of its own. */
+export function analyzeGroup(input: GroupInput, setting: Setting, frontDoor?: Float64Array): GroupResult {
+  const { name, countsRequests = true } = input;
+  const standings = balanceOf(input, setting);
+  const hosts = input.hosts.map((host, index) => fleetHost(host, name, standings[index]!));
+  const serving = hosts.filter(({ status }) => status === 'serving');
+  const members = membersOf(hosts, countsRequests);
+  const all = input.hosts.map(({ throughputs }) => throughputs);
+  const totals = (!countsRequests && frontDoor) || addThroughputs(all, setting.steps);
+  const { throughput, step } = todaysLoad(totals, setting);
+  const capacities = capacitiesOf(members, serving.length);
+  const busiest = lowestBy(serving, ({ share }) => -share);
+  const largest = largestOf(members)?.host ?? busiest;
+  const typical = typicalOf(members);
+
+  const group: FleetGroup = {
+    name,
+    countsRequests,
+    servingHosts: serving.length,
+    throughput,
+    meanThroughput: meanOf(totals),
+    imbalanceRatio: busiest ? busiest.share * serving.length : null,
+    ...capacities,
+    headroomRatio: headroomOf(throughput, capacities.saturationThroughput),
+    lossOfLargest: largest ? lossOf(largest, members, { throughput, servingHosts: serving.length }) : null,
+    typicalHost: typical?.host.name ?? null,
+    replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * setting.safeShare),
+    outlook: outlookOf(totals, capacities.saturationThroughput, setting),
+  };
+  const goneCarriers = hosts.filter((host, index) => host.status === 'gone' && all[index]![step]! > 0);
+  return { group, hosts, totals, warnings: groupWarnings(group, { hosts, members, goneCarriers }) };
+}

@@ -1,0 +1,91 @@
+import { sumOf } from '../../../shared/arithmetic.js';
+import { scaleEstimate } from '../../../shared/estimate.js';
+import type { FleetHost, Tier, TieredSystem } from '../../../shared/fleet.js';
+import { formatPercent } from '../../../shared/format.js';
+import { warning, type Warning } from '../../../shared/warning.js';
+import { headroomOf } from '../analysis/bottleneck.js';
+import { ascending, least } from './estimates.js';
+import type { GroupResult } from './group.js';
+import type { Setting } from './input.js';
+import { meanOf, outlookOf, todaysLoad } from './load.js';
+
+/** When more of a tier's requests than this stray from the front door's, one visit ratio describes it badly. */
+const MAX_STRAY_SHARE = 0.2;
+
+/** The forced flow law, as a ratio of sums over the steps in which both reported. */
+function visitsOf(
+  totals: Float64Array,
+  frontDoor: Float64Array,
+): { ratio: number; strayShare: number } | null {
+  const steps = [...totals.keys()].filter((step) => totals[step]! >= 0 && frontDoor[step]! >= 0);
+  const requests = sumOf(steps, (step) => totals[step]!);
+  const ratio = requests / sumOf(steps, (step) => frontDoor[step]!);
+  if (!Number.isFinite(ratio)) return null;
+  const stray = sumOf(steps, (step) => Math.abs(totals[step]! - ratio * frontDoor[step]!));
+  return { ratio, strayShare: stray / requests || 0 };
+}
+
+/** `visits` is how many of a host's counted requests one front-door request brings. */
+function demandsOf(hosts: readonly FleetHost[], visits: (host: FleetHost) => number): Map<string, number> {
+  const demands = new Map<string, number>();
+  for (const host of hosts) {
+    for (const { id, demandSeconds } of host.resources) {
+      if (demandSeconds !== null) demands.set(id, (demands.get(id) ?? 0) + visits(host) * demandSeconds);
+    }
+  }
+  return demands;
+}
+
+function tierOf({ group, hosts }: GroupResult, visitRatio: number | null, throughput: number | null): Tier {
+  const visits = group.countsRequests ? visitRatio : 1;
+  const serving = visits === null ? [] : hosts.filter(({ status }) => status === 'serving');
+  const demands = demandsOf(serving, ({ share }) => (group.countsRequests ? visits! * share : 1));
+  const limit =
+    visits && group.saturationThroughput ? scaleEstimate(group.saturationThroughput, 1 / visits) : null;
+  return {
+    name: group.name,
+    visitRatio,
+    demandSeconds: demands.get(group.bottleneck?.id ?? 'cpu') ?? null,
+    resourceDemandSeconds: Object.fromEntries(demands),
+    bottleneck: group.bottleneck,
+    saturationThroughput: limit,
+    headroomRatio: headroomOf(throughput, limit),
+  };
+}
+
+function tierWarnings(tier: Tier, strayShare = 0): Warning[] {
+  if (!tier.saturationThroughput) {
+    const message = `No limit is known for the tier ${tier.name}, so the system may saturate sooner than shown. Check that its hosts serve the front door's requests.`;
+    return [warning('tier-without-forecast', message)];
+  }
+  if (strayShare <= MAX_STRAY_SHARE) return [];
+  const message = `The requests of ${tier.name} stray by ${formatPercent(strayShare)} from the front door's pattern, so its visit ratio is only a mean. If it has other callers, narrow its selector; its own row as a group holds either way.`;
+  return [warning('tier-load-unrelated', message)];
+}
+
+export function analyzeSystem(
+  groups: readonly GroupResult[],
+  frontDoor: { totals: Float64Array; responseSeconds: number | null },
+  setting: Setting,
+): { system: TieredSystem; warnings: Warning[] } {
+  const { totals, responseSeconds } = frontDoor;
+  const { throughput } = todaysLoad(totals, setting);
+  const visits = groups.map((tier) => (tier.group.countsRequests ? visitsOf(tier.totals, totals) : null));
+  const tiers = groups.map((tier, index) => tierOf(tier, visits[index]?.ratio ?? null, throughput));
+  const warnings = tiers.flatMap((tier, index) => tierWarnings(tier, visits[index]?.strayShare));
+  tiers.sort((a, b) => ascending(a.saturationThroughput?.estimate, b.saturationThroughput?.estimate));
+  const saturationThroughput = least(tiers.flatMap((tier) => tier.saturationThroughput ?? []));
+  const [first] = tiers;
+  const system = {
+    throughput,
+    meanThroughput: meanOf(totals),
+    measuredResponseSeconds: responseSeconds,
+    tiers,
+    bottleneck:
+      first?.saturationThroughput && first.bottleneck ? { tier: first.name, ...first.bottleneck } : null,
+    saturationThroughput,
+    headroomRatio: headroomOf(throughput, saturationThroughput),
+    outlook: outlookOf(totals, saturationThroughput, setting),
+  };
+  return { system, warnings };
+}

@@ -1,0 +1,122 @@
+import type { ResourceAnalysis } from '../../../shared/analysis.js';
+import { ratio } from '../../../shared/arithmetic.js';
+import { InputError, quote } from '../../../shared/errors.js';
+import type { ResourceChange } from '../../../shared/what-if.js';
+import { listOf } from '../analysis/headline.js';
+import { isProcessor } from '../analysis/utilization.js';
+
+interface Scaling {
+  /** On the time that a request takes there. */
+  demand?: number;
+  visits?: number;
+  /** On the time that background work takes there. */
+  background?: number;
+  servers?: number;
+}
+
+function scaledValues(
+  values: Record<string, number> | undefined,
+  factor: number,
+): Record<string, number> | undefined {
+  return values && Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value * factor]));
+}
+
+/** The resource with its line moved. Its evidence was of the old one, and goes. */
+export function scaled({ evidence, ...resource }: ResourceAnalysis, scaling: Scaling): ResourceAnalysis {
+  const { demand = 1, visits = 1, background = 1, servers = resource.servers } = scaling;
+  const {
+    backgroundUtilization: oldBackground,
+    saturationRange: range,
+    minimumSaturationThroughput: minimum,
+  } = resource;
+  const times = (value: number | null, factor: number): number | null =>
+    value === null ? null : value * factor;
+  const growth = servers / resource.servers;
+  const backgroundUtilization = oldBackground && Math.min(1, (oldBackground * background) / growth);
+  // Where background work alone fills the resource, there is no room to scale.
+  const roomGrowth = ratio(1 - (backgroundUtilization ?? 0), 1 - (oldBackground ?? 0)) ?? 1;
+  const gain = ratio(growth * roomGrowth, demand);
+  return {
+    ...resource,
+    servers,
+    backgroundUtilization,
+    visitRatio: times(resource.visitRatio, visits),
+    serviceTimeSeconds: times(resource.serviceTimeSeconds, ratio(demand, visits) ?? 1),
+    demandSeconds: times(resource.demandSeconds, demand),
+    classDemandSeconds: scaledValues(resource.classDemandSeconds, demand),
+    classDemandErrorSeconds: scaledValues(resource.classDemandErrorSeconds, demand),
+    bytesPerRequest: resource.bytesPerRequest && resource.bytesPerRequest * visits,
+    saturationThroughput: gain === null ? null : times(resource.saturationThroughput, gain),
+    saturationRange: range && gain !== null ? { low: range.low * gain, high: range.high * gain } : undefined,
+    minimumSaturationThroughput: minimum !== undefined && gain !== null ? minimum * gain : undefined,
+  };
+}
+
+export function findResource(resources: readonly ResourceAnalysis[], name: string): ResourceAnalysis {
+  const found =
+    resources.find(({ id }) => id === name) ??
+    resources.find(({ id }) => id.toLowerCase() === name.toLowerCase());
+  if (found) return found;
+  const ids = resources.map(({ id }) => id);
+  const known = ids.length > 0 ? `the resources are ${listOf(ids, 40)}` : 'none has been measured yet';
+  throw new InputError(`changes: there is no resource ${quote(name)}; ${known}`, 'unknown-resource');
+}
+
+const deviceOf = ({ id }: ResourceAnalysis): string => id.replace(/^(disk|io-quota):/, '');
+
+/** How a change to `target` bears on another resource that measures some of the same work. */
+function knockOn(
+  target: ResourceAnalysis,
+  other: ResourceAnalysis,
+  speed: number,
+  visits: number,
+): Scaling | null {
+  if (isProcessor(target.kind) && isProcessor(other.kind)) {
+    if (target.kind === 'cpu') return { demand: visits / speed, visits, background: 1 / speed };
+    // The seconds that a thread saves are saved on the CPU too, which also does other work for each request.
+    const shared = Math.min(1, ratio(target.demandSeconds, other.demandSeconds) ?? 0);
+    return { demand: 1 - shared * (1 - visits / speed) };
+  }
+  const kinds = [target.kind, other.kind].sort().join();
+  return kinds === 'disk,io-quota' && deviceOf(target) === deviceOf(other)
+    ? { demand: visits, visits }
+    : null;
+}
+
+/** A quota may be any part of a CPU, and so may whatever was declared as one. */
+export function takesWholeServers({ kind, servers }: ResourceAnalysis): boolean {
+  return kind !== 'cpu-quota' && Number.isInteger(servers);
+}
+
+function combined(first: Scaling, second: Scaling): Scaling {
+  const product = (factor: keyof Scaling): number => (first[factor] ?? 1) * (second[factor] ?? 1);
+  return {
+    demand: product('demand'),
+    visits: product('visits'),
+    background: product('background'),
+    servers: second.servers ?? first.servers,
+  };
+}
+
+/** Each resource is scaled once from today's: a step that left it no room would lose its line for the next. */
+export function applyChanges(
+  today: readonly ResourceAnalysis[],
+  changes: readonly ResourceChange[],
+): readonly ResourceAnalysis[] {
+  const scalings = today.map((): Scaling => ({}));
+  return changes.reduce((resources, { resource: name, servers, speed = 1, visits = 1 }) => {
+    const target = findResource(resources, name);
+    if (servers !== undefined && !Number.isInteger(servers) && takesWholeServers(findResource(today, name))) {
+      throw new InputError(`changes: ${target.id} needs a whole number of servers, not ${servers}`);
+    }
+    return resources.map((resource, index) => {
+      const step =
+        resource === target
+          ? { demand: visits / speed, visits, background: 1 / speed, servers }
+          : knockOn(target, resource, speed, visits);
+      if (!step) return resource;
+      scalings[index] = combined(scalings[index]!, step);
+      return scaled(today[index]!, scalings[index]);
+    });
+  }, today);
+}

@@ -1,0 +1,71 @@
+import type { Analysis } from '../../../shared/analysis.js';
+import type { WhatIfQuestion } from '../../../shared/what-if.js';
+import { closedThroughput, unloadedSeconds } from '../response/closed.js';
+import { responsePercentile } from '../response/distribution.js';
+import { meanResponse, openResponse } from '../response/stages.js';
+import { scenarioOf } from './scenario.js';
+
+export interface ResponseCurve {
+  points: { throughput: number; mean: number; p95: number }[];
+  /** Where throughput over response time peaks: past it, load buys more waiting than work. */
+  kneeThroughput: number;
+}
+
+export interface UsersCurve {
+  points: { users: number; throughput: number; upperBound: number; lowerBound: number }[];
+  /** Where the two asymptotes of the upper bound meet. */
+  kneeUsers: number;
+  thinkSeconds: number;
+}
+
+const RESPONSE_POINTS = 50;
+const USERS_POINTS = 24;
+const DEFAULT_THINK_SECONDS = 1;
+
+/** Response time against throughput, from no load to just short of saturation. Null with no forecast. */
+export function responseCurve(analysis: Analysis, question: WhatIfQuestion = {}): ResponseCurve | null {
+  const { resources, calibration, saturationThroughput, replicas } = scenarioOf(analysis, question);
+  if (!saturationThroughput?.estimate) return null;
+  const points = Array.from({ length: RESPONSE_POINTS }, (_, index) => {
+    const throughput = (saturationThroughput.estimate * index) / RESPONSE_POINTS;
+    const shape = openResponse(resources, throughput, calibration)!;
+    return {
+      throughput: throughput * replicas,
+      mean: meanResponse(shape),
+      p95: responsePercentile(shape, 95),
+    };
+  });
+  const knee = points.reduce((best, point) =>
+    point.throughput / point.mean > best.throughput / best.mean ? point : best,
+  );
+  return { points, kneeThroughput: knee.throughput };
+}
+
+/** Throughput against users, with its asymptotic bounds, out to twice the knee. Null with no forecast. */
+export function usersCurve(analysis: Analysis, question: WhatIfQuestion = {}): UsersCurve | null {
+  const { resources, calibration, saturationThroughput, replicas } = scenarioOf(analysis, question);
+  if (!saturationThroughput?.estimate) return null;
+  const { estimate: limit } = saturationThroughput;
+  const thinkSeconds = question.thinkSeconds ?? (question.users ? 0 : DEFAULT_THINK_SECONDS);
+  const aloneSeconds = unloadedSeconds(resources, calibration);
+  const kneeUsers = (thinkSeconds + aloneSeconds) * limit;
+  const mostUsers = Math.max(2 * kneeUsers, (1.2 * (question.users ?? 0)) / replicas, 4);
+
+  const counts = Array.from({ length: USERS_POINTS + 1 }, (_, index) => (mostUsers * index) / USERS_POINTS);
+  const populations = new Set(
+    [...counts, kneeUsers].map((users) => Math.max(1, Math.round(users))).sort((a, b) => a - b),
+  );
+  const points = [...populations].map((users) => {
+    const upperBound = Math.min(limit, users / (thinkSeconds + aloneSeconds));
+    const solved = closedThroughput(resources, { users, thinkSeconds }, calibration);
+    // At worst every request waits for all the others, everywhere.
+    const lowerBound = users / (thinkSeconds + users * Math.max(aloneSeconds, 1 / limit));
+    return {
+      users: users * replicas,
+      throughput: solved * replicas,
+      upperBound: upperBound * replicas,
+      lowerBound: Math.min(lowerBound, solved) * replicas,
+    };
+  });
+  return { points, kneeUsers: kneeUsers * replicas, thinkSeconds };
+}

@@ -1,0 +1,34 @@
+import type { ResourceAnalysis } from '../../../shared/analysis.js';
+import type { ResourceChange, Upgrade } from '../../../shared/what-if.js';
+import { rank } from '../analysis/bottleneck.js';
+import { isProcessor } from '../analysis/utilization.js';
+import { applyChanges } from './changes.js';
+import type { Scenario } from './scenario.js';
+
+/** Only the first few can buy anything; a large host has a thousand more. */
+const MAX_UPGRADES = 8;
+
+/** Twice the cores, workers or quota; a disk or a link twice as fast. */
+function doubling({ id, kind, servers }: ResourceAnalysis): ResourceChange {
+  return isProcessor(kind) ? { resource: id, servers: 2 * servers } : { resource: id, speed: 2 };
+}
+
+export function rankUpgrades({ resources, saturationThroughput: today, replicas }: Scenario): Upgrade[] {
+  if (!today?.estimate) return [];
+  const limited = resources.filter(({ saturationThroughput }) => saturationThroughput !== null);
+  return limited
+    .slice(0, MAX_UPGRADES)
+    .map((resource) => {
+      const change = doubling(resource);
+      const after = rank(applyChanges(limited, [change]), null);
+      const estimate = after.saturationThroughput!.estimate;
+      return {
+        resource: resource.id,
+        change,
+        saturationThroughput: estimate * replicas,
+        gainRatio: estimate / today.estimate - 1,
+        nextBottleneck: after.bottleneck!,
+      };
+    })
+    .sort((a, b) => b.gainRatio - a.gainRatio);
+}

@@ -1,0 +1,101 @@
+import { resolve } from 'node:path';
+import type { LoadPoint } from '../../analyzer/models/scalability/index.js';
+import { InputError, quote } from '../../shared/errors.js';
+import { groupBy } from '../../shared/group-by.js';
+import type { Interval } from '../../shared/interval.js';
+import type { Warning } from '../../shared/warning.js';
+import { Input } from './input.js';
+import { align } from './join/align.js';
+import { joinByTime } from './join/join.js';
+import type { ImportOptions } from './options.js';
+import { readSource, type Format } from './read-source.js';
+import type { Source, TimedSource } from './source.js';
+import { checkTimeZone } from './time/time-reader.js';
+
+export type Imported =
+  | { kind: 'intervals'; intervals: Interval[]; warnings: Warning[] }
+  | { kind: 'load-test'; points: LoadPoint[]; warnings: Warning[] };
+
+/** A month of daily files would otherwise say the same thing thirty times. */
+function condense(warnings: readonly Warning[]): Warning[] {
+  const gistOf = ({ code, message }: Warning): string => code + message.replace(/"[^"]*"|[\d.]+/g, '');
+  return [...groupBy(warnings, gistOf).values()].map((alike) => {
+    const first = alike[0]!;
+    const others = new Set(alike.map(({ message }) => message)).size - 1;
+    return others === 0 ? first : { ...first, message: `${first.message} (And ${others} more like this.)` };
+  });
+}
+
+/** A flag that names no column would otherwise leave the guess that it was meant to replace. */
+function refuseUnmatched(inputs: readonly Input[], options: ImportOptions): void {
+  const flags = [
+    ['--column', options.columns],
+    ['--unit', options.units],
+  ] as const;
+  for (const [flag, references] of flags) {
+    const unmatched = references?.find(
+      ({ column }) => !inputs.some((input) => input.matchedNames.has(column)),
+    );
+    if (!unmatched) continue;
+    const known = [...new Set(inputs.flatMap((input) => [...input.knownNames]))]
+      .slice(0, 20)
+      .map((name) => quote(name));
+    throw new InputError(
+      `${flag}: no file has a column ${quote(unmatched.column)}${known.length > 0 ? `; there are ${known.join(', ')}` : ''}`,
+    );
+  }
+}
+
+function join(sources: readonly Source[], options: ImportOptions, warnings: Warning[]): Imported {
+  const tests = sources.filter((source) => source.kind === 'load-test');
+  if (tests.length === sources.length)
+    return { kind: 'load-test', points: tests.flatMap(({ points }) => points), warnings };
+  const [first] = sources;
+  if (sources.length === 1 && first!.kind === 'table')
+    return { kind: 'intervals', intervals: [first!.interval], warnings };
+  const apart = sources.find(({ kind }) => kind === 'table' || kind === 'load-test');
+  if (apart) {
+    const what = apart.kind === 'table' ? 'a measurement table' : 'a load test';
+    throw new InputError(`${apart.path} is ${what}, which has no times to join by; analyze it alone`);
+  }
+  const timed = sources.filter(
+    (source): source is TimedSource =>
+      source.kind === 'requests' || (source.kind === 'recording' && source.intervals.length > 0),
+  );
+  if (timed.length === 0) return { kind: 'intervals', intervals: [], warnings };
+  align(timed, options, warnings);
+  return { kind: 'intervals', intervals: joinByTime(timed, warnings), warnings };
+}
+
+/** Tells the files' formats by their content, and joins them by time. `-` is standard input. */
+export async function importFiles(
+  paths: readonly string[],
+  options: ImportOptions = {},
+  extraFormats: readonly Format[] = [],
+): Promise<Imported> {
+  if (paths.length === 0) throw new InputError('name a file to read');
+  if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
+  const distinctPaths = [...new Map(paths.map((path) => [resolve(path), path])).values()];
+  const inputs = distinctPaths.map((path) => new Input(path, distinctPaths.length === 1));
+  const sources: Source[] = [];
+  for (const input of inputs) {
+    try {
+      await input.open();
+      sources.push(await readSource(input, options, extraFormats));
+    } catch (error) {
+      // With one table, a misspelt name is the likelier cause than whatever followed from it.
+      if (error instanceof InputError && input.isAlone && input.knownNames.size > 0)
+        refuseUnmatched(inputs, options);
+      throw error;
+    } finally {
+      await input.close();
+    }
+  }
+  refuseUnmatched(inputs, options);
+  const imported = join(
+    sources,
+    options,
+    inputs.flatMap(({ warnings }) => warnings),
+  );
+  return { ...imported, warnings: condense(imported.warnings) };
+}

@@ -1,0 +1,143 @@
+import { createWriteStream } from 'node:fs';
+import { mkdtemp, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { InputError, quote } from '../../shared/errors.js';
+import { formatNumber } from '../../shared/format.js';
+import { warning, type Warning } from '../../shared/warning.js';
+import { LEGACY_TEXT_HINT, readLineBatches } from '../../platform/files/read-text.js';
+
+const HEAD_LINES = 200;
+const HEAD_LENGTH = 1_000_000;
+/** Western words have at most two such characters in a row; Chinese or Russian read as Windows-1252 has little else. */
+const UNLIKE_WESTERN_TEXT = /[^ -~\s]{3,}/;
+
+/** An open file or pipe whose first lines have been read to tell its format. */
+export class Input {
+  readonly head: string[] = [];
+  readonly warnings: Warning[] = [];
+  /** The `--column` and `--unit` names that this file had. */
+  readonly matchedNames = new Set<string>();
+  /** Its columns, for the message when a flag names none of them. */
+  readonly knownNames = new Set<string>();
+  private unread: AsyncGenerator<string[]> | null = null;
+  private readAhead: string[][] = [];
+  private copyFolder: string | null = null;
+  private isLegacyText = false;
+  private garbledWord: string | null = null;
+  private skipped: { count: number; line: number; lastLine: number; reason: string } | null = null;
+
+  /** @param isAlone No other file was given with it. */
+  constructor(
+    readonly path: string,
+    readonly isAlone: boolean,
+  ) {}
+
+  async open(): Promise<void> {
+    this.unread = this.readBatches(this.path);
+    let length = 0;
+    while (this.head.length < HEAD_LINES && length < HEAD_LENGTH) {
+      const batch = await this.unread.next();
+      if (batch.done) break;
+      this.readAhead.push(batch.value);
+      for (const line of batch.value) {
+        length += line.length + 1;
+        if (this.head.length < HEAD_LINES && line.trim() !== '') this.head.push(line);
+      }
+    }
+    if (this.head.length === 0) throw this.error('the file is empty');
+  }
+
+  /** Every line, in batches. To call it twice, call `keep` first. */
+  async *lines(): AsyncGenerator<string[]> {
+    const { unread } = this;
+    if (!unread) return yield* this.readBatches(this.keptPath());
+    yield* this.readAhead.splice(0);
+    yield* unread;
+  }
+
+  /** Visits lines, with their numbers, until `visit` returns true. */
+  async eachLine(visit: (line: string, lineNumber: number) => unknown): Promise<void> {
+    let lineNumber = 0;
+    for await (const lines of this.lines()) {
+      for (const line of lines) if (visit(line, ++lineNumber) === true) return;
+    }
+  }
+
+  /** Makes the content readable again and again, by copying a pipe to a temporary file. Returns its path. */
+  async keep(): Promise<string> {
+    const isFile = this.path !== '-' && this.path !== '/dev/stdin' && (await stat(this.path)).isFile();
+    if (!isFile && this.unread) {
+      this.copyFolder = await mkdtemp(join(tmpdir(), 'kneepoint-'));
+      await pipeline(this.text(), createWriteStream(this.keptPath()));
+    }
+    await this.unread?.return(undefined);
+    this.unread = null;
+    return this.keptPath();
+  }
+
+  async close(): Promise<void> {
+    await this.unread?.return(undefined);
+    if (this.copyFolder) await rm(this.copyFolder, { recursive: true, force: true });
+    this.warnLegacyText();
+    this.warnSkipped();
+  }
+
+  /** Notes a line that could not be used; one warning sums them up. */
+  skip(line: number, reason: string): void {
+    this.skipped ??= { count: 1, line, lastLine: line, reason };
+    if (line !== this.skipped.lastLine) this.skipped.count++;
+    this.skipped.lastLine = line;
+  }
+
+  error(message: string, line?: number, code?: string): InputError {
+    const place = line === undefined ? this.path : `${this.path}: line ${line}`;
+    const hint = this.isLegacyText ? LEGACY_TEXT_HINT : '';
+    return new InputError(`${place}: ${message}${hint}`, code);
+  }
+
+  warnCutShort(): void {
+    const message = `${this.path} is cut short, and was read up to there. Copy it again if more is needed.`;
+    this.warnings.push(warning('file-cut-short', message));
+  }
+
+  private warnSkipped(): void {
+    if (!this.skipped) return;
+    const { count, line, reason } = this.skipped;
+    const lines = count === 1 ? `line ${line} was` : `${formatNumber(count)} lines were`;
+    const first = count === 1 ? reason : `the first is line ${line}: ${reason}`;
+    this.warnings.push(
+      warning('skipped-lines', `${this.path}: ${lines} not used in full (${first}). Mend any that matter.`),
+    );
+  }
+
+  /** Any bytes are valid Windows-1252, so text in another code page shows only in garbled names. */
+  private warnLegacyText(): void {
+    if (this.garbledWord === null) return;
+    this.warnings.push(
+      warning(
+        'assumed-encoding',
+        `${this.path} is not UTF-8, and was read as Windows-1252, as in ${quote(this.garbledWord, 20)}. If that is garbled, names, columns and times may be misread: convert the file, as with iconv -f GBK -t UTF-8.`,
+      ),
+    );
+  }
+
+  private readBatches(path: string): AsyncGenerator<string[]> {
+    return readLineBatches(path, {
+      onCutShort: () => this.warnCutShort(),
+      onLegacyText: (text) => {
+        this.isLegacyText = true;
+        this.garbledWord ??= UNLIKE_WESTERN_TEXT.exec(text)?.[0] ?? null;
+      },
+    });
+  }
+
+  private keptPath(): string {
+    return this.copyFolder ? join(this.copyFolder, 'input') : this.path;
+  }
+
+  private async *text(): AsyncGenerator<string> {
+    for await (const lines of this.lines()) yield `${lines.join('\n')}\n`;
+  }
+}

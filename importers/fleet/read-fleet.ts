@@ -1,0 +1,101 @@
+import { analyzeFleet } from '../../analyzer/forecast/fleet/index.js';
+import type { Analysis } from '../../shared/analysis.js';
+import type { FleetResult } from '../../shared/fleet.js';
+import type { Interval } from '../../shared/interval.js';
+import type { PrometheusClient } from '../prometheus/client.js';
+import { discover, type Discovery } from './discover.js';
+import { HostFinder } from './find-hosts.js';
+import { HostQuery } from './host-query.js';
+import { analyzeHost, inputOf, withoutEvidence, type HostResult } from './host-results.js';
+import type { Plan } from './plan.js';
+import { readHosts, type Reader } from './read-hosts.js';
+import { readingWarnings, TOO_FEW_SAMPLES } from './reading-warnings.js';
+import type { FleetRequest } from './request.js';
+import { readRequests, type Requests } from './requests.js';
+import { chooseTimeline, scrapeSecondsOf, type Timeline } from './timeline.js';
+
+const DEFAULT_WINDOW_SECONDS = 300;
+
+export interface Observer {
+  /** From 0 to 1. */
+  onProgress?(doneRatio: number): void;
+  /** The only chance to see a host's intervals: they are not kept. */
+  onHost?(host: { name: string; group: string }, analysis: Analysis, intervals: readonly Interval[]): void;
+}
+
+function timelineOf({ survey, span, counter }: Discovery, { hosts }: Plan, request: FleetRequest): Timeline {
+  const counters = new Set([counter, ...hosts.flatMap((host) => host.counter ?? [])]);
+  const scraped = [
+    ...Array.from(counters, ({ targets }) => targets),
+    hosts.flatMap(({ node }) => node.targets),
+  ];
+  const scrapeSeconds = Math.max(
+    ...scraped.map((targets) => scrapeSecondsOf(targets, survey.grid.stepSeconds)),
+  );
+  return chooseTimeline(span, scrapeSeconds, request.stepSeconds);
+}
+
+async function readFrontDoor(
+  { client, request, timeline }: Reader,
+  { counter }: Discovery,
+): Promise<Requests> {
+  const requestsOf = await readRequests(
+    new HostQuery(client, timeline, { matchers: [] }),
+    counter,
+    request.classLabel,
+  );
+  return requestsOf(['']);
+}
+
+/** A host that turns out to have no rates joins the plan's unmatched ones. */
+async function analyzeHosts(reader: Reader, plan: Plan, observer: Observer): Promise<HostResult[]> {
+  const results: HostResult[] = [];
+  let hostsRead = 0;
+  await readHosts(reader, plan.hosts, (data) => {
+    observer.onProgress?.(++hostsRead / plan.hosts.length);
+    if (!data.throughputs.some((rate) => rate >= 0)) {
+      plan.unmatched.push({ name: data.host.name, group: data.host.group, reason: TOO_FEW_SAMPLES });
+      return;
+    }
+    const result = analyzeHost(data, reader.request);
+    results.push({ ...result, analysis: withoutEvidence(result.analysis) });
+    observer.onHost?.(data.host, result.analysis, data.intervals);
+  });
+  // Batches finish in any order, and the same data should give the same answer.
+  return results.sort(
+    (a, b) => Number(a.name > b.name) - Number(a.name < b.name) || (a.host.group < b.host.group ? -1 : 1),
+  );
+}
+
+/** Finds the hosts, reads their series and analyzes them, one by one and as groups. */
+export async function readFleet(
+  client: PrometheusClient,
+  asked: FleetRequest,
+  observer: Observer = {},
+): Promise<Omit<FleetResult, 'whatIf'>> {
+  const discovery = await discover(client, asked);
+  const finder = new HostFinder(client, asked, discovery);
+  const plan = await finder.find();
+  const timeline = timelineOf(discovery, plan, asked);
+  const request = {
+    ...asked,
+    windowSeconds: Math.max(asked.windowSeconds ?? DEFAULT_WINDOW_SECONDS, timeline.grid.stepSeconds),
+  };
+  const reader: Reader = { client, request, timeline };
+  if (request.tiers.length > 0) reader.frontDoor = await readFrontDoor(reader, discovery);
+
+  const results = await analyzeHosts(reader, plan, observer);
+  const { warnings, ...fleet } = analyzeFleet(inputOf(results, reader), request);
+  return {
+    ...fleet,
+    rateWindowSeconds: timeline.windowSeconds,
+    unmatchedHosts: plan.unmatched.sort((a, b) => (a.name < b.name ? -1 : 1)),
+    hostsWithoutRequests: finder.othersThan(plan),
+    warnings: [
+      ...client.warnings(),
+      ...discovery.warnings,
+      ...readingWarnings(request, plan, results),
+      ...warnings,
+    ],
+  };
+}

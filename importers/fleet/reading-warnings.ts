@@ -1,0 +1,118 @@
+import { listOf } from '../../analyzer/forecast/analysis/headline.js';
+import { namedHosts } from '../../analyzer/forecast/fleet/names.js';
+import type { Analysis } from '../../shared/analysis.js';
+import type { UnmatchedHost } from '../../shared/fleet.js';
+import { groupBy } from '../../shared/group-by.js';
+import { warning, type Warning } from '../../shared/warning.js';
+import { labelOf } from '../prometheus/matrix.js';
+import { runTogether } from './match.js';
+import type { Plan } from './plan.js';
+import type { FleetRequest } from './request.js';
+
+export const TOO_FEW_SAMPLES = 'no step has enough samples for a rate';
+
+/** What reading a host showed about its series. */
+export interface Doubts {
+  name: string;
+  analysis: Analysis;
+  hasClasses: boolean;
+  fallsOften: boolean;
+}
+
+function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
+  const advice =
+    reason === TOO_FEW_SAMPLES
+      ? 'Wait for more scrapes, or change --step or the range.'
+      : 'Scrape node_exporter or kneepoint there, or name a shared label with --host-label.';
+  return warning(
+    'unmatched-hosts',
+    `Left out, requests and all: ${namedHosts(hosts)}, as ${reason}. ${advice}`,
+  );
+}
+
+function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
+  const twins = hosts.filter(({ node }) => runTogether(node.targets));
+  const doubled = hosts.filter(({ rivalJobs }) => rivalJobs.length > 0);
+  const jobs = [...new Set(doubled.flatMap(({ rivalJobs }) => rivalJobs))].sort();
+  const shared = [...groupBy(hosts, ({ node }) => node).values()].filter((tiers) => tiers.length > 1).flat();
+  return [
+    ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) =>
+      leftOut(some, reason),
+    ),
+    twins.length > 0 &&
+      warning(
+        'duplicate-exporters',
+        `Several sets of resource series go by the name of ${namedHosts(twins)}, and the busiest was read. That is right for one host scraped twice; for different hosts, add --node-selector or another --host-label.`,
+      ),
+    doubled.length > 0 &&
+      warning(
+        'duplicate-counters',
+        `The jobs ${listOf(jobs)} have the counter of ${namedHosts(doubled)} at the same time, and were added up. If they scrape one application, its throughput and saturation are too high by that many times: pick one with {job="…"} in the selector.`,
+      ),
+    shared.length > 0 &&
+      warning(
+        'shared-hosts',
+        `Several tiers run on ${namedHosts(shared)}, and each is charged the work of all. The system's saturation holds, but their demands and response times are too high.`,
+      ),
+  ];
+}
+
+function labelWarnings(
+  { groupLabels, tiers, classLabel }: FleetRequest,
+  { hosts }: Plan,
+  read: readonly Doubts[],
+): (Warning | false)[] {
+  const targets = [hosts[0]!.counter?.targets ?? [], ...hosts.map(({ node }) => node.targets)].flat();
+  const isMissing = (label: string): boolean =>
+    label !== 'job' && !targets.some((target) => labelOf(target, label));
+  const missing = tiers.length > 0 ? [] : groupLabels.filter(isMissing);
+  return [
+    missing.length > 0 &&
+      warning(
+        'group-label-missing',
+        `No series has the label ${listOf(missing)}, so it splits no group. Check --group-by.`,
+      ),
+    classLabel !== undefined &&
+      !read.some(({ hasClasses }) => hasClasses) &&
+      warning(
+        'class-label-missing',
+        `No series of the counter has the label ${classLabel}, so all requests are one class. Check --class-label.`,
+      ),
+  ];
+}
+
+function seriesWarnings({ hosts }: Plan, read: readonly Doubts[]): (Warning | false)[] {
+  const falling = read.filter(({ fallsOften }) => fallsOften);
+  const agents = new Set(hosts.filter(({ node }) => node.source === 'kneepoint').map(({ name }) => name));
+  const onDisk = read.filter(
+    ({ name, analysis }) => agents.has(name) && analysis.bottleneck?.kind === 'disk',
+  );
+  return [
+    falling.length > 0 &&
+      warning(
+        'counter-falls',
+        `The counter of ${namedHosts(falling)} falls in most steps. If it is a gauge or a recorded rate, these figures mean nothing: name the counter itself. If its processes restart that often, some requests go uncounted.`,
+      ),
+    onDisk.length > 0 &&
+      warning(
+        'disk-limit-unknown',
+        `On ${namedHosts(onDisk)} a disk saturates first. Unless its limit was declared to the agent, it is judged on its busy time, and may take more. Declare the limit there, or use --source node.`,
+      ),
+  ];
+}
+
+function capacityWarning({ capacities }: FleetRequest, read: readonly Doubts[]): Warning | false {
+  const ids = [...new Set(read.flatMap(({ analysis }) => analysis.resources.map(({ id }) => id)))];
+  const unused = Object.keys(capacities).filter((id) => !ids.includes(id));
+  const message = `The limit declared for ${listOf(unused)} has no effect, as no host has such a resource. They have ${listOf(ids, 12)}.`;
+  return unused.length > 0 && warning('capacity-unused', message);
+}
+
+export function readingWarnings(request: FleetRequest, plan: Plan, read: readonly Doubts[]): Warning[] {
+  return [
+    ...planWarnings(plan),
+    ...labelWarnings(request, plan, read),
+    ...seriesWarnings(plan, read),
+    capacityWarning(request, read),
+  ].filter((found) => !!found);
+}

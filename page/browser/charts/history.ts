@@ -1,0 +1,102 @@
+import { formatPercent, formatRate, formatSeconds, formatTime } from '../../../shared/format.js';
+import type { HistoryPoint } from '../../../shared/history.js';
+import { median } from '../../../shared/statistics.js';
+import { plain } from '../words.js';
+import { axisTop, type Axis, type Line, type Picture, type Tone } from './spec.js';
+
+const RESOURCE_TONES: Tone[] = ['today', 'blue', 'amber', 'muted'];
+
+/** A pause this many times the usual spacing is a time when nothing was recorded. */
+const GAP_RATIO = 2.5;
+
+type Read = (point: HistoryPoint) => number | null;
+
+function pointsOf(history: readonly HistoryPoint[], read: Read): Line['points'] {
+  const pauses = history.map(({ time }, index) => time - (history[index - 1]?.time ?? time));
+  const usualSeconds = median(pauses.slice(1));
+  return history.flatMap((point, index): Line['points'] => {
+    const isAfterGap = pauses[index]! > GAP_RATIO * Math.max(usualSeconds, point.seconds);
+    const measured = [point.time, read(point)] as const;
+    return isAfterGap ? [[point.time - pauses[index]! / 2, null], measured] : [measured];
+  });
+}
+
+function highest({ points }: Pick<Line, 'points'>): { time: number; value: number } | null {
+  let best = null;
+  for (const [time, value] of points)
+    if (value !== null && (!best || value > best.value)) best = { time, value };
+  return best;
+}
+
+function timeAxis(history: readonly HistoryPoint[]): Axis {
+  const [first, last] = [history[0]!, history.at(-1)!];
+  return { title: 'Time', unit: 'time', min: Math.min(first.time, last.time - 10), max: last.time };
+}
+
+function oneLineChart(
+  history: readonly HistoryPoint[],
+  {
+    title,
+    unit,
+    read,
+    format,
+  }: Pick<Axis, 'title' | 'unit'> & { read: Read; format: (value: number) => string },
+): Picture | null {
+  const line: Line = { label: title, tone: 'today', isFilled: true, points: pointsOf(history, read) };
+  const peak = highest(line);
+  return (
+    peak && {
+      title,
+      summary: `The highest was ${format(peak.value)}, at ${formatTime(peak.time)}.`,
+      spec: { x: timeAxis(history), y: { title, unit, max: axisTop([peak.value]) }, lines: [line] },
+    }
+  );
+}
+
+function utilizationChart(history: readonly HistoryPoint[], rankedIds: readonly string[]): Picture | null {
+  const reader =
+    (id: string): Read =>
+    (point) =>
+      Object.hasOwn(point.utilization, id) ? point.utilization[id]! : null;
+  const ids = [...new Set([...rankedIds, ...Object.keys(history.at(-1)!.utilization)])];
+  const known = ids.filter((id) => history.some((point) => reader(id)(point) !== null));
+  const lines = known.slice(0, RESOURCE_TONES.length).map((id, index) => ({
+    label: plain(id),
+    tone: RESOURCE_TONES[index]!,
+    points: pointsOf(history, reader(id)),
+  }));
+  if (lines.length === 0) return null;
+  const peaks = lines.map((line) => highest(line)!.value);
+  const listed = lines.map(({ label }, index) => `${label} ${formatPercent(peaks[index])}`).join(', ');
+  const more =
+    known.length > lines.length ? ` These are the first ${lines.length} of ${known.length} resources.` : '';
+  return {
+    title: 'Utilization',
+    summary: `At their highest: ${listed}.${more}`,
+    spec: {
+      x: timeAxis(history),
+      y: { title: 'Utilization', unit: 'ratio', max: axisTop([1, ...peaks], 1) },
+      lines,
+    },
+  };
+}
+
+/** The charts for which there is data. Of the resources, the first few of `rankedIds` are drawn. */
+export function historyCharts(history: readonly HistoryPoint[], rankedIds: readonly string[]): Picture[] {
+  if (history.length < 2) return [];
+  return [
+    oneLineChart(history, {
+      title: 'Requests a second',
+      unit: 'number',
+      read: (at) => at.throughput,
+      format: formatRate,
+    }),
+    utilizationChart(history, rankedIds),
+    oneLineChart(history, {
+      title: 'Measured response time',
+      unit: 'seconds',
+      read: (at) => at.responseSeconds,
+      format: formatSeconds,
+    }),
+  ].filter((chart) => chart !== null);
+}

@@ -1,0 +1,41 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { headline, resourceName } from '../../../analyzer/forecast/analysis/headline.js';
+import type { Analysis } from '../../../shared/analysis.js';
+import { formatNumber } from '../../../shared/format.js';
+import { Warnings } from '../parts/notices.js';
+import { plain } from '../words.js';
+import { Gauge } from './gauge.js';
+import { KeyFigures, type MaybeOutlook } from './key-figures.js';
+
+interface AnswerProps {
+  analysis: Analysis;
+  outlook: MaybeOutlook;
+  /** What to do when the answer is missing or rests on a stand-in. */
+  children?: ComponentChildren;
+}
+
+/** Shorter than the terminal's headline, since the figures below it give the interval and the room. */
+function title(analysis: Analysis): string {
+  const { bottleneck, saturationThroughput, throughput, warnings } = analysis;
+  if (!bottleneck || !saturationThroughput) return headline(analysis);
+  const name = resourceName(bottleneck).replace(/^the /, 'The ');
+  const has = (code: string) => warnings.some((each) => each.code === code);
+  const unit = has('stand-in-completions') ? 'connections/s' : 'requests/s';
+  // Other work can fill a resource while the service is still far from this rate.
+  const isAtLimit = has('saturated') && (throughput ?? 0) >= 0.9 * saturationThroughput.estimate;
+  const state = isAtLimit ? 'is saturated now' : 'saturates first';
+  return `${name} ${state}, at about ${formatNumber(saturationThroughput.estimate)} ${unit}`;
+}
+
+export function Answer({ analysis, outlook, children }: AnswerProps): VNode {
+  const { saturationThroughput, throughput, warnings } = analysis;
+  return (
+    <section class="card answer" aria-label="Answer">
+      <h1>{plain(title(analysis))}</h1>
+      {saturationThroughput && <Gauge throughput={throughput} saturation={saturationThroughput} />}
+      {saturationThroughput && <KeyFigures analysis={analysis} outlook={outlook} />}
+      <Warnings warnings={warnings} />
+      {children}
+    </section>
+  );
+}

@@ -1,0 +1,40 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Analysis } from '../../../shared/analysis.js';
+import type { HistoryPoint } from '../../../shared/history.js';
+import { Chart } from '../charts/chart.js';
+import { historyCharts } from '../charts/history.js';
+import { Absent } from '../parts/notices.js';
+import { Section } from '../parts/section.js';
+
+interface HistoryProps {
+  points: readonly HistoryPoint[] | undefined;
+  analysis: Analysis;
+  /** Why there is nothing to draw. */
+  whenEmpty: string;
+  actions?: ComponentChildren;
+}
+
+export function History({ points, analysis, whenEmpty, actions }: HistoryProps): VNode {
+  const charts = useMemo(
+    () =>
+      historyCharts(
+        points ?? [],
+        analysis.resources.map(({ id }) => id),
+      ),
+    [points, analysis],
+  );
+  return (
+    <Section title="History" note="Times are UTC." actions={actions}>
+      {charts.length === 0 ? (
+        <Absent>{whenEmpty}</Absent>
+      ) : (
+        <div class="pair">
+          {charts.map((chart) => (
+            <Chart key={chart.title} {...chart} />
+          ))}
+        </div>
+      )}
+    </Section>
+  );
+}

@@ -1,0 +1,84 @@
+import type { VNode } from 'preact';
+import { formatDay } from '../../../analyzer/forecast/outlook/format.js';
+import type { Analysis } from '../../../shared/analysis.js';
+import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../../shared/format.js';
+import type { Outlook } from '../../../shared/outlook.js';
+import { Prose } from '../parts/prose.js';
+import { formatRateRange } from '../words.js';
+
+/** Null when the data allow none, and undefined until the agent has sent it. */
+export type MaybeOutlook = Outlook | null | undefined;
+
+interface KeyFigure {
+  name: string;
+  value: string;
+  note: string;
+}
+
+function load({ throughput, windowSeconds }: Analysis): KeyFigure {
+  const note = throughput === null ? 'not measured' : `over ${formatSeconds(windowSeconds)}`;
+  return { name: 'Load today', value: formatRate(throughput), note };
+}
+
+function saturation({ saturationThroughput: range, resources, bottleneck }: Analysis): KeyFigure {
+  const isFloor = resources.find(({ id }) => id === bottleneck?.id)?.saturationIsLowerBound;
+  return {
+    name: 'Saturates at',
+    value: `${isFloor ? '≥ ' : ''}${formatRate(range?.estimate)}`,
+    note: range ? `90% interval ${formatRateRange(range)}` : 'not known yet',
+  };
+}
+
+function room({ headroomRatio, throughput, saturationThroughput }: Analysis): KeyFigure {
+  const name = 'Room left';
+  if (headroomRatio === null) return { name, value: UNKNOWN, note: 'not known yet' };
+  if (headroomRatio <= 0) return { name, value: 'None', note: 'saturated now' };
+  if (headroomRatio < 0.05) return { name, value: formatPercent(headroomRatio), note: 'at the limit now' };
+  const factor = throughput && saturationThroughput && saturationThroughput.estimate / throughput;
+  const note = factor ? `full at ${formatNumber(factor)} × today’s load` : 'no load today';
+  return { name, value: formatPercent(headroomRatio), note };
+}
+
+function response({ responseSeconds, minimumResponseSeconds, calibration }: Analysis): KeyFigure {
+  const measured = calibration?.measuredSeconds;
+  const floor =
+    minimumResponseSeconds === null
+      ? 'not known yet'
+      : `${formatSeconds(minimumResponseSeconds)} with no queue`;
+  return {
+    name: 'Response, modelled',
+    value: formatSeconds(responseSeconds),
+    note: measured == null ? floor : `${formatSeconds(measured)} measured`,
+  };
+}
+
+function date(outlook: MaybeOutlook): KeyFigure {
+  const name = 'Saturation date';
+  if (outlook === undefined) return { name, value: UNKNOWN, note: 'not known yet' };
+  if (outlook === null) return { name, value: 'No date', note: 'takes two weeks of data' };
+  if (!outlook.saturation) return { name, value: 'No date', note: 'the outlook says why' };
+  const { time, earliest, latest, secondsFromNow } = outlook.saturation;
+  if (secondsFromNow === 0) return { name, value: 'Now', note: 'the daily peak is there' };
+  const note =
+    latest === null
+      ? `${formatDay(earliest)} at the earliest`
+      : `${formatDay(earliest)} to ${formatDay(latest)}`;
+  return { name, value: formatDay(time), note };
+}
+
+export function KeyFigures({ analysis, outlook }: { analysis: Analysis; outlook: MaybeOutlook }): VNode {
+  const figures = [load(analysis), saturation(analysis), room(analysis), response(analysis), date(outlook)];
+  return (
+    <dl class="key-figures">
+      {figures.map(({ name, value, note }) => (
+        <div>
+          <dt>{name}</dt>
+          <dd class="value">{value}</dd>
+          <dd class="note">
+            <Prose text={note} />
+          </dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

@@ -1,0 +1,48 @@
+import type { VNode } from 'preact';
+import { formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../../shared/format.js';
+import type { Forecast, ResponseTimes, WhatIfAnswer } from '../../../shared/what-if.js';
+import { Table, type Column } from '../parts/table.js';
+import { formatRateRange, resourceLabel } from '../words.js';
+
+type Row = readonly [name: string, read: (forecast: Forecast) => string];
+
+const response =
+  (statistic: keyof ResponseTimes) =>
+  ({ responseSeconds, stable }: Forecast) =>
+    stable === false ? 'no bound' : formatSeconds(responseSeconds?.[statistic]);
+
+const LOAD_ROWS: Row[] = [
+  ['Throughput', ({ throughput }) => formatRate(throughput)],
+  ['Bottleneck', ({ bottleneck }) => resourceLabel(bottleneck)],
+  ['Saturates at', ({ saturationThroughput }) => formatRate(saturationThroughput?.estimate)],
+  ['90% interval', ({ saturationThroughput: range }) => (range ? formatRateRange(range) : UNKNOWN)],
+  ['Room left', ({ headroomRatio: room }) => (room !== null && room <= 0 ? 'none' : formatPercent(room))],
+];
+
+const RESPONSE_ROWS: Row[] = [
+  ['Mean', response('mean')],
+  ['p50', response('p50')],
+  ['p95', response('p95')],
+  ['p99', response('p99')],
+];
+
+export function Comparison({ answer }: { answer: WhatIfAnswer }): VNode {
+  const columns = (title: string): Column<Row>[] => [
+    { title, cell: ([name]) => name },
+    { title: 'Today', cell: ([, read]) => read(answer.before) },
+    {
+      title: 'Scenario',
+      cell: ([, read]) => (read(answer) === read(answer.before) ? read(answer) : <b>{read(answer)}</b>),
+    },
+  ];
+  return (
+    <div class="pair comparison">
+      <Table label="Capacity, today and in the scenario" columns={columns('Capacity')} rows={LOAD_ROWS} />
+      <Table
+        label="Response time, today and in the scenario"
+        columns={columns('Response time')}
+        rows={RESPONSE_ROWS}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,45 @@
+import { resourceName } from '../../../analyzer/forecast/analysis/headline.js';
+import { formatPercent, formatRate, formatSeconds } from '../../../shared/format.js';
+import type { LatencyTarget, WhatIfAnswer } from '../../../shared/what-if.js';
+import { counted, statisticName } from '../words.js';
+
+interface Verdict {
+  tone: 'today' | 'amber' | 'limit' | 'muted';
+  word: string;
+  detail: string;
+}
+
+/** The warnings that are themselves the answer, by their codes. */
+const LOAD_VERDICTS = new Map<string, Omit<Verdict, 'detail'>>([
+  ['overload', { tone: 'limit', word: 'Overloaded.' }],
+  ['near-saturation', { tone: 'amber', word: 'At the limit.' }],
+  ['load-unknown', { tone: 'muted', word: 'Not known.' }],
+]);
+
+function loadVerdict({ warnings, throughput, headroomRatio, bottleneck, stable }: WhatIfAnswer): Verdict {
+  const found = warnings.find(({ code }) => LOAD_VERDICTS.has(code));
+  if (found) return { ...LOAD_VERDICTS.get(found.code)!, detail: found.message };
+  if (!stable || !bottleneck) {
+    return { tone: 'muted', word: 'Not known.', detail: 'No resource that is left has a known limit.' };
+  }
+  const detail = `${formatRate(throughput)} leaves ${formatPercent(headroomRatio)} of the capacity free. The first to saturate is ${resourceName(bottleneck)}.`;
+  return { tone: 'today', word: 'It fits.', detail };
+}
+
+function targetVerdict(answer: WhatIfAnswer, { percentile, responseSeconds }: LatencyTarget): Verdict {
+  const { met, maxThroughput, replicasNeeded } = answer.target!;
+  const goal = `A ${statisticName(percentile)} of ${formatSeconds(responseSeconds)}`;
+  const needs = replicasNeeded === null ? '' : ` This load needs ${counted(replicasNeeded, 'replica')}.`;
+  const reach = maxThroughput === null ? 'cannot be judged' : `holds up to ${formatRate(maxThroughput)}`;
+  const unreachable = answer.warnings.find(({ code }) => code === 'target-unreachable');
+  const detail = unreachable?.message ?? `${goal} ${reach}.${needs}`;
+  if (met === null) return { tone: 'muted', word: 'Target.', detail };
+  return met
+    ? { tone: 'today', word: 'Target met.', detail }
+    : { tone: 'limit', word: 'Target missed.', detail };
+}
+
+/** The answer to a scenario in a line, and a second one for its latency target. */
+export function verdicts(answer: WhatIfAnswer, target: LatencyTarget | undefined): Verdict[] {
+  return [loadVerdict(answer), ...(target ? [targetVerdict(answer, target)] : [])];
+}
