@@ -5,13 +5,13 @@ import type { HostFiles } from '../host/files.js';
 /** One pass of the collectors over the host: what they read from, and what they found. */
 export interface Pass {
   readonly files: HostFiles;
-  /** Counts the passes. */
+  /** 0 in the first pass, and one more in each. */
   readonly index: number;
   readonly monotonic: number;
   /** Since the pass before; 0 in the first. */
   readonly seconds: number;
   readonly ticksPerSecond: number;
-  /** Read every file now, even those that seldom change. A capture is written and replayed so. */
+  /** Read every file now, even those that are usually cached. Set while a capture is written or replayed. */
   readonly exhaustive: boolean;
   /** What happened since the pass before. */
   readonly resources: Record<string, ResourceUsage>;
@@ -26,10 +26,11 @@ export interface Collector {
 }
 
 /** A reading kept for the next pass only: a difference across a failed pass would span two intervals. */
-export class Previous<Reading> {
+export class PreviousReading<Reading> {
   private reading: Reading | undefined;
   private index = NaN;
 
+  /** Stores this pass's reading, and returns that of the pass just before. */
   swap(pass: Pass, reading: Reading): Reading | undefined {
     const previous = this.index === pass.index - 1 ? this.reading : undefined;
     this.reading = reading;
@@ -48,7 +49,7 @@ export function increase(
 
 /** Turns running totals into the signals of a pass. */
 export class SignalCounters {
-  private readonly previous = new Previous<Signals>();
+  private readonly previous = new PreviousReading<Signals>();
 
   report(pass: Pass, totals: Signals): void {
     const before = this.previous.swap(pass, totals);
@@ -62,20 +63,18 @@ export class SignalCounters {
 /** How long limits, link speeds, names and lists of threads are trusted. */
 export const REFRESH_SECONDS = 60;
 
-/** What slow-changing files said, read again once it is a minute old. */
-export class Refreshed<Value> {
-  private value: Value | undefined;
-  private readAt = -Infinity;
+/** The result of reading files that change slowly, kept for REFRESH_SECONDS. */
+export class CachedRead<Value> {
+  private cached: { value: Value; readAt: number } | undefined;
 
   get(pass: Pass, read: () => Value): Value {
-    if (pass.exhaustive || pass.monotonic - this.readAt >= REFRESH_SECONDS) {
-      this.value = read();
-      this.readAt = pass.monotonic;
+    if (!this.cached || pass.exhaustive || pass.monotonic - this.cached.readAt >= REFRESH_SECONDS) {
+      this.cached = { value: read(), readAt: pass.monotonic };
     }
-    return this.value as Value;
+    return this.cached.value;
   }
 
   expire(): void {
-    this.readAt = -Infinity;
+    this.cached = undefined;
   }
 }

@@ -1,6 +1,7 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../shared/interval.js';
 import { readRequired, type HostFiles } from '../host/files.js';
-import { increase, Previous, SignalCounters, type Collector, type Pass } from './collector.js';
+import { PreviousReading, SignalCounters, type Collector, type Pass } from './collector.js';
 import { parseCpuList } from './kernel/cpu-list.js';
 import { parseStat, STAT_PATH, type CpuTicks, type KernelStat } from './kernel/stat.js';
 import type { Service } from './service/service.js';
@@ -8,12 +9,12 @@ import type { Service } from './service/service.js';
 const CPU_DIRECTORY = 'sys/devices/system/cpu';
 
 /** Ticks are credited late after a stall, so a CPU may show somewhat more than the time that passed. */
-const mostBusySeconds = (seconds: number): number => 2 * seconds + 1;
+const maxBusySeconds = (seconds: number): number => 2 * seconds + 1;
 
 /** The CPUs that the service may use, or all of the host's. */
 export class CpuCollector implements Collector {
   readonly name = 'cpu';
-  private readonly previous = new Previous<KernelStat>();
+  private readonly previous = new PreviousReading<KernelStat>();
   private readonly signals = new SignalCounters();
   private topology = { cpus: '', threadsPerCore: 1 };
 
@@ -25,12 +26,12 @@ export class CpuCollector implements Collector {
     this.signals.report(pass, { contextSwitches: stat.contextSwitches });
     if (!before) return;
 
-    const cpus = this.usableCpus(stat, before);
-    const usage =
-      stat.cpus.size > 0 ? usageByCpu(pass, cpus, before, stat) : usageInTotal(pass, before, stat);
+    const steps = this.usableSteps(before, stat);
+    const usage = usageOf(pass, stat.cpus.size > 0 ? [...steps.values()] : [totalStep(pass, before, stat)]);
     if (!usage) return;
     const serviceSeconds = this.service?.busySeconds;
     if (serviceSeconds !== undefined) usage.serviceBusySeconds = serviceSeconds;
+    const cpus = [...steps.keys()];
     const key = cpus.join();
     if (key !== this.topology.cpus)
       this.topology = { cpus: key, threadsPerCore: threadsPerCore(pass.files, cpus) };
@@ -38,37 +39,50 @@ export class CpuCollector implements Collector {
     pass.resources.cpu = usage;
   }
 
-  private usableCpus(stat: KernelStat, before: KernelStat): number[] {
-    const online = [...stat.cpus.keys()].filter((cpu) => before.cpus.has(cpu));
+  /** By CPU number, for those that were online at both readings and that the service may use. */
+  private usableSteps(before: KernelStat, now: KernelStat): Map<number, TickStep> {
+    const online = new Map<number, TickStep>();
+    now.cpus.forEach((ticks, cpu) => {
+      const earlier = before.cpus.get(cpu);
+      if (earlier) online.set(cpu, tickStep(earlier, ticks, 1));
+    });
     const allowed = this.service?.allowedCpus;
-    const usable = allowed ? online.filter((cpu) => allowed.has(cpu)) : online;
+    const usable = allowed ? new Map([...online].filter(([cpu]) => allowed.has(cpu))) : online;
     // Some containers number their CPUs from 0 in /proc/stat, whichever they were given.
-    return usable.length > 0 ? usable : online;
+    return usable.size > 0 ? usable : online;
   }
 }
 
-function addTicks(pass: Pass, usage: ResourceUsage, before: CpuTicks, now: CpuTicks, cpus: number): boolean {
-  const busySeconds = (increase(before.busy, now.busy) ?? Infinity) / pass.ticksPerSecond;
-  const stolenSeconds = (now.stolen - before.stolen) / pass.ticksPerSecond;
-  usage.busySeconds! += busySeconds;
+/** How far the ticks of one line of /proc/stat rose, and how many CPUs that line covers. */
+interface TickStep extends CpuTicks {
+  cpus: number;
+}
+
+function tickStep(before: CpuTicks, now: CpuTicks, cpus: number): TickStep {
+  return { busy: now.busy - before.busy, stolen: now.stolen - before.stolen, cpus };
+}
+
+function totalStep(pass: Pass, before: KernelStat, now: KernelStat): TickStep {
+  const cpus = parseCpuList(pass.files.read(`${CPU_DIRECTORY}/online`))?.size;
+  if (!cpus) throw new Error(`/${STAT_PATH} has no line for each CPU, so their number is unknown`);
+  return tickStep(before.total, now.total, cpus);
+}
+
+/** Null when a CPU's busy time fell, or rose by more than is possible. */
+function usageOf({ seconds, ticksPerSecond }: Pass, steps: readonly TickStep[]): ResourceUsage | null {
+  const isPossible = ({ busy, cpus }: TickStep): boolean =>
+    busy >= 0 && busy / ticksPerSecond <= cpus * maxBusySeconds(seconds);
+  if (steps.length === 0 || !steps.every(isPossible)) return null;
   // After a migration some hypervisors report steal that jumps or runs backwards.
-  if (stolenSeconds > 0 && stolenSeconds <= cpus * pass.seconds) {
-    usage.stolenSeconds = (usage.stolenSeconds ?? 0) + stolenSeconds;
-  }
-  return busySeconds <= cpus * mostBusySeconds(pass.seconds);
-}
-
-function usageByCpu(pass: Pass, cpus: number[], before: KernelStat, now: KernelStat): ResourceUsage | null {
-  const usage: ResourceUsage = { kind: 'cpu', servers: cpus.length, busySeconds: 0 };
-  const isSound = cpus.every((cpu) => addTicks(pass, usage, before.cpus.get(cpu)!, now.cpus.get(cpu)!, 1));
-  return isSound && cpus.length > 0 ? usage : null;
-}
-
-function usageInTotal(pass: Pass, before: KernelStat, now: KernelStat): ResourceUsage | null {
-  const servers = parseCpuList(pass.files.read(`${CPU_DIRECTORY}/online`))?.size;
-  if (!servers) throw new Error(`/${STAT_PATH} has no line for each CPU, so their number is unknown`);
-  const usage: ResourceUsage = { kind: 'cpu', servers, busySeconds: 0 };
-  return addTicks(pass, usage, before.total, now.total, servers) ? usage : null;
+  const stolenSeconds = sumOf(steps, ({ stolen, cpus }) =>
+    stolen > 0 && stolen / ticksPerSecond <= cpus * seconds ? stolen / ticksPerSecond : 0,
+  );
+  return {
+    kind: 'cpu',
+    servers: sumOf(steps, ({ cpus }) => cpus),
+    busySeconds: sumOf(steps, ({ busy }) => busy / ticksPerSecond),
+    ...(stolenSeconds > 0 && { stolenSeconds }),
+  };
 }
 
 /** Among these CPUs only: a service pinned to one thread of each core has whole cores. */

@@ -1,21 +1,23 @@
 import type { Capacities } from '../../shared/capacity.js';
+import { diskKind } from '../../shared/devices.js';
 import type { ResourceUsage } from '../../shared/interval.js';
+import { getOrAdd } from '../../shared/lists.js';
 import { readRequired, type HostFiles } from '../host/files.js';
-import { Previous, type Collector, type Pass } from './collector.js';
+import { PreviousReading, type Collector, type Pass } from './collector.js';
 import { DISKSTATS_PATH, parseDiskstats, type DiskCounters } from './kernel/diskstats.js';
 
 const ID_PREFIX = 'disk:';
+/** The kernel prints the times as `unsigned int`, even on 64-bit hosts (block/genhd.c). */
 const WRAP_MILLISECONDS = 2 ** 32;
-
-/** Devices whose I/O goes to memory or on to another disk. */
-const VIRTUAL_NAME = /^(?:loop|z?ram|dm-|md|md_d|zd|bcache|drbd)\d/;
+/** The time of an I/O that was stuck is credited when it ends. */
+const MAX_LATE_SECONDS = 60;
 
 type Disks = Map<string, DiskCounters>;
 
 /** Whole disks that lie on no other, and any device with a declared limit. */
 export class DiskCollector implements Collector {
   readonly name = 'disk';
-  private readonly previous = new Previous<Disks>();
+  private readonly previous = new PreviousReading<Disks>();
   /** The resource id of each device that was ever used; null for one that is not measured. */
   private readonly ids = new Map<string, string | null>();
   private readonly declaredIds: ReadonlyMap<string, string>;
@@ -30,7 +32,7 @@ export class DiskCollector implements Collector {
     const before = this.previous.swap(pass, disks);
     this.ids.forEach((_, name) => disks.has(name) || this.ids.delete(name));
     disks.forEach((now, name) => {
-      const id = this.declaredIds.get(name) ?? (now.reads + now.writes > 0 && this.leafId(pass, name, disks));
+      const id = this.declaredIds.get(name) ?? (isUsed(now) && this.leafId(pass, name, disks));
       const earlier = id && before?.get(name);
       const usage = earlier && diskUsage(earlier, now, pass.seconds);
       if (usage) pass.resources[id] = usage;
@@ -38,22 +40,22 @@ export class DiskCollector implements Collector {
   }
 
   private leafId(pass: Pass, name: string, disks: Disks): string | null {
-    if (!this.ids.has(name))
-      this.ids.set(name, isLeafDisk(pass.files, name, disks) ? ID_PREFIX + name : null);
-    return this.ids.get(name)!;
+    return getOrAdd(this.ids, name, () => (isLeafDisk(pass.files, name, disks) ? ID_PREFIX + name : null));
   }
 }
 
+function isUsed(disk: DiskCounters | undefined): boolean {
+  return disk !== undefined && disk.reads + disk.writes > 0;
+}
+
 function isLeafDisk(files: HostFiles, name: string, disks: Disks): boolean {
-  if (VIRTUAL_NAME.test(name)) return false;
-  // Each path to an NVMe namespace repeats its I/O, on kernels that count it for the namespace too.
-  const namespace = /^nvme\d+c\d+n\d+$/.test(name) && disks.get(name.replace(/c\d+/, ''));
-  if (namespace && namespace.reads + namespace.writes > 0) return false;
+  const kind = diskKind(name, (other) => isUsed(disks.get(other)));
+  if (kind === 'stacked' || kind === 'ignored') return false;
+  // sysfs writes the slash in a name such as cciss/c0d0 as `!`.
   const directory = `sys/block/${name.replaceAll('/', '!')}`;
   if (files.list(`${directory}/slaves`).length > 0) return false;
-  // Only whole disks are in /sys/block. Without it, go by the name: sda1 of sda, nvme0n1p1 of nvme0n1.
-  const wholeName = /^(.*\d)p\d+$|^(.*\D)\d+$/.exec(name)?.slice(1).join('');
-  return files.read(`${directory}/dev`) !== null || !disks.has(wholeName ?? '');
+  // Only whole disks are in /sys/block, whatever their names suggest.
+  return files.read(`${directory}/dev`) !== null || kind === 'whole';
 }
 
 function wrappedSeconds(beforeMilliseconds: number, nowMilliseconds: number): number {
@@ -70,10 +72,10 @@ function diskUsage(before: DiskCounters, now: DiskCounters, seconds: number): Re
     now.bytes < before.bytes;
   const busySeconds = wrappedSeconds(before.busyMilliseconds, now.busyMilliseconds);
   const inFlightSeconds = wrappedSeconds(before.weightedMilliseconds, now.weightedMilliseconds);
-  // A small step backwards would pass for nearly a whole wrap. A stuck I/O is credited late, hence the minute.
+  // A small step backwards would pass for nearly a whole wrap.
   const isSound =
     Math.min(busySeconds, inFlightSeconds) >= 0 &&
-    busySeconds <= 2 * seconds + 60 &&
+    busySeconds <= 2 * seconds + MAX_LATE_SECONDS &&
     inFlightSeconds < WRAP_MILLISECONDS / 2000;
   if (isNew || !isSound) return null;
   const operations = now.reads + now.writes - before.reads - before.writes;

@@ -1,9 +1,10 @@
 import type { Capacities } from '../../shared/capacity.js';
+import { outwardLinks, type LinkKind } from '../../shared/devices.js';
 import type { ResourceUsage } from '../../shared/interval.js';
 import { readRequired } from '../host/files.js';
-import { Previous, Refreshed, type Collector, type Pass } from './collector.js';
+import { PreviousReading, CachedRead, type Collector, type Pass } from './collector.js';
 import { NET_DEV_PATH, parseNetDev, type LinkCounters } from './kernel/net-dev.js';
-import { LINK_KINDS, linkKind, linkState, type LinkKind, type LinkState } from './link-kinds.js';
+import { linkKind, linkState, type LinkState } from './kernel/class-net.js';
 
 type Link = LinkState & ReturnType<typeof linkIds>;
 type Links = Map<string, LinkCounters>;
@@ -11,10 +12,10 @@ type Links = Map<string, LinkCounters>;
 /** The links through which traffic leaves the host, and any with a declared limit. */
 export class LinkCollector implements Collector {
   readonly name = 'network';
-  private readonly previous = new Previous<Links>();
+  private readonly previous = new PreviousReading<Links>();
   /** Of the links that ever carried traffic. */
   private readonly kinds = new Map<string, LinkKind>();
-  private readonly chosen = new Refreshed<Map<string, Link>>();
+  private readonly chosen = new CachedRead<Map<string, Link>>();
   private readonly declared: ReadonlySet<string>;
 
   constructor(capacities: Capacities) {
@@ -46,20 +47,16 @@ export class LinkCollector implements Collector {
     });
   }
 
-  /** The most telling kind that has a live link: a container may have nothing but a veth. */
   private choose(pass: Pass): Map<string, Link> {
-    const names = [...this.kinds.keys()];
-    const withState = (name: string): [string, Link] => [
-      name,
-      { ...linkState(pass.files, name), ...linkIds(name) },
-    ];
-    const declared = names.filter((name) => this.declared.has(name)).map(withState);
-    for (const kind of LINK_KINDS) {
-      const links = names.filter((name) => this.kinds.get(name) === kind).map(withState);
-      const live = links.filter(([, state]) => !state.isDown);
-      if (live.length > 0) return new Map([...live, ...declared]);
+    const read = (name: string): [string, Link] => [name, { ...linkState(pass.files, name), ...linkIds(name) }];
+    const declared = [...this.declared].filter((name) => this.kinds.has(name)).map(read);
+    // The state is read for the best kind only, since a host may have hundreds of veths.
+    for (let candidates = [...this.kinds]; ; ) {
+      const best = new Set(outwardLinks(candidates, ([, kind]) => kind));
+      const live = [...best].map(([name]) => read(name)).filter(([, state]) => !state.isDown);
+      if (live.length > 0 || best.size === 0) return new Map([...live, ...declared]);
+      candidates = candidates.filter((link) => !best.has(link));
     }
-    return new Map(declared);
   }
 }
 

@@ -5,7 +5,7 @@ import { DiskCollector } from './disks.js';
 import { LinkCollector } from './links.js';
 import { PagingCollector } from './paging.js';
 import { PressureCollector } from './pressure.js';
-import { Seldom } from './seldom.js';
+import { IntermittentCollector } from './intermittent.js';
 import { CpuQuotaCollector } from './service/cpu-quota.js';
 import { IoQuotaCollector } from './service/io-quota.js';
 import { Service } from './service/service.js';
@@ -25,8 +25,8 @@ export function linuxCollectors({ service: target, capacities, sysfs }: LinuxSet
   const host = [
     new DiskCollector(capacities),
     new LinkCollector(capacities),
-    new Seldom(new PagingCollector()),
-    new Seldom(new PressureCollector()),
+    new IntermittentCollector(new PagingCollector()),
+    new IntermittentCollector(new PressureCollector()),
   ];
   if (!service) return [new CpuCollector(), ...host];
   return [

@@ -1,11 +1,11 @@
-import { Refreshed, SignalCounters, type Collector, type Pass } from './collector.js';
+import { CachedRead, SignalCounters, type Collector, type Pass } from './collector.js';
 import { badLine } from './kernel/lines.js';
 
-/** Many kernels are built or booted without pressure stall information, which is no failure. */
+/** Pressure stall information (the kernel's accounting/psi). Many kernels run without it, which is no failure. */
 export class PressureCollector implements Collector {
   readonly name = 'pressure';
   private readonly signals = new SignalCounters();
-  private readonly isPresent = new Refreshed<boolean>();
+  private readonly isPresent = new CachedRead<boolean>();
 
   collect(pass: Pass): void {
     const has = (resource: string): boolean => pass.files.read(`proc/pressure/${resource}`) !== null;

@@ -5,8 +5,8 @@ import { BOOT_ID_PATH, type HostFiles } from './files.js';
 const MAX_FILE_BYTES = 16 << 20;
 const HALF_PAGE_BYTES = 2048;
 
-/** statfs(2)'s numbers for the two file systems. */
-const KERNEL_TYPES = { procfs: 0x9fa0, sysfs: 0x62656572 };
+/** PROC_SUPER_MAGIC and SYSFS_MAGIC, from statfs(2). */
+const FILE_SYSTEM_TYPES = { procfs: 0x9fa0, sysfs: 0x62656572 };
 /** Counters that are read in every sample. Opening one costs more than reading it again from the start. */
 const COUNTER_FILE = /(?:stat|stats|\/dev|\/snmp|\/loadavg|\/children|\/pressure\/\w+|\.usage)$/;
 /** Well inside the usual limit of 1,024 descriptors. */
@@ -20,19 +20,19 @@ export interface HostRoots {
 /** Reads are synchronous and share one buffer: a trip through the thread pool costs more than the read. */
 export class LiveFiles implements HostFiles {
   private buffer = Buffer.allocUnsafeSlow(16 << 10);
-  /** Ordinary files may be replaced under an open descriptor. The kernel's own then give an error. */
-  private readonly isOwnKernel: boolean;
+  /** Only the kernel's own files are kept open: an ordinary one could be replaced unnoticed. */
+  private readonly isRealKernel: boolean;
   private bootId: string | null = null;
   private readonly open = new Map<string, { descriptor: number; isUsed: boolean }>();
 
   constructor(private readonly roots: HostRoots) {
-    this.isOwnKernel =
-      isKernels(roots.procfs, KERNEL_TYPES.procfs) && isKernels(roots.sysfs, KERNEL_TYPES.sysfs);
+    this.isRealKernel =
+      hasType(roots.procfs, FILE_SYSTEM_TYPES.procfs) && hasType(roots.sysfs, FILE_SYSTEM_TYPES.sysfs);
   }
 
   read(path: string): string | null {
-    // No process outlives the kernel that it runs on.
-    if (path === BOOT_ID_PATH && this.isOwnKernel) return (this.bootId ??= this.openAndRead(path));
+    // The running kernel's boot id cannot change while this process lives.
+    if (path === BOOT_ID_PATH && this.isRealKernel) return (this.bootId ??= this.openAndRead(path));
     const kept = this.open.get(path);
     if (kept) {
       kept.isUsed = true;
@@ -84,7 +84,7 @@ export class LiveFiles implements HostFiles {
     }
     const isCounter = COUNTER_FILE.test(path);
     const text = this.readAll(descriptor, isCounter);
-    if (text !== null && this.isOwnKernel && this.open.size < MAX_OPEN_FILES && isCounter) {
+    if (text !== null && this.isRealKernel && this.open.size < MAX_OPEN_FILES && isCounter) {
       this.open.set(path, { descriptor, isUsed: true });
     } else {
       closeSync(descriptor);
@@ -92,7 +92,10 @@ export class LiveFiles implements HostFiles {
     return text;
   }
 
-  /** The kernel hands over the whole lines that fit in a page, so a short read alone does not mark the end. */
+  /**
+   * One read gives the whole lines that fit in a page (the kernel's filesystems/seq_file), so a short read need not
+   * be the last. Where lines are short, less than half a page is the end, which saves a second read.
+   */
   private readAll(descriptor: number, hasShortLines: boolean): string | null {
     try {
       for (let length = 0; length < MAX_FILE_BYTES;) {
@@ -109,7 +112,7 @@ export class LiveFiles implements HostFiles {
   }
 }
 
-function isKernels(path: string, type: number): boolean {
+function hasType(path: string, type: number): boolean {
   try {
     return statfsSync(path).type === type;
   } catch {

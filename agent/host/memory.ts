@@ -22,8 +22,8 @@ export class MemoryFiles implements HostFiles {
   }
 
   private countBelow(path: string, step: number): void {
-    const [top, ...names] = path.split('/').slice(0, -1);
-    let directory = top!;
+    const [top = '', ...names] = path.split('/').slice(0, -1);
+    let directory = top;
     for (const name of names) {
       const counts = this.children.get(directory) ?? new Map<string, number>();
       const count = (counts.get(name) ?? 0) + step;

@@ -1,8 +1,9 @@
+// /proc/diskstats, as in the kernel's admin-guide/iostats.
 import { badLine, COUNTER } from './lines.js';
 
 export const DISKSTATS_PATH = 'proc/diskstats';
 
-/** In this file, whatever the device's own sector size. */
+/** This file counts in 512-byte sectors, whatever the device's own size (block/stat). */
 const SECTOR_BYTES = 512;
 
 export interface DiskCounters {
@@ -28,18 +29,18 @@ const SHORT_OR_EMPTY_LINE = /^(?: *\d+ +\d+ +\S+(?: +\d+){4})?\s*$/;
 export function parseDiskstats(text: string): Map<string, DiskCounters> {
   const disks = new Map<string, DiskCounters>();
   for (const line of text.split('\n')) {
-    const fields = DISK_LINE.exec(line);
-    if (!fields) {
+    const [, major, minor, name, reads, readSectors, writes, writtenSectors, busy, weighted] = DISK_LINE.exec(line) ?? [];
+    if (name === undefined) {
       if (SHORT_OR_EMPTY_LINE.test(line)) continue;
       throw badLine(DISKSTATS_PATH, line);
     }
-    disks.set(fields[3]!, {
-      device: `${fields[1]}:${fields[2]}`,
-      reads: +fields[4]!,
-      writes: +fields[6]!,
-      bytes: (+fields[5]! + +fields[7]!) * SECTOR_BYTES,
-      busyMilliseconds: +fields[8]!,
-      weightedMilliseconds: +fields[9]!,
+    disks.set(name, {
+      device: `${major}:${minor}`,
+      reads: Number(reads),
+      writes: Number(writes),
+      bytes: (Number(readSectors) + Number(writtenSectors)) * SECTOR_BYTES,
+      busyMilliseconds: Number(busy),
+      weightedMilliseconds: Number(weighted),
     });
   }
   return disks;

@@ -1,3 +1,4 @@
+// /proc/PID/mountinfo and /proc/PID/cgroup, as in proc(5) and cgroups(7).
 export const MOUNTINFO_PATH = 'proc/self/mountinfo';
 
 /** Stands for the one hierarchy of cgroup v2, where a v1 hierarchy goes by its controllers. */
@@ -18,10 +19,10 @@ function unescapeOctal(path: string): string {
 
 export function parseCgroupMounts(mountinfo: string): CgroupMount[] {
   return mountinfo.split('\n').flatMap((line) => {
-    const [, root, mountPoint, type, options] = CGROUP_LINE.exec(line) ?? [];
+    const [, root = '', mountPoint = '', type, options = ''] = CGROUP_LINE.exec(line) ?? [];
     if (!type) return [];
-    const controllers = type === 'cgroup2' ? [UNIFIED] : options!.split(',');
-    return { controllers, root: unescapeOctal(root!), mountPoint: unescapeOctal(mountPoint!) };
+    const controllers = type === 'cgroup2' ? [UNIFIED] : options.split(',');
+    return { controllers, root: unescapeOctal(root), mountPoint: unescapeOctal(mountPoint) };
   });
 }
 
@@ -36,8 +37,8 @@ export function cgroupLinesOf(mountinfo: string): string {
 /** The cgroup's path for each controller, from /proc/PID/cgroup. */
 export function parseProcessCgroups(text: string): Map<string, string> {
   const paths = new Map<string, string>();
-  for (const [, controllers, path] of text.matchAll(/^\d+:([^:\n]*):(\/.*)$/gm)) {
-    for (const controller of (controllers || UNIFIED).split(',')) paths.set(controller, path!);
+  for (const [, controllers, path = '/'] of text.matchAll(/^\d+:([^:\n]*):(\/.*)$/gm)) {
+    for (const controller of (controllers || UNIFIED).split(',')) paths.set(controller, path);
   }
   return paths;
 }

@@ -1,3 +1,4 @@
+// /proc/net/dev, as in proc(5).
 import { badLine, COUNTER } from './lines.js';
 
 export const NET_DEV_PATH = 'proc/net/dev';
@@ -18,13 +19,13 @@ const LINK_LINE = new RegExp(
 export function parseNetDev(text: string): Map<string, LinkCounters> {
   const links = new Map<string, LinkCounters>();
   for (const line of text.split('\n')) {
-    const fields = LINK_LINE.exec(line);
-    if (fields) {
-      links.set(fields[1]!, {
-        rxBytes: +fields[2]!,
-        rxPackets: +fields[3]!,
-        txBytes: +fields[4]!,
-        txPackets: +fields[5]!,
+    const [, name, rxBytes, rxPackets, txBytes, txPackets] = LINK_LINE.exec(line) ?? [];
+    if (name !== undefined) {
+      links.set(name, {
+        rxBytes: Number(rxBytes),
+        rxPackets: Number(rxPackets),
+        txBytes: Number(txBytes),
+        txPackets: Number(txPackets),
       });
     } else if (!/^(?:Inter-\|| *face +\||\s*$)/.test(line)) {
       throw badLine(NET_DEV_PATH, line);

@@ -1,3 +1,4 @@
+// /proc/stat, as in the kernel's filesystems/proc.
 import { badLine, COUNTER, keyedNumber } from './lines.js';
 
 export const STAT_PATH = 'proc/stat';
@@ -16,6 +17,7 @@ export interface KernelStat {
 }
 
 // user nice system idle [iowait irq softirq [steal]]. The guest fields after these are already inside user and nice.
+// iowait is idle time, and that document calls it unreliable: it can even fall.
 const CPU_LINE = new RegExp(
   String.raw`^cpu(\d*) +${COUNTER} +${COUNTER} +${COUNTER} +\d+(?: +\d+ +${COUNTER} +${COUNTER}(?: +${COUNTER})?)?(?:\s|$)`,
 );
@@ -27,9 +29,9 @@ export function parseStat(text: string): KernelStat {
     if (!line.startsWith('cpu')) continue;
     const fields = CPU_LINE.exec(line);
     if (!fields) throw badLine(STAT_PATH, line);
-    const busy = +fields[2]! + +fields[3]! + +fields[4]! + +(fields[5] ?? 0) + +(fields[6] ?? 0);
-    const ticks = { busy, stolen: +(fields[7] ?? 0) };
-    if (fields[1]) cpus.set(+fields[1], ticks);
+    const [, cpu, user, nice, system, irq = 0, softirq = 0, steal = 0] = fields;
+    const ticks = { busy: Number(user) + Number(nice) + Number(system) + +irq + +softirq, stolen: +steal };
+    if (cpu) cpus.set(+cpu, ticks);
     else total ??= ticks;
   }
   if (!total) throw badLine(STAT_PATH, text);

@@ -1,3 +1,4 @@
+// /proc/PID/stat as in proc(5), and /proc/PID/schedstat as in the kernel's scheduler/sched-stats.
 import type { HostFiles } from '../../host/files.js';
 
 /** From the `stat` file of a process or of one thread. */
@@ -8,7 +9,7 @@ export interface TaskStat {
   isZombie: boolean;
   parentPid: number;
   cpuTicks: number;
-  /** Of the children that it has waited for. */
+  /** The CPU time of the children that it has waited for. */
   childTicks: number;
   threads: number;
   /** Since boot. With the id it names one task for good, since ids are reused. */
@@ -21,17 +22,18 @@ const TASK_STAT =
 
 /** Null for a task that is gone. `directory` is `proc/PID` or `proc/PID/task/TID`. */
 export function readTaskStat(files: HostFiles, directory: string): TaskStat | null {
-  const fields = TASK_STAT.exec(files.read(`${directory}/stat`) ?? '');
-  if (!fields) return null;
+  const [, id, name, state, parentPid, user, system, childUser, childSystem, threads, start] =
+    TASK_STAT.exec(files.read(`${directory}/stat`) ?? '') ?? [];
+  if (name === undefined) return null;
   return {
-    id: +fields[1]!,
-    name: fields[2]!,
-    isZombie: fields[3] === 'Z',
-    parentPid: +fields[4]!,
-    cpuTicks: +fields[5]! + +fields[6]!,
-    childTicks: +fields[7]! + +fields[8]!,
-    threads: +fields[9]!,
-    startTicks: +fields[10]!,
+    id: Number(id),
+    name,
+    isZombie: state === 'Z',
+    parentPid: Number(parentPid),
+    cpuTicks: Number(user) + Number(system),
+    childTicks: Number(childUser) + Number(childSystem),
+    threads: Number(threads),
+    startTicks: Number(start),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import { readRequired } from '../../host/files.js';
-import { increase, Previous, type Collector, type Pass } from '../collector.js';
+import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
 import { addLinkUsage, linkIds } from '../links.js';
 import { snapshotPath, type Snapshot } from './snapshot.js';
 
@@ -40,7 +40,7 @@ function collectorOf<Part extends keyof Snapshot>(
   name: Part,
   subtract: (before: Snapshot[Part], now: Snapshot[Part]) => Record<string, ResourceUsage>,
 ): Collector {
-  const previous = new Previous<Snapshot[Part]>();
+  const previous = new PreviousReading<Snapshot[Part]>();
   return {
     name,
     collect(pass: Pass): void {

@@ -1,4 +1,5 @@
 import { sumOf } from '../../../shared/arithmetic.js';
+import { linkBytesPerSecond } from '../../../shared/devices.js';
 import { messageOf } from '../../../shared/errors.js';
 import type { HostFiles } from '../../host/files.js';
 import { MemoryFiles } from '../../host/memory.js';
@@ -50,7 +51,7 @@ export async function openSnapshots(): Promise<() => Promise<HostFiles>> {
   return async () => {
     const files = new MemoryFiles();
     const take = async (part: keyof Snapshot): Promise<void> => {
-      const result = await withinLimit<unknown>(readers[part]()).catch((error) => ({
+      const result = await withTimeout<unknown>(readers[part]()).catch((error) => ({
         error: messageOf(error),
       }));
       files.write(snapshotPath(part), JSON.stringify(result));
@@ -79,13 +80,13 @@ async function readLinks(library: Library, interfaces: Interfaces): Promise<Snap
       rxPackets: total.rx_packets,
       txBytes: total.tx_bytes,
       txPackets: total.tx_packets,
-      bytesPerSecond: link?.speed && link.speed > 0 ? (link.speed * 1e6) / 8 : null,
+      bytesPerSecond: linkBytesPerSecond(link?.speed),
       isHalfDuplex: link?.duplex === 'half',
     };
   });
 }
 
-function withinLimit<Result>(work: Promise<Result>): Promise<Result> {
+function withTimeout<Result>(work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(
       () => reject(new Error(`no answer in ${TIMEOUT_SECONDS} s`)),

@@ -3,7 +3,7 @@ import { parseCpuList } from '../kernel/cpu-list.js';
 import { ancestry, type Hierarchies } from './hierarchies.js';
 import type { Members } from './members.js';
 
-/** A status file is dear, and a pinned service shows all its CPUs well within this many tasks. */
+/** A status file is costly to read, and a pinned service shows all its CPUs well within this many tasks. */
 const MAX_TASKS = 1024;
 
 /** The CPUs that the service's cpuset and its tasks' affinity leave it; null when nothing says. */

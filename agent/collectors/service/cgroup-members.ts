@@ -1,5 +1,5 @@
 import type { HostFiles } from '../../host/files.js';
-import { Refreshed, type Pass } from '../collector.js';
+import { CachedRead, type Pass } from '../collector.js';
 import { readTaskStat } from '../kernel/task-stat.js';
 import {
   cgroupsOfProcess,
@@ -13,21 +13,21 @@ import { cpuSecondsOf, readCgroupCpuSeconds, type MemberFinder, type Members } f
 
 /** Bounds a walk through a hierarchy. */
 const MAX_CGROUPS = 5000;
-/** A unit that is not running is not searched for more often. */
+/** The least time between searches for a unit that is not running. */
 const SEARCH_SECONDS = 30;
 
 interface Layout {
   /** The directories whose cgroup.procs list the service's processes. */
   subtree: string[];
-  /** In the hierarchies where the named cgroup exists. */
+  /** The named cgroup, in each hierarchy where it exists. */
   own: CgroupDirectories;
-  /** Those, and in the others wherever its processes were put. */
+  /** `own`, and in the other hierarchies the cgroup of the service's first process. */
   cgroups: CgroupDirectories;
 }
 
 /** A service that is a cgroup and all below it, named by its path or as a systemd unit. */
 export class CgroupMembers implements MemberFinder {
-  private readonly layout = new Refreshed<Layout | null>();
+  private readonly layout = new CachedRead<Layout | null>();
   private path: string;
   private searchedAt = -Infinity;
   private firstPid = 0;
@@ -69,9 +69,10 @@ export class CgroupMembers implements MemberFinder {
 /** The directory and those below it, nearest first. */
 function walk(files: HostFiles, top: string, enters: (directory: string) => boolean = () => true): string[] {
   const directories = [top];
-  for (let index = 0; index < directories.length && directories.length < MAX_CGROUPS; index++) {
-    if (index === 0 || enters(directories[index]!))
-      directories.push(...childrenOf(files, directories[index]!));
+  // The loop also visits what it appends.
+  for (const directory of directories) {
+    if (directories.length >= MAX_CGROUPS) break;
+    if (directory === top || enters(directory)) directories.push(...childrenOf(files, directory));
   }
   return directories;
 }
@@ -87,7 +88,7 @@ function searchUnit(files: HostFiles, hierarchies: Hierarchies, unit: string): s
 }
 
 /** Any one shows that a cgroup exists; a capture may lack the first. */
-const TELLING_FILES = [
+const CGROUP_FILES = [
   'cgroup.procs',
   'cpu.stat',
   'cpuacct.usage',
@@ -101,7 +102,7 @@ function layoutAt(files: HostFiles, hierarchies: Hierarchies, path: string): Lay
   let firstPid: number | undefined;
   for (const [controller, hierarchy] of hierarchies) {
     const directory = directoryOf(hierarchy, path);
-    const exists = TELLING_FILES.some((name) => files.read(`${directory}/${name}`) !== null);
+    const exists = CGROUP_FILES.some((name) => files.read(`${directory}/${name}`) !== null);
     if (!exists && childrenOf(files, directory).length === 0) continue;
     own[controller] = directory;
     if (firstPid !== undefined) continue;

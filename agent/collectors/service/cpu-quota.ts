@@ -1,9 +1,10 @@
+// CPU bandwidth control, as in the kernel's scheduler/sched-bwc.
 import { readInteger, type HostFiles } from '../../host/files.js';
-import { increase, Previous, type Collector, type Pass } from '../collector.js';
+import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
 import { badLine, keyedNumber } from '../kernel/lines.js';
 import { ancestry, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
 import { readCgroupCpuSeconds } from './members.js';
-import { PerLookup, type Service } from './service.js';
+import { PerCgroupCache, type Service } from './service.js';
 
 const DEFAULT_PERIOD_MICROSECONDS = 100_000;
 
@@ -25,8 +26,8 @@ interface Reading {
 /** The tightest quota on the service's cgroup or a parent, against all that runs under that quota. */
 export class CpuQuotaCollector implements Collector {
   readonly name = 'cpu-quota';
-  private readonly quota = new PerLookup<Quota | undefined>();
-  private readonly previous = new Previous<Reading>();
+  private readonly quota = new PerCgroupCache<Quota | undefined>();
+  private readonly previous = new PreviousReading<Reading>();
 
   constructor(private readonly service: Service) {}
 
@@ -61,12 +62,13 @@ export class CpuQuotaCollector implements Collector {
 function tightest(files: HostFiles, hierarchies: Hierarchies, cgroups: CgroupDirectories): Quota | undefined {
   const controller = hierarchies.has('cpu') ? 'cpu' : 'unified';
   const hierarchy = hierarchies.get(controller);
+  if (!hierarchy) return undefined;
   let quota: Quota | undefined;
   for (const directory of ancestry(hierarchy, cgroups[controller])) {
     const cpus = controller === 'cpu' ? quotaV1(files, directory) : quotaV2(files, directory);
     // Of two equal quotas the parent's binds first, since siblings draw on it too.
     if (cpus === null || cpus > (quota?.cpus ?? Infinity)) continue;
-    const path = directory.slice(hierarchy!.directory.length);
+    const path = directory.slice(hierarchy.directory.length);
     quota = { cpus, directory, accounting: accountingOf(files, hierarchies, path) };
   }
   return quota;
@@ -92,7 +94,7 @@ function quotaV1(files: HostFiles, directory: string): number | null {
 function quotaV2(files: HostFiles, directory: string): number | null {
   const text = files.read(`${directory}/cpu.max`);
   if (text === null || text.startsWith('max')) return null;
-  const fields = /^([1-9]\d{0,19})(?: ([1-9]\d{0,19}))?\s*$/.exec(text);
-  if (!fields) throw badLine(`${directory}/cpu.max`, text);
-  return +fields[1]! / +(fields[2] ?? DEFAULT_PERIOD_MICROSECONDS);
+  const [, microseconds, period = DEFAULT_PERIOD_MICROSECONDS] = /^([1-9]\d{0,19})(?: ([1-9]\d{0,19}))?\s*$/.exec(text) ?? [];
+  if (!microseconds) throw badLine(`${directory}/cpu.max`, text);
+  return +microseconds / +period;
 }

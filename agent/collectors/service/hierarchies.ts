@@ -1,3 +1,4 @@
+// Where cgroups are mounted: cgroups(7), cgroup_namespaces(7), and the kernel's admin-guide/cgroup-v2.
 import type { HostFiles } from '../../host/files.js';
 import { MOUNTINFO_PATH, parseCgroupMounts, parseProcessCgroups, UNIFIED } from '../kernel/mountinfo.js';
 import { taskIds } from '../kernel/task-stat.js';
@@ -18,6 +19,7 @@ export type Hierarchies = Map<Controller, Hierarchy>;
 /** A cgroup's directory in each hierarchy. */
 export type CgroupDirectories = Partial<Record<Controller, string>>;
 
+/** The part of a path below an ancestor, or null when it lies elsewhere. */
 function below(path: string, ancestor: string): string | null {
   const prefix = ancestor.replace(/\/+$/, '');
   return `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length).replace(/\/$/, '') : null;

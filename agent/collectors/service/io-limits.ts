@@ -1,45 +1,17 @@
+// io.max and io.stat (the kernel's admin-guide/cgroup-v2), and blkio.throttle.* (cgroup-v1/blkio-controller).
 import type { HostFiles } from '../../host/files.js';
 import { ancestry, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
 
-/** The four things that a cgroup can limit on a disk, by their names in v2 and v1. */
+/** The four things that a cgroup can limit on a disk: the names of the limit and of its total, in v2 and v1. */
 const MEASURES = [
-  {
-    label: 'read bytes',
-    max: 'rbps',
-    stat: 'rbytes',
-    v1Limit: 'read_bps',
-    v1Stat: 'io_service_bytes',
-    v1Row: 'Read',
-  },
-  {
-    label: 'write bytes',
-    max: 'wbps',
-    stat: 'wbytes',
-    v1Limit: 'write_bps',
-    v1Stat: 'io_service_bytes',
-    v1Row: 'Write',
-  },
-  {
-    label: 'read IOPS',
-    max: 'riops',
-    stat: 'rios',
-    v1Limit: 'read_iops',
-    v1Stat: 'io_serviced',
-    v1Row: 'Read',
-  },
-  {
-    label: 'write IOPS',
-    max: 'wiops',
-    stat: 'wios',
-    v1Limit: 'write_iops',
-    v1Stat: 'io_serviced',
-    v1Row: 'Write',
-  },
+  { label: 'read bytes', counts: 'bytes', v2: ['rbps', 'rbytes'], v1: ['read_bps', 'Read'] },
+  { label: 'write bytes', counts: 'bytes', v2: ['wbps', 'wbytes'], v1: ['write_bps', 'Write'] },
+  { label: 'read IOPS', counts: 'operations', v2: ['riops', 'rios'], v1: ['read_iops', 'Read'] },
+  { label: 'write IOPS', counts: 'operations', v2: ['wiops', 'wios'], v1: ['write_iops', 'Write'] },
 ] as const;
+const V1_TOTALS = { bytes: 'io_service_bytes', operations: 'io_serviced' };
 
 export interface IoLimit {
-  /** Names the limit from one pass to the next. */
-  key: string;
   label: string;
   /** `major:minor` */
   device: string;
@@ -62,41 +34,28 @@ export function readIoLimits(
   );
 }
 
-function limitOf(
-  label: string,
-  device: string,
-  perSecond: string,
-  totalPath: string,
-  total: string,
-): IoLimit {
-  return {
-    key: `${totalPath} ${device} ${label}`,
-    label,
-    device,
-    perSecond: Number(perSecond),
-    counts: label.endsWith('bytes') ? 'bytes' : 'operations',
-    totalPath,
-    totalPattern: new RegExp(String.raw`^${device} ${total}(\d{1,20})`, 'm'),
-  };
-}
-
 function limitsV1(files: HostFiles, directory: string): IoLimit[] {
-  return MEASURES.flatMap(({ label, v1Limit, v1Stat, v1Row }) => {
-    const text = files.read(`${directory}/blkio.throttle.${v1Limit}_device`) ?? '';
-    return Array.from(text.matchAll(/^(\d+:\d+) ([1-9]\d{0,19})$/gm), ([, device, perSecond]) =>
-      limitOf(label, device!, perSecond!, `${directory}/blkio.throttle.${v1Stat}`, `${v1Row} `),
-    );
+  return MEASURES.flatMap(({ label, counts, v1: [limit, row] }) => {
+    const text = files.read(`${directory}/blkio.throttle.${limit}_device`) ?? '';
+    return Array.from(text.matchAll(/^(\d+:\d+) ([1-9]\d{0,19})$/gm), ([, device = '', perSecond]) => ({
+      label,
+      counts,
+      device,
+      perSecond: Number(perSecond),
+      totalPath: `${directory}/blkio.throttle.${V1_TOTALS[counts]}`,
+      totalPattern: new RegExp(String.raw`^${device} ${row} (\d{1,20})`, 'm'),
+    }));
   });
 }
 
 function limitsV2(files: HostFiles, directory: string): IoLimit[] {
-  const lines = (files.read(`${directory}/io.max`) ?? '').matchAll(/^(\d+:\d+)( .*)$/gm);
-  return [...lines].flatMap(([, device, limits]) =>
-    MEASURES.flatMap(({ label, max, stat }) => {
-      const perSecond = new RegExp(String.raw` ${max}=([1-9]\d{0,19})`).exec(limits!)?.[1];
-      return perSecond
-        ? limitOf(label, device!, perSecond, `${directory}/io.stat`, String.raw`.*\b${stat}=`)
-        : [];
+  const lines = (files.read(`${directory}/io.max`) ?? '').matchAll(/^(\d+:\d+) .*$/gm);
+  return [...lines].flatMap(([line, device = '']) =>
+    MEASURES.flatMap(({ label, counts, v2: [limit, total] }) => {
+      const perSecond = Number(new RegExp(String.raw` ${limit}=([1-9]\d{0,19})`).exec(line)?.[1]);
+      if (!perSecond) return [];
+      const totalPattern = new RegExp(String.raw`^${device} .*\b${total}=(\d{1,20})`, 'm');
+      return { label, counts, device, perSecond, totalPath: `${directory}/io.stat`, totalPattern };
     }),
   );
 }

@@ -1,10 +1,11 @@
-import { increase, Previous, type Collector, type Pass } from '../collector.js';
+import { groupBy } from '../../../shared/group-by.js';
+import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
 import { DISKSTATS_PATH, parseDiskstats } from '../kernel/diskstats.js';
 import { readIoLimits, type IoLimit } from './io-limits.js';
 import { busiestOf, RecentLoad } from './recent-load.js';
-import { PerLookup, type Service } from './service.js';
+import { PerCgroupCache, type Service } from './service.js';
 
-interface Use {
+interface LimitUse {
   limit: IoLimit;
   load: RecentLoad;
   total: number;
@@ -16,8 +17,8 @@ interface Use {
 /** For each disk, the one of the cgroup's I/O limits that has lately been nearest to binding. */
 export class IoQuotaCollector implements Collector {
   readonly name = 'io-quota';
-  private readonly limitsByDisk = new PerLookup<Map<string, IoLimit[]>>();
-  private readonly previous = new Previous<Map<string, Use>>();
+  private readonly limitsByDisk = new PerCgroupCache<Map<string, IoLimit[]>>();
+  private readonly previous = new PreviousReading<Map<string, LimitUse>>();
 
   constructor(private readonly service: Service) {}
 
@@ -26,12 +27,13 @@ export class IoQuotaCollector implements Collector {
     if (!members) return;
     const read = (): Map<string, IoLimit[]> =>
       byDisk(pass, readIoLimits(pass.files, hierarchies, members.cgroups));
-    const uses = new Map<string, Use>();
+    const uses = new Map<string, LimitUse>();
     const before = this.previous.swap(pass, uses);
     for (const [disk, limits] of this.limitsByDisk.get(members.cgroups, read)) {
-      const rivals = limits.map((limit) => measure(pass, limit, before?.get(limit.key)));
-      for (const use of rivals) uses.set(use.limit.key, use);
-      const binding = busiestOf(rivals, (use) => before?.get(use.limit.key)?.isBinding ?? false)!;
+      const rivals = limits.map((limit) => measure(pass, limit, before?.get(keyOf(limit))));
+      for (const use of rivals) uses.set(keyOf(use.limit), use);
+      const binding = busiestOf(rivals, (use) => before?.get(keyOf(use.limit))?.isBinding ?? false);
+      if (!binding) continue;
       binding.isBinding = true;
       const { limit, used } = binding;
       if (used === undefined) continue;
@@ -46,7 +48,12 @@ export class IoQuotaCollector implements Collector {
   }
 }
 
-function measure(pass: Pass, limit: IoLimit, before: Use | undefined): Use {
+/** Names a limit from one pass to the next. */
+function keyOf({ totalPath, device, label }: IoLimit): string {
+  return `${totalPath} ${device} ${label}`;
+}
+
+function measure(pass: Pass, limit: IoLimit, before: LimitUse | undefined): LimitUse {
   const text = pass.files.read(limit.totalPath);
   // A disk has no line until the cgroup first uses it.
   const total = text === null ? NaN : Number(limit.totalPattern.exec(text)?.[1] ?? 0);
@@ -57,13 +64,7 @@ function measure(pass: Pass, limit: IoLimit, before: Use | undefined): Use {
 }
 
 function byDisk(pass: Pass, limits: IoLimit[]): Map<string, IoLimit[]> {
-  const grouped = new Map<string, IoLimit[]>();
-  if (limits.length === 0) return grouped;
-  const disks = parseDiskstats(pass.files.read(DISKSTATS_PATH) ?? '');
+  const disks = parseDiskstats((limits.length > 0 && pass.files.read(DISKSTATS_PATH)) || '');
   const names = new Map(Array.from(disks, ([name, { device }]) => [device, name]));
-  for (const limit of limits) {
-    const name = names.get(limit.device) ?? limit.device;
-    grouped.set(name, [...(grouped.get(name) ?? []), limit]);
-  }
-  return grouped;
+  return groupBy(limits, ({ device }) => names.get(device) ?? device);
 }

@@ -1,11 +1,11 @@
 import { groupBy } from '../../../shared/group-by.js';
-import { REFRESH_SECONDS, Refreshed, type Pass } from '../collector.js';
+import { REFRESH_SECONDS, CachedRead, type Pass } from '../collector.js';
 import { readTaskStat, type TaskStat } from '../kernel/task-stat.js';
 import { cgroupsOfProcess, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
 import { cpuSecondsOf, type MemberFinder, type Members } from './members.js';
 import { ProcessTable } from './process-table.js';
 
-/** The kernel cuts a command's name to this many bytes. */
+/** The kernel cuts a command's name to TASK_COMM_LEN, less its final zero byte. */
 const NAME_BYTES = 15;
 
 /** What a process named by its id is recognized by after a restart. */
@@ -19,7 +19,7 @@ interface Followed {
 /** A service that is some processes and their descendants, named by a process id or a command's name. */
 export class ProcessMembers implements MemberFinder {
   private readonly table = new ProcessTable();
-  private readonly cgroups = new Refreshed<CgroupDirectories>();
+  private readonly cgroups = new CachedRead<CgroupDirectories>();
   /** The oldest first. */
   private members: TaskStat[] = [];
   private followed: Followed | undefined;
@@ -49,7 +49,7 @@ export class ProcessMembers implements MemberFinder {
     };
   }
 
-  /** Listing all processes is dear, so while the main process's children stay the same it is done seldom. */
+  /** Listing all processes is costly, so it is done once a minute unless the main process's children change. */
   private isScanDue(pass: Pass): boolean {
     const main = this.members[0]?.id;
     if (main === undefined || pass.exhaustive) return true;

@@ -3,7 +3,7 @@ const MEMORY_SECONDS = 60;
 /** A rival must be this much busier to take over, so that near-equals do not trade places. */
 const TAKEOVER_RATIO = 1.1;
 
-/** Busy seconds a second, averaged over about the last minute. */
+/** Busy seconds per second, as an exponential moving average over about the last minute. */
 export class RecentLoad {
   average = 0;
   private weight = 0;
@@ -15,7 +15,7 @@ export class RecentLoad {
   }
 }
 
-/** The busiest of late. Taking each interval's maximum instead would overstate the load. */
+/** The busiest on average. Taking each interval's maximum instead would overstate the load. */
 export function busiestOf<Rival extends { load: RecentLoad }>(
   rivals: Iterable<Rival>,
   isIncumbent: (rival: Rival) => boolean,

@@ -1,6 +1,6 @@
 import { quote } from '../../../shared/errors.js';
 import { warning } from '../../../shared/warning.js';
-import { increase, Previous, Refreshed, type Collector, type Pass } from '../collector.js';
+import { increase, PreviousReading, CachedRead, type Collector, type Pass } from '../collector.js';
 import { readAllowedCpus } from './allowed-cpus.js';
 import { CgroupMembers } from './cgroup-members.js';
 import { findHierarchies, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
@@ -20,8 +20,8 @@ export class Service implements Collector {
   allowedCpus: Set<number> | null = null;
 
   private readonly finder: MemberFinder;
-  private readonly mounts = new Refreshed<Hierarchies>();
-  private readonly previous = new Previous<Members>();
+  private readonly mounts = new CachedRead<Hierarchies>();
+  private readonly previous = new PreviousReading<Members>();
 
   constructor(
     private readonly target: ServiceTarget,
@@ -63,14 +63,12 @@ export class ServiceNotFound extends Error {
   }
 }
 
-/** Limits are read again whenever the service's cgroups were looked up again. */
-export class PerLookup<Value> {
-  private cgroups: CgroupDirectories | undefined;
-  private value: Value | undefined;
+/** Keeps what was read from a service's cgroups until they are looked up again. */
+export class PerCgroupCache<Value> {
+  private cached: { cgroups: CgroupDirectories; value: Value } | undefined;
 
   get(cgroups: CgroupDirectories, read: () => Value): Value {
-    if (cgroups !== this.cgroups) this.value = read();
-    this.cgroups = cgroups;
-    return this.value as Value;
+    if (this.cached?.cgroups !== cgroups) this.cached = { cgroups, value: read() };
+    return this.cached.value;
   }
 }

@@ -30,5 +30,5 @@ export function parseServiceTarget(text: string, place = '--service'): ServiceTa
 }
 
 export function describeTarget(target: ServiceTarget): string {
-  return Object.entries(target)[0]!.join(':');
+  return Object.entries(target).flat().join(':');
 }

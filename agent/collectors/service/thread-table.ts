@@ -35,7 +35,7 @@ export class Thread {
     if (cpuSeconds === null) return false;
     const seconds = pass.monotonic - this.readAt;
     const used = cpuSeconds - (this.cpuSeconds ?? NaN);
-    // Otherwise its id was reused, or it joined the service with a past.
+    // A step outside these bounds means that its id was reused, or that it ran before it joined the service.
     const isSound = used >= 0 && used <= 1.5 * seconds + 0.1 && pass.seconds > 0;
     const spread = (used * pass.seconds) / seconds;
     const sudden = Math.min(pass.seconds, used - this.load.average * (seconds - pass.seconds));
@@ -83,7 +83,7 @@ export class ThreadTable {
     for (const pid of current) {
       const known = this.processes.get(pid);
       const process = known ?? { threads: new Map<number, Thread>(), listedAt: this.updatedAt };
-      const age = pass.monotonic - process.listedAt!;
+      const age = pass.monotonic - (process.listedAt ?? -Infinity);
       if (!known || (age > 0 && age >= maxAgeSeconds)) relist(pass, pid, process);
       this.processes.set(pid, process);
       process.threads.forEach((thread) => threads.push(thread));

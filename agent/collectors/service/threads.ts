@@ -1,18 +1,19 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { REFRESH_SECONDS, type Collector, type Pass } from '../collector.js';
-import { poolOf } from './pool.js';
+import { siblingThreads } from './sibling-threads.js';
 import { busiestOf } from './recent-load.js';
 import type { Service } from './service.js';
 import { ThreadTable, type Thread } from './thread-table.js';
 
-/** A thread below this share of the busiest one's load is read only in its turn. */
+/**
+ * Reading thousands of threads in every pass is costly, so a thread is read only once a minute if it has less than
+ * IDLE_SHARE of the busiest one's load, uses less than IDLE_LOAD of a CPU, or is not among the MAX_WATCHED busiest.
+ */
 const IDLE_SHARE = 0.05;
-/** So is one that uses less of a CPU than this, however idle the busiest is. */
 const IDLE_LOAD = 1e-4;
-/** And so are all but this many of the busiest. */
 const MAX_WATCHED = 128;
-/** A rise in the CPU time that no thread read explains, below this much of a CPU, is rounding. */
+/** Unexplained CPU time that rises by less than this share of a CPU is rounding. */
 const NOISE_LOAD = 0.01;
 /** Workers that were not read are credited with at most this multiple of their usual load. */
 const MAX_SURGE = 2;
@@ -37,11 +38,11 @@ export class ThreadCollector implements Collector {
     let read = threads.filter(
       (thread) => (watched.has(thread) || isDue(pass, thread)) && this.read(pass, thread, false),
     );
-    if (this.hasSurprise(pass, threads, read)) {
+    if (this.mayHaveMissedWork(pass, threads, read)) {
       threads = this.table.update(pass, pids, 0);
       read = threads.filter((thread) => thread.readAt === pass.monotonic || this.read(pass, thread, true));
     }
-    this.unexplainedLoad = this.loadBeyond(pass, threads, read);
+    this.unexplainedLoad = this.unexplainedLoadOf(pass, threads, read);
     if (pids.length > 0 && threads.length === 0) {
       throw new Error(`the threads in /proc/${pids[0]}/task are missing or unreadable`);
     }
@@ -66,16 +67,16 @@ export class ThreadCollector implements Collector {
   }
 
   /** The service's CPU time that is neither in the threads read nor usual for the others, as a load. */
-  private loadBeyond(pass: Pass, threads: readonly Thread[], read: readonly Thread[]): number {
+  private unexplainedLoadOf(pass: Pass, threads: readonly Thread[], read: readonly Thread[]): number {
     if (this.service.busySeconds === undefined) return 0;
     const load = (this.service.busySeconds - sumOfBusy(read)) / pass.seconds;
     return Math.max(0, load - MAX_SURGE * sumOfUnreadLoad(pass, threads));
   }
 
   /** Whether a thread that was not read, or is not yet known, may have become busy. */
-  private hasSurprise(pass: Pass, threads: readonly Thread[], read: readonly Thread[]): boolean {
+  private mayHaveMissedWork(pass: Pass, threads: readonly Thread[], read: readonly Thread[]): boolean {
     if (this.service.busySeconds === undefined) return true;
-    const rise = this.loadBeyond(pass, threads, read) - this.unexplainedLoad;
+    const rise = this.unexplainedLoadOf(pass, threads, read) - this.unexplainedLoad;
     return rise > Math.max(NOISE_LOAD, 2 * IDLE_SHARE * (this.busiest?.load.average ?? 0));
   }
 
@@ -85,20 +86,20 @@ export class ThreadCollector implements Collector {
     threads: readonly Thread[],
     read: readonly Thread[],
   ): ResourceUsage {
-    const usage: ResourceUsage = { kind: 'thread', servers: 1, busySeconds: busiest.busySeconds! };
+    const usage: ResourceUsage = { kind: 'thread', servers: 1, busySeconds: busiest.busySeconds ?? null };
     const label = busiest.identity(pass)?.name;
     if (label !== undefined) usage.label = label;
-    const pool = poolOf(pass, busiest, threads);
+    const pool = siblingThreads(pass, busiest, threads);
     if (pool.length === 1) return usage;
 
     // The threads that were not read share what is left of the service's time, by their usual loads.
     const leftSeconds = Math.max(0, (this.service.busySeconds ?? 0) - sumOfBusy(read));
-    const secondsALoad = Math.min(
+    const secondsPerLoad = Math.min(
       MAX_SURGE * pass.seconds,
       leftSeconds / sumOfUnreadLoad(pass, threads) || 0,
     );
     const readSeconds = sumOfBusy(pool.filter((thread) => thread.readAt === pass.monotonic));
-    const poolBusySeconds = readSeconds + secondsALoad * sumOfUnreadLoad(pass, pool);
+    const poolBusySeconds = readSeconds + secondsPerLoad * sumOfUnreadLoad(pass, pool);
     return { ...usage, poolThreads: pool.length, poolBusySeconds };
   }
 }

@@ -1,14 +1,14 @@
 import { REFRESH_SECONDS, type Collector, type Pass } from './collector.js';
 
 const MAX_GAP = { passes: 12, seconds: REFRESH_SECONDS };
-/** Of all passes so far, so that a short measurement misses little at its end. */
+/** The gap is also at most this share of the passes so far, so that a short measurement misses little at its end. */
 const MAX_GAP_SHARE = 0.1;
 
 /**
- * Runs a collector of signals in only some passes, which then get the whole of what happened in between.
- * That does for evidence that is only ever summed over a window.
+ * Runs a collector in only some passes, each of which then gets all that happened since its last run.
+ * That saves CPU, and suits signals that are only ever summed over a window.
  */
-export class Seldom implements Collector {
+export class IntermittentCollector implements Collector {
   readonly name: string;
   private runs = 0;
   private last: { index: number; monotonic: number } | undefined;

@@ -1,7 +1,7 @@
 import type { Pass } from '../collector.js';
 import type { Thread } from './thread-table.js';
 
-/** Of the busiest thread's load. Helpers of the same name, such as Node.js's, stay well below it. */
+/** A worker has at least this share of the busiest one's load. Helpers of the same name, as in Node.js, have far less. */
 const WORKER_SHARE = 0.15;
 
 /** `http-nio-exec-12` and `http-nio-exec-3` do the same job. */
@@ -11,7 +11,7 @@ const jobOf = (name: string): string => name.replace(/\d+/g, '');
  * The threads that share the busiest one's job, itself included. Forked workers count even while idle:
  * at light load the kernel hands most connections to one of them.
  */
-export function poolOf(pass: Pass, busiest: Thread, threads: readonly Thread[]): Thread[] {
+export function siblingThreads(pass: Pass, busiest: Thread, threads: readonly Thread[]): Thread[] {
   const leader = busiest.identity(pass);
   if (!leader) return [busiest];
   const job = jobOf(leader.name);
