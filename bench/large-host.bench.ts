@@ -25,7 +25,7 @@ const hosts = SCALES.map((scale) => {
 });
 const daemons: Served[] = [];
 
-/** About 100 requests a second, rising and falling so that there is a line to fit. */
+/** About 100 requests per second, rising and falling so that there is a line to fit. */
 function startLoad(): NodeJS.Timeout {
   return setInterval(() => {
     const seconds = performance.now() / 1000;

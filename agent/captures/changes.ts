@@ -3,7 +3,7 @@ export class Changes<Value> {
   private before: Map<string, Value> | undefined;
   private now = new Map<string, Value>();
 
-  /** A path is read once a sample, so that the collectors see just what a replay will. */
+  /** A path is read once per sample, so that the collectors see just what a replay will. */
   once(path: string, read: () => Value): Value {
     if (!this.now.has(path)) this.now.set(path, read());
     return this.now.get(path) as Value;
@@ -12,9 +12,9 @@ export class Changes<Value> {
   /** Ends the sample. Only its own paths are remembered, which keeps the state bounded. */
   take(): Record<string, Value> {
     const { before } = this;
-    const isNews = ([path, value]: [string, Value]): boolean =>
+    const isChanged = ([path, value]: [string, Value]): boolean =>
       before ? JSON.stringify(before.get(path)) !== JSON.stringify(value) : value !== null;
-    const changed = [...this.now].filter(isNews);
+    const changed = [...this.now].filter(isChanged);
     this.before = this.now;
     this.now = new Map();
     return Object.fromEntries(changed);

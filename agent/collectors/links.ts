@@ -48,10 +48,13 @@ export class LinkCollector implements Collector {
   }
 
   private choose(pass: Pass): Map<string, Link> {
-    const read = (name: string): [string, Link] => [name, { ...linkState(pass.files, name), ...linkIds(name) }];
+    const read = (name: string): [string, Link] => [
+      name,
+      { ...linkState(pass.files, name), ...linkIds(name) },
+    ];
     const declared = [...this.declared].filter((name) => this.kinds.has(name)).map(read);
     // The state is read for the best kind only, since a host may have hundreds of veths.
-    for (let candidates = [...this.kinds]; ; ) {
+    for (let candidates = [...this.kinds]; ;) {
       const best = new Set(outwardLinks(candidates, ([, kind]) => kind));
       const live = [...best].map(([name]) => read(name)).filter(([, state]) => !state.isDown);
       if (live.length > 0 || best.size === 0) return new Map([...live, ...declared]);

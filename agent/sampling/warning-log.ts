@@ -1,7 +1,7 @@
 import type { Warning } from '../../shared/warning.js';
 
-/** A fault whose message quotes the file differs every time, and one of each collector is enough. */
-const MAX_MESSAGES_A_CODE = 8;
+/** A message that quotes a bad line differs in every sample, so their number is bounded. */
+const MAX_MESSAGES_PER_CODE = 8;
 
 /** The distinct warnings of a run of samples, in the order in which they came. */
 export class WarningLog {
@@ -10,7 +10,7 @@ export class WarningLog {
   add(warnings: readonly Warning[]): void {
     for (const { code, message } of warnings) {
       const known = this.messages.get(code) ?? new Set<string>();
-      if (known.size < MAX_MESSAGES_A_CODE) this.messages.set(code, known.add(message));
+      if (known.size < MAX_MESSAGES_PER_CODE) this.messages.set(code, known.add(message));
     }
   }
 

@@ -15,7 +15,7 @@ const CGROUP = 'sys/fs/cgroup/system.slice/shop.service';
 const each = <Item>(count: number, make: (index: number) => Item): Item[] =>
   Array.from({ length: count }, (_, index) => make(index));
 
-/** The dearest host of its size: every disk and link is physical, and all of them and every thread work. */
+/** The costliest host of its size: every disk and link is physical, and all of them and every thread work. */
 export class ConstructedHost {
   constructor(
     readonly root: string,

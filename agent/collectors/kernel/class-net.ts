@@ -14,7 +14,8 @@ export function linkKind(files: HostFiles, name: string): LinkKind {
   const named = linkKindByName(name);
   if (named === 'loopback' || type === ARPHRD_LOOPBACK) return 'loopback';
   const devtype = /^DEVTYPE=(.*)$/m.exec(files.read(`${directory}/uevent`) ?? '')?.[1];
-  if (devtype !== undefined && !PHYSICAL_DEVTYPES.has(devtype)) return named === 'internal' ? named : 'stacked';
+  if (devtype !== undefined && !PHYSICAL_DEVTYPES.has(devtype))
+    return named === 'internal' ? named : 'stacked';
   if (files.read(`${directory}/device/uevent`) !== null) return 'hardware';
   if (readInteger(files, `${directory}/ifindex`) !== readInteger(files, `${directory}/iflink`)) return 'peer';
   const isTunnel = type === ARPHRD_NONE || files.read(`${directory}/tun_flags`) !== null;

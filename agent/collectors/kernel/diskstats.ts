@@ -29,7 +29,8 @@ const SHORT_OR_EMPTY_LINE = /^(?: *\d+ +\d+ +\S+(?: +\d+){4})?\s*$/;
 export function parseDiskstats(text: string): Map<string, DiskCounters> {
   const disks = new Map<string, DiskCounters>();
   for (const line of text.split('\n')) {
-    const [, major, minor, name, reads, readSectors, writes, writtenSectors, busy, weighted] = DISK_LINE.exec(line) ?? [];
+    const [, major, minor, name, reads, readSectors, writes, writtenSectors, busy, weighted] =
+      DISK_LINE.exec(line) ?? [];
     if (name === undefined) {
       if (SHORT_OR_EMPTY_LINE.test(line)) continue;
       throw badLine(DISKSTATS_PATH, line);

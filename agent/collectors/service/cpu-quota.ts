@@ -94,7 +94,8 @@ function quotaV1(files: HostFiles, directory: string): number | null {
 function quotaV2(files: HostFiles, directory: string): number | null {
   const text = files.read(`${directory}/cpu.max`);
   if (text === null || text.startsWith('max')) return null;
-  const [, microseconds, period = DEFAULT_PERIOD_MICROSECONDS] = /^([1-9]\d{0,19})(?: ([1-9]\d{0,19}))?\s*$/.exec(text) ?? [];
+  const [, microseconds, period = DEFAULT_PERIOD_MICROSECONDS] =
+    /^([1-9]\d{0,19})(?: ([1-9]\d{0,19}))?\s*$/.exec(text) ?? [];
   if (!microseconds) throw badLine(`${directory}/cpu.max`, text);
   return +microseconds / +period;
 }

@@ -31,12 +31,24 @@ export interface Task {
   name?: string;
   parent?: number;
   cpuSeconds?: number;
+  childSeconds?: number;
+  state?: string;
   start?: number;
 }
 
-export function taskFiles({ pid, tid = pid, name = 'app', parent = 1, cpuSeconds = 0, start = pid }: Task) {
+export function taskFiles(task: Task) {
+  const {
+    pid,
+    tid = pid,
+    name = 'app',
+    parent = 1,
+    cpuSeconds = 0,
+    childSeconds = 0,
+    state = 'S',
+    start = pid,
+  } = task;
   const ticks = Math.round(cpuSeconds * 100);
-  const stat = `${tid} (${name}) S ${parent} 1 1 0 -1 0 0 0 0 0 ${ticks} 0 0 0 20 0 1 0 ${start} 0 0\n`;
+  const stat = `${tid} (${name}) ${state} ${parent} 1 1 0 -1 0 0 0 0 0 ${ticks} 0 ${Math.round(childSeconds * 100)} 0 20 0 1 0 ${start} 0 0\n`;
   return {
     [`proc/${pid}/task/${tid}/stat`]: stat,
     [`proc/${pid}/task/${tid}/schedstat`]: `${Math.round(cpuSeconds * 1e9)} 0 1\n`,

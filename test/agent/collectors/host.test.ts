@@ -33,6 +33,13 @@ describe('the CPU', () => {
     },
   );
 
+  it('counts only the CPUs that were online at both readings', () => {
+    const host = fakeHost();
+    host.sample({ 'proc/stat': statText({ 0: '0 0 0 0', 1: '0 0 0 0' }) });
+    const { resources } = host.sample({ 'proc/stat': statText({ 0: '100 0 0 0', 2: '300 0 0 0' }) });
+    expect(resources.cpu).toMatchObject({ servers: 1, busySeconds: 1 });
+  });
+
   it('counts the threads of a core', () => {
     const siblings = (cpu: number) => [
       `sys/devices/system/cpu/cpu${cpu}/topology/thread_siblings_list`,
@@ -93,6 +100,28 @@ describe('disks', () => {
     ]);
   });
 
+  it('are whole when sysfs says so, whatever the name suggests', () => {
+    expect(idsOf(['vol', 'vol1', 'vol2'], { 'sys/block/vol1/dev': '9:1\n' })).toEqual(['vol', 'vol1']);
+  });
+
+  it.each([
+    ['I/O counts fall', { ios: 5, busy: 200, weighted: 200 }],
+    ['busy time leaps', { ios: 20, busy: 900_000, weighted: 900_000 }],
+  ])('are left out when their %s', (_, counters) => {
+    const host = fakeHost();
+    host.sample({ 'proc/diskstats': diskLine('sda', { ios: 10, busy: 100, weighted: 100 }) });
+    expect(
+      host.sample({ 'proc/diskstats': diskLine('sda', counters) }).resources['disk:sda'],
+    ).toBeUndefined();
+  });
+
+  it('count reads and writes, in a line of any length', () => {
+    const { resources } = fakeHost().run(2, (step) => ({
+      'proc/diskstats': `8 0 sda ${[1, 2, 4, 8, 16, 32, 64, 128, 0, 500, 900, 7, 7, 7, 7, 7, 7].map((field) => field * step).join(' ')}\n`,
+    }));
+    expect(resources['disk:sda']).toMatchObject({ operations: 17, bytes: 68 * 512, busySeconds: 0.5 });
+  });
+
   it('subtract times modulo 2^32, but do not take a step back for a wrap', () => {
     const host = fakeHost();
     const at = (counters: object) =>
@@ -140,6 +169,32 @@ describe('links', () => {
     ]);
     expect(namesOf({ ...virtual, eth0: { 'device/uevent': '' }, ovsport: {} })).toEqual(['eth0']);
     expect(namesOf({ ...virtual, eth0: {} }, ['network:peer:tx=1Gbit'])).toEqual(['eth0', 'peer']);
+  });
+
+  it.each([
+    ['a DEVTYPE', { uevent: 'DEVTYPE=vlan' }],
+    ['no header', { type: 65534 }],
+    ['a loopback type', { type: 772 }],
+    ['never carried traffic', null],
+  ])('leave out one that has %s', (_, files) => {
+    const { resources } = fakeHost().run(2, (step) => ({
+      'proc/net/dev': linkLine('eth0', step + 1, 0) + linkLine('other', files ? step + 1 : 0, 0),
+      ...Object.fromEntries(
+        Object.entries(files ?? {}).map(([file, text]) => [`sys/class/net/other/${file}`, `${text}\n`]),
+      ),
+    }));
+    expect(Object.keys(resources)).toEqual(['cpu', 'network:eth0:rx', 'network:eth0:tx']);
+  });
+
+  it('are seen from their first traffic, and left out when their counters start again', () => {
+    const host = fakeHost();
+    const at = (bytes: number) => host.sample({ 'proc/net/dev': linkLine('eth0', bytes, 0) }).resources;
+    expect([0, 0, 5000, 10].map((bytes) => at(bytes)['network:eth0:rx']?.bytes)).toEqual([
+      undefined,
+      undefined,
+      5000,
+      undefined,
+    ]);
   });
 
   it('are the veth when that is all there is', () => {
@@ -193,7 +248,15 @@ describe('a host', () => {
     expect(codes).toEqual([]);
   });
 
-  it('reads paging seldom once it has run a while, and loses none of it', () => {
+  it('gives no interval across a reboot', () => {
+    const host = fakeHost();
+    const intervals = ['a', 'a', 'b', 'b'].map(
+      (id, step) => host.sample({ ...filesAt(step), 'proc/sys/kernel/random/boot_id': id }).interval,
+    );
+    expect(intervals.map(Boolean)).toEqual([false, true, false, true]);
+  });
+
+  it('reads paging less often once it has run a while, and loses none of it', () => {
     const host = fakeHost();
     const swapped = Array.from(
       { length: 240 },

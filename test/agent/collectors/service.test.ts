@@ -101,6 +101,33 @@ describe('a process', () => {
     expect(host.run(13, grandchild).resources.thread).toMatchObject({ label: 'grandchild', busySeconds: 4 });
   });
 
+  it('keeps the time of a child that has exited and was waited for', () => {
+    const host = fakeHost({ service: 'pid:7' });
+    const child = taskFiles({ pid: 8, parent: 7, cpuSeconds: 2 });
+    host.sample({ ...taskFiles({ pid: 7 }), ...child });
+    const { resources } = host.sample({ ...removed(child), ...taskFiles({ pid: 7, childSeconds: 3 }) });
+    expect(resources.cpu!.serviceBusySeconds).toBe(1);
+  });
+
+  it.each([
+    ['is a zombie', { state: 'Z' }],
+    ['has left its id to another program', { name: 'else', start: 900 }],
+  ])('is gone when it %s', (_, change) => {
+    const host = fakeHost({ service: 'name:app' });
+    host.sample(taskFiles({ pid: 7 }));
+    expect(host.sample(taskFiles({ pid: 7, ...change })).codes).toEqual(['service-not-found']);
+  });
+
+  it('has no CPU time in the interval in which it restarts', () => {
+    const host = fakeHost({ service: 'name:app' });
+    host.sample(taskFiles({ pid: 7, cpuSeconds: 1 }));
+    const { resources } = host.sample({
+      ...removed(taskFiles({ pid: 7 })),
+      ...taskFiles({ pid: 9, cpuSeconds: 3 }),
+    });
+    expect(resources.cpu!.serviceBusySeconds).toBeUndefined();
+  });
+
   it('is found when it takes its name after it starts', () => {
     const host = fakeHost({ service: 'name:app' });
     host.sample(others);
@@ -226,6 +253,19 @@ describe('a CPU quota', () => {
       ...cgroups({ 'cpu.max': '10000 100000\n', 'cpu.stat': 'usage_usec 1\n' }),
     }));
     expect(Object.keys(resources)).toEqual(['cpu', 'thread']);
+  });
+
+  it("is the parent's of two equal ones, since siblings draw on that too", () => {
+    const { resources } = fakeHost({ service: 'cgroup:/pod/app' }).run(2, (step) =>
+      cgroups({
+        'cgroup.controllers': '',
+        'pod/cpu.max': '25000 50000\n',
+        'pod/cpu.stat': `usage_usec ${2e6 * step}\n`,
+        'pod/app/cpu.max': '50000 100000\n',
+        'pod/app/cpu.stat': `usage_usec ${1e6 * step}\n`,
+      }),
+    );
+    expect(resources['cpu-quota']).toMatchObject({ servers: 0.5, busySeconds: 2 });
   });
 
   it('is read again within a minute of a change', () => {

@@ -43,6 +43,16 @@ describe('the busiest thread', () => {
     expect(seconds.slice(-20).reduce((sum, value) => sum! + value!, 0)).toBe(40);
   });
 
+  it('keeps its place against a rival that is only a little busier', () => {
+    const { resources } = fakeHost({ service: 'cgroup:/app' }).run(60, (step) =>
+      serviceFiles([
+        { pid: 7, name: 'first', cpuSeconds: 2 * step },
+        { pid: 7, tid: 8, name: 'rival', cpuSeconds: 2.1 * Math.max(0, step - 2) },
+      ]),
+    );
+    expect(resources.thread!.label).toBe('first');
+  });
+
   it.each(['schedstat', 'stat', 'task/7/'])('is measured without %s', (missing) => {
     const { resources } = fakeHost({ service: 'cgroup:/app' }).run(3, (step) => {
       const files = Object.entries<string>(serviceFiles([{ pid: 7, cpuSeconds: 2 * step + 1 }]));
