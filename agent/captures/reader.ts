@@ -2,7 +2,7 @@ import { InputError, quote } from '../../shared/errors.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { describeTarget, parseServiceTarget } from '../collectors/service/target.js';
 import { readLines } from '../../platform/files/read-text.js';
-import type { HostSettings } from '../sampling/frame.js';
+import type { HostSettings } from './frame.js';
 import { headerSchema, lineSchema, type CaptureLine } from './format.js';
 import { CAPTURE_FORMAT, CAPTURE_VERSION } from './signature.js';
 

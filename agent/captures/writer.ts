@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../../shared/errors.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { cgroupLinesOf, MOUNTINFO_PATH } from '../collectors/kernel/mountinfo.js';
 import type { HostFiles } from '../host/files.js';
-import type { Frame, HostSettings } from '../sampling/frame.js';
+import type { Frame, HostSettings } from './frame.js';
 import { Changes } from './changes.js';
 import type { CaptureLine } from './format.js';
 import { CAPTURE_FORMAT, CAPTURE_VERSION } from './signature.js';

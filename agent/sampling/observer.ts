@@ -7,7 +7,7 @@ import { portableCollectors } from '../collectors/portable/portable.js';
 import { ServiceNotFound } from '../collectors/service/service.js';
 import { BOOT_ID_PATH, type HostFiles } from '../host/files.js';
 import { completionStep } from './completion-steps.js';
-import type { Frame, HostSettings } from './frame.js';
+import type { Frame, HostSettings } from '../captures/frame.js';
 import type { CollectorStatus, Sample } from './sample.js';
 
 /** Turns frames into intervals. It does no I/O but through HostFiles, so a replay matches the live run. */

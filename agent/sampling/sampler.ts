@@ -7,7 +7,7 @@ import { parseServiceTarget } from '../collectors/service/target.js';
 import type { CompletionSource } from '../completions/source.js';
 import type { HostFiles } from '../host/files.js';
 import { LiveFiles } from '../host/live.js';
-import type { Frame, HostSettings } from './frame.js';
+import type { Frame, HostSettings } from '../captures/frame.js';
 import { Observer } from './observer.js';
 import type { CollectorStatus, Sample, Sampler } from './sample.js';
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { replayCapture } from '../../agent/captures/replay.js';
+import { replayCapture } from '../../agent/sampling/replay.js';
 import { analyze } from '../../analyzer/forecast/analysis/analyze.js';
 import { whatIf } from '../../analyzer/forecast/what-if/what-if.js';
 import type { Analysis, Estimate } from '../../shared/analysis.js';

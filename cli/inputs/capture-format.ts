@@ -1,4 +1,4 @@
-import { looksLikeCapture, replayCapture } from '../../agent/captures/replay.js';
+import { looksLikeCapture, replayCapture } from '../../agent/sampling/replay.js';
 import { applyCapacities } from '../../analyzer/forecast/analysis/capacities.js';
 import type { Input } from '../../importers/files/input.js';
 import type { ImportOptions } from '../../importers/files/options.js';

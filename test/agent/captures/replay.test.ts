@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { looksLikeCapture, replayCapture } from '../../../agent/captures/replay.js';
+import { looksLikeCapture, replayCapture } from '../../../agent/sampling/replay.js';
 import { readText } from '../../../platform/files/read-text.js';
 import { WarningLog } from '../../../agent/sampling/warning-log.js';
 import { mergeIntervals } from '../../../analyzer/forecast/intervals/merge.js';

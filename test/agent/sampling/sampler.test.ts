@@ -2,7 +2,7 @@ import { readdirSync, readlinkSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { replayCapture } from '../../../agent/captures/replay.js';
+import { replayCapture } from '../../../agent/sampling/replay.js';
 import { createSampler, type SamplerOptions } from '../../../agent/sampling/sampler.js';
 import { InputError } from '../../../shared/errors.js';
 import { scratchFolder } from '../../support/command.js';

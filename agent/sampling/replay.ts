@@ -3,14 +3,14 @@ import type { Interval } from '../../shared/interval.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { HostFiles } from '../host/files.js';
 import { MemoryFiles } from '../host/memory.js';
-import type { HostSettings } from '../sampling/frame.js';
-import { Observer } from '../sampling/observer.js';
-import type { Sample } from '../sampling/sample.js';
-import { WarningLog } from '../sampling/warning-log.js';
-import type { CaptureLine } from './format.js';
-import { readCapture } from './reader.js';
+import type { HostSettings } from '../captures/frame.js';
+import { Observer } from './observer.js';
+import type { Sample } from './sample.js';
+import { WarningLog } from './warning-log.js';
+import type { CaptureLine } from '../captures/format.js';
+import { readCapture } from '../captures/reader.js';
 
-export { looksLikeCapture } from './signature.js';
+export { looksLikeCapture } from '../captures/signature.js';
 
 export interface Replay {
   intervals: Interval[];
