@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { ImportOptions } from '../importers/files/options.js';
+import type { ImportOptions } from '../importers/files/input/options.js';
 import { InputError, quote } from '../shared/errors.js';
 import { DAY_SECONDS, parseSeconds } from '../shared/units.js';
 import { repeated } from './flags.js';

@@ -49,8 +49,8 @@ export function parseSeconds(text: string, place: string): number {
   const trimmed = text.trim().toLowerCase();
   let seconds = 0;
   let consumed = 0;
-  for (const [part, value, unit] of trimmed.matchAll(DURATION_PART)) {
-    seconds += Number(value) * (secondsIn(unit!) ?? NaN);
+  for (const [part, value, unit = ''] of trimmed.matchAll(DURATION_PART)) {
+    seconds += Number(value) * (secondsIn(unit) ?? NaN);
     consumed += part.length;
   }
   const whole = consumed > 0 && consumed === trimmed.length && Number.isFinite(seconds);
@@ -66,7 +66,7 @@ export function parseRatio(text: string, place: string): number {
   return quantity.unit === '%' ? quantity.value / 100 : quantity.value;
 }
 
-/** `200`, `200/s`, `1.5k/s` or `24/min`, as a rate a second. */
+/** `200`, `200/s`, `1.5k/s` or `24/min`, as a rate per second. */
 export function parseRate(text: string, place: string): number {
   const quantity = splitQuantity(text);
   const unit = /^(k?)\s*(?:[rqt]ps|(?:req)?\s*\/\s*(\S+))?$/.exec(quantity?.unit.toLowerCase() ?? '');

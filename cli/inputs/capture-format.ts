@@ -1,9 +1,9 @@
 import { looksLikeCapture, replayCapture } from '../../agent/sampling/replay.js';
 import { applyCapacities } from '../../analyzer/forecast/analysis/capacities.js';
-import type { Input } from '../../importers/files/input.js';
-import type { ImportOptions } from '../../importers/files/options.js';
+import type { Input } from '../../importers/files/input/input.js';
+import type { ImportOptions } from '../../importers/files/input/options.js';
 import type { Format } from '../../importers/files/read-source.js';
-import type { Recording } from '../../importers/files/source.js';
+import type { Recording } from '../../importers/files/input/source.js';
 import { InputError } from '../../shared/errors.js';
 
 async function readCapture(input: Input, options: ImportOptions): Promise<Recording> {
@@ -22,5 +22,7 @@ async function readCapture(input: Input, options: ImportOptions): Promise<Record
   return { kind: 'recording', path: input.path, timing: { clock: 'absolute' }, intervals };
 }
 
+const startsAsCapture = ([firstLine = '']: readonly string[]): boolean => looksLikeCapture(firstLine);
+
 /** A capture is replayed by the daemon's collectors, which the importers do not know. */
-export const CAPTURE: Format = [([firstLine = '']) => looksLikeCapture(firstLine), readCapture];
+export const CAPTURE: Format = [startsAsCapture, readCapture];

@@ -4,6 +4,7 @@ import { latestSeconds } from '../../analyzer/forecast/analysis/window.js';
 import { throughputsOf } from '../../analyzer/forecast/intervals/throughputs.js';
 import { outlook } from '../../analyzer/forecast/outlook/index.js';
 import { whatIf } from '../../analyzer/forecast/what-if/what-if.js';
+import { rangeOfIntervals } from '../../importers/files/join/spans.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
@@ -32,11 +33,12 @@ function narrowed(series: Series, range: TimeRange, { window, peak }: InputFlags
   const all = series.intervals;
   const intervals = all.filter(({ time }) => isInRange(time, range));
   if (intervals.length === 0 && all.length > 0) {
-    const covered = `${formatTime(all[0]!.time - all[0]!.seconds)} to ${formatTime(all.at(-1)!.time)}`;
+    const { from, to } = rangeOfIntervals(all);
+    const covered = `${formatTime(from)} to ${formatTime(to)}`;
     throw new InputError(`--from, --to: nothing lies in that range; the data covers ${covered}`);
   }
   if (window === undefined || peak || !series.isNarrowedByWindow || intervals.length === 0) return intervals;
-  return latestSeconds(intervals, window, intervals.at(-1)!.time);
+  return latestSeconds(intervals, window, rangeOfIntervals(intervals).to);
 }
 
 export function intervalsSubject(

@@ -3,14 +3,15 @@ import type { LoadPoint } from '../../analyzer/models/scalability/index.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
+import { itemAt } from '../../shared/lists.js';
 import type { Warning } from '../../shared/warning.js';
-import { Input } from './input.js';
+import { Input } from './input/input.js';
 import { align } from './join/align.js';
 import { joinByTime } from './join/join.js';
-import type { ImportOptions } from './options.js';
+import type { ImportOptions } from './input/options.js';
 import { readSource, type Format } from './read-source.js';
-import type { Source, TimedSource } from './source.js';
-import { checkTimeZone } from './time/time-reader.js';
+import type { Source, TimedSource } from './input/source.js';
+import { findTimeZone } from './time/time-reader.js';
 
 export type Imported =
   | { kind: 'intervals'; intervals: Interval[]; warnings: Warning[] }
@@ -20,7 +21,7 @@ export type Imported =
 function condense(warnings: readonly Warning[]): Warning[] {
   const gistOf = ({ code, message }: Warning): string => code + message.replace(/"[^"]*"|[\d.]+/g, '');
   return [...groupBy(warnings, gistOf).values()].map((alike) => {
-    const first = alike[0]!;
+    const first = itemAt(alike, 0);
     const others = new Set(alike.map(({ message }) => message)).size - 1;
     return others === 0 ? first : { ...first, message: `${first.message} (And ${others} more like this.)` };
   });
@@ -51,8 +52,8 @@ function join(sources: readonly Source[], options: ImportOptions, warnings: Warn
   if (tests.length === sources.length)
     return { kind: 'load-test', points: tests.flatMap(({ points }) => points), warnings };
   const [first] = sources;
-  if (sources.length === 1 && first!.kind === 'table')
-    return { kind: 'intervals', intervals: [first!.interval], warnings };
+  if (sources.length === 1 && first?.kind === 'table')
+    return { kind: 'intervals', intervals: [first.interval], warnings };
   const apart = sources.find(({ kind }) => kind === 'table' || kind === 'load-test');
   if (apart) {
     const what = apart.kind === 'table' ? 'a measurement table' : 'a load test';
@@ -74,7 +75,7 @@ export async function importFiles(
   extraFormats: readonly Format[] = [],
 ): Promise<Imported> {
   if (paths.length === 0) throw new InputError('name a file to read');
-  if (options.timeZone !== undefined) checkTimeZone(options.timeZone);
+  if (options.timeZone !== undefined) findTimeZone(options.timeZone);
   const distinctPaths = [...new Map(paths.map((path) => [resolve(path), path])).values()];
   const inputs = distinctPaths.map((path) => new Input(path, distinctPaths.length === 1));
   const sources: Source[] = [];

@@ -1,8 +1,8 @@
-import type { Input } from './input.js';
+import type { Input } from './input/input.js';
 import { looksLikeAccessLog, readAccessLog } from './logs/access-log.js';
 import { looksLikeJsonLog, readJsonLog } from './logs/json-log.js';
-import type { ImportOptions } from './options.js';
-import type { Source } from './source.js';
+import type { ImportOptions } from './input/options.js';
+import type { Source } from './input/source.js';
 import { looksLikeIostat, readIostatText } from './sysstat/iostat-text.js';
 import { looksLikeJcIostat, looksLikeSysstatJson, readJcIostat, readSysstatJson } from './sysstat/json.js';
 import { looksLikeSadf, readSadfTable } from './sysstat/sadf-table.js';
@@ -29,7 +29,7 @@ const FORMATS: Format[] = [
   [looksLikeIostat, readIostatText],
   [looksLikeSar, readSarText],
   [looksLikeAccessLog, readAccessLog],
-  [(head) => /^\s*(\{|\[\s*([{[]|$)|<[?!\w])/.test(head[0]!), refuseDocument],
+  [([first = '']) => /^\s*(\{|\[\s*([{[]|$)|<[?!\w])/.test(first), refuseDocument],
 ];
 
 /** Reads an open file as whatever its content shows it to be. */

@@ -51,13 +51,13 @@ function parseYaml(text: string, format: string): unknown {
     uniqueKeys: false,
   });
   const [error] = document.errors;
-  if (error) refuse(error.pos[0], error.message.split('\n')[0]!.slice(0, 120));
+  if (error) refuse(error.pos[0], error.message.replace(/\n.*/s, '').slice(0, 120));
   visit(document, {
     Map(_, { items }) {
       const seen = new Set<unknown>();
       for (const { key } of items) {
         if (!isScalar(key)) continue;
-        if (seen.has(key.value)) refuse(key.range![0], `${quote(String(key.value))} is given twice`);
+        if (seen.has(key.value)) refuse(key.range?.[0] ?? 0, `${quote(String(key.value))} is given twice`);
         seen.add(key.value);
       }
     },

@@ -1,5 +1,6 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { InputError, messageOf, quote } from '../../shared/errors.js';
+import { itemAt } from '../../shared/lists.js';
 import type { NetworkModel } from '../../shared/schemas/network.js';
 import { parseNumber } from '../../shared/units.js';
 import { cleanName } from './readers.js';
@@ -50,7 +51,7 @@ function readStation({ tag, attributes, children }: Element, index: number): Sta
       ),
     ]);
   const firsts = (lists: [string, number[]][]): Record<string, number> =>
-    Object.fromEntries(lists.map(([name, values]) => [name, values[0]!]));
+    Object.fromEntries(lists.map(([name, values]) => [name, itemAt(values, 0)]));
   const times = byClass('servicetimes');
   const visits = byClass('visits');
   const station = {
@@ -77,10 +78,10 @@ function readStation({ tag, attributes, children }: Element, index: number): Sta
 function speedsFrom(timesByClass: number[][], place: string): number[] {
   const [speeds = [1], ...others] = timesByClass
     .filter((times) => times.some((seconds) => seconds !== 0))
-    .map((times) => times.map((seconds) => times[0]! / seconds))
+    .map((times) => times.map((seconds) => itemAt(times, 0) / seconds))
     .sort((a, b) => b.length - a.length);
   const strays = (other: number[]): boolean =>
-    speeds.some((speed, jobs) => Math.abs((other[jobs] ?? other.at(-1)!) / speed - 1) > CURVE_TOLERANCE);
+    speeds.some((speed, jobs) => Math.abs((other[jobs] ?? itemAt(other, -1)) / speed - 1) > CURVE_TOLERANCE);
   if (others.some(strays)) {
     throw new InputError(
       `${place}.servicetimes: they must change with the load in the same proportion for every class`,

@@ -57,21 +57,21 @@ function keyStem(key: string): string {
 }
 
 export function objectOf(fields: Record<string, Reader>): Reader {
-  const keys = new Map(Object.keys(fields).map((key) => [keyStem(key), key]));
+  const byStem = new Map(Object.entries(fields).map((field) => [keyStem(field[0]), field]));
   return (value, place) => {
     if (!isMap(value)) return value;
     const read: Record<string, unknown> = {};
     const prefix = place && `${place}: `;
     for (const [written, each] of Object.entries(value)) {
       if (written === '$schema') continue;
-      const key = keys.get(keyStem(written));
-      if (!key) {
+      const [key, readField] = byStem.get(keyStem(written)) ?? [];
+      if (!key || !readField) {
         throw new InputError(
-          `${prefix}${quote(written)} is not a known key; the keys are ${[...keys.values()].join(', ')}`,
+          `${prefix}${quote(written)} is not a known key; the keys are ${Object.keys(fields).join(', ')}`,
         );
       }
       if (key in read) throw new InputError(`${prefix}${key} is given twice`);
-      if (each !== null && each !== '') read[key] = fields[key]!(each, place ? `${place}.${key}` : key);
+      if (each !== null && each !== '') read[key] = readField(each, place ? `${place}.${key}` : key);
     }
     return read;
   };

@@ -1,12 +1,13 @@
 import type { TraceJob } from '../../analyzer/models/simulation/index.js';
 import { quote } from '../../shared/errors.js';
+import { getOrAdd } from '../../shared/lists.js';
 import { MAX_SAMPLES } from '../../shared/schemas/quantities.js';
-import { Input } from '../files/input.js';
-import type { ImportOptions } from '../files/options.js';
+import { Input } from '../files/input/input.js';
+import type { ImportOptions } from '../files/input/options.js';
 import { cellReader } from '../files/tables/cell-reader.js';
 import { columnsOf, type Column } from '../files/tables/column.js';
 import type { Row } from '../files/tables/rows.js';
-import { durationScale, namedTimeUnit } from '../files/tables/scales.js';
+import { durationScale, namedTimeUnit, type Scale } from '../files/tables/scales.js';
 import { openSheet, type Sheet } from '../files/tables/sheet.js';
 import { TimeReader } from '../files/time/time-reader.js';
 import { epochSeconds, parseWrittenTime } from '../files/time/written.js';
@@ -37,9 +38,13 @@ function secondsReader(
   options: TableOptions,
 ): (row: Row, column: Column) => number {
   const read = cellReader(sheet, columns, options);
-  const scales = new Map(columns.map((column) => [column, durationScale(namedTimeUnit(column) ?? 1)]));
+  const scales = new Map<Column, Scale>();
   return (row, column) => {
-    const seconds = read(row, column, scales.get(column)!);
+    const seconds = read(
+      row,
+      column,
+      getOrAdd(scales, column, () => durationScale(namedTimeUnit(column) ?? 1)),
+    );
     if (Number.isNaN(seconds)) throw sheet.input.error(`column ${quote(column.name)} has no value`, row.line);
     return seconds;
   };
@@ -50,12 +55,13 @@ export async function readSamples(path: string, options: TableOptions = {}): Pro
   const samples: number[] = [];
   await withSheet(path, async (sheet) => {
     const columns = columnsOf(sheet, options).filter(({ isNumeric }) => isNumeric);
-    if (columns.length !== 1)
+    const [column] = columns;
+    if (!column || columns.length > 1)
       throw sheet.input.error(`it needs one column of times, and has ${columns.length}`);
     const secondsIn = secondsReader(sheet, columns, options);
     for await (const rows of sheet.rows()) {
       for (const row of rows) {
-        if (samples.push(secondsIn(row, columns[0]!)) <= MAX_SAMPLES) continue;
+        if (samples.push(secondsIn(row, column)) <= MAX_SAMPLES) continue;
         throw sheet.input.error(`the limit is ${MAX_SAMPLES} samples`, row.line, 'too-large');
       }
     }
@@ -91,8 +97,9 @@ export async function readTrace(
 }
 
 function traceColumns(sheet: Sheet, columns: Column[]): { arrival: Column; service: Column } {
-  if (columns.length === 2 && sheet.headers.every((header) => header === '')) {
-    return { arrival: columns[0]!, service: columns[1]! };
+  const [first, second, third] = columns;
+  if (first && second && !third && sheet.headers.every((header) => header === '')) {
+    return { arrival: first, service: second };
   }
   const named = (pattern: RegExp): Column | undefined => columns.find(({ words }) => pattern.test(words));
   const serviceColumns = SERVICE.flatMap((pattern) => columns.filter(({ words }) => pattern.test(words)));

@@ -22,9 +22,9 @@ function utf16Order(head: Buffer): 'utf-16le' | 'utf-16be' | null {
   if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
   if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
   // With no mark, Latin text shows as a zero in every other byte.
-  const zeros = [0, 0];
-  head.forEach((byte, index) => (zeros[index % 2]! += byte === 0 ? 1 : 0));
-  const [even, odd] = zeros.map((count) => (2 * count) / head.length) as [number, number];
+  const zeroShare = (parity: number): number =>
+    (2 * head.filter((byte, index) => byte === 0 && index % 2 === parity).length) / head.length;
+  const [even, odd] = [zeroShare(0), zeroShare(1)];
   if (odd > 0.6 && even < 0.1) return 'utf-16le';
   return even > 0.6 && odd < 0.1 ? 'utf-16be' : null;
 }
@@ -39,7 +39,7 @@ function looksBinary(head: Buffer): boolean {
 /** How many bytes at the end belong to a character that the next chunk finishes. */
 function unfinishedBytes(bytes: Buffer): number {
   for (let back = 1; back <= Math.min(3, bytes.length); back++) {
-    const byte = bytes[bytes.length - back]!;
+    const byte = bytes.readUInt8(bytes.length - back);
     if (byte < 0x80) break;
     if (byte >= 0xc0) return back < (byte >= 0xf0 ? 4 : byte >= 0xe0 ? 3 : 2) ? back : 0;
   }

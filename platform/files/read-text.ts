@@ -67,7 +67,7 @@ export async function* readLineBatches(path: string, options: LineOptions = {}):
       const place = `${path}: line ${lineCount + long + 1}`;
       throw new InputError(`${place}: longer than the limit of ${formatBytes(maxLineLength)}`, 'too-large');
     }
-    unfinished = lines.pop()!;
+    unfinished = lines.pop() ?? '';
     lineCount += lines.length;
     if (lines.length > 0) yield lines;
   }

@@ -24,7 +24,7 @@ export class Agreement {
 
   check(): void {
     for (const { what, paths, sums, seconds, isShare } of this.pairs.values()) {
-      const [a, b] = sums.map((total) => total / seconds) as [number, number];
+      const [a, b] = [sums[0] / seconds, sums[1] / seconds];
       if (Math.abs(a - b) <= TOLERANCE_RATIO * Math.max(a, b) + (isShare ? TOLERANCE_POINTS : 0)) continue;
       const format = isShare ? formatPercent : formatRate;
       const advice = isShare

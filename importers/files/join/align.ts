@@ -2,9 +2,10 @@ import { basename } from 'node:path';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatTime } from '../../../shared/format.js';
+import { isNonEmpty } from '../../../shared/lists.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import type { ImportOptions } from '../options.js';
-import type { TimedSource } from '../source.js';
+import type { ImportOptions } from '../input/options.js';
+import type { TimedSource } from '../input/source.js';
 import { describeOrders } from '../time/date-order.js';
 import { hull, lengthOf, overlapSeconds, rangeOf, type Span } from './spans.js';
 
@@ -22,14 +23,15 @@ function shift(source: TimedSource, seconds: number): void {
 /** Every doubtful date is read the other way round if that brings the files far closer together. */
 function settleDates(sources: readonly TimedSource[], warnings: Warning[]): void {
   const doubtful = sources.filter(({ timing }) => timing.dateDoubt);
-  if (doubtful.length === 0) return;
+  const [first] = doubtful;
+  if (!first?.timing.dateDoubt) return;
   const otherShift = ({ timing }: TimedSource): number => timing.dateDoubt?.otherShiftSeconds ?? 0;
   const asRead = lengthOf(hull(sources.map(rangeOf)));
   const otherWay = lengthOf(hull(sources.map((source) => moved(rangeOf(source), otherShift(source)))));
   if (otherWay < asRead) for (const source of doubtful) shift(source, otherShift(source));
   if (Math.max(asRead, otherWay) > 2 * Math.min(asRead, otherWay)) return;
-  const first = doubtful[0]!;
-  const { text, orders } = first.timing.dateDoubt!;
+
+  const { text, orders } = first.timing.dateDoubt;
   const { readings, flags } = describeOrders(orders);
   warnings.push(
     warning(
@@ -59,7 +61,7 @@ function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void
       ),
     );
   }
-  if (local.length === 0 || others.length === 0) return;
+  if (!isNonEmpty(local) || others.length === 0) return;
   const sharedSeconds = (offset: number): number =>
     sumOf(local, (source) => overlapSeconds(moved(rangeOf(source), -offset), hull(others.map(rangeOf))));
   const written = others.map(({ timing }) => timing.offsetSeconds).find(Boolean) ?? 0;
@@ -68,7 +70,7 @@ function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void
   warnings.push(
     warning(
       'assumed-time-zone',
-      `${local[0]!.path} has times with no zone, which were read as ${offsetText(offset)}. ${advice}`,
+      `${local[0].path} has times with no zone, which were read as ${offsetText(offset)}. ${advice}`,
     ),
   );
 }

@@ -50,10 +50,10 @@ function joinCompletions(parts: readonly Part[], seconds: number, agreement: Agr
   const givers = new Map<string, Feed>();
   for (const { feed, interval } of parts) {
     for (const [name, count] of Object.entries(interval.completions ?? {})) {
-      const giver = givers.get(name);
+      const [giver, earlier = 0] = [givers.get(name), counts.get(name)];
       if (giver && !feed.isLog)
-        agreement.note('the requests', [giver, feed], [counts.get(name)!, count], seconds, false);
-      else counts.set(name, (counts.get(name) ?? 0) + count);
+        agreement.note('the requests', [giver, feed], [earlier, count], seconds, false);
+      else counts.set(name, earlier + count);
       givers.set(name, giver ?? feed);
     }
   }
@@ -104,7 +104,7 @@ export function combine(feeds: readonly Feed[], slots: readonly Slot[]): Interva
       counting.some((part) => part.feed === feed) ||
       (!feed.isLog && [...feed.classTotals.keys()].some((name) => counts.has(name)));
     const isWhole =
-      counting.length > 0 && counting.every(({ feed }) => partners.get(feed)!.every(isAccountedFor));
+      counting.length > 0 && counting.every(({ feed }) => partners.get(feed)?.every(isAccountedFor));
     const joined: Interval = {
       time: slot.to,
       seconds,

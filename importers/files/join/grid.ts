@@ -1,9 +1,10 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import { firstIndex } from '../../../shared/bisect.js';
+import { itemAt } from '../../../shared/lists.js';
 import { lowMedian } from '../../../shared/statistics.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
-import type { Recording } from '../source.js';
-import type { LogGroup } from './log-groups.js';
+import type { Recording } from '../input/source.js';
+import type { LogGroup } from './log-requests.js';
 import { lengthOf, OVERLAP_SHARE, overlapSeconds, spanAt, type Span } from './spans.js';
 import { MAX_INTERVALS, widen } from './widen.js';
 
@@ -44,7 +45,7 @@ export function chooseSlots(recordings: readonly Recording[], groups: readonly L
   for (const { intervals } of series) {
     const isFree = (slot: Slot): boolean => {
       const tolerance = OVERLAP_SHARE * lengthOf(slot);
-      const next = slots[firstIndex(slots.length, (at) => slots[at]!.to > slot.from + tolerance)];
+      const next = slots[firstIndex(slots.length, (at) => itemAt(slots, at).to > slot.from + tolerance)];
       return slot.to > slot.from && (!next || overlapSeconds(next, slot) <= tolerance);
     };
     const own = intervals.map(({ seconds }, index) => ({ ...spanAt(intervals, index), seconds }));

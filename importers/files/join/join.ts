@@ -2,15 +2,16 @@ import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
+import { adjacentPairs, isNonEmpty, type NonEmpty } from '../../../shared/lists.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import type { Recording, TimedSource } from '../source.js';
+import type { Recording, TimedSource } from '../input/source.js';
 import { combine, type Feed } from './combine.js';
 import { chooseSlots } from './grid.js';
 import { lagWarning } from './lag.js';
-import { groupLogs, type LogGroup } from './log-groups.js';
-import { requestsDuring } from './log-requests.js';
+import { groupLogs } from './log-groups.js';
+import { requestsDuring, type LogGroup } from './log-requests.js';
 import { during } from './resample.js';
-import { describeSpan, hull, lengthOf, overlapSeconds, rangeOf } from './spans.js';
+import { describeSpan, hull, lengthOf, overlapSeconds, rangeOf, rangeOfIntervals } from './spans.js';
 
 const NOTABLE_LOSS_SHARE = 0.1;
 
@@ -35,7 +36,7 @@ function feedOfRecording(recording: Recording): Feed {
 function feedOfLogs(group: LogGroup): Feed {
   const classTotals = new Map([[group.className, group.count]]);
   return {
-    path: group.logs[0]!.path,
+    path: group.logs[0].path,
     range: hull(group.logs),
     classTotals,
     isLog: true,
@@ -50,7 +51,7 @@ function preferLogs(recording: Recording, groups: readonly LogGroup[], warnings:
   warnings.push(
     warning(
       'completions-replaced',
-      `The requests were taken from ${rival.logs[0]!.path}, and those in ${recording.path} were left out. Give only one of them to choose.`,
+      `The requests were taken from ${rival.logs[0].path}, and those in ${recording.path} were left out. Give only one of them to choose.`,
     ),
   );
   return {
@@ -60,21 +61,21 @@ function preferLogs(recording: Recording, groups: readonly LogGroup[], warnings:
 }
 
 function refuseSeveralHosts(recordings: readonly Recording[]): void {
-  const [first, ...rest] = recordings.filter(({ host }) => host);
-  const other = rest.find(({ host }) => host!.split('.')[0] !== first!.host!.split('.')[0]);
-  if (!other) return;
+  const [first, ...rest] = recordings.flatMap(({ host, path }) => (host ? { host, path } : []));
+  const other = rest.find(({ host }) => host.split('.')[0] !== first?.host.split('.')[0]);
+  if (!first || !other) return;
   throw new InputError(
-    `${first!.path} is from host ${quote(first!.host!)} and ${other.path} from ${quote(other.host!)}; analyze one host at a time`,
+    `${first.path} is from host ${quote(first.host)} and ${other.path} from ${quote(other.host)}; analyze one host at a time`,
   );
 }
 
 function refuseNoOverlap(
-  usage: readonly Feed[],
-  traffic: readonly Feed[],
+  usage: NonEmpty<Feed>,
+  traffic: NonEmpty<Feed>,
   sources: readonly TimedSource[],
 ): never {
-  const describe = (feeds: readonly Feed[]): string =>
-    `${feeds[0]!.path}${feeds.length > 1 ? ` and ${feeds.length - 1} more` : ''} (${describeSpan(hull(feeds.map(({ range }) => range)))})`;
+  const describe = (feeds: NonEmpty<Feed>): string =>
+    `${feeds[0].path}${feeds.length > 1 ? ` and ${feeds.length - 1} more` : ''} (${describeSpan(hull(feeds.map(({ range }) => range)))})`;
   const flags = [
     sources.some(({ timing }) => timing.clock === 'local' || timing.clock === 'guessed') &&
       'give the zone of the times that have none with --time-zone',
@@ -89,7 +90,7 @@ function refuseNoOverlap(
 /** Recordings that follow each other need no common steps, and a capture's intervals stay as they were. */
 function followEachOther(recordings: readonly Recording[]): boolean {
   const ranges = recordings.map(rangeOf).sort((a, b) => a.from - b.from);
-  return ranges.every((range, index) => index === 0 || range.from >= ranges[index - 1]!.to - 1e-3);
+  return adjacentPairs(ranges).every(([earlier, later]) => later.from >= earlier.to - 1e-3);
 }
 
 /** One series from several files whose times are on one clock. */
@@ -120,10 +121,9 @@ export function joinByTime(sources: readonly TimedSource[], warnings: Warning[])
       ),
     );
   }
+  if (!isNonEmpty(usage) || !isNonEmpty(traffic)) return intervals;
   const areApart =
-    usage.length > 0 &&
-    traffic.length > 0 &&
-    (usage.some((feed) => !traffic.includes(feed)) || traffic.some((feed) => !usage.includes(feed)));
+    usage.some((feed) => !traffic.includes(feed)) || traffic.some((feed) => !usage.includes(feed));
   if (!areApart) return intervals;
 
   const whole = intervals.filter((interval) => interval.completions && hasUsage(interval));
@@ -132,7 +132,7 @@ export function joinByTime(sources: readonly TimedSource[], warnings: Warning[])
   const trafficRange = hull(traffic.map(({ range }) => range));
   const longest = Math.max(secondsOf(measured), lengthOf(trafficRange));
   if (secondsOf(whole) < (1 - NOTABLE_LOSS_SHARE) * longest) {
-    const span = describeSpan({ from: whole[0]!.time - whole[0]!.seconds, to: whole.at(-1)!.time });
+    const span = describeSpan(rangeOfIntervals(whole));
     warnings.push(
       warning(
         'partial-overlap',
@@ -140,7 +140,7 @@ export function joinByTime(sources: readonly TimedSource[], warnings: Warning[])
       ),
     );
   }
-  const lag = lagWarning(measured, traffic, usage[0]!.path);
+  const lag = lagWarning(measured, traffic, usage[0].path);
   if (lag) warnings.push(lag);
   return whole;
 }

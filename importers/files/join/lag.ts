@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { formatNumber } from '../../../shared/format.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
+import { itemAt } from '../../../shared/lists.js';
 import { correlation, lowMedian } from '../../../shared/statistics.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
 import { warning, type Warning } from '../../../shared/warning.js';
@@ -27,7 +28,7 @@ export function lagWarning(
 ): Warning | null {
   const stride = Math.ceil(usage.length / MAX_PAIRS);
   const samples = usage.flatMap(({ resources, seconds }, index) => {
-    const { busySeconds, servers } = resources.cpu ?? Object.values(resources)[0]!;
+    const { busySeconds, servers } = resources.cpu ?? itemAt(Object.values(resources), 0);
     if (index % stride !== 0 || busySeconds === null) return [];
     return [{ span: spanAt(usage, index), share: busySeconds / (servers * seconds) }];
   });

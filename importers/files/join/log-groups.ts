@@ -1,28 +1,19 @@
 import { basename } from 'node:path';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { zip, type NonEmpty } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import type { RequestLog } from '../source.js';
-import { requestsIn } from './log-requests.js';
+import type { RequestLog } from '../input/source.js';
+import { requestsIn, type LogGroup } from './log-requests.js';
 import { describeSpan, lengthOf, OVERLAP_SHARE, overlapSeconds, type Span } from './spans.js';
-
-/** Logs that follow each other in time, as rotated files do. */
-export interface LogGroup {
-  /** The class of the requests that have none of their own. */
-  className: string;
-  logs: RequestLog[];
-  /** When the logs were being written. */
-  covered: Span[];
-  count: number;
-}
 
 /** A busy log that falls silent this long, and resumes as busy, was not written meanwhile. */
 const HOLE_SECONDS = 900;
-const BUSY_REQUESTS_A_MINUTE = 30;
+const BUSY_REQUESTS_PER_MINUTE = 30;
 const LONGEST_QUIET_SECONDS = DAY_SECONDS;
 
-function coverageOf(logs: readonly RequestLog[], warnings: Warning[]): Span[] {
+function coverageOf(logs: NonEmpty<RequestLog>, warnings: Warning[]): Span[] {
   const columns = logs.flatMap((log) => [...log.classes.values()].map(({ starts }) => starts));
   const starts = new Float64Array(sumOf(columns, ({ length }) => length));
   let place = 0;
@@ -34,24 +25,25 @@ function coverageOf(logs: readonly RequestLog[], warnings: Warning[]): Span[] {
   const reachSeconds = Math.max(60, binSeconds);
   const isBusy = (from: number): boolean =>
     sumOf(requestsIn(logs, { from, to: from + reachSeconds }), ({ count }) => count) >=
-    (BUSY_REQUESTS_A_MINUTE * reachSeconds) / 60;
+    (BUSY_REQUESTS_PER_MINUTE * reachSeconds) / 60;
   const covered: Span[] = [];
   for (const start of starts.sort()) {
     const last = covered.at(-1);
-    const silence = last ? start - last.to : Infinity;
+    const silence = start - (last?.to ?? start);
     const isHole =
-      silence > LONGEST_QUIET_SECONDS ||
-      (silence > HOLE_SECONDS && isBusy(last!.to - reachSeconds) && isBusy(start));
-    if (last && isHole) {
+      last &&
+      (silence > LONGEST_QUIET_SECONDS ||
+        (silence > HOLE_SECONDS && isBusy(last.to - reachSeconds) && isBusy(start)));
+    if (isHole) {
       warnings.push(
         warning(
           'log-gap',
-          `${logs[0]!.path} has no requests from ${describeSpan({ from: last.to, to: start })}. That time was left out as unlogged; add the missing file if there is one.`,
+          `${logs[0].path} has no requests from ${describeSpan({ from: last.to, to: start })}. That time was left out as unlogged; add the missing file if there is one.`,
         ),
       );
     }
-    if (isHole) covered.push({ from: start, to: start + binSeconds });
-    else last!.to = start + binSeconds;
+    if (!last || isHole) covered.push({ from: start, to: start + binSeconds });
+    else last.to = start + binSeconds;
   }
   return covered;
 }
@@ -76,7 +68,7 @@ export function groupLogs(logs: readonly RequestLog[], warnings: Warning[]): Log
   // Lines are written as requests end, so neighbouring files overlap a little.
   const runsBeside = (a: Span, b: Span): boolean =>
     overlapSeconds(a, b) > OVERLAP_SHARE * Math.min(lengthOf(a), lengthOf(b));
-  const chains: RequestLog[][] = [];
+  const chains: [RequestLog, ...RequestLog[]][] = [];
   const kept: RequestLog[] = [];
   for (const log of logs.toSorted((a, b) => a.from - b.from)) {
     const twin = kept.find(
@@ -96,13 +88,13 @@ export function groupLogs(logs: readonly RequestLog[], warnings: Warning[]): Log
     const open = chains.filter((chain) => !chain.some((other) => runsBeside(other, log)));
     const hasOwnChain = logs.some((other) => other !== log && runsBeside(other, log));
     const chain =
-      open.find(([first]) => stemOf(first!) === stemOf(log)) ?? (hasOwnChain ? undefined : open[0]);
+      open.find(([first]) => stemOf(first) === stemOf(log)) ?? (hasOwnChain ? undefined : open[0]);
     if (chain) chain.push(log);
     else chains.push([log]);
   }
-  const names = chains.length === 1 ? [DEFAULT_CLASS] : distinctNames(chains.map(([first]) => first!.path));
-  return chains.map((chain, index) => ({
-    className: names[index]!,
+  const names = chains.length === 1 ? [DEFAULT_CLASS] : distinctNames(chains.map(([first]) => first.path));
+  return zip(chains, names).map(([chain, className]) => ({
+    className,
     logs: chain,
     covered: coverageOf(chain, warnings),
     count: sumOf(chain, ({ count }) => count),

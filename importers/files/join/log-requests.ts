@@ -1,8 +1,20 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import { firstIndex } from '../../../shared/bisect.js';
 import { DEFAULT_CLASS, type Interval } from '../../../shared/interval.js';
-import type { RequestLog } from '../source.js';
-import type { LogGroup } from './log-groups.js';
+import { itemAt, type NonEmpty } from '../../../shared/lists.js';
+import type { RequestLog } from '../input/source.js';
+
 import { hull, lengthOf, MAX_SLACK_SECONDS, MIN_COVERAGE, overlapSeconds, type Span } from './spans.js';
+
+/** Logs that follow each other in time, as rotated files do. */
+export interface LogGroup {
+  /** The class of the requests that have none of their own. */
+  className: string;
+  logs: NonEmpty<RequestLog>;
+  /** When the logs were being written. */
+  covered: Span[];
+  count: number;
+}
 
 interface ClassTotals {
   name: string;
@@ -17,13 +29,14 @@ export function requestsIn(logs: readonly RequestLog[], span: Span): ClassTotals
   for (const { classes, binSeconds } of logs.filter((log) => overlapSeconds(log, span) > 0)) {
     for (const [name, { starts, counts, timedCounts, responseSeconds }] of classes) {
       const totals = { name, count: 0, timedCount: 0, responseSeconds: 0 };
-      const firstBin = firstIndex(starts.length, (at) => starts[at]! + binSeconds > span.from);
-      for (let bin = firstBin; starts[bin]! < span.to; bin++) {
-        const share =
-          overlapSeconds({ from: starts[bin]!, to: starts[bin]! + binSeconds }, span) / binSeconds;
-        totals.count += counts[bin]! * share;
-        totals.timedCount += timedCounts[bin]! * share;
-        totals.responseSeconds += responseSeconds[bin]! * share;
+      const firstBin = firstIndex(starts.length, (at) => itemAt(starts, at) + binSeconds > span.from);
+      for (let bin = firstBin; bin < starts.length; bin++) {
+        const from = itemAt(starts, bin);
+        if (from >= span.to) break;
+        const share = overlapSeconds({ from, to: from + binSeconds }, span) / binSeconds;
+        totals.count += itemAt(counts, bin) * share;
+        totals.timedCount += itemAt(timedCounts, bin) * share;
+        totals.responseSeconds += itemAt(responseSeconds, bin) * share;
       }
       found.push(totals);
     }
@@ -33,13 +46,11 @@ export function requestsIn(logs: readonly RequestLog[], span: Span): ClassTotals
 
 /** How much of a span the covered times hold, when each is stretched at both ends. */
 function coveredSeconds(covered: readonly Span[], span: Span, slackSeconds: number): number {
-  let seconds = 0;
-  const first = firstIndex(covered.length, (at) => covered[at]!.to + slackSeconds > span.from);
-  for (let at = first; at < covered.length && covered[at]!.from - slackSeconds < span.to; at++) {
-    const { from, to } = covered[at]!;
-    seconds += overlapSeconds({ from: from - slackSeconds, to: to + slackSeconds }, span);
-  }
-  return seconds;
+  const first = firstIndex(covered.length, (at) => itemAt(covered, at).to + slackSeconds > span.from);
+  const end = firstIndex(covered.length, (at) => itemAt(covered, at).from - slackSeconds >= span.to);
+  return sumOf(covered.slice(first, end), ({ from, to }) =>
+    overlapSeconds({ from: from - slackSeconds, to: to + slackSeconds }, span),
+  );
 }
 
 /** The group's requests during a span, or null if its logs were not being written then. */
@@ -52,7 +63,7 @@ export function requestsDuring({ className, logs, covered, count }: LogGroup, sp
   const likelySeconds = coveredSeconds(covered, span, slackSeconds / 3);
 
   const classOf = (own: string): string => (own === DEFAULT_CLASS ? className : own);
-  const completions = new Map([...logs[0]!.classes.keys()].map((own) => [classOf(own), 0]));
+  const completions = new Map([...logs[0].classes.keys()].map((own) => [classOf(own), 0]));
   const responses = { count: 0, sumSeconds: 0 };
   for (const totals of requestsIn(logs, span)) {
     const name = classOf(totals.name);

@@ -1,6 +1,7 @@
 import { mergeIntervals } from '../../../analyzer/forecast/intervals/merge.js';
 import { firstIndex } from '../../../shared/bisect.js';
 import type { Interval, ResourceUsage } from '../../../shared/interval.js';
+import { itemAt } from '../../../shared/lists.js';
 import { lengthOf, MIN_COVERAGE, overlapSeconds, spanAt, type Span } from './spans.js';
 
 /** The fields of a usage that do not grow with the length of its interval. */
@@ -38,14 +39,14 @@ export function withLength(interval: Interval, seconds: number): Interval {
 export function during(intervals: readonly Interval[], span: Span): Interval | null {
   const parts: Interval[] = [];
   for (
-    let index = firstIndex(intervals.length, (at) => intervals[at]!.time > span.from);
+    let index = firstIndex(intervals.length, (at) => itemAt(intervals, at).time > span.from);
     index < intervals.length;
     index++
   ) {
     const own = spanAt(intervals, index);
     if (own.from >= span.to) break;
     const seconds = overlapSeconds(own, span);
-    if (seconds > 0) parts.push(withLength(intervals[index]!, seconds));
+    if (seconds > 0) parts.push(withLength(itemAt(intervals, index), seconds));
   }
   const merged = parts.length > 1 ? mergeIntervals(parts) : parts[0];
   return merged && merged.seconds >= MIN_COVERAGE * lengthOf(span) ? merged : null;

@@ -1,5 +1,6 @@
 import type { Interval } from '../../../shared/interval.js';
-import type { TimedSource } from '../source.js';
+import { itemAt } from '../../../shared/lists.js';
+import type { TimedSource } from '../input/source.js';
 
 /** A stretch of wall-clock time, in seconds since 1970. */
 export interface Span {
@@ -26,13 +27,18 @@ export function overlapSeconds(a: Span, b: Span): number {
 
 /** Where the clock was set back, an interval's measured length would reach into the one before. */
 export function spanAt(intervals: readonly Interval[], index: number): Span {
-  const { time, seconds } = intervals[index]!;
+  const { time, seconds } = itemAt(intervals, index);
   return { from: Math.max(time - seconds, intervals[index - 1]?.time ?? -Infinity), to: time };
 }
 
+export function rangeOfIntervals(intervals: readonly Interval[]): Span {
+  return { from: spanAt(intervals, 0).from, to: itemAt(intervals, -1).time };
+}
+
 export function rangeOf(source: TimedSource): Span {
-  if (source.kind === 'requests') return { from: source.from, to: source.to };
-  return { from: spanAt(source.intervals, 0).from, to: source.intervals.at(-1)!.time };
+  return source.kind === 'requests'
+    ? { from: source.from, to: source.to }
+    : rangeOfIntervals(source.intervals);
 }
 
 export function hull(spans: readonly Span[]): Span {

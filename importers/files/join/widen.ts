@@ -10,7 +10,7 @@ export function widen(intervals: Iterable<Interval>, minSeconds: number): Interv
   let group: Interval[] = [];
   let seconds = 0;
   const close = (): void => {
-    if (group.length > 0) widened.push(group.length === 1 ? group[0]! : mergeIntervals(group));
+    widened.push(...(group.length > 1 ? [mergeIntervals(group)] : group));
     group = [];
     seconds = 0;
   };

@@ -1,12 +1,12 @@
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { RequestLog } from '../source.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { RequestLog } from '../input/source.js';
 import { isNamedBy } from '../tables/column.js';
 import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime } from '../time/written.js';
-import { RequestCounter } from './request-counter.js';
+import { RequestCounter } from '../input/request-counter.js';
 
 const STAMP = /\[(\d{1,4}[/-][^\]]{12,40})\]/;
 const REQUEST = /"([A-Z]{3,10}) (\S+)[^"]*"(?: (\d{3}))?/;
@@ -15,7 +15,7 @@ const NAMED_SECONDS = /[\s"|,](?:rt|request_time)[=:]"?(\d+\.\d+)/;
 const TRAILING_SECONDS = / (\d{1,4}\.\d{3})(?![\d.])/;
 const CLASS_FIELDS: Record<string, (request: RegExpExecArray) => string | undefined> = {
   method: (request) => request[1],
-  path: (request) => /^\/[^/?]*/.exec(request[2]!)?.[0],
+  path: ([, , path = '']) => /^\/[^/?]*/.exec(path)?.[0],
   status: (request) => request[3] && `${request[3][0]}xx`,
 };
 
@@ -63,7 +63,7 @@ export async function readAccessLog(
   await input.eachLine((wrapped, lineNumber) => {
     const line = unwrap(wrapped);
     const stamp = STAMP.exec(line);
-    const time = stamp && line.includes('"', stamp.index) ? times.read(stamp[1]!) : null;
+    const time = stamp?.[1] && line.includes('"', stamp.index) ? times.read(stamp[1]) : null;
     if (time !== null) counter.add(time, responseSecondsIn(line), classOf(line));
     else if (line.trim() !== '') input.skip(lineNumber, 'it is not a request');
   });

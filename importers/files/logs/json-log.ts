@@ -1,16 +1,17 @@
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { itemAt } from '../../../shared/lists.js';
 import { splitQuantity } from '../../../shared/units.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import { guessResponseUnit } from '../response-unit.js';
-import type { RequestLog } from '../source.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import { guessResponseUnit } from '../input/response-unit.js';
+import type { RequestLog } from '../input/source.js';
 import { isNamedBy } from '../tables/column.js';
 import { isTimeHeader, wordsOf } from '../tables/headers.js';
 import { namedTimeUnit, secondsInUnit } from '../tables/scales.js';
 import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { isAccessLine, readAccessLog } from './access-log.js';
-import { RequestCounter } from './request-counter.js';
+import { RequestCounter } from '../input/request-counter.js';
 
 /** The keys that lead to a value. */
 type Field = string[];
@@ -90,7 +91,7 @@ export async function readJsonLog(input: Input, options: ImportOptions): Promise
   );
   const fields = [...byName.values()].sort((a, b) => a.length - b.length);
   const named = (pattern: RegExp): Field | undefined =>
-    fields.find((field) => pattern.test(wordsOf(field.at(-1)!.split('.').at(-1)!)));
+    fields.find((field) => pattern.test(wordsOf(itemAt(field, -1).replace(/.*\./, ''))));
   const declared = (role: string): Field | undefined =>
     fields.find((field) =>
       options.columns?.some((one) => one.role === role && isNamedBy(one.column, input, [field.join('.')])),
@@ -111,7 +112,8 @@ export async function readJsonLog(input: Input, options: ImportOptions): Promise
   const time =
     declared('time') ??
     fields.find(
-      (field) => (isTimeHeader(field.at(-1)!) || TIME.test(wordsOf(field.at(-1)!))) && holdsTimes(field),
+      (field) =>
+        (isTimeHeader(itemAt(field, -1)) || TIME.test(wordsOf(itemAt(field, -1)))) && holdsTimes(field),
     );
   if (!time)
     throw input.error(

@@ -3,8 +3,8 @@ const BANNER = /^\s*Linux \S+ \(([^()]*)\)\s+(\S.*)$/;
 
 export function parseBanner(line: string): { host: string; date: string; cpus: number } | null {
   const [, host, rest] = (line.length < 300 && BANNER.exec(line)) || [];
-  if (!rest) return null;
-  return { host: host!, date: rest.replace(/\s_\w+_.*|\(\d+ CPU\)/, '').trim(), cpus: cpuCountIn(rest) };
+  if (host === undefined || !rest) return null;
+  return { host, date: rest.replace(/\s_\w+_.*|\(\d+ CPU\)/, '').trim(), cpus: cpuCountIn(rest) };
 }
 
 /** The count in a banner or a restart row; 0 if it has none. */

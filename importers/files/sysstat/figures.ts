@@ -4,7 +4,7 @@ import type { Signals } from '../../../shared/interval.js';
 /** One row of a report, by the keys that `keyOf` gives. */
 export type Figures = Map<string, number>;
 
-/** Operations and bytes are for one second. */
+/** Operations and bytes are per second. */
 export interface DeviceRates {
   /** Null when the report has no %util. */
   busyRatio: number | null;
@@ -63,7 +63,7 @@ function total(figures: Figures, keys: string): number | null {
 
 /** Waiting for I/O is idle time, and steal is lost capacity. Null for an offline CPU, whose row is zeros. */
 export function cpuShares(figures: Figures): { busy: number; stolen: number } | null {
-  const rest = total(figures, 'idle iowait steal')!;
+  const rest = total(figures, 'idle iowait steal') ?? NaN;
   if (rest === 0 && !total(figures, 'user usr nice system sys guest')) return null;
   return { busy: clamp(1 - rest / 100, 0, 1), stolen: (figures.get('steal') ?? 0) / 100 };
 }
@@ -89,7 +89,7 @@ export function linkRates(figures: Figures, direction: 'rx' | 'tx'): DeviceRates
   return { busyRatio: null, operations: figures.get(`${direction}pck`) ?? 0, bytes };
 }
 
-/** Each signal that the row has, for one second. */
+/** Each signal that the row has, per second. */
 export function signalRates(figures: Figures): [keyof Signals, number][] {
   return SIGNALS.flatMap(([signal, keys, factor]) => {
     const value = total(figures, keys);

@@ -1,7 +1,8 @@
-import { plainCharacters, withoutColours } from '../characters.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording } from '../source.js';
+import { zip } from '../../../shared/lists.js';
+import { plainCharacters, withoutColours } from '../input/characters.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording } from '../input/source.js';
 import { parseBanner } from './banner.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { IostatRuns } from './iostat.js';
@@ -65,7 +66,8 @@ export async function readIostatText(input: Input, options: ImportOptions): Prom
         values.every((value, index) => index === itemIndex || !Number.isNaN(value))
       ) {
         const figures = rows.get(words[itemIndex]) ?? new Map();
-        values.forEach((value, index) => index !== itemIndex && figures.set(keyOf(columns[index]!), value));
+        for (const [column, value] of zip(columns, values))
+          if (!DEVICE.test(column)) figures.set(keyOf(column), value);
         rows.set(words[itemIndex], figures);
       } else if (isTimeLine(line, words)) {
         endReport(lineNumber);

@@ -1,6 +1,6 @@
 import { formatSeconds } from '../../../shared/format.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording, Timing } from '../source.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording, Timing } from '../input/source.js';
 import { DateOrderSurvey } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime, type WrittenTime } from '../time/written.js';
@@ -60,7 +60,7 @@ export class IostatRuns {
     const times = new TimeReader(this.options.timeZone, this.survey.conclude());
     let previous = NaN;
     for (const { report, written, isSinceBoot } of this.printed) {
-      const time = times.resolve(written!) ?? NaN;
+      const time = (written && times.resolve(written)) ?? NaN;
       if (!isSinceBoot && time > previous)
         this.reports.byTime.set(time, { ...report, time, seconds: time - previous });
       previous = time;

@@ -1,4 +1,4 @@
-import type { Input } from '../input.js';
+import type { Input } from '../input/input.js';
 
 const MAX_ELEMENT_LENGTH = 32_000_000;
 const TOKEN = /"(?:[^"\\]|\\.)*(?:"|$)|[{}[\]]/g;

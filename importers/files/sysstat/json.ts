@@ -1,7 +1,7 @@
 import { readText } from '../../../platform/files/read-text.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording } from '../source.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording } from '../input/source.js';
 import { TimeReader } from '../time/time-reader.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { IostatRuns } from './iostat.js';
@@ -103,11 +103,11 @@ export async function readSysstatJson(input: Input, options: ImportOptions): Pro
         for (const row of rows) addRow(reports.at(time, seconds), ...row);
     },
   });
-  for (const [, host] of outside.matchAll(/"nodename"\s*:\s*"([^"]*)"/g)) reports.noteHost(host!);
+  for (const [, host = ''] of outside.matchAll(/"nodename"\s*:\s*"([^"]*)"/g)) reports.noteHost(host);
   reports.noteCpus(Number(/"number-of-cpus"\s*:\s*"?(\d+)/.exec(outside)?.[1]), -Infinity);
-  for (const [, fields] of outside.matchAll(/"boot"\s*:\s*\{([^{}]*)\}/g)) {
+  for (const [, fields = ''] of outside.matchAll(/"boot"\s*:\s*\{([^{}]*)\}/g)) {
     const boot = Object.fromEntries(
-      [...fields!.matchAll(/"(\w+)"\s*:\s*(?:"([^"]*)"|(\d+))/g)].map(([, key, text, number]) => [
+      [...fields.matchAll(/"(\w+)"\s*:\s*(?:"([^"]*)"|(\d+))/g)].map(([, key, text, number]) => [
         key,
         text ?? Number(number),
       ]),

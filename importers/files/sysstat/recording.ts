@@ -1,14 +1,13 @@
 import { firstIndex } from '../../../shared/bisect.js';
 import type { Capacities } from '../../../shared/capacity.js';
 import type { Interval, ResourceKind, ResourceUsage } from '../../../shared/interval.js';
-import { unknownCpuCount } from '../cpu-count.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording, Timing } from '../source.js';
+import { itemAt } from '../../../shared/lists.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording, Timing } from '../input/source.js';
 import { chooseDisks, chooseLinks, linkSpeed } from './devices.js';
 import type { DeviceRates } from './figures.js';
 import type { Report, Reports } from './reports.js';
-import { warnUnnamedDisks } from './warnings.js';
 
 /** `-z` leaves out the devices that did nothing. */
 const IDLE: DeviceRates = { busyRatio: 0, operations: 0, bytes: 0, inFlight: 0 };
@@ -63,7 +62,7 @@ type UsageReader = (report: Report, index: number) => [id: string, ResourceUsage
 function cpuReader({ input, cpuCounts }: Reports, capacities: Capacities): UsageReader {
   const counts = cpuCounts.toSorted((a, b) => a.from - b.from);
   const statedAt = (time: number): number | undefined =>
-    counts[Math.max(0, firstIndex(counts.length, (at) => counts[at]!.from > time) - 1)]?.count;
+    counts[Math.max(0, firstIndex(counts.length, (at) => itemAt(counts, at).from > time) - 1)]?.count;
   let hasWarned = false;
   return (report) => {
     const { time, seconds, cores } = report;
@@ -72,7 +71,7 @@ function cpuReader({ input, cpuCounts }: Reports, capacities: Capacities): Usage
     if (!cpu) return [];
     const known = cpuCountOf(report, statedAt(time)) ?? capacities.cpu?.servers;
     if (known === undefined && !hasWarned) {
-      input.warnings.push(unknownCpuCount(input.path));
+      input.warnUnknownCpuCount();
       hasWarned = true;
     }
     const servers = known ?? 1;
@@ -91,7 +90,12 @@ function diskReader(input: Input, reports: readonly Report[], capacities: Capaci
     }
   }
   const disks = chooseDisks(names, capacities);
-  if (disks.length > 1 && disks.some((name) => DYNAMIC_MAJOR.test(name))) warnUnnamedDisks(input);
+  if (disks.length > 1 && disks.some((name) => DYNAMIC_MAJOR.test(name))) {
+    input.warn(
+      'unnamed-disks',
+      `${input.path} numbers its disks, so a logical volume or a partition may repeat its disk's I/O. Print it with sar -p to get names.`,
+    );
+  }
   const hasDisks = among(reports, (report) => report.disks);
   return (report, index) => {
     const { allDisks, seconds } = report;

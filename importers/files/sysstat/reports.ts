@@ -1,7 +1,8 @@
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
 import type { Signals } from '../../../shared/interval.js';
-import type { Input } from '../input.js';
+import { getOrAdd } from '../../../shared/lists.js';
+import type { Input } from '../input/input.js';
 import { cpuShares, diskRates, linkRates, signalRates, type DeviceRates, type Figures } from './figures.js';
 
 /** What sysstat said about one interval. */
@@ -43,8 +44,8 @@ export class Reports {
   }
 
   at(time: number, seconds: number): Report {
-    if (!this.byTime.has(time)) this.byTime.set(time, { time, seconds });
-    if (this.byTime.size <= MAX_REPORTS) return this.byTime.get(time)!;
+    const report = getOrAdd(this.byTime, time, () => ({ time, seconds }));
+    if (this.byTime.size <= MAX_REPORTS) return report;
     throw this.input.error(
       `more than ${formatNumber(MAX_REPORTS)} reports; print them at a longer interval, as with sar -i 60`,
       undefined,

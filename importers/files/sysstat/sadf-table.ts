@@ -1,11 +1,12 @@
+import { isLinkName } from '../../../shared/devices.js';
 import { quote } from '../../../shared/errors.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording } from '../source.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording } from '../input/source.js';
 import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { cpuCountIn } from './banner.js';
-import { isLinkName } from './devices.js';
+
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, Reports, type Report } from './reports.js';
@@ -32,10 +33,13 @@ function groupsOf(columns: readonly string[]): Group[] {
   const groups: Group[] = [];
   for (const column of columns) {
     const isItem = ITEM.test(column) || OTHER_ITEM.test(column);
-    if (isItem || !groups.at(-1) || groups.at(-1)!.repeats)
-      groups.push({ item: isItem ? column.toUpperCase() : null, keys: [], repeats: false });
-    if (!isItem) groups.at(-1)!.keys.push(keyOf(column));
-    groups.at(-1)!.repeats = column.endsWith(REPEATS);
+    let group = groups.at(-1);
+    if (isItem || !group || group.repeats) {
+      group = { item: isItem ? column.toUpperCase() : null, keys: [], repeats: false };
+      groups.push(group);
+    }
+    if (!isItem) group.keys.push(keyOf(column));
+    group.repeats = column.endsWith(REPEATS);
   }
   return groups;
 }

@@ -17,8 +17,9 @@ export interface SarLine {
 
 export function splitSarLine(line: string): SarLine | null {
   const clock = CLOCK.exec(line);
+  const before = clock?.[1] ?? '';
   // A row of averages has no time, and its first figure must not pass for one.
-  if (!clock || /\s{2}$|:\s/.test(clock[1]!.trimStart())) return null;
+  if (!clock || /\s{2}$|:\s/.test(before.trimStart())) return null;
   const [minute, second] = [Number(clock[4] ?? clock[6]), Number(clock[5] ?? clock[7] ?? 0)];
   const words = line.slice(clock[0].length).trim().split(/\s+/);
   return Number(clock[2]) > 23 || minute > 59
@@ -27,7 +28,7 @@ export function splitSarLine(line: string): SarLine | null {
         hour: Number(clock[2]),
         secondsOfHour: minute * 60 + second,
         hasSeconds: Boolean(clock[5] ?? clock[7]),
-        before: clock[1]!,
+        before,
         words,
       };
 }

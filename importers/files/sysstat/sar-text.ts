@@ -1,8 +1,9 @@
+import { zip } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import { plainCharacters, withoutColours } from '../characters.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording } from '../source.js';
+import { plainCharacters, withoutColours } from '../input/characters.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording } from '../input/source.js';
 import { DateOrderSurvey } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime, type WrittenDate } from '../time/written.js';
@@ -118,8 +119,9 @@ class SarReader {
   private readRow(section: Section, line: SarLine, lineNumber: number): void {
     const { keys, itemIndex } = section;
     const cells = line.words.slice(-keys.length);
-    const figures: Figures = new Map();
-    cells.forEach((cell, index) => index !== itemIndex && figures.set(keys[index]!, parseFigure(cell)));
+    const figures: Figures = new Map(
+      zip(keys, cells.map(parseFigure)).filter((_, index) => index !== itemIndex),
+    );
     const isWhole = cells.length === keys.length && ![...figures.values()].some(Number.isNaN);
     if (!isWhole || line.words.slice(0, -keys.length).some((word) => /^\d/.test(word))) {
       return this.input.skip(lineNumber, 'it does not fit its header');

@@ -1,5 +1,5 @@
 import { quote } from '../../../shared/errors.js';
-import type { DecimalMark, ImportOptions } from '../options.js';
+import type { DecimalMark, ImportOptions } from '../input/options.js';
 import type { Column } from './column.js';
 import { isMissing, parseCell, possibleMarks } from './numbers.js';
 import type { Row } from './rows.js';
@@ -14,7 +14,7 @@ function decimalMark(sheet: Sheet, columns: readonly Column[]): DecimalMark {
     for (const { index } of columns) {
       const cell = cells[index] ?? '';
       const marks = possibleMarks(cell);
-      if (marks.length === 1) return marks[0]!;
+      if (marks[0] && !marks[1]) return marks[0];
       const isUsual = sheet.separator === ',' || (sheet.separator !== ';' && !cell.includes(','));
       if (marks.length === 2 && /\d[.,]\d/.test(cell) && !isUsual) doubt ??= { cell, line };
     }
@@ -33,7 +33,7 @@ type CellReader = (row: Row, column: Column, scale: Scale) => number;
 export function cellReader(sheet: Sheet, columns: readonly Column[], options: ImportOptions): CellReader {
   const mark = options.decimal ?? decimalMark(sheet, columns);
   const refuse = (row: Row, { index, name }: Column, fault: string): never => {
-    throw sheet.input.error(`${quote(row.cells[index]!)} in column ${quote(name)} ${fault}`, row.line);
+    throw sheet.input.error(`${quote(row.cells[index] ?? '')} in column ${quote(name)} ${fault}`, row.line);
   };
   return (row, column, scale) => {
     const cell = row.cells[column.index] ?? '';

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { quote } from '../../../shared/errors.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
 import { wordsOf } from './headers.js';
 import { possibleMarks } from './numbers.js';
 import { sampleCells, type Sheet } from './sheet.js';

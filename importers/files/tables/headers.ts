@@ -1,5 +1,5 @@
 import type { ResourceKind } from '../../../shared/interval.js';
-import { plainCharacters } from '../characters.js';
+import { plainCharacters } from '../input/characters.js';
 
 export type Role = 'throughput' | 'completions' | 'utilization' | 'response' | 'users';
 

@@ -1,6 +1,6 @@
 import type { LoadPoint } from '../../../analyzer/models/scalability/index.js';
-import type { ImportOptions } from '../options.js';
-import type { Source } from '../source.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Source } from '../input/source.js';
 import { cellReader } from './cell-reader.js';
 import type { Assigned } from './roles.js';
 import { countScale, rateScale } from './scales.js';
@@ -29,7 +29,7 @@ export async function readLoadTest(
     for (const column of traffic) {
       point.throughput += isRate(column)
         ? readCell(row, column, rateScale(column))
-        : readCell(row, column, countScale) / options.periodSeconds!;
+        : readCell(row, column, countScale) / (options.periodSeconds ?? NaN);
     }
     if (Number.isNaN(point.users + point.throughput)) input.skip(row.line, 'it lacks users or throughput');
     else if (point.users > 0) points.push(point);

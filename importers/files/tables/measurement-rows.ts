@@ -1,5 +1,5 @@
 import { quote } from '../../../shared/errors.js';
-import type { ImportOptions } from '../options.js';
+import type { ImportOptions } from '../input/options.js';
 import { cellReader } from './cell-reader.js';
 import { columnsOf, type Column } from './column.js';
 import { isTimeHeader, wordsOf } from './headers.js';

@@ -4,10 +4,9 @@ import { highestWhere } from '../../../shared/bisect.js';
 import { quote } from '../../../shared/errors.js';
 import { formatPercent, formatSeconds } from '../../../shared/format.js';
 import { DEFAULT_CLASS, type ResourceUsage } from '../../../shared/interval.js';
-import { warning } from '../../../shared/warning.js';
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Source } from '../source.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Source } from '../input/source.js';
 import { kindOf } from './headers.js';
 import { readMeasurements, type Measurement } from './measurement-rows.js';
 import type { Sheet } from './sheet.js';
@@ -49,11 +48,9 @@ function utilizationOf(row: Measurement, servers: number, seconds: number, input
   const measured = utilization ?? byLaw;
   const byQueue = waitingJobs === null ? null : utilizationWithQueue(waitingJobs, Math.ceil(servers));
   if (measured !== null && byQueue !== null && Math.abs(measured - byQueue) > QUEUE_AGREEMENT_POINTS) {
-    input.warnings.push(
-      warning(
-        'queue-length-differs',
-        `${input.path}: line ${row.line}: the queue_length of ${quote(row.name)} suggests ${formatPercent(byQueue)} busy, but its other figures say ${formatPercent(measured)}, and those were used. Check that it counts only waiting jobs; if it does, arrivals are not random and response times will differ.`,
-      ),
+    input.warn(
+      'queue-length-differs',
+      `${input.path}: line ${row.line}: the queue_length of ${quote(row.name)} suggests ${formatPercent(byQueue)} busy, but its other figures say ${formatPercent(measured)}, and those were used. Check that it counts only waiting jobs; if it does, arrivals are not random and response times will differ.`,
     );
   }
   const found = measured ?? byQueue;

@@ -1,6 +1,6 @@
 import { splitQuantity } from '../../../shared/units.js';
-import { plainCharacters } from '../characters.js';
-import type { DecimalMark } from '../options.js';
+import { plainCharacters } from '../input/characters.js';
+import type { DecimalMark } from '../input/options.js';
 
 const WRITTEN = /^([+-]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)(e[+-]?\d+)? ?([\p{L}%/][\p{L}%/. ]{0,20})?$/iu;
 const SHAPES: Record<DecimalMark, RegExp> = {
@@ -15,8 +15,9 @@ export function isMissing(cell: string): boolean {
 }
 
 function split(cell: string): { digits: string; suffix: string } | null {
-  const match = cell.length > 60 ? null : WRITTEN.exec(plainCharacters(cell));
-  return match && { digits: match[1]!.replace(/[ '’]/g, ''), suffix: `${match[2] ?? ''} ${match[3] ?? ''}` };
+  const [, digits, exponent = '', unit = ''] =
+    (cell.length <= 60 && WRITTEN.exec(plainCharacters(cell))) || [];
+  return digits ? { digits: digits.replace(/[ '’]/g, ''), suffix: `${exponent} ${unit}` } : null;
 }
 
 /** The decimal marks with which this cell is a number: both for `7` and `1,234`, none for text. */

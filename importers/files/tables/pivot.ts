@@ -1,4 +1,5 @@
 import { quote } from '../../../shared/errors.js';
+import { getOrAdd, itemAt } from '../../../shared/lists.js';
 import type { Column } from './column.js';
 import type { Row } from './rows.js';
 import { allRows, type Sheet } from './sheet.js';
@@ -20,7 +21,7 @@ export function refuseSeveralHosts(sheet: Sheet, columns: readonly Column[]): vo
   const other = first && sheet.sample.find(({ cells }) => cells[host.index] && cells[host.index] !== first);
   if (!other) return;
   throw sheet.input.error(
-    `${quote(other.cells[host.index]!)} is a second host after ${quote(first)}; export one host at a time`,
+    `${quote(itemAt(other.cells, host.index))} is a second host after ${quote(first)}; export one host at a time`,
     other.line,
   );
 }
@@ -32,7 +33,7 @@ export async function pivot(sheet: Sheet, times: Column[], label: Column, values
   const repeats: Row[] = [];
   for (const { line, cells } of await allRows(sheet, MAX_ROWS)) {
     const name = cells[label.index] ?? '';
-    if (!labels.has(name)) labels.set(name, times.length + labels.size * values.length);
+    const start = getOrAdd(labels, name, () => times.length + labels.size * values.length);
     if (labels.size > MAX_SERIES) {
       throw sheet.input.error(
         `column ${quote(label.name)} names more than ${MAX_SERIES} series`,
@@ -42,11 +43,10 @@ export async function pivot(sheet: Sheet, times: Column[], label: Column, values
     }
     const timeCells = times.map(({ index }) => cells[index] ?? '');
     const key = timeCells.join(' ');
-    if (!byTime.has(key)) byTime.set(key, { line, cells: [...timeCells] });
-    let row = byTime.get(key)!;
+    let row = getOrAdd(byTime, key, () => ({ line, cells: [...timeCells] }));
     // A second value for one time and series gets a row of its own, and is judged as any repeated time is.
-    if (row.cells[labels.get(name)!] !== undefined) repeats.push((row = { line, cells: timeCells }));
-    values.forEach(({ index }, place) => (row.cells[labels.get(name)! + place] = cells[index] ?? ''));
+    if (row.cells[start] !== undefined) repeats.push((row = { line, cells: timeCells }));
+    values.forEach(({ index }, place) => (row.cells[start + place] = cells[index] ?? ''));
   }
   const nameOf = (series: string, { name }: Column): string =>
     /^value$/i.test(name) ? series : `${series} ${name}`;

@@ -1,6 +1,6 @@
-import type { Input } from '../input.js';
-import type { ImportOptions } from '../options.js';
-import type { Source } from '../source.js';
+import type { Input } from '../input/input.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Source } from '../input/source.js';
 import { columnsOf, refersTo, type Column } from './column.js';
 import { roleOf } from './headers.js';
 import { readLoadTest } from './load-test.js';
@@ -75,7 +75,7 @@ async function readSheet(sheet: Sheet, options: ImportOptions, isPivoted = false
 
   const roles = assignRoles(sheet, unlabelled, options);
   const { users, traffic, utilizations, response } = roles;
-  if (isLoadTest(sheet, time, roles)) return readLoadTest(sheet, users!, traffic, options);
+  if (users && isLoadTest(sheet, time, roles)) return readLoadTest(sheet, users, traffic, options);
   const used = [...traffic, ...utilizations, response];
   const unused = values.filter(({ index }) => !used.some((column) => column?.index === index));
   if (traffic.length + utilizations.length === 0) {

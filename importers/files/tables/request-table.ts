@@ -1,9 +1,9 @@
 import { differences } from '../../../shared/arithmetic.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import { lowMedian } from '../../../shared/statistics.js';
-import { RequestCounter } from '../logs/request-counter.js';
-import type { ImportOptions } from '../options.js';
-import type { RequestLog } from '../source.js';
+import { RequestCounter } from '../input/request-counter.js';
+import type { ImportOptions } from '../input/options.js';
+import type { RequestLog } from '../input/source.js';
 import { cellReader } from './cell-reader.js';
 import { refersTo, type Column } from './column.js';
 import { responseScale } from './response-column.js';
@@ -46,15 +46,16 @@ export async function readRequestTable(
   columns: { response?: Column; class?: Column },
   options: ImportOptions,
 ): Promise<RequestLog> {
-  const scale = columns.response && responseScale(sheet, columns.response);
-  const readCell = cellReader(sheet, scale ? [columns.response!] : [], options);
+  const { response } = columns;
+  const scale = response && responseScale(sheet, response);
+  const readCell = cellReader(sheet, scale ? [response] : [], options);
   const counter = new RequestCounter(sheet.input);
   for await (const rows of sheet.rows()) {
     for (const row of rows) {
       const at = time.read(row);
       if (at === null) continue;
       const className = (columns.class && row.cells[columns.class.index]) || DEFAULT_CLASS;
-      counter.add(at, scale ? readCell(row, columns.response!, scale) : NaN, className);
+      counter.add(at, scale ? readCell(row, response, scale) : NaN, className);
     }
   }
   return counter.finish(time.timing);

@@ -1,4 +1,4 @@
-import { guessResponseUnit } from '../response-unit.js';
+import { guessResponseUnit } from '../input/response-unit.js';
 import type { Column } from './column.js';
 import { parseCell } from './numbers.js';
 import { durationScale, namedTimeUnit, type Scale } from './scales.js';

@@ -1,7 +1,7 @@
 import { quote } from '../../../shared/errors.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
-import { warning } from '../../../shared/warning.js';
-import type { ImportOptions } from '../options.js';
+import { itemAt } from '../../../shared/lists.js';
+import type { ImportOptions } from '../input/options.js';
 import { listNames, refersTo, type Column } from './column.js';
 import { namesCpu, roleOf, withoutWords, wordsOf, type Role } from './headers.js';
 import { ratePeriod } from './scales.js';
@@ -55,10 +55,11 @@ function chooseTraffic(sheet: Sheet, candidates: Assigned[]): Assigned[] {
   const parts = pool.filter((column) => column !== whole);
   if (whole || parts.length < 2) return whole ? [whole] : parts;
   const shapeOf = ({ words }: Column): string => words.match(TRAFFIC_WORDS)?.join(' ') ?? '';
-  const shape = shapeOf(parts[0]!);
+  const first = itemAt(parts, 0);
+  const shape = shapeOf(first);
   if (shape !== 'rate' && parts.every((column) => shapeOf(column) === shape)) return parts;
   throw sheet.input.error(
-    `the requests could be any of ${listNames(parts)}; name one with --column ${parts[0]!.role}=NAME, or repeat that for each class`,
+    `the requests could be any of ${listNames(parts)}; name one with --column ${first.role}=NAME, or repeat that for each class`,
   );
 }
 
@@ -90,13 +91,12 @@ function byCaption(sheet: Sheet, columns: readonly Column[]): Assigned[] {
 }
 
 function withClasses(sheet: Sheet, traffic: Assigned[], areGuessed: boolean): Assigned[] {
-  if (traffic.length === 1) return [{ ...traffic[0]!, id: traffic[0]!.id || DEFAULT_CLASS }];
-  if (traffic.length > 1 && areGuessed) {
-    sheet.input.warnings.push(
-      warning(
-        'assumed-columns',
-        `${sheet.input.path}: ${listNames(traffic)} were added up as classes of request. If they count the same requests, name one with --column ${traffic[0]!.role}=NAME.`,
-      ),
+  const [first, second] = traffic;
+  if (!first || !second) return traffic.map((column) => ({ ...column, id: column.id || DEFAULT_CLASS }));
+  if (areGuessed) {
+    sheet.input.warn(
+      'assumed-columns',
+      `${sheet.input.path}: ${listNames(traffic)} were added up as classes of request. If they count the same requests, name one with --column ${first.role}=NAME.`,
     );
   }
   const shortName = ({ name }: Column): string =>

@@ -1,5 +1,6 @@
 import { parse } from 'csv-parse';
-import type { Input } from '../input.js';
+import { itemAt } from '../../../shared/lists.js';
+import type { Input } from '../input/input.js';
 import { parseWrittenTime } from '../time/written.js';
 
 export interface Row {
@@ -15,14 +16,14 @@ const MAX_ROW_LENGTH = 1_000_000;
 const NOT_A_ROW = /^(```|~~~|sep=.?$|[-:=+| ]{3,}$|\/\/)/i;
 
 export function findSeparator(head: readonly string[]): Separator {
-  const declared = /^"?sep=(.)/i.exec(head[0]!)?.[1];
+  const declared = /^"?sep=(.)/i.exec(itemAt(head, 0))?.[1];
   if (declared && declared !== '"') return declared;
   const lines = head.slice(0, 100).map((line) => line.replace(/"[^"]*"/g, 'x'));
   const countWith = (separator: string): number => lines.filter((line) => line.includes(separator)).length;
   // On a tie the comma loses: it may be a decimal mark.
   const best = ['\t', ';', '|', ','].reduce((a, b) => (countWith(b) > countWith(a) ? b : a));
   if (countWith(best) >= Math.min(lines.length / 2, 20)) return best;
-  if (parseWrittenTime(head.at(-1)!)) return best;
+  if (parseWrittenTime(itemAt(head, -1))) return best;
   return lines.every((line) => /\S {2,}\S/.test(line)) ? / {2,}/ : / +/;
 }
 

@@ -25,7 +25,7 @@ function shortUnit(name: string): string {
 
 export function refuseUnit(column: Pick<Column, 'name' | 'declaredUnit'>, choices: string): never {
   throw new InputError(
-    `--unit: ${quote(column.declaredUnit!)} does not fit ${quote(column.name)}; use ${choices}`,
+    `--unit: ${quote(column.declaredUnit ?? '')} does not fit ${quote(column.name)}; use ${choices}`,
   );
 }
 
@@ -46,8 +46,8 @@ export function durationScale(bareSeconds: number): Scale {
 
 /** The seconds that a rate's words say it is counted over: 60 for `req per min` or `rpm`. */
 export function ratePeriod(words: string): number | null {
-  const period = /\bper (\p{L}+)|\b[rqto]p([sm])\b/u.exec(words);
-  return period && secondsInUnit(period[1] ?? period[2]!);
+  const [, word, letter = ''] = /\bper (\p{L}+)|\b[rqto]p([sm])\b/u.exec(words) ?? [];
+  return secondsInUnit(word ?? letter);
 }
 
 export function rateScale(column: Column): Scale {
@@ -56,9 +56,9 @@ export function rateScale(column: Column): Scale {
     ? (ratePeriod(wordsOf(declaredUnit)) ?? refuseUnit(column, '/s, /min, /h, count or total'))
     : (ratePeriod(words) ?? 1);
   return (unit) => {
-    if (MULTIPLES.has(unit)) return MULTIPLES.get(unit)! / barePeriod;
-    const [, multiple = '', rest = ''] = /^(Mil|[kKM])?(.*)$/.exec(unit)!;
-    const period = ratePeriod(wordsOf(rest));
-    return period === null || /b(its?|ytes?)?\s*\//i.test(rest) ? null : MULTIPLES.get(multiple)! / period;
+    const [, prefix = '', rest = ''] = /^(Mil|[kKM])?(.*)$/.exec(unit) ?? [];
+    const period = rest === '' ? barePeriod : ratePeriod(wordsOf(rest));
+    const multiple = countScale(prefix);
+    return period && multiple && !/b(its?|ytes?)?\s*\//i.test(rest) ? multiple / period : null;
   };
 }

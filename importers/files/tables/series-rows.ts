@@ -1,8 +1,9 @@
-import { differences } from '../../../shared/arithmetic.js';
+import { differences, sum } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import { lowMedian } from '../../../shared/statistics.js';
-import type { ImportOptions } from '../options.js';
+import type { ImportOptions } from '../input/options.js';
 import { cellReader } from './cell-reader.js';
 import type { Column } from './column.js';
 import type { Scale } from './scales.js';
@@ -15,7 +16,8 @@ export interface SeriesRows {
   times: number[];
   seconds: number[];
   lines: number[];
-  values: Map<Column, number[]>;
+  /** NaN where a value is missing. */
+  valuesOf(column: Column): number[];
 }
 
 const MAX_CELLS = 20_000_000;
@@ -37,12 +39,12 @@ function spanSeconds(times: readonly number[], step: number): number[] {
 
 /** The rows' indexes in time order, each time once. */
 function orderRows(sheet: Sheet, times: number[], lines: number[], columns: number[][]): number[] {
-  const sorted = times.map((_, row) => row).sort((a, b) => times[a]! - times[b]!);
+  const sorted = times.map((_, row) => row).sort((a, b) => itemAt(times, a) - itemAt(times, b));
   const clashes: number[] = [];
   const order = sorted.filter((row, place) => {
     const before = sorted[place - 1];
     if (before === undefined || times[before] !== times[row]) return true;
-    if (columns.some((values) => !Object.is(values[row], values[before]))) clashes.push(lines[row]!);
+    if (columns.some((values) => !Object.is(values[row], values[before]))) clashes.push(itemAt(lines, row));
     return false;
   });
   if (clashes.length > times.length / 5) {
@@ -66,7 +68,7 @@ export async function readSeriesRows(
   const readCell = cellReader(sheet, columns, options);
   const times: number[] = [];
   const lines: number[] = [];
-  const values = columns.map((): number[] => []);
+  const series = [...scales].map(([column, scale]) => ({ column, scale, values: [] as number[] }));
   const period = options.periodSeconds ?? NOMINAL_STEP_SECONDS;
   for await (const rows of sheet.rows()) {
     for (const row of rows) {
@@ -74,11 +76,11 @@ export async function readSeriesRows(
       if (at === null) continue;
       times.push(at);
       lines.push(row.line);
-      columns.forEach((column, index) => {
-        const value = readCell(row, column, scales.get(column)!);
+      for (const { column, scale, values } of series) {
+        const value = readCell(row, column, scale);
         if (Number.isNaN(value)) sheet.input.skip(row.line, `it has no value for ${quote(column.name)}`);
-        values[index]!.push(value);
-      });
+        values.push(value);
+      }
     }
     if (times.length * (columns.length + 2) > MAX_CELLS) {
       const message = `a time series may have ${formatNumber(MAX_CELLS)} values; export it at a longer step`;
@@ -87,8 +89,13 @@ export async function readSeriesRows(
   }
   if (times.length === 0) throw sheet.input.error('no row has a time');
 
-  const order = orderRows(sheet, times, lines, values);
-  const inOrder = (column: number[]): number[] => order.map((row) => column[row]!);
+  const order = orderRows(
+    sheet,
+    times,
+    lines,
+    series.map(({ values }) => values),
+  );
+  const inOrder = (column: number[]): number[] => order.map((row) => itemAt(column, row));
   const stamps = inOrder(times);
   const step = stamps.length > 1 ? lowMedian(differences(stamps)) : period;
   // Seen from the other end, times that mark starts are times that mark ends.
@@ -96,9 +103,9 @@ export async function readSeriesRows(
     ? spanSeconds(stamps.map((stamp) => -stamp).reverse(), step).reverse()
     : spanSeconds(stamps, step);
   return {
-    times: time?.marksStart ? stamps.map((stamp, row) => stamp + seconds[row]!) : stamps,
+    times: time?.marksStart ? zip(stamps, seconds).map(sum) : stamps,
     seconds,
     lines: inOrder(lines),
-    values: new Map(columns.map((column, index) => [column, inOrder(values[index]!)])),
+    valuesOf: (column) => inOrder(itemAt(series, columns.indexOf(column)).values),
   };
 }

@@ -3,9 +3,8 @@ import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
 import { groupBy } from '../../../shared/group-by.js';
 import type { ResourceKind } from '../../../shared/interval.js';
-import { warning } from '../../../shared/warning.js';
-import { unknownCpuCount } from '../cpu-count.js';
-import type { ImportOptions } from '../options.js';
+import { itemAt } from '../../../shared/lists.js';
+import type { ImportOptions } from '../input/options.js';
 import { kindOf } from './headers.js';
 import type { Assigned } from './roles.js';
 import { refuseUnit } from './scales.js';
@@ -49,25 +48,23 @@ function unitOf(sheet: Sheet, column: Assigned, highest: number, servers: number
   else if (unit === 'percent') other = 'ratio';
   else if (!stated) other = 'percent';
   if (other && !isCertain && highest > 0) {
-    sheet.input.warnings.push(
-      warning(
-        'assumed-unit',
-        `${sheet.input.path}: column ${quote(column.name)} reaches ${formatNumber(highest)}, which was read as ${formatNumber(unit === 'ratio' ? highest * 100 : highest)}% busy. Settle it with --unit ${quote(`${column.reference}=${unit}`)} or ${quote(`${column.reference}=${other}`)}.`,
-      ),
+    sheet.input.warn(
+      'assumed-unit',
+      `${sheet.input.path}: column ${quote(column.name)} reaches ${formatNumber(highest)}, which was read as ${formatNumber(unit === 'ratio' ? highest * 100 : highest)}% busy. Settle it with --unit ${quote(`${column.reference}=${unit}`)} or ${quote(`${column.reference}=${other}`)}.`,
     );
   }
   return unit;
 }
 
 function sharesOf(sheet: Sheet, rows: SeriesRows, columns: Assigned[], declaredServers?: number): Shares {
-  const column = columns[0]!;
+  const column = itemAt(columns, 0);
   const { id } = column;
   const parts = columns.map(cpuPart);
   const areCores = id === 'cpu' && columns.length > 1 && parts.every((part) => /^\d+$/.test(part));
   const servers = declaredServers ?? (areCores ? columns.length : 1);
-  const series = columns.map((column) => rows.values.get(column)!);
+  const series = columns.map((column) => rows.valuesOf(column));
   const totals = rows.times.map(
-    (_, row) => sumOf(series, (values) => values[row]!) / (areCores ? columns.length : 1),
+    (_, row) => sumOf(series, (values) => itemAt(values, row)) / (areCores ? columns.length : 1),
   );
   const highest = totals.reduce((most, value) => (value > most ? value : most), 0);
   const unit = unitOf(sheet, column, highest, servers);
@@ -80,12 +77,12 @@ function sharesOf(sheet: Sheet, rows: SeriesRows, columns: Assigned[], declaredS
   const over = totals.findIndex((value) => value > whole * OVERSHOOT);
   if (over >= 0) {
     throw sheet.input.error(
-      `column ${quote(column.name)} is ${formatNumber((100 * totals[over]!) / whole)}% busy, over 100%; if it counts each CPU as 100%, add --unit ${quote(`${column.reference}=core-percent`)} and --capacity ${id}=COUNT`,
+      `column ${quote(column.name)} is ${formatNumber((100 * itemAt(totals, over)) / whole)}% busy, over 100%; if it counts each CPU as 100%, add --unit ${quote(`${column.reference}=core-percent`)} and --capacity ${id}=COUNT`,
       rows.lines[over],
     );
   }
   if (id === 'cpu' && declaredServers === undefined && !areCores) {
-    sheet.input.warnings.push(unknownCpuCount(sheet.input.path));
+    sheet.input.warnUnknownCpuCount();
   }
   // A query such as `100 - idle` or `mode!="idle"` has turned it round already.
   const isIdle = columns.some(
@@ -106,7 +103,7 @@ export function readShares(
 ): Shares[] {
   const capacities = new Map(Object.entries(options.capacities ?? {}));
   return [...groupBy(columns, ({ id }) => id)].map(([id, same]) => {
-    if (same[1] && !same[1].isDeclared && (id !== 'cpu' || same[0]!.words === same[1].words)) {
+    if (same[1] && !same[1].isDeclared && (id !== 'cpu' || same[0]?.words === same[1].words)) {
       throw sheet.input.error(
         `two columns are about ${quote(id)}; name the one to use by its number, as in --column ${id}=${same[1].index + 1}`,
       );

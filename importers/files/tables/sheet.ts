@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { lowMedian } from '../../../shared/statistics.js';
-import type { Input } from '../input.js';
+import type { Input } from '../input/input.js';
 import { parseWrittenTime } from '../time/written.js';
 import { isTimeHeader } from './headers.js';
 import { isMissing, possibleMarks } from './numbers.js';
@@ -42,15 +42,15 @@ function isUnitRow(row: Row): boolean {
 }
 
 /** The widest row of text that has values under it: titles and export details are narrower, or further up. */
-function findHeader(rows: readonly Row[], width: number): number {
-  let best = -1;
-  rows.slice(0, MAX_ROWS_ABOVE).forEach((row, index) => {
+function findHeader(rows: readonly Row[], width: number): Row | undefined {
+  let best: Row | undefined;
+  for (const row of rows.slice(0, MAX_ROWS_ABOVE)) {
     const names = filled(row);
-    if (!isText(row) || names.length < Math.max(width / 2, Math.min(width, 2))) return;
-    if (best < 0) best = index;
-    if (sameCells(row, rows[best]!) || names.some(isMissing) || isUnitRow(row)) return;
-    if (names.length >= filled(rows[best]!).length) best = index;
-  });
+    if (!isText(row) || names.length < Math.max(width / 2, Math.min(width, 2))) continue;
+    best ??= row;
+    if (sameCells(row, best) || names.some(isMissing) || isUnitRow(row)) continue;
+    if (names.length >= filled(best).length) best = row;
+  }
   return best;
 }
 
@@ -62,8 +62,8 @@ export async function openSheet(input: Input): Promise<Sheet> {
     if ((top = top.concat(rows)).length >= SAMPLE_ROWS) break;
   }
   const width = lowMedian(top.slice(top.length >> 1).map((row) => filled(row).length));
-  const headerIndex = findHeader(top, width);
-  const header = top[headerIndex];
+  const header = findHeader(top, width);
+  const headerIndex = header ? top.indexOf(header) : -1;
   const below = top[headerIndex + 1];
   const unitRow = header && below && isUnitRow(below) ? below : undefined;
   const body = top.slice(headerIndex + (unitRow ? 2 : 1));
@@ -80,7 +80,7 @@ export async function openSheet(input: Input): Promise<Sheet> {
 
   const isData = (row: Row): boolean => {
     if (row.line < first.line || (header && sameCells(row, header))) return false;
-    const lead = row.cells.find((cell) => cell !== '')!;
+    const lead = row.cells.find((cell) => cell !== '') ?? '';
     if (SUMMARY.test(lead) || /^#(\s|$)/.test(lead)) return false;
     if (row.cells.length <= columns || row.cells.slice(columns).every((cell) => cell === '')) return true;
     throw input.error(
@@ -116,7 +116,7 @@ export async function allRows(sheet: Sheet, limit: number): Promise<Row[]> {
   for await (const rows of sheet.rows()) {
     for (const row of rows) all.push(row);
     if (all.length > limit) {
-      throw sheet.input.error(`a table of this kind may have ${limit} rows`, all[limit]!.line, 'too-large');
+      throw sheet.input.error(`a table of this kind may have ${limit} rows`, all[limit]?.line, 'too-large');
     }
   }
   return all;

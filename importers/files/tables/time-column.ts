@@ -1,7 +1,8 @@
 import { quote } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import type { ImportOptions } from '../options.js';
-import type { Timing } from '../source.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Timing } from '../input/source.js';
 import { DateOrderSurvey, type DateReading } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { epochSeconds, parseWrittenTime } from '../time/written.js';
@@ -131,7 +132,7 @@ export async function openTimeColumn(
       // A file that was cut, or is still being written, ends in part of a row.
       if (
         isMissing(text.trim()) ||
-        (row.cells.length < sheet.headers.length && row.line > sheet.sample[0]!.line)
+        (row.cells.length < sheet.headers.length && row.line > itemAt(sheet.sample, 0).line)
       ) {
         sheet.input.skip(row.line, 'it has no time');
         return null;

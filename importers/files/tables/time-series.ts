@@ -1,8 +1,9 @@
 import { sum } from '../../../shared/arithmetic.js';
 import { totalCompletions, type Interval, type ResourceUsage } from '../../../shared/interval.js';
+import { itemAt } from '../../../shared/lists.js';
 import { MAX_INTERVALS, widen } from '../join/widen.js';
-import type { ImportOptions } from '../options.js';
-import type { Recording } from '../source.js';
+import type { ImportOptions } from '../input/options.js';
+import type { Recording } from '../input/source.js';
 import type { Column } from './column.js';
 import { responseScale } from './response-column.js';
 import type { Roles } from './roles.js';
@@ -26,14 +27,14 @@ function* intervalsOf(
   meanResponses?: number[],
 ): Generator<Interval> {
   for (const [row, time] of rows.times.entries()) {
-    const seconds = rows.seconds[row]!;
-    const counts = [...traffic].map(([name, values]) => [name, values[row]!] as const);
+    const seconds = itemAt(rows.seconds, row);
+    const counts = [...traffic].map(([name, values]) => [name, itemAt(values, row)] as const);
     const isCounted = counts.length > 0 && counts.every(([, count]) => !Number.isNaN(count));
     const usages = resources
       .filter(({ values }) => !Number.isNaN(values[row]))
       .map(({ id, kind, servers, values }): [string, ResourceUsage] => [
         id,
-        { kind, servers, busySeconds: values[row]! * servers * seconds },
+        { kind, servers, busySeconds: itemAt(values, row) * servers * seconds },
       ]);
     const completions = isCounted ? Object.fromEntries(counts) : null;
     const interval: Interval = { time, seconds, completions, resources: Object.fromEntries(usages) };
@@ -55,7 +56,7 @@ export async function readTimeSeries(
   for (const column of roles.traffic) scales.set(column, isRate(column) ? rateScale(column) : countScale);
   for (const column of roles.utilizations) scales.set(column, shareScale(sheet, column));
   const response = roles.response && responseScale(sheet, roles.response);
-  if (response) scales.set(roles.response!, response);
+  if (roles.response && response) scales.set(roles.response, response);
 
   const rows = await readSeriesRows(sheet, time, scales, options);
   if ((!time || rows.times.length < 2) && !options.periodSeconds && !roles.traffic.every(isRate)) {
@@ -63,7 +64,12 @@ export async function readTimeSeries(
   }
   const resources = readShares(sheet, rows, roles.utilizations, options);
   const traffic = readTraffic(sheet, rows, roles.traffic, resources[0]?.values);
-  const intervals = intervalsOf(rows, traffic, resources, roles.response && rows.values.get(roles.response));
+  const intervals = intervalsOf(
+    rows,
+    traffic,
+    resources,
+    roles.response && response ? rows.valuesOf(roles.response) : undefined,
+  );
   return {
     kind: 'recording',
     path: sheet.input.path,

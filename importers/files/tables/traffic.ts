@@ -1,5 +1,6 @@
-import { differences, sum, sumOf } from '../../../shared/arithmetic.js';
+import { differences, sumOf } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
+import { zip } from '../../../shared/lists.js';
 import { correlation } from '../../../shared/statistics.js';
 import type { Assigned } from './roles.js';
 import type { SeriesRows } from './series-rows.js';
@@ -37,14 +38,12 @@ function isRunningTotal(sheet: Sheet, column: Assigned, values: number[], shares
 
 function completionsOf(sheet: Sheet, rows: SeriesRows, column: Assigned, shares?: number[]): number[] {
   const { times, seconds, lines } = rows;
-  const values = rows.values.get(column)!;
-  if (isRate(column)) return values.map((rate, row) => rate * seconds[row]!);
+  const values = rows.valuesOf(column);
+  if (isRate(column)) return zip(values, seconds).map(([rate, span]) => rate * span);
   if (isRunningTotal(sheet, column, values, shares)) {
-    return values.map((total, row) => {
-      const rate = (total - (values[row - 1] ?? NaN)) / (times[row]! - times[row - 1]!);
-      // A total that falls has restarted, and what it counted before that is lost.
-      return rate >= 0 ? rate * seconds[row]! : NaN;
-    });
+    const rates = zip(differences(values), differences(times)).map(([rise, span]) => rise / span);
+    // A total that falls has restarted, and what it counted before that is lost.
+    return zip([NaN, ...rates], seconds).map(([rate, span]) => (rate >= 0 ? rate * span : NaN));
   }
   const fraction = values.findIndex((value) => Math.abs(value - Math.round(value)) > 1e-6);
   const isSaid = column.declaredUnit || column.isDeclared || /\b(count|completions)\b/.test(column.words);
@@ -62,13 +61,12 @@ export function readTraffic(
   columns: Assigned[],
   shares?: number[],
 ): Map<string, number[]> {
-  const classes = columns.map((column) => completionsOf(sheet, rows, column, shares));
-  const totals = classes.map((counts) => sumOf(counts, (count) => count || 0));
-  const minor = MINOR_CLASS_SHARE * sum(totals);
+  const classes = columns.map((column) => {
+    const counts = completionsOf(sheet, rows, column, shares);
+    return { id: column.id, counts, total: sumOf(counts, (count) => count || 0) };
+  });
+  const minor = MINOR_CLASS_SHARE * sumOf(classes, ({ total }) => total);
   return new Map(
-    classes.map((counts, index) => [
-      columns[index]!.id,
-      totals[index]! < minor ? counts.map((count) => count || 0) : counts,
-    ]),
+    classes.map(({ id, counts, total }) => [id, total < minor ? counts.map((count) => count || 0) : counts]),
   );
 }

@@ -1,14 +1,11 @@
-import { warning } from '../../../shared/warning.js';
 import { listNames, type Column } from './column.js';
 import type { Sheet } from './sheet.js';
 
 export function warnUnused(sheet: Sheet, unused: readonly Column[], consequence: string): void {
   if (unused.length === 0) return;
-  sheet.input.warnings.push(
-    warning(
-      'unused-columns',
-      `${sheet.input.path}: it is not known what ${listNames(unused)} may hold, so ${consequence}. Name what matters, as in --column throughput=NAME --column cpu=NAME.`,
-    ),
+  sheet.input.warn(
+    'unused-columns',
+    `${sheet.input.path}: it is not known what ${listNames(unused)} may hold, so ${consequence}. Name what matters, as in --column throughput=NAME --column cpu=NAME.`,
   );
 }
 

@@ -1,9 +1,8 @@
 import { quote } from '../../../shared/errors.js';
 import { formatTime } from '../../../shared/format.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import { warning } from '../../../shared/warning.js';
-import type { Input } from '../input.js';
-import type { DateOrder } from '../options.js';
+import type { Input } from '../input/input.js';
+import type { DateOrder } from '../input/options.js';
 import { parseWrittenTime, startOfDate, type WrittenDate } from './written.js';
 
 export interface DateReading {
@@ -41,9 +40,9 @@ function likelyOrders(date: WrittenDate): DateOrder[] {
   if (orders.length === 2) return /\d\. ?\d/.test(date.text) ? ['dmy'] : orders;
   if (!fits(date, 'ymd')) return orders;
   // Persian and Nepali locales write 26/09/20 for a day in 2026; a recent day is the more likely one.
-  const dayFirst = startOfDate(date, 'dmy')!;
+  const dayFirst = startOfDate(date, 'dmy') ?? NaN;
   if (daysAhead(dayFirst) >= 1) return ['ymd', 'dmy'];
-  return startOfDate(date, 'ymd')! >= dayFirst ? ['dmy', 'ymd'] : orders;
+  return (startOfDate(date, 'ymd') ?? NaN) >= dayFirst ? ['dmy', 'ymd'] : orders;
 }
 
 /** Looks at a file's dates until one shows the order of day, month and year. */
@@ -86,8 +85,8 @@ export class DateOrderSurvey {
       return readsAlike ? { order } : { order, doubt: { date, otherOrder } };
     }
     // Several readings a day, on days that lie together one way and months apart the other.
-    const close = this.orders.filter((order) => this.spanDays(order) < 28);
-    if (close.length === 1 && (areDaily || this.sightings > this.dates.size)) return { order: close[0]! };
+    const [close, alsoClose] = this.orders.filter((order) => this.spanDays(order) < 28);
+    if (close && !alsoClose && (areDaily || this.sightings > this.dates.size)) return { order: close };
     const { readings, flags } = describeOrders(this.orders);
     throw this.input.error(
       `${quote(date.text)} could be ${readings}, and no other date tells; add ${flags}`,
@@ -98,16 +97,14 @@ export class DateOrderSurvey {
   private warnIfImplausible(date: WrittenDate, order: DateOrder): void {
     const start = startOfDate(date, order);
     if (start === null || (start >= EARLIEST_PLAUSIBLE && daysAhead(start) <= 366)) return;
-    this.input.warnings.push(
-      warning(
-        'implausible-date',
-        `${this.input.path}: ${quote(date.text)} was read as ${formatTime(start).slice(0, 10)}, and may be of another calendar. Check --date-order, or export it with dates such as 2026-03-09 (for sysstat, set S_TIME_FORMAT=ISO).`,
-      ),
+    this.input.warn(
+      'implausible-date',
+      `${this.input.path}: ${quote(date.text)} was read as ${formatTime(start).slice(0, 10)}, and may be of another calendar. Check --date-order, or export it with dates such as 2026-03-09 (for sysstat, set S_TIME_FORMAT=ISO).`,
     );
   }
 
   private spanDays(order: DateOrder): number {
-    const starts = [...this.dates.values()].map(({ date }) => startOfDate(date, order)!);
+    const starts = [...this.dates.values()].flatMap(({ date }) => startOfDate(date, order) ?? []);
     return (Math.max(...starts) - Math.min(...starts)) / DAY_SECONDS;
   }
 }

@@ -8,7 +8,7 @@ function monthNames(language: string, month: 'long' | 'short'): string[] {
   const format = new Intl.DateTimeFormat(language, { day: 'numeric', month, calendar: 'gregory' });
   return Array.from({ length: 12 }, (_, index) => {
     const parts = format.formatToParts(Date.UTC(2001, index, 15));
-    return parts.find(({ type }) => type === 'month')!.value.toLowerCase();
+    return parts.find(({ type }) => type === 'month')?.value.toLowerCase() ?? '';
   });
 }
 
@@ -26,8 +26,8 @@ export function monthAmong(words: readonly string[]): number | null {
     monthNames(language, 'short'),
   ]);
   for (const word of words.toReversed()) {
-    const months = new Set(otherNames.flatMap((names) => monthsStartingWith(word, names)));
-    if (months.size === 1) return [...months][0]!;
+    const [month, another] = new Set(otherNames.flatMap((names) => monthsStartingWith(word, names)));
+    if (month && !another) return month;
   }
   return english ?? null;
 }

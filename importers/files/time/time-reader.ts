@@ -1,13 +1,17 @@
+import type { Zone } from 'luxon';
 import { InputError, quote } from '../../../shared/errors.js';
+import { getOrAdd } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import type { DateOrder } from '../options.js';
-import type { Timing } from '../source.js';
+import type { DateOrder } from '../input/options.js';
+import type { Timing } from '../input/source.js';
 import type { DateReading } from './date-order.js';
 import { epochSeconds, parseWrittenTime, startOfDate, type WrittenTime } from './written.js';
 import { findZone, fixedOffsetSeconds, wallClock } from './zones.js';
 
-export function checkTimeZone(name: string): void {
-  if (findZone(name)) return;
+/** The zone that `--time-zone` names. */
+export function findTimeZone(name: string): Zone {
+  const zone = findZone(name);
+  if (zone) return zone;
   throw new InputError(`--time-zone: ${quote(name)} is not a zone such as Europe/Berlin, UTC or +05:30`);
 }
 
@@ -25,8 +29,8 @@ export class TimeReader {
   ) {
     if (!dates.doubt) return;
     const { date, otherOrder } = dates.doubt;
-    const clock = wallClock(findZone(timeZone ?? 'UTC')!);
-    const noon = (order: DateOrder): number => clock(startOfDate(date, order)! + DAY_SECONDS / 2, 0);
+    const clock = wallClock(findTimeZone(timeZone ?? 'UTC'));
+    const noon = (order: DateOrder): number => clock((startOfDate(date, order) ?? NaN) + DAY_SECONDS / 2, 0);
     const otherShiftSeconds = noon(otherOrder) - noon(dates.order);
     this.timing.dateDoubt = { text: date.text, orders: [dates.order, otherOrder], otherShiftSeconds };
   }
@@ -53,8 +57,8 @@ export class TimeReader {
     }
     const start = startOfDate(date, this.dates.order);
     if (start === null) return null;
-    if (!this.clocks.has(zone)) this.clocks.set(zone, this.clockOf(zone));
-    return (this.previous = this.clocks.get(zone)!(start + secondsOfDay, near));
+    const clock = getOrAdd(this.clocks, zone, () => this.clockOf(zone));
+    return (this.previous = clock(start + secondsOfDay, near));
   }
 
   private clockOf(label: string | null): (wallSeconds: number, near: number) => number {

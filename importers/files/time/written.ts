@@ -1,6 +1,7 @@
+import { getOrAdd } from '../../../shared/lists.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
-import { plainCharacters } from '../characters.js';
-import type { DateOrder } from '../options.js';
+import { plainCharacters } from '../input/characters.js';
+import type { DateOrder } from '../input/options.js';
 import { monthAmong } from './months.js';
 
 /** A date as written. `numbers` are year, month and day when `isSettled`, and as they stood otherwise. */
@@ -31,6 +32,7 @@ const ZONE =
 const HARMLESS_ENDING = /(^|[\d.)日號일г]|\b(at|um|uhr|h|klo?|mon|tue|wed|thu|fri|sat|sun|\w+day))[ ,-]*$/i;
 const ZONE_BEFORE = / ([A-Z]{2,4}T|UTC|[+-]\d\d(?:\d\d)?)$/;
 const MAX_LENGTH = 120;
+const MAX_CACHED_DATES = 10_000;
 
 const dateCache = new Map<string, WrittenDate | null>();
 
@@ -62,19 +64,18 @@ function readDate(text: string): WrittenDate | null {
   const words = text.toLowerCase().match(/[\p{L}\p{M}]{3,}/gu);
   const month = numbers.length === 2 && words ? monthAmong(words) : null;
   if (month === null) return null;
-  const [year, day] = yearFirst ? numbers : numbers.toReversed();
-  return { text, numbers: [year!, month, day!], isSettled: true };
+  const [year = NaN, day = NaN] = yearFirst ? numbers : numbers.toReversed();
+  return { text, numbers: [year, month, day], isSettled: true };
 }
 
 function parseDate(text: string): WrittenDate | null {
-  if (!dateCache.has(text)) {
-    if (dateCache.size > 10_000) dateCache.clear();
+  if (dateCache.size > MAX_CACHED_DATES) dateCache.clear();
+  return getOrAdd(dateCache, text, () => {
     const date = readDate(text);
     const exists =
       date && (['dmy', 'mdy', 'ymd'] as const).some((order) => startOfDate(date, order) !== null);
-    dateCache.set(text, exists ? date : null);
-  }
-  return dateCache.get(text)!;
+    return exists ? date : null;
+  });
 }
 
 /** The hour on a 24-hour clock, and the text without its AM or PM. */

@@ -1,4 +1,5 @@
 import { FixedOffsetZone, IANAZone, type Zone } from 'luxon';
+import { getOrAdd } from '../../../shared/lists.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 
 /** Summer labels and those of places with no summer time, in hours east of UTC. */
@@ -29,7 +30,8 @@ const REGION_LABELS = new Map(
 /** The offset of `+02:00`, `-0530` or a label with one meaning; null for anything else. */
 export function fixedOffsetSeconds(zone: string): number | null {
   const offset = /^(?:UTC|GMT)?([+-])(\d{1,2}):?(\d\d)?$/i.exec(zone);
-  if (!offset) return FIXED_LABELS.has(zone) ? FIXED_LABELS.get(zone)! * HOUR_SECONDS : null;
+  const hours = FIXED_LABELS.get(zone);
+  if (!offset) return hours === undefined ? null : hours * HOUR_SECONDS;
   const seconds = Number(offset[2]) * HOUR_SECONDS + Number(offset[3] ?? 0) * 60;
   return seconds > 14 * HOUR_SECONDS ? null : offset[1] === '-' ? -seconds : seconds;
 }
@@ -48,9 +50,10 @@ export function wallClock(zone: Zone): (wallSeconds: number, near: number) => nu
   const byDay = new Map<number, [before: number, after: number]>();
   return (wallSeconds, near) => {
     const day = Math.floor(wallSeconds / DAY_SECONDS);
-    if (!byDay.has(day))
-      byDay.set(day, [offsetAt((day - 1) * DAY_SECONDS), offsetAt((day + 2) * DAY_SECONDS)]);
-    const [before, after] = byDay.get(day)!;
+    const [before, after] = getOrAdd(byDay, day, (): [number, number] => [
+      offsetAt((day - 1) * DAY_SECONDS),
+      offsetAt((day + 2) * DAY_SECONDS),
+    ]);
     if (before === after) return wallSeconds - before;
     const fitting = [before, after].filter((offset) => offsetAt(wallSeconds - offset) === offset);
     const [first = wallSeconds - before, second] = fitting.map((offset) => wallSeconds - offset);

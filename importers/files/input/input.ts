@@ -3,10 +3,10 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { InputError, quote } from '../../shared/errors.js';
-import { formatNumber } from '../../shared/format.js';
-import { warning, type Warning } from '../../shared/warning.js';
-import { LEGACY_TEXT_HINT, readLineBatches } from '../../platform/files/read-text.js';
+import { InputError, quote } from '../../../shared/errors.js';
+import { formatNumber } from '../../../shared/format.js';
+import { warning, type Warning } from '../../../shared/warning.js';
+import { LEGACY_TEXT_HINT, readLineBatches } from '../../../platform/files/read-text.js';
 
 const HEAD_LINES = 200;
 const HEAD_LENGTH = 1_000_000;
@@ -97,9 +97,20 @@ export class Input {
     return new InputError(`${place}: ${message}${hint}`, code);
   }
 
+  warn(code: string, message: string): void {
+    this.warnings.push(warning(code, message));
+  }
+
   warnCutShort(): void {
     const message = `${this.path} is cut short, and was read up to there. Copy it again if more is needed.`;
-    this.warnings.push(warning('file-cut-short', message));
+    this.warn('file-cut-short', message);
+  }
+
+  warnUnknownCpuCount(): void {
+    this.warn(
+      'unknown-cpu-count',
+      `${this.path} does not say how many CPUs there are, so the CPU counts as one server and its demands are seconds of the whole machine. The saturation point holds; for response times and other hardware, give the count, as in --capacity cpu=4.`,
+    );
   }
 
   private warnSkipped(): void {
@@ -107,19 +118,15 @@ export class Input {
     const { count, line, reason } = this.skipped;
     const lines = count === 1 ? `line ${line} was` : `${formatNumber(count)} lines were`;
     const first = count === 1 ? reason : `the first is line ${line}: ${reason}`;
-    this.warnings.push(
-      warning('skipped-lines', `${this.path}: ${lines} not used in full (${first}). Mend any that matter.`),
-    );
+    this.warn('skipped-lines', `${this.path}: ${lines} not used in full (${first}). Mend any that matter.`);
   }
 
   /** Any bytes are valid Windows-1252, so text in another code page shows only in garbled names. */
   private warnLegacyText(): void {
     if (this.garbledWord === null) return;
-    this.warnings.push(
-      warning(
-        'assumed-encoding',
-        `${this.path} is not UTF-8, and was read as Windows-1252, as in ${quote(this.garbledWord, 20)}. If that is garbled, names, columns and times may be misread: convert the file, as with iconv -f GBK -t UTF-8.`,
-      ),
+    this.warn(
+      'assumed-encoding',
+      `${this.path} is not UTF-8, and was read as Windows-1252, as in ${quote(this.garbledWord, 20)}. If that is garbled, names, columns and times may be misread: convert the file, as with iconv -f GBK -t UTF-8.`,
     );
   }
 

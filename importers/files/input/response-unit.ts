@@ -1,6 +1,5 @@
-import { quote } from '../../shared/errors.js';
-import { lowMedian } from '../../shared/statistics.js';
-import { warning } from '../../shared/warning.js';
+import { quote } from '../../../shared/errors.js';
+import { lowMedian } from '../../../shared/statistics.js';
 import type { Input } from './input.js';
 
 /**
@@ -11,11 +10,9 @@ export function guessResponseUnit(input: Input, name: string, sample: readonly n
   const areSeconds = lowMedian(sample) < 1 && !sample.every(Number.isInteger);
   const flags = `--unit ${quote(`${name}=s`)} or ${quote(`${name}=ms`)}`;
   const outcome = areSeconds ? 'were read as seconds' : 'were left out';
-  input.warnings.push(
-    warning(
-      'assumed-unit',
-      `${input.path}: the response times in ${quote(name)} have no unit, and ${outcome}. Settle it with ${flags}.`,
-    ),
+  input.warn(
+    'assumed-unit',
+    `${input.path}: the response times in ${quote(name)} have no unit, and ${outcome}. Settle it with ${flags}.`,
   );
   return areSeconds ? 1 : NaN;
 }

@@ -2,7 +2,7 @@ const DIGIT = /\p{Nd}/u;
 
 /** Unicode keeps each script's digits together and in order, so a digit's place in its run is its value. */
 function digitValue(digit: string): string {
-  const code = digit.codePointAt(0)!;
+  const code = Number(digit.codePointAt(0));
   let zero = code;
   while (DIGIT.test(String.fromCodePoint(zero - 1))) zero--;
   return String((code - zero) % 10);

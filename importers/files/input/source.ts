@@ -1,5 +1,5 @@
-import type { LoadPoint } from '../../analyzer/models/scalability/index.js';
-import type { Interval } from '../../shared/interval.js';
+import type { LoadPoint } from '../../../analyzer/models/scalability/index.js';
+import type { Interval } from '../../../shared/interval.js';
 import type { DateOrder } from './options.js';
 
 /** How far a file's times can be trusted in a join. */

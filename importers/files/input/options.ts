@@ -1,4 +1,4 @@
-import type { Capacities } from '../../shared/capacity.js';
+import type { Capacities } from '../../../shared/capacity.js';
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 export type DecimalMark = 'point' | 'comma';
