@@ -25,7 +25,7 @@ export interface ResourceAnalysis {
   kind: ResourceKind;
   label?: string;
   servers: number;
-  /** Operations a second: I/Os, packets. */
+  /** Operations per second: I/Os, packets. */
   throughput: number | null;
   /** Of its whole capacity. */
   utilization: number | null;
@@ -33,7 +33,7 @@ export interface ResourceAnalysis {
   backgroundUtilization: number | null;
   visitRatio: number | null;
   serviceTimeSeconds: number | null;
-  /** Server-seconds a completion, at the current mix. */
+  /** Server-seconds per completion, at the current mix. */
   demandSeconds: number | null;
   /** Of the classes whose share varied enough to tell them apart. */
   classDemandSeconds?: Record<string, number>;

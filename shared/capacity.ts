@@ -21,11 +21,11 @@ function parseLimit(text: string): Capacity | null {
   if (/^(cpus?|cores?)?$/i.test(unit)) return { servers: value };
   const operations = /^(k?)\s*(iops|pps|ops)$/i.exec(unit);
   if (operations) return { operationsPerSecond: value * (operations[1] ? 1000 : 1) };
-  const [, prefix, binary, base, per] = BANDWIDTH.exec(unit) ?? [];
+  const [, prefix = '', binary, base, per] = BANDWIDTH.exec(unit) ?? [];
   if (base === undefined) return null;
   // "Gbps" and "Mb/s" are bits; an all-lower-case "mb/s" is how people type megabytes.
   const isBits = /^bit/i.test(base) || (base === 'b' && (per === 'ps' || unit !== unit.toLowerCase()));
-  const power = PREFIXES.indexOf(prefix!.toLowerCase() || ' ');
+  const power = PREFIXES.indexOf(prefix.toLowerCase() || ' ');
   return { bytesPerSecond: (value * (binary ? 1024 : 1000) ** power) / (isBits ? 8 : 1) };
 }
 

@@ -1,3 +1,5 @@
+import { sum } from './arithmetic.js';
+
 /** `other` is a resource that a user named in a table or a column. */
 export type ResourceKind = 'cpu' | 'thread' | 'cpu-quota' | 'disk' | 'io-quota' | 'network' | 'other';
 
@@ -22,7 +24,7 @@ export interface ResourceUsage {
   stolenSeconds?: number;
   /** For `cpu`: the part of busySeconds that the service itself used, when a service is named. */
   serviceBusySeconds?: number;
-  /** For `cpu`: hardware threads a core, when more than one (SMT). */
+  /** For `cpu`: hardware threads per core, when more than one (SMT). */
   threadsPerCore?: number;
   /** For `thread`: the workers that share the busiest thread's job, itself included, when there are several. */
   poolThreads?: number;
@@ -68,8 +70,5 @@ export interface Interval {
 }
 
 export function totalCompletions(interval: Pick<Interval, 'completions'>): number | null {
-  if (!interval.completions) return null;
-  let total = 0;
-  for (const name in interval.completions) total += interval.completions[name]!;
-  return total;
+  return interval.completions && sum(Object.values(interval.completions));
 }

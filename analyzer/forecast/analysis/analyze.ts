@@ -2,10 +2,10 @@ import { DEFAULT_WINDOW_SECONDS, type Analysis } from '../../../shared/analysis.
 import type { Capacities } from '../../../shared/capacity.js';
 import type { Interval } from '../../../shared/interval.js';
 import { ARCHIVE_BLOCKS, MEMORY_SECONDS, RECENT_BLOCKS } from '../estimation/load-memory.js';
-import { ReviewedMemory } from '../estimation/reviewed-memory.js';
+import { StepAwareMemory } from '../estimation/step-aware-memory.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
-import { learn } from './knowledge.js';
+import { finish, fitModel } from './fitted-model.js';
 import { busiestSeconds, latestSeconds, sumWindow } from './window.js';
 
 export interface AnalyzeOptions {
@@ -21,12 +21,12 @@ function windowOf(
   { windowSeconds, peak }: AnalyzeOptions,
 ): readonly Interval[] {
   if (peak) return busiestSeconds(intervals, windowSeconds ?? DEFAULT_WINDOW_SECONDS);
-  if (windowSeconds === undefined || intervals.length === 0) return intervals;
-  return latestSeconds(intervals, windowSeconds, intervals.at(-1)!.time);
+  const last = intervals.at(-1);
+  return last && windowSeconds !== undefined ? latestSeconds(intervals, windowSeconds, last.time) : intervals;
 }
 
 /** Leaves out what the memory would only forget again. */
-function memorable(intervals: readonly Interval[]): Interval[] {
+function withinMemory(intervals: readonly Interval[]): Interval[] {
   const counted = intervals.filter((interval) => interval.completions);
   const inMemory = latestSeconds(counted, MEMORY_SECONDS, counted.at(-1)?.time ?? 0);
   return counted.slice(-Math.max(inMemory.length, RECENT_BLOCKS + ARCHIVE_BLOCKS));
@@ -38,15 +38,11 @@ export function analyze(intervals: readonly Interval[], options: AnalyzeOptions 
   const declared = intervals
     .filter(({ seconds }) => seconds > 0)
     .map((interval) => applyCapacities(interval, capacities));
-  const memory = new ReviewedMemory();
-  for (const interval of memorable(declared)) memory.add(interval);
+  const memory = new StepAwareMemory();
+  for (const interval of withinMemory(declared)) memory.add(interval);
   const window = sumWindow(windowOf(declared, options));
   // A measurement table is one interval of its author's own totals, to which the laws apply at any count.
-  const isTable = declared.length === 1 && !declared[0]!.signals && declared[0]!.seconds >= 10;
-  return assembleAnalysis(
-    window,
-    window.resources,
-    learn(memory, window.resources, isTable ? 1 : undefined),
-    capacities,
-  );
+  const isTable = declared.length === 1 && declared.every(({ signals, seconds }) => !signals && seconds >= 10);
+  const fitted = finish(fitModel(memory, window.resources, isTable ? 1 : undefined));
+  return assembleAnalysis(window, window.resources, fitted, capacities);
 }

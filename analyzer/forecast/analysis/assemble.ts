@@ -6,7 +6,7 @@ import { meanResponse, openResponse, serviceSecondsOf, type Calibration } from '
 import { headroomOf, rank } from './bottleneck.js';
 import { dataWarnings } from './data-warnings.js';
 import { hostWarnings } from './host-warnings.js';
-import type { Knowledge } from './knowledge.js';
+import type { FittedModel } from './fitted-model.js';
 import { limitWarnings } from './limit-warnings.js';
 import { describeResources } from './resources.js';
 import { sharesOf } from './shares.js';
@@ -37,19 +37,19 @@ function comparedWith(
 export function assembleAnalysis(
   window: WindowTotals,
   totals: ReadonlyMap<string, ResourceTotals>,
-  knowledge: Knowledge,
+  fitted: FittedModel,
   capacities: Capacities,
 ): Analysis {
   const { throughput, seconds, classCompletions } = window;
-  const { model, calibration, hiddenLimitThroughput } = knowledge;
+  const { demands, calibration, hiddenLimitThroughput } = fitted;
   const hasOwnMix = (throughput ?? 0) * seconds >= MIN_COMPLETIONS_FOR_MIX;
-  const mix = hasOwnMix ? sharesOf(classCompletions) : knowledge.mix;
-  const described = describeResources(totals, model, { isCurrent: seconds > 0, throughput, mix });
+  const mix = hasOwnMix ? sharesOf(classCompletions) : fitted.mix;
+  const described = describeResources(totals, demands, { isCurrent: seconds > 0, throughput, mix });
   const { resources, bottleneck, saturationThroughput } = rank(described, hiddenLimitThroughput);
   const response =
     bottleneck && throughput !== null ? openResponse(resources, throughput, calibration) : null;
   const responseSeconds = response && meanResponse(response);
-  const design = bottleneck && model?.resources.get(bottleneck.id)?.busy?.design;
+  const design = bottleneck && demands?.resources.get(bottleneck.id)?.busy?.design;
 
   const analysis: Analysis = {
     time: window.time,
@@ -65,12 +65,12 @@ export function assembleAnalysis(
     responseSeconds,
     calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
     estimator: design ? summaryOf(design) : null,
-    demandStep: knowledge.step,
+    demandStep: fitted.step,
     hiddenLimitThroughput,
     warnings: [],
   };
   analysis.warnings = [
-    ...dataWarnings(analysis, knowledge, capacities),
+    ...dataWarnings(analysis, fitted, capacities),
     ...limitWarnings(analysis),
     ...hostWarnings(analysis, window),
   ];

@@ -17,8 +17,8 @@ function withCapacity(usage: ResourceUsage, capacity: Capacity): ResourceUsage {
 export function applyCapacities(interval: Interval, capacities: Capacities = {}): Interval {
   let { resources } = interval;
   for (const [id, capacity] of Object.entries(capacities)) {
-    if (Object.hasOwn(resources, id))
-      resources = { ...resources, [id]: withCapacity(resources[id]!, capacity) };
+    const usage = Object.hasOwn(resources, id) ? resources[id] : undefined;
+    if (usage) resources = { ...resources, [id]: withCapacity(usage, capacity) };
   }
   return resources === interval.resources ? interval : { ...interval, resources };
 }

@@ -5,7 +5,7 @@ import { quote } from '../../../shared/errors.js';
 import { formatNumber, formatPercent, formatRate, formatTime } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { listOf, resourceName } from './headline.js';
-import { MIN_COMPLETIONS, type Knowledge } from './knowledge.js';
+import { MIN_COMPLETIONS, type FittedModel } from './fitted-model.js';
 
 /** Forecasts further than this many times the highest load seen. */
 const FAR_REACH = 10;
@@ -14,11 +14,11 @@ const WIDE_INTERVAL = 3;
 
 function whyNoForecast(
   { windowSeconds, throughput, bottleneck, resources }: Analysis,
-  { model, completions }: Knowledge,
+  { demands, completions }: FittedModel,
 ): Warning | null {
   // With requests alone, whatever read them says that the resources are missing.
-  if (bottleneck || (model && resources.length === 0)) return null;
-  if (model) {
+  if (bottleneck || (demands && resources.length === 0)) return null;
+  if (demands) {
     return warning(
       'no-bottleneck',
       'No resource with a known limit gets busier as requests grow, so none can be named. Check that the completions are those of this host, and declare missing limits with --capacity.',
@@ -35,7 +35,7 @@ function whyNoForecast(
   if (completions === 0) {
     return warning(
       'no-requests',
-      'No request finished, so there is no cost a request to forecast from. Measure while the service has traffic, or check that --completions counts it.',
+      'No request finished, so there is no cost per request to forecast from. Measure while the service has traffic, or check that --completions counts it.',
     );
   }
   return warning(
@@ -45,7 +45,7 @@ function whyNoForecast(
 }
 
 function isLooselyFitted({ saturationRange: range, saturationIsLowerBound }: ResourceAnalysis): boolean {
-  return !saturationIsLowerBound && range!.high > WIDE_INTERVAL * range!.low;
+  return !saturationIsLowerBound && !!range && range.high > WIDE_INTERVAL * range.low;
 }
 
 function fitWarnings({ estimator, saturationThroughput: saturation, resources }: Analysis): Warning[] {
@@ -66,7 +66,7 @@ function fitWarnings({ estimator, saturationThroughput: saturation, resources }:
         `The forecast lies ${formatNumber(saturation.estimate / estimator.highestThroughput, 2)} times beyond the highest load seen (${formatRate(estimator.highestThroughput)}). A lock, a pool or a remote service may stop the service long before. Send this host more of the traffic for a while.`,
       ),
     );
-  } else if (estimator.method === 'regression' && isLooselyFitted(resources[0]!)) {
+  } else if (estimator.method === 'regression' && resources.slice(0, 1).some(isLooselyFitted)) {
     warnings.push(
       warning(
         'weak-fit',
@@ -77,8 +77,8 @@ function fitWarnings({ estimator, saturationThroughput: saturation, resources }:
   return warnings;
 }
 
-function classWarnings({ model }: Knowledge): Warning[] {
-  const pooled = model?.design.pooledClasses ?? [];
+function classWarnings({ demands }: FittedModel): Warning[] {
+  const pooled = demands?.design.pooledClasses ?? [];
   if (pooled.length < 2) return [];
   const message = `The classes ${listOf(pooled.map((name) => quote(name, 40)))} rose and fell together, so they share one demand and the forecast holds for today's mix only. It takes periods with different mixes to tell them apart.`;
   return [warning('classes-move-together', message)];
@@ -96,7 +96,7 @@ function stepWarnings({ demandStep, resources }: Analysis): Warning[] {
 function capacityWarnings({ resources }: Analysis, capacities: Capacities): Warning[] {
   const isUnused = (id: string): boolean => {
     const resource = resources.find((candidate) => candidate.id === id);
-    return !resource || !(resource.limitDeclared || capacities[id]!.servers);
+    return !resource || !(resource.limitDeclared || capacities[id]?.servers);
   };
   const unused = resources.length > 0 ? Object.keys(capacities).filter(isUnused) : [];
   if (unused.length === 0) return [];
@@ -105,13 +105,13 @@ function capacityWarnings({ resources }: Analysis, capacities: Capacities): Warn
   return [warning('capacity-unused', message)];
 }
 
-export function dataWarnings(analysis: Analysis, knowledge: Knowledge, capacities: Capacities): Warning[] {
-  const noForecast = whyNoForecast(analysis, knowledge);
+export function dataWarnings(analysis: Analysis, fitted: FittedModel, capacities: Capacities): Warning[] {
+  const noForecast = whyNoForecast(analysis, fitted);
   return [
     ...(noForecast ? [noForecast] : []),
     ...stepWarnings(analysis),
     ...fitWarnings(analysis),
-    ...classWarnings(knowledge),
+    ...classWarnings(fitted),
     ...capacityWarnings(analysis, capacities),
   ];
 }

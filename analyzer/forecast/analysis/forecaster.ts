@@ -1,28 +1,38 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import type { Capacities } from '../../../shared/capacity.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
-import { ReviewedMemory } from '../estimation/reviewed-memory.js';
+import { StepAwareMemory } from '../estimation/step-aware-memory.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
-import { learn, type Knowledge } from './knowledge.js';
+import { departsFromFit } from './departure.js';
+import { finish, fitModel, type FittedModel } from './fitted-model.js';
 import { RefitSchedule } from './refit-schedule.js';
-import { isSurprising } from './surprise.js';
-import { latestSeconds, sumWindow, type ResourceTotals } from './window.js';
+import { latestSeconds, sumWindow, type ResourceTotals, type WindowTotals } from './window.js';
 
 export interface ForecasterOptions {
   /** The span that stands for today's load. */
   windowSeconds: number;
   capacities?: Capacities;
+  /** The caller runs `refit` after each `add`, and `analysis` fits only when there is no fit at all. */
+  refitsInSteps?: boolean;
+}
+
+interface Fit {
+  model: FittedModel;
+  /** What the memory held when the fit began. */
+  closedBlocks: number;
+  latest: Interval | undefined;
 }
 
 /** Keeps the analysis of a running service up to date, in bounded memory and time. */
 export class Forecaster {
-  private readonly memory = new ReviewedMemory();
+  private readonly memory = new StepAwareMemory();
   private readonly window: Interval[] = [];
   private keptSeconds = 0;
   private readonly schedule = new RefitSchedule();
-  private isSurprised = true;
-  private fit: { knowledge: Knowledge; closedBlocks: number; latest: Interval | undefined } | undefined;
+  private hasDeparted = true;
+  private isRefitting = false;
+  private fit: Fit | undefined;
 
   constructor(private readonly options: ForecasterOptions) {}
 
@@ -33,42 +43,64 @@ export class Forecaster {
     this.window.push(interval);
     // By measured length, since the wall clock may step.
     this.keptSeconds += interval.seconds;
-    while (
-      this.window.length > 1 &&
-      this.keptSeconds - this.window[0]!.seconds / 2 > this.options.windowSeconds
-    )
-      this.keptSeconds -= this.window.shift()!.seconds;
+    for (let [oldest] = this.window; oldest && this.window.length > 1; [oldest] = this.window) {
+      if (this.keptSeconds - oldest.seconds / 2 <= this.options.windowSeconds) break;
+      this.keptSeconds -= oldest.seconds;
+      this.window.shift();
+    }
   }
 
   /** When nothing was added within the window before `nowSeconds`, today's figures are null and the forecast stands. */
   analysis(nowSeconds: number): Analysis {
-    const { windowSeconds, capacities = {} } = this.options;
-    const window = sumWindow(latestSeconds(this.window, windowSeconds, nowSeconds));
-    const totals = window.seconds > 0 ? window.resources : sumWindow(this.window).resources;
-    const knowledge = this.knowledge(totals);
-    const analysis = assembleAnalysis(window, totals, knowledge, capacities);
-    this.isSurprised = !knowledge.model || isSurprising(analysis, totals, knowledge.model);
+    const { capacities = {}, refitsInSteps } = this.options;
+    const { window, totals } = this.totalsAt(nowSeconds);
+    const kept = refitsInSteps || !this.isDue() ? this.fit : undefined;
+    const { model } = kept ?? finish(this.fitAnew(totals));
+    const analysis = assembleAnalysis(window, totals, model, capacities);
+    this.hasDeparted = !model.demands || departsFromFit(analysis, totals, model.demands);
     return analysis;
   }
 
-  private knowledge(totals: ReadonlyMap<string, ResourceTotals>): Knowledge {
-    const { closedBlocks } = this.memory;
-    const latest = this.window.at(-1);
-    if (!this.fit || (this.fit.latest !== latest && this.isDue(totals))) {
-      this.fit = { knowledge: learn(this.memory, totals), closedBlocks, latest };
-      this.schedule.noteFit(closedBlocks, this.memory.keptBlocks);
+  /**
+   * Refits in short steps, if a refit is due and none is under way. `add` and `analysis` may be called between the
+   * steps, and the earlier fit stands until the last.
+   */
+  *refit(nowSeconds: number): Generator<void> {
+    if (this.isRefitting || !this.isDue()) return;
+    this.isRefitting = true;
+    try {
+      yield;
+      yield* this.fitAnew(this.totalsAt(nowSeconds).totals);
+    } finally {
+      this.isRefitting = false;
     }
-    return this.fit.knowledge;
   }
 
-  private isDue(totals: ReadonlyMap<string, ResourceTotals>): boolean {
+  /** `totals` are the window's resources or, when it is empty, the last that were seen. */
+  private totalsAt(nowSeconds: number): { window: WindowTotals; totals: Map<string, ResourceTotals> } {
+    const window = sumWindow(latestSeconds(this.window, this.options.windowSeconds, nowSeconds));
+    return { window, totals: window.seconds > 0 ? window.resources : sumWindow(this.window).resources };
+  }
+
+  private *fitAnew(totals: ReadonlyMap<string, ResourceTotals>): Generator<void, Fit> {
+    const { closedBlocks, keptBlocks } = this.memory;
+    const latest = this.window.at(-1);
+    this.fit = { model: yield* fitModel(this.memory, totals), closedBlocks, latest };
+    this.schedule.noteFit(closedBlocks, keptBlocks);
+    return this.fit;
+  }
+
+  private isDue(): boolean {
+    const latest = this.window.at(-1);
+    if (!this.fit) return true;
+    if (!latest || latest === this.fit.latest) return false;
     const { closedBlocks } = this.memory;
-    const hasNewBlock = closedBlocks > this.fit!.closedBlocks;
-    const { model } = this.fit!.knowledge;
-    if (!model) return hasNewBlock || Boolean(totalCompletions(this.window.at(-1)!));
+    const hasNewBlock = closedBlocks > this.fit.closedBlocks;
+    const { demands } = this.fit.model;
+    if (!demands) return hasNewBlock || Boolean(totalCompletions(latest));
     // Before the first block is closed, every sample may change the fit.
-    if (model.design.blocks.length <= 1) return true;
-    if (hasNewBlock && [...totals.keys()].some((id) => !model.resources.has(id))) return true;
-    return this.schedule.isDue(closedBlocks, model.design, this.isSurprised);
+    if (demands.design.blocks.length <= 1) return true;
+    if (hasNewBlock && Object.keys(latest.resources).some((id) => !demands.resources.has(id))) return true;
+    return this.schedule.isDue(closedBlocks, demands.design, this.hasDeparted);
   }
 }

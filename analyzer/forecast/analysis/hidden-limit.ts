@@ -4,13 +4,13 @@ import { climbsUnexplained, type ResponseObservation } from '../response/calibra
 /** Every resource has room while throughput is below this share of the forecast. */
 const ROOM_SHARE = 0.75;
 const MIN_BLOCKS = 30;
-/** A daily wave also lingers at its crest, but for under a fifth of the time within this much of it. */
+/** A sine wave spends under a fifth of its time this close to its peak, so a larger share marks a ceiling. */
 const PLATEAU_WIDTH = 0.02;
 const MIN_PLATEAU_SHARE = 0.25;
 /** A load that only ever takes a few values is a test, not a service pressed against a ceiling. */
 const MIN_OTHER_LEVELS = 8;
 
-/** Load that wanders freely below a level, and piles up there. */
+/** Whether throughput takes many values below its highest, but is at the highest far more often. */
 function flattensOut({ throughputs, highestThroughput }: LoadDesign): boolean {
   if (throughputs.length < MIN_BLOCKS) return false;
   const levels = Array.from(throughputs, (rate) =>

@@ -31,8 +31,9 @@ const saturated: Check = ({ resources }) => {
 };
 
 const otherWork: Check = ({ resources, throughput }) => {
-  for (const resource of throughput === null ? [] : resources) {
-    const excess = (resource.utilization ?? 0) - (utilizationAt(resource, throughput!) ?? Infinity);
+  if (throughput === null) return null;
+  for (const resource of resources) {
+    const excess = (resource.utilization ?? 0) - (utilizationAt(resource, throughput) ?? Infinity);
     if (excess < MIN_UNEXPLAINED_UTILIZATION) continue;
     return warning(
       'other-work',
@@ -66,7 +67,7 @@ const paging: Check = (_, { signals, seconds }) => {
   const isSwapping = pagesPerSecond >= MIN_SWAPPED_PAGES_PER_SECOND;
   if (!isSwapping && stalledShare < MIN_MEMORY_STALL_SHARE) return null;
   const evidence = isSwapping
-    ? `it swaps ${formatNumber(pagesPerSecond)} pages a second`
+    ? `it swaps ${formatNumber(pagesPerSecond)} pages per second`
     : `tasks wait for memory ${formatPercent(stalledShare)} of the time`;
   return warning(
     'paging',

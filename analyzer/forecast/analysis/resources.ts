@@ -14,8 +14,8 @@ export interface Load {
   mix: ReadonlyMap<string, number>;
 }
 
-/** A pool of workers counts as that many servers. */
-function asPool(totals: ResourceTotals): ResourceTotals {
+/** Threads that share one job count as that many servers. */
+function asThreadGroup(totals: ResourceTotals): ResourceTotals {
   const { poolThreads: servers = 1, poolBusySeconds, busySeconds } = totals.usage;
   const usage = { ...totals.usage, servers, busySeconds: poolBusySeconds ?? busySeconds };
   return { ...totals, usage, serverSeconds: servers * totals.seconds };
@@ -70,7 +70,7 @@ function modelledPart(
     capacity,
     load.mix,
   );
-  // Whatever the line says, the service can do what it is doing.
+  // The limit is at least today's throughput, whatever the line says.
   const atLeastNow = (value: number): number => Math.max(value, load.throughput ?? 0);
   const limit: Partial<ResourceAnalysis> = {};
   if (throughput && model.isParallel) {
@@ -124,7 +124,7 @@ export function describeResources(
 ): ResourceAnalysis[] {
   const resources = [...totalsById].map(([id, raw]) => {
     const fitted = model?.resources.get(id);
-    const totals = fitted?.isPool ? asPool(raw) : raw;
+    const totals = fitted?.isThreadGroup ? asThreadGroup(raw) : raw;
     const measured = measuredPart(id, totals, load.isCurrent);
     return fitted ? Object.assign(measured, modelledPart(measured, totals, fitted, load)) : measured;
   });

@@ -5,7 +5,8 @@ import {
   type ResourceUsage,
   type Signals,
 } from '../../../shared/interval.js';
-import { addUsage } from '../intervals/merge.js';
+import { itemAt } from '../../../shared/lists.js';
+import { addInto, addUsage } from '../intervals/merge.js';
 
 /** A resource's totals over the intervals in which it was read. */
 export interface ResourceTotals {
@@ -36,7 +37,7 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
   const counted = intervals.filter((interval) => interval.completions);
   const classCompletions = new Map<string, number>();
   const resources = new Map<string, ResourceTotals>();
-  const signals: Record<string, number> = {};
+  const signals = new Map<string, number>();
   const responses = { count: 0, sumSeconds: 0 };
   let seconds = 0;
   let completions = 0;
@@ -47,13 +48,9 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
     completions += completed;
     responses.count += interval.responses?.count ?? 0;
     responses.sumSeconds += interval.responses?.sumSeconds ?? 0;
-    for (const name in interval.completions) {
-      classCompletions.set(name, (classCompletions.get(name) ?? 0) + interval.completions[name]!);
-    }
-    for (const name in interval.signals)
-      signals[name] = (signals[name] ?? 0) + interval.signals[name as keyof Signals]!;
-    for (const id in interval.resources) {
-      const usage = interval.resources[id]!;
+    addInto(classCompletions, interval.completions);
+    addInto(signals, interval.signals);
+    for (const [id, usage] of Object.entries(interval.resources)) {
       let totals = resources.get(id);
       // A link that has just learnt or lost its speed starts afresh.
       if (totals && (totals.usage.busySeconds === null) === (usage.busySeconds === null)) {
@@ -79,7 +76,7 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
     classCompletions,
     responseSeconds: ratio(responses.sumSeconds, responses.count),
     resources,
-    signals,
+    signals: Object.fromEntries(signals),
   };
 }
 
@@ -96,15 +93,17 @@ export function latestSeconds(intervals: readonly Interval[], seconds: number, t
 export function busiestSeconds(intervals: readonly Interval[], seconds: number): Interval[] {
   const counted = intervals.filter((interval) => interval.completions);
   let best = { first: 0, last: counted.length - 1, throughput: -1 };
+  const completionsOf = (interval: Interval): number => totalCompletions(interval) ?? 0;
   let first = 0;
   let runSeconds = 0;
   let runCompletions = 0;
   counted.forEach((interval, last) => {
     runSeconds += interval.seconds;
-    runCompletions += totalCompletions(interval)!;
-    while (first < last && runSeconds - counted[first]!.seconds >= 0.99 * seconds) {
-      runSeconds -= counted[first]!.seconds;
-      runCompletions -= totalCompletions(counted[first++]!)!;
+    runCompletions += completionsOf(interval);
+    while (first < last && runSeconds - itemAt(counted, first).seconds >= 0.99 * seconds) {
+      const dropped = itemAt(counted, first++);
+      runSeconds -= dropped.seconds;
+      runCompletions -= completionsOf(dropped);
     }
     const throughput = runCompletions / runSeconds;
     if (runSeconds >= 0.99 * seconds && throughput > best.throughput) best = { first, last, throughput };

@@ -1,15 +1,16 @@
 // A request that finds its resource idle pays to wake it: a context switch, cold caches, no batch to share.
-// At saturation none does. So busy = line + bend x X(1 - utilization), and the second term is gone at the top.
-// Contention bends the other way. Light load seldom shows a bend clearly, so the one that the context
-// switches suggest stands unless the busy time plainly says otherwise.
+// So busy = line + bend x throughput x (1 - utilization), whose second term is zero at saturation. Contention
+// gives a negative bend. Busy time at light load is usually too noisy to measure it, so it is estimated from
+// context switches, and from busy time only where that differs significantly.
 import { clamp, dot } from '../../../shared/arithmetic.js';
 import { highestWhere } from '../../../shared/bisect.js';
 import { rootMeanSquare } from '../../../shared/statistics.js';
 import { columnOf } from './block.js';
 import type { DemandLine } from './demand-line.js';
 import { leastSquares, noiseVariance, predict, unexplained } from './least-squares.js';
+import { ones, weightedDot, zipWith } from './vectors.js';
 
-/** CPU time that one wake-up costs, with the cache misses after it. docs/methods/estimator.md has its sensitivity. */
+/** CPU time charged for each context switch that only an idle CPU causes. Chosen on the development recordings. */
 const WAKE_UP_SECONDS = 50e-6;
 /** A measured bend counts from this many standard errors away from the suggested one. */
 const MIN_STANDARD_ERRORS = 3;
@@ -32,10 +33,9 @@ function measure(
   driftSeconds = 0,
 ): Measured {
   const residuals = unexplained({ columns: design.columns, values, weights });
-  const weighted = shape.map((part, i) => part * weights[i]!);
-  const length = dot(weighted, shape);
-  const value = dot(weighted, residuals) / length;
-  const left = residuals.map((residual, i) => residual - value * shape[i]!);
+  const length = weightedDot(shape, shape, weights);
+  const value = weightedDot(shape, residuals, weights) / length;
+  const left = zipWith(residuals, shape, (residual, part) => residual - value * part);
   const noise = Math.max(
     noiseVariance(left, weights, design.columns.length + 1),
     rootMeanSquare(left, weights) ** 2 * driftSeconds,
@@ -43,17 +43,16 @@ function measure(
   return { value, variance: noise / length };
 }
 
-/** Nothing for a value within the noise, and nearly all of one far outside it. */
+/** Zero for a value within the noise, and nearly all of one far outside it: the garrote of Breiman (1995). */
 function beyondNoise(value: number, variance: number): number {
   const threshold = MIN_STANDARD_ERRORS ** 2 * variance;
   return value ** 2 > threshold ? value - threshold / value : 0;
 }
 
-/** Context switches a request that happen only because the resource was idle. */
+/** Context switches per request that happen only because the resource was idle. */
 function wakeUpsPerRequest(line: DemandLine, shape: Float64Array): number {
-  const { blocks } = line.design;
-  if (blocks.some((block) => block.contextSwitchesPerSecond === null)) return 0;
-  const switches = columnOf(blocks, (block) => block.contextSwitchesPerSecond!);
+  const switches = columnOf(line.design.blocks, (block) => block.contextSwitchesPerSecond ?? NaN);
+  if (switches.some(Number.isNaN)) return 0;
   const { value, variance } = measure(line, shape, switches);
   // Other programs switch too: a bend that hardly stands out of their noise counts for less.
   return value > 0 ? value ** 3 / (value ** 2 + variance) : 0;
@@ -71,7 +70,7 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
   const idleArrivals = (throughput: number, busy: number): number =>
     throughput * Math.max(0, 1 - busy / servers);
   const fitted = predict(design.columns, [background, ...line.demands]);
-  const values = design.throughputs.map((throughput, i) => idleArrivals(throughput, fitted[i]!));
+  const values = zipWith(design.throughputs, fitted, idleArrivals);
   const shape = unexplained({ columns: design.columns, values, weights });
   // Two levels of load lie on a line, whatever the truth.
   if (rootMeanSquare(shape, weights) < 1e-6 * meanThroughput) return 1;
@@ -83,17 +82,13 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
   const bend = clamp(suggested + departure, -MAX_BEND * demand, MAX_BEND * demand);
 
   // The line has taken up the straight part of the bend's term; a background held at 0 has also tilted it.
-  const columns = [design.columns[0]!, design.throughputs];
-  const [offset, slope] = leastSquares({ columns, values, weights });
-  const [lift, tilt] = departure === 0 ? [0, 0] : leastSquares({ columns, values: line.residuals, weights });
+  const columns = [ones(values.length), design.throughputs];
+  const absorbed = leastSquares({ columns, values, weights });
+  const tilt = departure === 0 ? [0, 0] : leastSquares({ columns, values: line.residuals, weights });
   const curve = (throughput: number): number => {
     const busy = background + demand * throughput;
-    return (
-      busy +
-      lift! +
-      tilt! * throughput +
-      bend * (idleArrivals(throughput, busy) - offset! - slope! * throughput)
-    );
+    const point = [1, throughput];
+    return busy + dot(tilt, point) + bend * (idleArrivals(throughput, busy) - dot(absorbed, point));
   };
   const reach = (servers - meanValue) / demand;
   const saturation = highestWhere(

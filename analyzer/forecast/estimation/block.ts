@@ -4,7 +4,7 @@ import { trustedBusySeconds } from '../analysis/utilization.js';
 
 /** What a block keeps of each resource, each as a rate: `busy` is the mean number of busy servers. */
 const MEASURES = {
-  busy: (usage: ResourceUsage, seconds: number) => trustedBusySeconds(usage, seconds),
+  busy: trustedBusySeconds,
   operations: (usage: ResourceUsage) => usage.operations,
   inFlight: (usage: ResourceUsage) => usage.inFlightSeconds,
   serviceBusy: (usage: ResourceUsage) => usage.serviceBusySeconds,
@@ -16,7 +16,7 @@ const READERS = Object.values(MEASURES);
 
 export type Measure = keyof typeof MEASURES;
 
-/** Several intervals as one point of the fit. Hundreds are kept, on hosts with a thousand devices. */
+/** Several intervals as one point of the fit. It is packed, since hundreds are kept for up to a thousand devices. */
 export interface Block {
   time: number;
   seconds: number;
@@ -40,11 +40,12 @@ export function toBlock(interval: Interval, previous?: Block): Block {
   const { time, seconds, resources, responses } = interval;
   const offsets = offsetsFor(Object.keys(resources), previous);
   const rates = new Float64Array(offsets.size * MEASURE_NAMES.length);
-  offsets.forEach((offset, id) => {
-    const usage = resources[id]!;
-    for (let place = 0; place < READERS.length; place++)
-      rates[offset + place] = (READERS[place]!(usage, seconds) ?? NaN) / seconds;
-  });
+  for (const [id, offset] of offsets) {
+    const usage = resources[id];
+    READERS.forEach((read, place) => {
+      rates[offset + place] = ((usage && read(usage, seconds)) ?? NaN) / seconds;
+    });
+  }
   const counts = Object.entries(interval.completions ?? {});
   return {
     time,
@@ -61,7 +62,7 @@ export function toBlock(interval: Interval, previous?: Block): Block {
 /** NaN where the block lacks it. */
 export function rateOf(block: Block, id: string, measure: Measure): number {
   const offset = block.offsets.get(id);
-  return offset === undefined ? NaN : block.rates[offset + MEASURE_NAMES.indexOf(measure)]!;
+  return offset === undefined ? NaN : (block.rates[offset + MEASURE_NAMES.indexOf(measure)] ?? NaN);
 }
 
 export function blocksWith(blocks: readonly Block[], id: string, measure: Measure): readonly Block[] {
@@ -71,7 +72,7 @@ export function blocksWith(blocks: readonly Block[], id: string, measure: Measur
 
 export function columnOf(blocks: readonly Block[], valueOf: (block: Block) => number): Float64Array {
   const column = new Float64Array(blocks.length);
-  for (let i = 0; i < column.length; i++) column[i] = valueOf(blocks[i]!);
+  blocks.forEach((block, row) => (column[row] = valueOf(block)));
   return column;
 }
 
@@ -103,7 +104,7 @@ export function thinned<Item>(items: readonly Item[], count: number): readonly I
   return stride <= 1 ? items : items.filter((_, index) => (items.length - 1 - index) % stride === 0);
 }
 
-/** Blocks times resources. */
+/** The most blocks x resources that one pass over all resources may read. */
 const MAX_SAMPLED_RATES = 20_000;
 const MIN_SAMPLED_BLOCKS = 40;
 

@@ -1,10 +1,12 @@
-import { dot, ratio, sum, sumOf } from '../../../shared/arithmetic.js';
+import { dot, ratio, sum } from '../../../shared/arithmetic.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import { rootMeanSquare, weightedMean } from '../../../shared/statistics.js';
-import { covarianceOf, noiseVariance, predict, residualsOf } from './least-squares.js';
+import { covarianceOf, noiseVariance, predict, residualsOf, standardErrorOf } from './least-squares.js';
 import type { LoadDesign } from './load-design.js';
 import { plainFit, robustFit } from './robust-fit.js';
+import { zipWith } from './vectors.js';
 
-/** A rate (busy servers, operations a second) as background + the sum of demand x throughput by class. */
+/** A rate (busy servers, operations per second) as background + the sum of demand x throughput by class. */
 export interface DemandLine {
   design: LoadDesign;
   background: number;
@@ -27,15 +29,15 @@ export interface DemandLine {
 }
 
 /**
- * With no slope and no classes to tell apart, this is the service demand law: busy time over completions,
- * as a ratio of sums.
+ * With no slope and no classes to tell apart, this is the service demand law (Denning and Buzen, 1978):
+ * busy time over completions, as a ratio of sums.
  */
 export function fitDemandLine(design: LoadDesign, values: Float64Array, robust = true): DemandLine {
   const { columns, throughputs, hasSlope } = design;
   const fit = (robust ? robustFit : plainFit)({ columns, values, weights: design.weights });
   let { coefficients, weights } = fit;
   if (columns.length === 1) {
-    weights = design.weights.map((seconds, i) => (fit.weights[i]! > 0 ? seconds : 0));
+    weights = zipWith(design.weights, fit.weights, (seconds, kept) => (kept > 0 ? seconds : 0));
     coefficients = [ratio(weightedMean(values, weights), weightedMean(throughputs, weights)) ?? 0];
   }
 
@@ -45,7 +47,7 @@ export function fitDemandLine(design: LoadDesign, values: Float64Array, robust =
   const meanValue = (of: Float64Array): number => weightedMean(values, of) - weightedMean(residuals, of);
   return {
     design,
-    background: hasSlope ? coefficients[0]! : 0,
+    background: hasSlope ? itemAt(coefficients, 0) : 0,
     demands: hasSlope ? coefficients.slice(1) : coefficients,
     covariance: covarianceOf(regression, noise),
     residuals,
@@ -62,11 +64,12 @@ export function fitDemandLine(design: LoadDesign, values: Float64Array, robust =
 export function addLines(first: DemandLine, second: DemandLine): DemandLine {
   const secondFitted = predict(second.design.columns, [second.background, ...second.demands]);
   const meanValue = first.meanValue + weightedMean(secondFitted, first.weights);
+  const add = (left: number[], right: number[]): number[] => zip(left, right).map(([a, b]) => a + b);
   return {
     ...first,
     background: first.background + second.background,
-    demands: first.demands.map((demand, index) => demand + second.demands[index]!),
-    covariance: first.covariance.map((row, i) => row.map((value, j) => value + second.covariance[i]![j]!)),
+    demands: add(first.demands, second.demands),
+    covariance: zip(first.covariance, second.covariance).map((rows) => add(...rows)),
     meanValue,
     scatter: ratio(first.scatter * first.meanValue, meanValue) ?? 0,
   };
@@ -88,8 +91,7 @@ export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, thro
     ...(line.design.hasSlope ? [1] : []),
     ...columnShares(line, mix).map((share) => share * throughput),
   ];
-  const variance = sumOf(point, (part, row) => part * dot(point, line.covariance[row]!));
-  return Math.sqrt(Math.max(0, variance));
+  return standardErrorOf(line.covariance, point);
 }
 
 /** The demand and its standard error for each class that has one of its own. */
@@ -97,12 +99,8 @@ export function classDemandsOf(line: DemandLine): { name: string; demand: number
   const { separateClasses, pooledClasses, hasSlope } = line.design;
   if (separateClasses.length === 0) return [];
   const names = pooledClasses.length === 1 ? [...separateClasses, ...pooledClasses] : separateClasses;
-  return names.map((name, index) => {
-    const column = index + Number(hasSlope);
-    return {
-      name,
-      demand: line.demands[index]!,
-      error: Math.sqrt(Math.max(0, line.covariance[column]![column]!)),
-    };
+  return zip(names, line.demands).map(([name, demand], index) => {
+    const alone = line.covariance.map((_, column) => Number(column === index + Number(hasSlope)));
+    return { name, demand, error: standardErrorOf(line.covariance, alone) };
   });
 }

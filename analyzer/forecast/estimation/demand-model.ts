@@ -2,7 +2,7 @@ import type { EvidencePoint } from '../../../shared/analysis.js';
 import { ratio } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { weightedMean } from '../../../shared/statistics.js';
-import { isProcessor } from '../analysis/utilization.js';
+import { hasFixedLimit, isProcessor } from '../analysis/utilization.js';
 import { slopeFactorForBend } from './bend.js';
 import {
   blocksWith,
@@ -17,7 +17,7 @@ import {
 import { addLines, fitDemandLine, type DemandLine } from './demand-line.js';
 import { designFor, type LoadDesign } from './load-design.js';
 import { showsParallelism } from './parallel-disk.js';
-import { poolSharesLoad } from './worker-pool.js';
+import { threadsShareLoad } from './thread-group.js';
 
 export interface ResourceModel {
   /** Busy servers; null when the resource has no known capacity. */
@@ -27,8 +27,8 @@ export interface ResourceModel {
   /** Turns the line about its centre, for a demand that changes with load. */
   slopeFactor: number;
   operations: DemandLine | null;
-  /** The line is of a pool of workers, not of its busiest one. */
-  isPool: boolean;
+  /** The line is of a group of like threads, not of its busiest one. */
+  isThreadGroup: boolean;
   isParallel: boolean;
   /** The share of a CPU's busy time that was not the service's own; null when that is unknown. */
   foreignShare: number | null;
@@ -41,10 +41,9 @@ export interface DemandModel {
   resources: ReadonlyMap<string, ResourceModel>;
 }
 
-/** The busiest resources get the full treatment; a plain line does for the rest of a large host. */
-const CLOSELY_FITTED_RESOURCES = 16;
-/** Nor is it worth it for a device this idle. */
-const MIN_CLOSELY_FITTED_UTILIZATION = 0.002;
+/** Only the busiest resources get the robust fit, the bend and evidence. The rest get plain least squares. */
+const FULLY_FITTED_RESOURCES = 16;
+const MIN_FULLY_FITTED_UTILIZATION = 0.002;
 const MAX_EVIDENCE_POINTS = 120;
 /** The share of the blocks that must have the service's own CPU time for it to be fitted apart. */
 const MIN_SERVICE_COVERAGE = 0.8;
@@ -65,8 +64,8 @@ function foreignShareOf(allBlocks: readonly Block[], id: string): number | null 
 }
 
 /**
- * The service's own CPU time and the rest of the host's, each with a line of its own. However the other work
- * comes and goes, it can then not talk the demand below what the service itself was seen to use.
+ * One line for the service's own CPU time and one for the rest of the host's. Other work that falls as load
+ * rises then cannot lower the demand below what the service itself was seen to use.
  */
 function fitApart(whole: LoadDesign, id: string): { own: DemandLine; rest: DemandLine } | null {
   const blocks = blocksWith(blocksWith(whole.blocks, id, 'busy'), id, 'serviceBusy');
@@ -78,41 +77,39 @@ function fitApart(whole: LoadDesign, id: string): { own: DemandLine; rest: Deman
   return { own: fitDemandLine(design, own), rest: fitDemandLine(design, rest) };
 }
 
-function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, closely: boolean): ResourceModel {
+function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, isFullFit: boolean): ResourceModel {
   const fit = (measure: Measure): DemandLine | null => {
     const blocks = blocksWith(whole.blocks, id, measure);
     if (!blocks.some((block) => block.throughput > 0)) return null;
     const values = columnOf(blocks, (block) => rateOf(block, id, measure));
-    return fitDemandLine(blocks === whole.blocks ? whole : designFor(blocks), values, closely);
+    return fitDemandLine(blocks === whole.blocks ? whole : designFor(blocks), values, isFullFit);
   };
   const threads = usage.poolThreads ?? 1;
-  const isPool = threads > 1 && poolSharesLoad(whole.blocks, id, threads);
-  const measure = isPool ? 'poolBusy' : 'busy';
+  const isThreadGroup = threads > 1 && threadsShareLoad(whole.blocks, id, threads);
+  const measure = isThreadGroup ? 'poolBusy' : 'busy';
   const apart = usage.kind === 'cpu' ? fitApart(whole, id) : null;
   const busy = usage.busySeconds === null ? null : apart ? addLines(apart.own, apart.rest) : fit(measure);
   const isJudgedOnBusyTime = usage.kind === 'disk' && !usage.limitDeclared;
-  // Bytes and I/Os against a fixed limit have no bend.
-  const canBend =
-    closely && busy && (isProcessor(usage.kind) || isJudgedOnBusyTime || usage.kind === 'other');
+  const canBend = isFullFit && busy && !hasFixedLimit(usage);
   return {
     busy,
     serviceBusy: apart?.own ?? null,
     slopeFactor: canBend
-      ? slopeFactorForBend(busy, isPool ? threads : usage.servers, isProcessor(usage.kind))
+      ? slopeFactorForBend(busy, isThreadGroup ? threads : usage.servers, isProcessor(usage.kind))
       : 1,
     operations: usage.operations === undefined ? null : fit('operations'),
-    isPool,
+    isThreadGroup,
     isParallel: isJudgedOnBusyTime && showsParallelism(whole.blocks, id),
     foreignShare: usage.kind === 'cpu' ? foreignShareOf(whole.blocks, id) : null,
-    evidence: closely && busy ? evidenceOf(busy.design, id, measure) : null,
+    evidence: isFullFit && busy ? evidenceOf(busy.design, id, measure) : null,
   };
 }
 
-/** The estimator: what each of `resources` costs a request, and what it does besides. */
-export function estimateDemands(
+/** Each resource's demand per request and its background work. Yields after each resource. */
+export function* estimateDemands(
   blocks: readonly Block[],
   resources: ReadonlyMap<string, ResourceUsage>,
-): DemandModel {
+): Generator<void, DemandModel> {
   const design = designFor(blocks);
   const sample = sampleFor(blocks, resources.size);
   const sampledDesign = sample === blocks ? design : designFor(sample);
@@ -122,13 +119,11 @@ export function estimateDemands(
       return { id, usage, rank: isProcessor(usage.kind) ? Infinity : utilization };
     })
     .sort((a, b) => b.rank - a.rank || 0);
-  return {
-    design,
-    resources: new Map(
-      byUse.map(({ id, usage, rank }, place) => {
-        const closely = place < CLOSELY_FITTED_RESOURCES && rank >= MIN_CLOSELY_FITTED_UTILIZATION;
-        return [id, fitResource(closely ? design : sampledDesign, id, usage, closely)];
-      }),
-    ),
-  };
+  const models = new Map<string, ResourceModel>();
+  for (const [place, { id, usage, rank }] of byUse.entries()) {
+    const isFullFit = place < FULLY_FITTED_RESOURCES && rank >= MIN_FULLY_FITTED_UTILIZATION;
+    models.set(id, fitResource(isFullFit ? design : sampledDesign, id, usage, isFullFit));
+    yield;
+  }
+  return { design, resources: models };
 }

@@ -1,11 +1,13 @@
 import { clamp, sum, sumOf } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import { median } from '../../../shared/statistics.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
 import { blocksWith, columnOf, rateOf, type Block, type Measure } from './block.js';
 import { fitDemandLine, type DemandLine } from './demand-line.js';
-import { covarianceOf, noiseVariance, residualsOf, type Regression } from './least-squares.js';
+import { covarianceOf, noiseVariance, residualsOf, standardErrorOf, type Regression } from './least-squares.js';
 import { designFor } from './load-design.js';
 import { robustFit } from './robust-fit.js';
+import { ones, zipWith } from './vectors.js';
 
 /** A lasting change in a resource's use at the same load. */
 export interface Shift {
@@ -13,11 +15,11 @@ export interface Shift {
   cause: 'demand' | 'background';
   /** The first block after it. */
   firstBlock: Block;
-  /** In the cost of a request. */
+  /** Of the demand per request: 0.3 is a rise of 30%. */
   changeRatio: number;
 }
 
-const MIN_BLOCKS_A_SIDE = 10;
+const MIN_BLOCKS_PER_SIDE = 10;
 const MIN_CHANGE = 0.1;
 const MIN_STANDARD_ERRORS = 6;
 /** The share of the blocks on each side that must be nearer their own side's line than the other's. */
@@ -28,7 +30,7 @@ const CLEAR_WIN = 1.3;
 /** Under steady load a backup looks just like a deploy, until it has lasted this long or a third of the record. */
 const DOUBTFUL_STEP_SECONDS = HOUR_SECONDS;
 
-/** Where the running sum of the residuals strays furthest. Clipping keeps one spike from deciding it. */
+/** Where the residuals' cumulative sum (Page, 1955) is furthest from zero. Clipping keeps one spike from deciding. */
 function likeliestSplit({ residuals, meanValue }: DemandLine): number {
   const limit = Math.max(3 * median(residuals.map(Math.abs)), MIN_CHANGE * meanValue);
   const clipped = residuals.map((residual) => clamp(residual, -limit, limit));
@@ -37,7 +39,7 @@ function likeliestSplit({ residuals, meanValue }: DemandLine): number {
   let best = { split: 0, score: -1 };
   let running = 0;
   for (let split = 1; split < count; split++) {
-    running += clipped[split - 1]!;
+    running += itemAt(clipped, split - 1);
     const score = (running - (total * split) / count) ** 2 / (split * (count - split));
     if (score > best.score) best = { split, score };
   }
@@ -56,16 +58,16 @@ function fitAcross(
   const regression = { columns, values: base.values, weights };
   const residuals = residualsOf(regression, coefficients);
   const covariance = covarianceOf(regression, noiseVariance(residuals, weights, columns.length));
-  const [before, after] = coefficients as [number, number];
+  const [before, after] = [itemAt(coefficients, 0), itemAt(coefficients, 1)];
   const gaps = varying.map((value, i) => value * (i < split ? after - before : before - after));
   return {
     before,
     after,
-    differenceError: Math.sqrt(Math.max(0, covariance[0]![0]! + covariance[1]![1]! - 2 * covariance[0]![1]!)),
+    differenceError: standardErrorOf(covariance, [1, -1]),
     typicalResidual:
       (median(residuals.slice(0, split).map(Math.abs)) + median(residuals.slice(split).map(Math.abs))) / 2,
     /** Above 0 where a block is nearer its own side's line. */
-    margins: residuals.map((residual, i) => Math.abs(residual - gaps[i]!) - Math.abs(residual)),
+    margins: zipWith(residuals, gaps, (residual, gap) => Math.abs(residual - gap) - Math.abs(residual)),
   };
 }
 
@@ -77,7 +79,7 @@ function refineSplit({ margins }: SplitFit, split: number): number {
   for (const direction of [-1, 1]) {
     let gain = 0;
     for (let i = direction < 0 ? split - 1 : split; i > 0 && i < margins.length - 1; i += direction) {
-      gain -= Math.sign(margins[i]!);
+      gain -= Math.sign(itemAt(margins, i));
       if (gain > best.gain) best = { split: direction < 0 ? i : i + 1, gain };
     }
   }
@@ -87,7 +89,7 @@ function refineSplit({ margins }: SplitFit, split: number): number {
 function isConvincing({ before, after, differenceError, margins }: SplitFit, split: number): boolean {
   const agreement = (part: Float64Array): number => sumOf(part, (margin) => Number(margin > 0)) / part.length;
   return (
-    Math.min(split, margins.length - split) >= MIN_BLOCKS_A_SIDE &&
+    Math.min(split, margins.length - split) >= MIN_BLOCKS_PER_SIDE &&
     Math.abs(after - before) >= MIN_STANDARD_ERRORS * differenceError &&
     agreement(margins.subarray(0, split)) >= MIN_AGREEMENT &&
     agreement(margins.subarray(split)) >= MIN_AGREEMENT &&
@@ -98,15 +100,15 @@ function isConvincing({ before, after, differenceError, margins }: SplitFit, spl
 /** The clearest shift in a resource's use that still holds at the latest block. */
 export function findShift(allBlocks: readonly Block[], id: string, measure: Measure): Shift | null {
   const blocks = blocksWith(allBlocks, id, measure);
-  if (blocks.length < 2 * MIN_BLOCKS_A_SIDE) return null;
+  if (blocks.length < 2 * MIN_BLOCKS_PER_SIDE) return null;
   const design = designFor(blocks);
   const values = columnOf(blocks, (block) => rateOf(block, id, measure));
   const line = fitDemandLine(design, values);
   const base = { values, weights: design.weights };
-  const ones = new Float64Array(blocks.length).fill(1);
+  const constant = ones(blocks.length);
   // Load in units of the fitted demands, so that a change of mix is not taken for a change of cost.
-  const work = values.map((value, i) => Math.max(0, value - line.residuals[i]! - line.background));
-  const fitScaled = (split: number): SplitFit => fitAcross(base, work, design.hasSlope ? [ones] : [], split);
+  const work = zipWith(values, line.residuals, (value, residual) => Math.max(0, value - residual - line.background));
+  const fitScaled = (split: number): SplitFit => fitAcross(base, work, design.hasSlope ? [constant] : [], split);
   const changeOf = ({ before, after }: SplitFit): number => (before > 0 ? after / before - 1 : 0);
 
   let split = likeliestSplit(line);
@@ -114,16 +116,16 @@ export function findShift(allBlocks: readonly Block[], id: string, measure: Meas
   if (Math.abs(changeOf(scaled)) < MIN_CHANGE / 2) return null;
   split = refineSplit(scaled, split);
   scaled = fitScaled(split);
-  const shift = { firstBlock: blocks[split]!, changeRatio: changeOf(scaled) };
+  const shift = { firstBlock: itemAt(blocks, split), changeRatio: changeOf(scaled) };
 
-  const raised = design.hasSlope ? fitAcross(base, ones, [work], split) : scaled;
+  const raised = design.hasSlope ? fitAcross(base, constant, [work], split) : scaled;
   if (CLEAR_WIN * raised.typicalResidual < scaled.typicalResidual) {
     return isConvincing(raised, split) ? { ...shift, cause: 'background' } : null;
   }
   if (Math.abs(shift.changeRatio) < MIN_CHANGE || !isConvincing(scaled, split)) return null;
 
   const secondsOf = (part: readonly Block[]): number => sumOf(part, (block) => block.seconds);
-  const isTheServices = measure !== 'busy' || CLEAR_WIN * scaled.typicalResidual < raised.typicalResidual;
+  const isOwnWork = measure !== 'busy' || CLEAR_WIN * scaled.typicalResidual < raised.typicalResidual;
   const hasLasted = secondsOf(blocks.slice(split)) >= Math.min(DOUBTFUL_STEP_SECONDS, secondsOf(blocks) / 3);
-  return isTheServices || hasLasted ? { ...shift, cause: 'demand' } : null;
+  return isOwnWork || hasLasted ? { ...shift, cause: 'demand' } : null;
 }

@@ -1,3 +1,6 @@
+import { dot, sumOf } from '../../../shared/arithmetic.js';
+import { weightedDot, zipWith } from './vectors.js';
+
 /** Observations of `values`, to be explained as a sum of the columns, each times a coefficient. */
 export interface Regression {
   columns: readonly Float64Array[];
@@ -8,22 +11,11 @@ export interface Regression {
 /** A column with less than this share of its length outside the others' span adds nothing. */
 const COLLINEAR_SHARE = 1e-10;
 
-function weightedDot(left: Float64Array, right: Float64Array, weights: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < weights.length; i++) total += weights[i]! * left[i]! * right[i]!;
-  return total;
-}
-
 function gramMatrix({ columns, weights }: Pick<Regression, 'columns' | 'weights'>): number[][] {
-  const gram: number[][] = [];
-  columns.forEach((left, row) => {
-    gram.push(
-      columns.map((right, column) =>
-        column < row ? gram[column]![row]! : weightedDot(left, right, weights),
-      ),
-    );
-  });
-  return gram;
+  const lower = columns.map((left, row) =>
+    columns.slice(0, row + 1).map((right) => weightedDot(right, left, weights)),
+  );
+  return lower.map((start, row) => [...start, ...lower.slice(row + 1).map((below) => below[row]!)]);
 }
 
 /** Gauss-Jordan over the unknowns in `free`. The others, and any that are collinear, stay 0. */
@@ -54,7 +46,7 @@ export function leastSquares(regression: Regression): number[] {
   return solve(gramMatrix(regression), targetsOf(regression), [...regression.columns.keys()]);
 }
 
-/** Least squares with no coefficient below zero, by Lawson and Hanson's active set. */
+/** Least squares with no coefficient below zero, by the active-set method of Lawson and Hanson (1974). */
 export function nonNegativeLeastSquares(regression: Regression): number[] {
   const gram = gramMatrix(regression);
   const targets = targetsOf(regression);
@@ -96,9 +88,7 @@ export function predict(columns: readonly Float64Array[], coefficients: readonly
 }
 
 export function residualsOf(regression: Regression, coefficients: readonly number[]): Float64Array {
-  const residuals = predict(regression.columns, coefficients);
-  for (let i = 0; i < residuals.length; i++) residuals[i] = regression.values[i]! - residuals[i]!;
-  return residuals;
+  return zipWith(regression.values, predict(regression.columns, coefficients), (seen, fitted) => seen - fitted);
 }
 
 /** The part of `values` that the columns cannot explain. */
@@ -106,12 +96,13 @@ export function unexplained(regression: Regression): Float64Array {
   return residualsOf(regression, leastSquares(regression));
 }
 
-/** Neighbours that are more alike than this are treated as if they were only this alike. */
+/** Caps the autocorrelation, whose correction grows without bound near 1. */
 const MAX_CORRELATION = 0.9;
 
 /**
- * The variance of an observation of weight 1. Observations are in time order, and a machine's speed wanders,
- * so neighbours err alike and tell less than their number suggests: the variance is raised to match.
+ * The variance of an observation of weight 1. Observations are in time order and a machine's speed wanders, so
+ * neighbours have like errors. With lag-one autocorrelation r, the variance is raised by (1 + r) / (1 - r), as
+ * for the mean of an AR(1) series.
  */
 export function noiseVariance(residuals: Float64Array, weights: Float64Array, unknowns: number): number {
   let squares = 0;
@@ -139,4 +130,10 @@ export function covarianceOf(regression: Regression, variance: number): number[]
     const unit = unknowns.map((column) => (column === row ? variance : 0));
     return solve(gram, unit, unknowns);
   });
+}
+
+/** The standard error of a sum of the coefficients, each times its factor. */
+export function standardErrorOf(covariance: readonly number[][], factors: readonly number[]): number {
+  const variance = sumOf(factors, (factor, row) => factor * dot(factors, covariance[row]!));
+  return Math.sqrt(Math.max(0, variance));
 }

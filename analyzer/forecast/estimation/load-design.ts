@@ -1,9 +1,11 @@
 import { clamp, sum, sumOf } from '../../../shared/arithmetic.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import { weightedMean } from '../../../shared/statistics.js';
 import { columnOf, meanOf, type Block } from './block.js';
 import { unexplained } from './least-squares.js';
+import { ones } from './vectors.js';
 
-/** What the load, by the way it varied, lets a fit tell apart. */
+/** The regression's design matrix: the terms that the load varied enough to tell apart. */
 export interface LoadDesign {
   blocks: readonly Block[];
   /** Whether background work can be told from demand. */
@@ -16,7 +18,7 @@ export interface LoadDesign {
   columns: Float64Array[];
   throughputs: Float64Array;
   weights: Float64Array;
-  /** The range of load, without its freaks. */
+  /** The range of load, without its outliers. */
   lowestThroughput: number;
   highestThroughput: number;
 }
@@ -48,9 +50,10 @@ function classesByShare(blocks: readonly Block[]): string[] {
   for (const { classThroughputs, seconds } of blocks) {
     for (const [name, rate] of classThroughputs) counts.set(name, (counts.get(name) ?? 0) + rate * seconds);
   }
-  return [...counts.keys()]
-    .filter((name) => counts.get(name)! > 0)
-    .sort((a, b) => counts.get(b)! - counts.get(a)!);
+  return [...counts]
+    .filter(([, count]) => count > 0)
+    .sort(([, a], [, b]) => b - a)
+    .map(([name]) => name);
 }
 
 function classColumns(blocks: readonly Block[], separate: readonly string[]): Float64Array[] {
@@ -63,7 +66,7 @@ function classColumns(blocks: readonly Block[], separate: readonly string[]): Fl
   ];
 }
 
-/** Pools classes until each column moves in a way of its own. */
+/** Merges classes into the rest until each column varies independently of the others. */
 function separableClasses(blocks: readonly Block[], candidates: string[], fixed: Float64Array[]): string[] {
   const weights = columnOf(blocks, (block) => block.seconds);
   const blockSeconds = sum(weights) / blocks.length;
@@ -77,16 +80,15 @@ function separableClasses(blocks: readonly Block[], candidates: string[], fixed:
       const mean = weightedMean(values, weights);
       return signalOf(weightedMean(squares, weights), mean, blockSeconds, MIN_CLASS_SPREAD, MIN_CLASS_SIGNAL);
     });
-    const restSignal = signals.pop()!;
-    const strong = separate.filter((_, index) => signals[index]! >= 1);
+    const strong = zip(separate, signals).flatMap(([name, signal]) => (signal >= 1 ? [name] : []));
     if (strong.length < separate.length) {
       separate = strong;
       continue;
     }
     // A few rare requests are not worth giving up a well-measured class for.
-    const isRestRare = separate.length > 1 && weightedMean(columns.at(-1)!, weights) < rareThroughput;
-    if (restSignal >= 1 || isRestRare) break;
-    separate = separate.toSpliced(signals.indexOf(Math.min(...signals)), 1);
+    const isRestRare = separate.length > 1 && weightedMean(itemAt(columns, -1), weights) < rareThroughput;
+    if (itemAt(signals, -1) >= 1 || isRestRare) break;
+    separate = separate.toSpliced(signals.indexOf(Math.min(...signals.slice(0, -1))), 1);
   }
   return separate;
 }
@@ -95,9 +97,9 @@ export function designFor(blocks: readonly Block[]): LoadDesign {
   const throughputs = columnOf(blocks, (block) => block.throughput);
   const weights = columnOf(blocks, (block) => block.seconds);
   const sorted = throughputs.toSorted();
-  const freaks = Math.min(2, Math.floor(blocks.length / 10));
-  const lowestThroughput = sorted[freaks] ?? 0;
-  const highestThroughput = sorted.at(-1 - freaks) ?? 0;
+  const outliers = Math.min(2, Math.floor(blocks.length / 10));
+  const lowestThroughput = sorted[outliers] ?? 0;
+  const highestThroughput = sorted.at(-1 - outliers) ?? 0;
 
   const usual = (block: Block): number => clamp(block.throughput, lowestThroughput, highestThroughput);
   const mean = meanOf(blocks, usual);
@@ -107,18 +109,18 @@ export function designFor(blocks: readonly Block[]): LoadDesign {
     blocks.length >= MIN_BLOCKS_FOR_SLOPE &&
     signalOf(variance, mean, blockSeconds, MIN_LOAD_SPREAD, MIN_LOAD_SIGNAL) >= 1;
 
-  const ones = hasSlope ? [new Float64Array(blocks.length).fill(1)] : [];
+  const intercept = hasSlope ? [ones(blocks.length)] : [];
   const classes = classesByShare(blocks);
   const room = Math.floor(blocks.length / MIN_BLOCKS_PER_COLUMN) - 1;
   const candidates = classes.length > 1 ? classes.slice(0, clamp(room, 0, MAX_SEPARATE_CLASSES)) : [];
   // When all are separable the last one is the rest.
-  const separateClasses = separableClasses(blocks, candidates, ones).slice(0, classes.length - 1);
+  const separateClasses = separableClasses(blocks, candidates, intercept).slice(0, classes.length - 1);
   return {
     blocks,
     hasSlope,
     separateClasses,
     pooledClasses: classes.filter((name) => !separateClasses.includes(name)),
-    columns: [...ones, ...classColumns(blocks, separateClasses)],
+    columns: [...intercept, ...classColumns(blocks, separateClasses)],
     throughputs,
     weights,
     lowestThroughput,

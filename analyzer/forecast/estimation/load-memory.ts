@@ -1,5 +1,6 @@
 import { clamp } from '../../../shared/arithmetic.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
+import { isNonEmpty, itemAt } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
 import { mergeIntervals } from '../intervals/merge.js';
 import { toBlock, type Block } from './block.js';
@@ -63,7 +64,7 @@ export class LoadMemory {
   }
 
   private openBlock(): Block {
-    return toBlock(this.open.length === 1 ? this.open[0]! : mergeIntervals(this.open), this.recent.at(-1));
+    return toBlock(this.open.length === 1 ? itemAt(this.open, 0) : mergeIntervals(this.open), this.recent.at(-1));
   }
 
   private close(): void {
@@ -72,24 +73,21 @@ export class LoadMemory {
     this.openSeconds = this.openCompletions = 0;
     this.closedBlocks++;
     this.recent.push(block);
-    if (this.recent.length > RECENT_BLOCKS) this.archive.push(this.recent.shift()!);
-    while (this.archive.length > 0 && block.time - this.archive[0]!.time > MEMORY_SECONDS)
+    if (this.recent.length > RECENT_BLOCKS) this.archive.push(...this.recent.splice(0, 1));
+    while (isNonEmpty(this.archive) && block.time - this.archive[0].time > MEMORY_SECONDS)
       this.archive.shift();
     if (this.archive.length > ARCHIVE_BLOCKS) this.thinArchive();
   }
 
-  /** Drops the oldest block of the most crowded band of load, so that nights push out only nights. */
+  /** Drops the oldest block of the most crowded band of load, so that quiet hours never evict a peak. */
   private thinArchive(): void {
     let highest = Number.MIN_VALUE;
     for (const block of this.archive) highest = Math.max(highest, block.throughput);
-    // Bands widen with load, so that one freak reading does not squeeze all the rest into the first.
+    // Bands widen with load, so that one outlier does not squeeze all the rest into the first.
     const bandOf = (block: Block): number => Math.floor(Math.sqrt(block.throughput / highest) * LOAD_BANDS);
+    const bands = this.archive.map(bandOf);
     const counts = new Array<number>(LOAD_BANDS + 1).fill(0);
-    for (const block of this.archive) counts[bandOf(block)]!++;
-    const crowded = counts.indexOf(Math.max(...counts));
-    this.archive.splice(
-      this.archive.findIndex((block) => bandOf(block) === crowded),
-      1,
-    );
+    for (const band of bands) counts[band] = itemAt(counts, band) + 1;
+    this.archive.splice(bands.indexOf(counts.indexOf(Math.max(...counts))), 1);
   }
 }

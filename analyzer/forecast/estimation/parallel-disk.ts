@@ -7,8 +7,8 @@ const MAX_LATENCY_GROWTH = 1.3;
 const MIN_DEPTH_GROWTH = 1.15;
 
 /**
- * A disk that serves one I/O at a time keeps its busy time an I/O as load grows, and its latency climbs. One
- * that overlaps them does the opposite: the queue deepens, busy time an I/O falls and latency holds.
+ * A disk that serves one I/O at a time keeps its busy time per I/O as load grows, and its latency climbs. One
+ * that overlaps them does the opposite: the queue deepens, busy time per I/O falls and latency holds.
  */
 export function showsParallelism(blocks: readonly Block[], id: string): boolean {
   const active = blocks.filter(

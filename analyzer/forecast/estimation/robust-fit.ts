@@ -1,6 +1,8 @@
-import { sumOf } from '../../../shared/arithmetic.js';
+import { dot } from '../../../shared/arithmetic.js';
+import { zip } from '../../../shared/lists.js';
 import { MAD_TO_DEVIATION, median, quantile, weightedMean } from '../../../shared/statistics.js';
-import { nonNegativeLeastSquares, predict, type Regression } from './least-squares.js';
+import { nonNegativeLeastSquares, predict, residualsOf, type Regression } from './least-squares.js';
+import { zipWith } from './vectors.js';
 
 export interface RobustFit {
   coefficients: number[];
@@ -8,9 +10,9 @@ export interface RobustFit {
   weights: Float64Array;
 }
 
-/** With fewer observations, there is no telling which are the odd ones. */
+/** With fewer observations, outliers cannot be told from the rest. */
 const MIN_OBSERVATIONS = 6;
-/** Other work only ever adds busy time, so the first line hugs the lower edge of the points. */
+/** Other work only ever adds busy time, so the first line follows the lower edge of the points. */
 const START_QUANTILE = 0.25;
 const START_ROUNDS = 6;
 const BISQUARE_ROUNDS = 4;
@@ -24,42 +26,35 @@ const SETTLED_SHARE = { start: 0.005, bisquare: 0.001 };
 
 /** The most that the line can have moved at the centre of the observations. */
 function movement(before: number[], after: number[], centre: number[]): number {
-  return sumOf(centre, (mean, index) => Math.abs((after[index]! - before[index]!) * mean));
+  const changes = zip(before, after).map(([old, now]) => Math.abs(now - old));
+  return dot(changes, centre.map(Math.abs));
 }
 
 /** Residuals against the level of the fit, since noise grows with load. */
 function relativeResiduals(regression: Regression, coefficients: number[], level: number): Float64Array {
-  const residuals = predict(regression.columns, coefficients);
-  for (let i = 0; i < residuals.length; i++) {
-    residuals[i] = (regression.values[i]! - residuals[i]!) / ((residuals[i]! + level) / 2);
-  }
-  return residuals;
+  const predicted = predict(regression.columns, coefficients);
+  return zipWith(regression.values, predicted, (seen, fitted) => (seen - fitted) / ((fitted + level) / 2));
 }
 
 /** Less weight far beyond the usual load, where a flood of cheap errors would lever the line flat. */
 function withoutLeverage({ columns, weights }: Regression): Float64Array {
-  const limited = weights.slice();
-  for (const column of columns) {
+  return columns.reduce((limited, column) => {
     const usual = 1.5 * quantile(column, 0.9);
-    for (let i = 0; usual > 0 && i < column.length; i++) {
-      if (column[i]! > usual) limited[i]! *= (usual / column[i]!) ** 2;
-    }
-  }
-  return limited;
+    return zipWith(limited, column, (weight, load) =>
+      usual > 0 && load > usual ? weight * (usual / load) ** 2 : weight,
+    );
+  }, weights);
 }
 
-/** Quantile regression, by reweighting. */
+/** Quantile regression (Koenker and Bassett, 1978), by iteratively reweighted least squares. */
 function fitLowerEdge(regression: Regression, level: number, centre: number[]): number[] {
   const base = withoutLeverage(regression);
-  const weights = base.slice();
-  let coefficients = nonNegativeLeastSquares({ ...regression, weights });
+  let coefficients = nonNegativeLeastSquares({ ...regression, weights: base });
   for (let round = 0; round < START_ROUNDS; round++) {
-    const predicted = predict(regression.columns, coefficients);
-    for (let i = 0; i < weights.length; i++) {
-      const residual = regression.values[i]! - predicted[i]!;
+    const weights = zipWith(base, residualsOf(regression, coefficients), (weight, residual) => {
       const side = residual > 0 ? START_QUANTILE : 1 - START_QUANTILE;
-      weights[i] = (base[i]! * side) / Math.max(Math.abs(residual), MIN_RELATIVE_NOISE * level);
-    }
+      return (weight * side) / Math.max(Math.abs(residual), MIN_RELATIVE_NOISE * level);
+    });
     const before = coefficients;
     coefficients = nonNegativeLeastSquares({ ...regression, weights });
     if (movement(before, coefficients, centre) < SETTLED_SHARE.start * level) break;
@@ -71,21 +66,19 @@ export function plainFit(regression: Regression): RobustFit {
   return { coefficients: nonNegativeLeastSquares(regression), weights: regression.weights };
 }
 
-/** A non-negative fit that ignores backups, cron jobs and glitches: Tukey's bisquare from a low start. */
+/** A non-negative fit that ignores backups, cron jobs and glitches: the bisquare of Beaton and Tukey (1974), from a low start. */
 export function robustFit(regression: Regression): RobustFit {
   const level = weightedMean(regression.values, regression.weights);
   if (regression.values.length < MIN_OBSERVATIONS || level <= 0) return plainFit(regression);
 
   const centre = regression.columns.map((column) => weightedMean(column, regression.weights));
   let coefficients = fitLowerEdge(regression, level, centre);
-  const weights = new Float64Array(regression.weights.length);
+  let { weights } = regression;
   for (let round = 0; round < BISQUARE_ROUNDS; round++) {
     const residuals = relativeResiduals(regression, coefficients, level);
     const noise = MAD_TO_DEVIATION * median(residuals.map(Math.abs));
     const cutoff = BISQUARE_CUTOFF * Math.max(noise, MIN_RELATIVE_NOISE);
-    for (let i = 0; i < weights.length; i++) {
-      weights[i] = regression.weights[i]! * Math.max(0, 1 - (residuals[i]! / cutoff) ** 2) ** 2;
-    }
+    weights = zipWith(regression.weights, residuals, (weight, residual) => weight * Math.max(0, 1 - (residual / cutoff) ** 2) ** 2);
     const before = coefficients;
     coefficients = nonNegativeLeastSquares({ ...regression, weights });
     if (movement(before, coefficients, centre) < SETTLED_SHARE.bisquare * level) break;

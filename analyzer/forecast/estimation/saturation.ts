@@ -1,7 +1,7 @@
 import { clamp } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { NORMAL_90 } from '../../../shared/statistics.js';
-import { isProcessor, isLowerBound } from '../analysis/utilization.js';
+import { hasFixedLimit, isLowerBound } from '../analysis/utilization.js';
 import { demandAt, errorAt, type DemandLine } from './demand-line.js';
 import type { ResourceModel } from './demand-model.js';
 
@@ -24,15 +24,16 @@ const EXTRAPOLATION = 0.08;
 const UNSEEN_LIMITS = 0.05;
 /** The share of the correction for a bend that is itself in doubt. */
 const BEND_DOUBT = 0.3;
+/** Keeps the high end finite where the slope is all but unknown. */
 const MAX_SPREAD = 1.5;
 
-/** Requests did get through, however full of other work the resource was. */
+/** Requests did complete, so background work never takes all of a resource. */
 const MAX_BACKGROUND_SHARE = 0.99;
 /** Under steady load, background work may be up to this share of the busy time, or of the capacity. */
 const POSSIBLE_BACKGROUND = { ofBusy: 0.35, ofCapacity: 0.03, atMostOfBusy: 0.9 };
 /** A core's second thread may add only this share of what its first gives. */
 const WORST_SMT_YIELD = 0.4;
-/** Busy time alone may understate a disk many times over; this is the least that is worth saying. */
+/** The factor on the high end for a disk judged on busy time, which can understate its limit many times over. */
 const DISK_RESERVE = 2;
 /** A link's counters leave out framing, and the headers of segments that the card cuts. */
 const COUNTED_SHARE_OF_WIRE = 0.95;
@@ -73,14 +74,13 @@ export function saturationOf(
   const isFlat = demandSeconds * line.meanThroughput <= 1e-9 * line.meanValue;
   if (isFlat || !Number.isFinite(estimate)) return { background, demandSeconds: 0, throughput: null };
 
-  const hasSpeed =
-    isProcessor(usage.kind) || usage.kind === 'other' || (usage.kind === 'disk' && !usage.limitDeclared);
+  const isFixed = hasFixedLimit(usage);
   const reach = Math.log(Math.max(1, estimate / (highestThroughput || line.meanThroughput)));
   const fitError = errorAt(line, mix, estimate) / (capacity - background);
   const spread = Math.hypot(
-    hasSpeed ? SPEED_DRIFT : LIMIT_DRIFT,
+    isFixed ? LIMIT_DRIFT : SPEED_DRIFT,
     LASTING_SCATTER * line.scatter,
-    (hasSpeed ? EXTRAPOLATION : LIMIT_DRIFT) * reach,
+    (isFixed ? LIMIT_DRIFT : EXTRAPOLATION) * reach,
     BEND_DOUBT * Math.log(slopeFactor),
     // Requests differ in cost, and a mean of few is uncertain.
     1 / Math.sqrt(Math.max(1, line.completions)),

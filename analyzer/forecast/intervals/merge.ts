@@ -1,4 +1,5 @@
 import type { Interval, ResourceUsage, Signals } from '../../../shared/interval.js';
+import { itemAt } from '../../../shared/lists.js';
 
 const TOTALS = [
   'busySeconds',
@@ -42,8 +43,9 @@ function stretch(usage: ResourceUsage, factor: number): void {
   }
 }
 
-function addInto<Key>(sums: Map<Key, number>, entries: [Key, number][]): void {
-  for (const [key, value] of entries) sums.set(key, (sums.get(key) ?? 0) + value);
+/** Adds each of the totals to the sum of its name. */
+export function addInto(sums: Map<string, number>, totals: Interval['completions'] | Signals = null): void {
+  for (const [key, value] of Object.entries(totals ?? {})) sums.set(key, (sums.get(key) ?? 0) + value);
 }
 
 /**
@@ -56,19 +58,18 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval {
   const completions = new Map<string, number>();
   const signals = new Map<string, number>();
   const resources = new Map<string, { usage: ResourceUsage; seconds: number }>();
-  const merged: Interval = { time: intervals.at(-1)!.time, seconds: 0, completions: null, resources: {} };
+  const merged: Interval = { time: itemAt(intervals, -1).time, seconds: 0, completions: null, resources: {} };
 
   for (const part of parts) {
     merged.seconds += part.seconds;
-    addInto(completions, Object.entries(part.completions ?? {}));
-    addInto(signals, Object.entries(part.signals ?? {}));
+    addInto(completions, part.completions);
+    addInto(signals, part.signals);
     if (part.responses) {
       merged.responses ??= { count: 0, sumSeconds: 0 };
       merged.responses.count += part.responses.count;
       merged.responses.sumSeconds += part.responses.sumSeconds;
     }
-    for (const id in part.resources) {
-      const usage = part.resources[id]!;
+    for (const [id, usage] of Object.entries(part.resources)) {
       const sum = resources.get(id);
       if (sum) {
         addUsage(sum.usage, usage);
@@ -85,6 +86,6 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval {
   }
   merged.resources = Object.fromEntries(covered.map(([id, { usage }]) => [id, usage]));
   if (counted.length > 0) merged.completions = Object.fromEntries(completions);
-  if (signals.size > 0) merged.signals = Object.fromEntries(signals) as Signals;
+  if (signals.size > 0) merged.signals = Object.fromEntries(signals);
   return merged;
 }

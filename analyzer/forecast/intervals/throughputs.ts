@@ -3,7 +3,8 @@ import type { ThroughputPoint } from '../../../shared/outlook.js';
 
 /** Of the intervals whose completions are known. */
 export function throughputsOf(intervals: readonly Interval[]): ThroughputPoint[] {
-  return intervals
-    .filter((interval) => interval.completions)
-    .map((interval) => ({ time: interval.time, throughput: totalCompletions(interval)! / interval.seconds }));
+  return intervals.flatMap((interval) => {
+    const completions = totalCompletions(interval);
+    return completions === null ? [] : { time: interval.time, throughput: completions / interval.seconds };
+  });
 }

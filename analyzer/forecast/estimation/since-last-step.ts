@@ -1,5 +1,6 @@
 import type { DemandStep } from '../../../shared/analysis.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
+import { itemAt } from '../../../shared/lists.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
 import { blocksWith, meanOf, rateOf, sampleFor, type Block, type Measure } from './block.js';
 import { findShift } from './demand-step.js';
@@ -30,7 +31,7 @@ function watchedSeries(
 }
 
 /** The blocks since the last lasting change, which alone describe the service as it is, and that change. */
-export function relevantBlocks(
+export function sinceLastStep(
   allBlocks: readonly Block[],
   resources: ReadonlyMap<string, ResourceUsage>,
 ): { blocks: readonly Block[]; step: DemandStep | null } {
@@ -43,7 +44,7 @@ export function relevantBlocks(
       const { cause, firstBlock, changeRatio } = shift;
       const time = firstBlock.time - firstBlock.seconds;
       if (cause === 'demand') step = { resource, time, changeRatio };
-      else if (blocks.at(-1)!.time - time < LASTING_BACKGROUND_SECONDS) break;
+      else if (itemAt(blocks, -1).time - time < LASTING_BACKGROUND_SECONDS) break;
       blocks = blocks.slice(blocks.indexOf(firstBlock));
     }
   }

@@ -2,7 +2,7 @@ import type { DemandStep } from '../../../shared/analysis.js';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { meanOf, rateOf, blocksWith, type Block } from '../estimation/block.js';
 import { estimateDemands, type DemandModel } from '../estimation/demand-model.js';
-import type { ReviewedMemory } from '../estimation/reviewed-memory.js';
+import type { StepAwareMemory } from '../estimation/step-aware-memory.js';
 import { calibrate, observeResponses } from '../response/calibration.js';
 import type { Calibration } from '../response/stages.js';
 import { rank } from './bottleneck.js';
@@ -11,10 +11,10 @@ import { describeResources } from './resources.js';
 import { sharesOf } from './shares.js';
 import type { ResourceTotals } from './window.js';
 
-/** All that is learnt from the remembered load. It takes milliseconds, so it is kept between samples. */
-export interface Knowledge {
+/** Everything that is fitted to the remembered load. A fit is costly, so it is kept between samples. */
+export interface FittedModel {
   /** Null with too little data. */
-  model: DemandModel | null;
+  demands: DemandModel | null;
   completions: number;
   mix: ReadonlyMap<string, number>;
   step: DemandStep | null;
@@ -43,30 +43,40 @@ function hasCpuTime(blocks: readonly Block[]): boolean {
   );
 }
 
-export function learn(
-  memory: ReviewedMemory,
+/** Yields between steps, so that a daemon can answer requests meanwhile. The first step reads the memory. */
+export function* fitModel(
+  memory: StepAwareMemory,
   totals: ReadonlyMap<string, ResourceTotals>,
   minCompletions = MIN_COMPLETIONS,
-): Knowledge {
+): Generator<void, FittedModel> {
   const usages = new Map([...totals].map(([id, { usage }]) => [id, usage]));
   const { blocks, step } = memory.recall(usages);
   const completions = sumOf(blocks, (block) => block.throughput * block.seconds);
   if (Math.round(completions) < minCompletions || !hasCpuTime(blocks)) {
-    return { model: null, completions, mix: new Map(), step, calibration: null, hiddenLimitThroughput: null };
+    return { demands: null, completions, mix: new Map(), step, calibration: null, hiddenLimitThroughput: null };
   }
 
-  const model = estimateDemands(blocks, usages);
-  const mix = mixOf(model);
-  const described = describeResources(totals, model, { isCurrent: false, throughput: null, mix });
+  yield;
+  const demands = yield* estimateDemands(blocks, usages);
+  const mix = mixOf(demands);
+  const described = describeResources(totals, demands, { isCurrent: false, throughput: null, mix });
   const { resources, saturationThroughput } = rank(described, null);
   const observations = observeResponses(blocks, resources);
   return {
-    model,
+    demands,
     completions,
     mix,
     step,
     calibration: calibrate(observations),
     hiddenLimitThroughput:
-      saturationThroughput && findHiddenLimit(model.design, observations, saturationThroughput.estimate),
+      saturationThroughput && findHiddenLimit(demands.design, observations, saturationThroughput.estimate),
   };
+}
+
+/** Runs all the steps at once. */
+export function finish<Result>(steps: Generator<void, Result>): Result {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
 }

@@ -9,8 +9,8 @@ const OFF_THE_LINE_SHARE = 0.07;
 /** Load this many times beyond the range seen extends the line, or gives a steady load its slope. */
 const NEW_LOAD_RATIO = 1.1;
 
-/** Whether the present is something that the fit did not foresee, and so might learn from. */
-export function isSurprising(
+/** Whether today's load or use lies outside what the fit predicts, so that a refit could change it. */
+export function departsFromFit(
   { throughput, mix, bottleneck }: Analysis,
   totals: ReadonlyMap<string, ResourceTotals>,
   { design, resources }: DemandModel,
@@ -24,7 +24,7 @@ export function isSurprising(
     const line = model?.serviceBusy ?? model?.busy;
     if (!measured || !line) return false;
     const { usage, seconds } = measured;
-    const busySeconds = model!.serviceBusy ? usage.serviceBusySeconds : trustedBusySeconds(usage, seconds);
+    const busySeconds = model?.serviceBusy ? usage.serviceBusySeconds : trustedBusySeconds(usage, seconds);
     const expected = line.background + demandAt(line, new Map(Object.entries(mix))) * throughput;
     // A step within the line's own scatter would not be found.
     const tolerance = Math.max(OFF_THE_LINE_SHARE, line.scatter) * Math.max(expected, line.meanValue);

@@ -8,7 +8,7 @@ const MIN_OVERFLOW_SHARE = 0.4;
  * nearly everything. But if it is busy a share u of the time and the rest take what it cannot, they do at least
  * u²/(1 - u) between them (Erlang's loss formula). Where they do far less, work is pinned to that thread.
  */
-export function poolSharesLoad(blocks: readonly Block[], id: string, threads: number): boolean {
+export function threadsShareLoad(blocks: readonly Block[], id: string, threads: number): boolean {
   const { highest } = extremesOf(blocksWith(blocks, id, 'poolBusy'), 0.25, (block) => block.throughput);
   const busiest = Math.min(
     0.99,
