@@ -5,6 +5,11 @@ export function isProcessor(kind: ResourceKind): boolean {
   return kind === 'cpu' || kind === 'thread' || kind === 'cpu-quota';
 }
 
+/** Bytes or I/Os against a set rate, which the machine's speed does not move. */
+export function hasFixedLimit({ kind, limitDeclared }: ResourceUsage): boolean {
+  return kind === 'network' || kind === 'io-quota' || (kind === 'disk' && limitDeclared === true);
+}
+
 /** A disk that the kernel calls busy whenever it has one I/O in flight, however many more it could take. */
 export function isLowerBound(usage: ResourceUsage): boolean {
   return usage.kind === 'disk' && !usage.limitDeclared && usage.inFlightSeconds !== undefined;
