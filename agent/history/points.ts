@@ -1,5 +1,5 @@
 import { applyCapacities } from '../../analyzer/forecast/analysis/capacities.js';
-import { utilizationOf } from '../../analyzer/forecast/analysis/utilization.js';
+import { utilizationOf } from '../../analyzer/forecast/intervals/utilization.js';
 import type { Capacities } from '../../shared/capacity.js';
 import { csvLine } from '../../shared/csv.js';
 import type { HistoryPoint } from '../../shared/history.js';

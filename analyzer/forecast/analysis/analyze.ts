@@ -42,7 +42,8 @@ export function analyze(intervals: readonly Interval[], options: AnalyzeOptions 
   for (const interval of withinMemory(declared)) memory.add(interval);
   const window = sumWindow(windowOf(declared, options));
   // A measurement table is one interval of its author's own totals, to which the laws apply at any count.
-  const isTable = declared.length === 1 && declared.every(({ signals, seconds }) => !signals && seconds >= 10);
+  const isTable =
+    declared.length === 1 && declared.every(({ signals, seconds }) => !signals && seconds >= 10);
   const fitted = finish(fitModel(memory, window.resources, isTable ? 1 : undefined));
   return assembleAnalysis(window, window.resources, fitted, capacities);
 }

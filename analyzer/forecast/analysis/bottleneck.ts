@@ -1,5 +1,5 @@
 import type { Bottleneck, Estimate, ResourceAnalysis } from '../../../shared/analysis.js';
-import { isProcessor } from './utilization.js';
+import { isProcessor } from '../intervals/utilization.js';
 
 export interface Ranking {
   resources: ResourceAnalysis[];

@@ -1,7 +1,7 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import { demandAt } from '../estimation/demand-line.js';
 import type { DemandModel } from '../estimation/demand-model.js';
-import { isProcessor, trustedBusySeconds } from './utilization.js';
+import { isProcessor, trustedBusySeconds } from '../intervals/utilization.js';
 import type { ResourceTotals } from './window.js';
 
 /** Use this far from the line, as a share of it, may be the start of a step. */

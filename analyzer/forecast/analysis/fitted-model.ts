@@ -53,7 +53,14 @@ export function* fitModel(
   const { blocks, step } = memory.recall(usages);
   const completions = sumOf(blocks, (block) => block.throughput * block.seconds);
   if (Math.round(completions) < minCompletions || !hasCpuTime(blocks)) {
-    return { demands: null, completions, mix: new Map(), step, calibration: null, hiddenLimitThroughput: null };
+    return {
+      demands: null,
+      completions,
+      mix: new Map(),
+      step,
+      calibration: null,
+      hiddenLimitThroughput: null,
+    };
   }
 
   yield;

@@ -3,7 +3,7 @@ import { ratio, sumOf } from '../../../shared/arithmetic.js';
 import { classDemandsOf, demandAt, type DemandLine } from '../estimation/demand-line.js';
 import type { DemandModel, ResourceModel } from '../estimation/demand-model.js';
 import { saturationOf } from '../estimation/saturation.js';
-import { isLowerBound, isProcessor, trustedBusySeconds, utilizationOf } from './utilization.js';
+import { isLowerBound, isProcessor, trustedBusySeconds, utilizationOf } from '../intervals/utilization.js';
 import type { ResourceTotals } from './window.js';
 
 /** The load at which resources are described. */

@@ -1,6 +1,6 @@
 import { ratio } from '../../../shared/arithmetic.js';
 import { totalCompletions, type Interval, type ResourceUsage } from '../../../shared/interval.js';
-import { trustedBusySeconds } from '../analysis/utilization.js';
+import { trustedBusySeconds } from '../intervals/utilization.js';
 
 /** What a block keeps of each resource, each as a rate: `busy` is the mean number of busy servers. */
 const MEASURES = {

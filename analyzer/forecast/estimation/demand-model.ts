@@ -2,7 +2,7 @@ import type { EvidencePoint } from '../../../shared/analysis.js';
 import { ratio } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { weightedMean } from '../../../shared/statistics.js';
-import { hasFixedLimit, isProcessor } from '../analysis/utilization.js';
+import { hasFixedLimit, isProcessor } from '../intervals/utilization.js';
 import { slopeFactorForBend } from './bend.js';
 import {
   blocksWith,

@@ -4,7 +4,13 @@ import { median } from '../../../shared/statistics.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
 import { blocksWith, columnOf, rateOf, type Block, type Measure } from './block.js';
 import { fitDemandLine, type DemandLine } from './demand-line.js';
-import { covarianceOf, noiseVariance, residualsOf, standardErrorOf, type Regression } from './least-squares.js';
+import {
+  covarianceOf,
+  noiseVariance,
+  residualsOf,
+  standardErrorOf,
+  type Regression,
+} from './least-squares.js';
 import { designFor } from './load-design.js';
 import { robustFit } from './robust-fit.js';
 import { ones, zipWith } from './vectors.js';
@@ -107,8 +113,11 @@ export function findShift(allBlocks: readonly Block[], id: string, measure: Meas
   const base = { values, weights: design.weights };
   const constant = ones(blocks.length);
   // Load in units of the fitted demands, so that a change of mix is not taken for a change of cost.
-  const work = zipWith(values, line.residuals, (value, residual) => Math.max(0, value - residual - line.background));
-  const fitScaled = (split: number): SplitFit => fitAcross(base, work, design.hasSlope ? [constant] : [], split);
+  const work = zipWith(values, line.residuals, (value, residual) =>
+    Math.max(0, value - residual - line.background),
+  );
+  const fitScaled = (split: number): SplitFit =>
+    fitAcross(base, work, design.hasSlope ? [constant] : [], split);
   const changeOf = ({ before, after }: SplitFit): number => (before > 0 ? after / before - 1 : 0);
 
   let split = likeliestSplit(line);

@@ -88,7 +88,11 @@ export function predict(columns: readonly Float64Array[], coefficients: readonly
 }
 
 export function residualsOf(regression: Regression, coefficients: readonly number[]): Float64Array {
-  return zipWith(regression.values, predict(regression.columns, coefficients), (seen, fitted) => seen - fitted);
+  return zipWith(
+    regression.values,
+    predict(regression.columns, coefficients),
+    (seen, fitted) => seen - fitted,
+  );
 }
 
 /** The part of `values` that the columns cannot explain. */

@@ -64,7 +64,10 @@ export class LoadMemory {
   }
 
   private openBlock(): Block {
-    return toBlock(this.open.length === 1 ? itemAt(this.open, 0) : mergeIntervals(this.open), this.recent.at(-1));
+    return toBlock(
+      this.open.length === 1 ? itemAt(this.open, 0) : mergeIntervals(this.open),
+      this.recent.at(-1),
+    );
   }
 
   private close(): void {

@@ -78,7 +78,11 @@ export function robustFit(regression: Regression): RobustFit {
     const residuals = relativeResiduals(regression, coefficients, level);
     const noise = MAD_TO_DEVIATION * median(residuals.map(Math.abs));
     const cutoff = BISQUARE_CUTOFF * Math.max(noise, MIN_RELATIVE_NOISE);
-    weights = zipWith(regression.weights, residuals, (weight, residual) => weight * Math.max(0, 1 - (residual / cutoff) ** 2) ** 2);
+    weights = zipWith(
+      regression.weights,
+      residuals,
+      (weight, residual) => weight * Math.max(0, 1 - (residual / cutoff) ** 2) ** 2,
+    );
     const before = coefficients;
     coefficients = nonNegativeLeastSquares({ ...regression, weights });
     if (movement(before, coefficients, centre) < SETTLED_SHARE.bisquare * level) break;

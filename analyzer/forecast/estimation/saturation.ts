@@ -1,7 +1,7 @@
 import { clamp } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { NORMAL_90 } from '../../../shared/statistics.js';
-import { hasFixedLimit, isLowerBound } from '../analysis/utilization.js';
+import { hasFixedLimit, isLowerBound } from '../intervals/utilization.js';
 import { demandAt, errorAt, type DemandLine } from './demand-line.js';
 import type { ResourceModel } from './demand-model.js';
 

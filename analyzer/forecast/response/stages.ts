@@ -1,6 +1,6 @@
 import type { ResourceAnalysis, ResponseCalibration } from '../../../shared/analysis.js';
 import { sumOf } from '../../../shared/arithmetic.js';
-import { isProcessor } from '../analysis/utilization.js';
+import { isProcessor } from '../intervals/utilization.js';
 import { erlangC } from '../../models/queues/erlang.js';
 
 /** A part of the response time: with `probability` an exponential time of `seconds` on average, else none. */

@@ -3,7 +3,7 @@ import { ratio } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import type { ResourceChange } from '../../../shared/what-if.js';
 import { listOf } from '../analysis/headline.js';
-import { isProcessor } from '../analysis/utilization.js';
+import { isProcessor } from '../intervals/utilization.js';
 
 interface Scaling {
   /** On the time that a request takes there. */

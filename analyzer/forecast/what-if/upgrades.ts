@@ -1,7 +1,7 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import type { ResourceChange, Upgrade } from '../../../shared/what-if.js';
 import { rank } from '../analysis/bottleneck.js';
-import { isProcessor } from '../analysis/utilization.js';
+import { isProcessor } from '../intervals/utilization.js';
 import { applyChanges } from './changes.js';
 import type { Scenario } from './scenario.js';
 

@@ -44,20 +44,58 @@ describe('each term of the interval has the size that the manual gives', () => {
     ['few requests', { line: { completions: 100 } }, both(0.05, 0.1)],
     ['extrapolation and unseen limits', { design: far }, [below(0.05, 0.16, 0.2), above(0.05, 0.16)]],
     ['the same at a fixed limit', { usage: quota, design: far }, [below(0.02, 0.04, 0.2), above(0.02, 0.04)]],
-    ['the bend', { model: { slopeFactor: 2 }, design: { highestThroughput: 200 } }, both(0.05, 0.3 * Math.LN2)],
-    ['the fit', { line: { covariance: slopeError(0.2) } }, [below(0.05, Math.log(1.329) / 1.645), above(0.05, 0.2)]],
-    ['a slope that is all but unknown', { line: { covariance: slopeError(50) } }, [expect.any(Number), above(1.5)]],
+    [
+      'the bend',
+      { model: { slopeFactor: 2 }, design: { highestThroughput: 200 } },
+      both(0.05, 0.3 * Math.LN2),
+    ],
+    [
+      'the fit',
+      { line: { covariance: slopeError(0.2) } },
+      [below(0.05, Math.log(1.329) / 1.645), above(0.05, 0.2)],
+    ],
+    [
+      'a slope that is all but unknown',
+      { line: { covariance: slopeError(50) } },
+      [expect.any(Number), above(1.5)],
+    ],
     ['steady load', { design: steady }, [below(0.05), (above(0.05) * 0.825) / 0.65]],
-    ["steady load beside others' work", { design: steady, model: { foreignShare: 0.6 } }, [below(0.05), above(0.05) * 1.75]],
-    ['steady load with no other work seen', { design: steady, model: { foreignShare: 0 } }, [below(0.05), (above(0.05) * 0.97) / 0.94]],
-    ['steady load that is nearly all other work', { design: steady, model: { foreignShare: 1 } }, [below(0.05), above(0.05) * 5.5]],
+    [
+      "steady load beside others' work",
+      { design: steady, model: { foreignShare: 0.6 } },
+      [below(0.05), above(0.05) * 1.75],
+    ],
+    [
+      'steady load with no other work seen',
+      { design: steady, model: { foreignShare: 0 } },
+      [below(0.05), (above(0.05) * 0.97) / 0.94],
+    ],
+    [
+      'steady load that is nearly all other work',
+      { design: steady, model: { foreignShare: 1 } },
+      [below(0.05), above(0.05) * 5.5],
+    ],
     ['framing on a link', { usage: { kind: 'network' } }, [0.95 * below(0.02), above(0.02)]],
-    ['a disk judged on busy time', { usage: { kind: 'disk', inFlightSeconds: 1 } }, [below(0.05), 2 * above(0.05)]],
-    ['spikes on a disk', { usage: { kind: 'disk' }, line: { spikeFactor: 2 } }, [below(0.05) / 2, above(0.05)]],
-    ['spikes against an I/O quota', { usage: quota, line: { spikeFactor: 2 } }, [below(0.02) / 2, above(0.02)]],
+    [
+      'a disk judged on busy time',
+      { usage: { kind: 'disk', inFlightSeconds: 1 } },
+      [below(0.05), 2 * above(0.05)],
+    ],
+    [
+      'spikes on a disk',
+      { usage: { kind: 'disk' }, line: { spikeFactor: 2 } },
+      [below(0.05) / 2, above(0.05)],
+    ],
+    [
+      'spikes against an I/O quota',
+      { usage: quota, line: { spikeFactor: 2 } },
+      [below(0.02) / 2, above(0.02)],
+    ],
     ['spikes on a CPU, which are other work', { line: { spikeFactor: 2 } }, both(0.05)],
   ])('%s', (_, changes, ends) => {
-    expect(endsOf(changes)).toEqual(ends.map((end) => (typeof end === 'number' ? expect.closeTo(end, 4) : end)));
+    expect(endsOf(changes)).toEqual(
+      ends.map((end) => (typeof end === 'number' ? expect.closeTo(end, 4) : end)),
+    );
   });
 
   it.each([
@@ -66,7 +104,10 @@ describe('each term of the interval has the size that the manual gives', () => {
     [100, 1],
   ])('SMT, seen up to %i%% of the limit', (highestThroughput, factor) => {
     const design = { highestThroughput };
-    expect(endsOf({ design, usage: { threadsPerCore: 2 } })[0] / endsOf({ design })[0]).toBeCloseTo(factor, 6);
+    expect(endsOf({ design, usage: { threadsPerCore: 2 } })[0] / endsOf({ design })[0]).toBeCloseTo(
+      factor,
+      6,
+    );
   });
 });
 
@@ -78,7 +119,9 @@ describe('the fit supplies those terms', () => {
 
   it("counts a disk's bursts of writes against the low end", () => {
     const background = (t) => (t % 600 < 60 ? 0.4 : 0);
-    const [calm, bursty] = [0, background].map((background) => rangeOf({ 'disk:a': { demand: 0.005, background } }));
+    const [calm, bursty] = [0, background].map((background) =>
+      rangeOf({ 'disk:a': { demand: 0.005, background } }),
+    );
     expect(bursty.estimate / calm.estimate).toBeCloseTo(1, 2);
     expect(bursty.low / calm.low).toBeCloseTo(1 / 1.2, 1);
   });
