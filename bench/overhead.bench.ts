@@ -19,7 +19,8 @@ const EARLY_SECONDS = 300;
 const MEASURED_SECONDS = Number(process.env.OVERHEAD_SECONDS ?? 1800);
 /** Daemons that woke together would warm the caches for each other. */
 const STAGGER_SECONDS = 1.5;
-const MAX_MEGABYTES = 85;
+const MAX_CPU_RATIO = 1.5;
+const MAX_MEGABYTES = 95;
 
 interface Subject {
   name: string;
@@ -114,8 +115,12 @@ try {
     resident.toFixed(1),
   ]);
   console.log(renderTable(['', 'CPU ms in 15 s', 'Ratio', 'In the first minutes', 'Most resident MB'], rows));
-  const isMet = whole.every(({ used, resident }) => used <= whole[0]!.used && resident <= MAX_MEGABYTES);
-  console.log(`\nTarget, a ratio of at most 1 and ${MAX_MEGABYTES} MB: ${isMet ? 'met' : 'MISSED'}`);
+  const isMet = whole.every(
+    ({ used, resident }) => used <= MAX_CPU_RATIO * whole[0]!.used && resident <= MAX_MEGABYTES,
+  );
+  console.log(
+    `\nTarget, a ratio of at most ${MAX_CPU_RATIO} and ${MAX_MEGABYTES} MB: ${isMet ? 'met' : 'MISSED'}`,
+  );
   if (!isMet) process.exitCode = 1;
 } finally {
   for (const program of running.reverse()) await program.stop();

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import './frugal-start.js';
+import './v8-flags.js';
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../platform/version.js';
 import { InputError } from '../shared/errors.js';

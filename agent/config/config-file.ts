@@ -12,13 +12,12 @@ import {
   type Entry,
 } from '../../platform/yaml-file.js';
 
-const OPTIONS = new Map(SERVE_OPTIONS.map((option) => [plainKey(option.name), option]));
-for (const [plural, name] of [
-  ['capacities', 'capacity'],
-  ['weballowedhosts', 'weballowedhost'],
-] as const) {
-  OPTIONS.set(plural, OPTIONS.get(name)!);
-}
+const PLURALS: Record<string, string> = { capacity: 'capacities', 'web.allowed-host': 'web.allowed-hosts' };
+const OPTIONS = new Map(
+  SERVE_OPTIONS.flatMap((option) =>
+    [option.name, PLURALS[option.name] ?? option.name].map((key) => [plainKey(key), option] as const),
+  ),
+);
 
 const isSection = ({ value }: Entry): boolean => typeof value === 'object' && !!value && 'entries' in value;
 

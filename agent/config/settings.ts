@@ -46,7 +46,7 @@ export function settingsWith(given: Partial<Settings> = {}): Settings {
   const intervalSeconds = given.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS;
   return {
     completions: 'tcp',
-    // The interval itself: Node.js wakes at a timeout's moment even when it was cancelled.
+    // Node.js wakes when a timeout is due even if it was cancelled; this one falls on the next sample.
     completionsTimeoutSeconds: clamp(intervalSeconds, 1, 10),
     capacities: {},
     intervalSeconds,

@@ -49,8 +49,8 @@ const VERSIONS = { TLS12: 'TLSv1.2', TLS13: 'TLSv1.3' } satisfies Record<string,
 const CURVES = { X25519: 'X25519', CurveP256: 'P-256', CurveP384: 'P-384', CurveP521: 'P-521' };
 const PEM_LIMIT_BYTES = 1_000_000;
 
-function lookUp<Value>(entry: Entry, table: Record<string, Value>): Value {
-  return table[oneOf(givenOf(entry), Object.keys(table))]!;
+function lookUp<Key extends string, Value>(entry: Entry, table: Record<Key, Value>): Value {
+  return table[oneOf(givenOf(entry), Object.keys(table) as Key[])];
 }
 
 /** `TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256` is OpenSSL's `ECDHE-RSA-AES128-GCM-SHA256`. */
@@ -89,8 +89,8 @@ function clientPolicy(section: Section, ca: string | undefined, place: string): 
   if (ca !== undefined && !policy.requested) {
     throw new InputError(`${place}: a client CA does nothing without client_auth_type`);
   }
-  if (ca === undefined && policy.verified) {
-    throw new InputError(`${type!.place}: needs client_ca_file or client_ca to verify against`);
+  if (type && ca === undefined && policy.verified) {
+    throw new InputError(`${type.place}: needs client_ca_file or client_ca to verify against`);
   }
   if (!names) return policy;
   if (!policy.required) {
@@ -105,7 +105,7 @@ function protocolOptions(section: Section): SecureContextOptions {
   const { min_version: least, max_version: most, prefer_server_cipher_suites: prefer } = section;
   const minVersion = least ? lookUp(least, VERSIONS) : VERSIONS.TLS12;
   const maxVersion = most ? lookUp(most, VERSIONS) : VERSIONS.TLS13;
-  if (minVersion > maxVersion) throw new InputError(`${most!.place}: is below min_version`);
+  if (most && minVersion > maxVersion) throw new InputError(`${most.place}: is below min_version`);
   return {
     minVersion,
     maxVersion,

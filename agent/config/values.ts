@@ -31,13 +31,13 @@ export function parseSafeShare(text: string, place: string): number {
 
 /** `HOST:PORT`, `[IPV6]:PORT`, or `:PORT` for every interface. */
 export function parseListenAddress({ text, place }: Given): ListenAddress {
-  const [, ipv6, host, port] = /^(?:\[(.+)\]|([\w.-]*)):(\d{1,5})$/.exec(text) ?? [];
+  const [, ipv6, host = '', port] = /^(?:\[(.+)\]|([\w.-]*)):(\d{1,5})$/.exec(text) ?? [];
   if (port === undefined || Number(port) > 65_535 || (ipv6 !== undefined && !isIPv6(ipv6))) {
     throw new InputError(
       `${place}: ${quote(text)} is not HOST:PORT, such as 127.0.0.1:10117, [::1]:10117, or :10117 for every interface`,
     );
   }
-  return { host: ipv6 ?? host!, port: Number(port) };
+  return { host: ipv6 ?? host, port: Number(port) };
 }
 
 export function parseHostName({ text, place }: Given): string {

@@ -51,19 +51,21 @@ function readHeaders(server: Entry | undefined): Record<string, string> {
   const { http2, headers } = sectionOf(server, ['http2', 'headers']);
   // Either way clients settle on HTTP/1.1, which costs them no protection.
   if (http2) oneOf(givenOf(http2), ['true', 'false']);
-  const entries = Object.entries(sectionOf(headers, Object.keys(HEADERS))).map(([name, entry]) => {
-    const given = givenOf(entry!);
-    if (/[^ -~]/.test(given.text)) throw new InputError(`${given.place}: must be one line of ASCII`);
-    return [name, HEADERS[name] ? oneOf(given, HEADERS[name]) : given.text];
-  });
+  const entries = Object.entries(sectionOf(headers, Object.keys(HEADERS)) as Record<string, Entry>).map(
+    ([name, entry]) => {
+      const given = givenOf(entry);
+      if (/[^ -~]/.test(given.text)) throw new InputError(`${given.place}: must be one line of ASCII`);
+      return [name, HEADERS[name] ? oneOf(given, HEADERS[name]) : given.text];
+    },
+  );
   return Object.fromEntries(entries) as Record<string, string>;
 }
 
 function readRateLimit(section: Entry | undefined): RateLimit | undefined {
   const { interval, burst } = sectionOf(section, ['interval', 'burst']);
   const intervalSeconds = interval ? parseSeconds(givenOf(interval).text, interval.place) : 0;
-  if (intervalSeconds === 0) return undefined;
-  if (!burst) throw new InputError(`${section!.place}: needs a burst`);
+  if (!section || intervalSeconds === 0) return undefined;
+  if (!burst) throw new InputError(`${section.place}: needs a burst`);
   const { text, place } = givenOf(burst);
   const requests = parseNumber(text, place);
   if (requests < 1) throw new InputError(`${place}: ${quote(text)} would refuse every request`);

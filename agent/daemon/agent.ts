@@ -5,19 +5,20 @@ import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import type { History } from '../history/history.js';
-import type { Answers, Past } from '../http/answers.js';
+import type { AgentQueries } from '../http/queries.js';
+import type { HistoryAccess } from '../http/worker/jobs.js';
 import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
 import { VERSION } from '../../platform/version.js';
-import type { Clock } from './clock.js';
+import type { Clock } from '../clock.js';
 import { comparablePeriods, isWithin, type CountingPeriod } from '../history/counting-periods.js';
 import { Monitor } from './monitor.js';
 import { OutlookKeeper, type OutlookQuestion } from './outlook-keeper.js';
-import { relearn } from './relearn.js';
+import { restoreForecaster } from './restore-forecaster.js';
 
 /** History writes each minute as it ends; a worker is handed the ones that may not be on disk. */
 const RECENT_SECONDS = 600;
-/** The analysis is most of a scrape's cost, and a mean moves little in this share of its span. */
+/** A scrape reuses an analysis for this share of the window: it is most of the cost, and its means move slowly. */
 const SCRAPE_LAG_SHARE = 0.12;
 const BUILD = { version: VERSION, nodejs: process.versions.node };
 
@@ -25,20 +26,20 @@ export interface AgentOptions {
   settings: Settings;
   history: History;
   clock: Clock;
-  /** Of the daemon around it. */
+  /** The warnings of the daemon around it, such as a failed reload. */
   warnings(): Warning[];
 }
 
 /** What the daemon knows: the present from samples and the past from history. It has no timer and no port. */
-export class Agent implements Answers {
+export class Agent implements AgentQueries {
   private readonly monitor: Monitor;
   private readonly outlookKeeper: OutlookKeeper;
-  private keptPast: Past | undefined;
+  private cachedAccess: HistoryAccess | undefined;
 
   static async open(options: AgentOptions): Promise<Agent> {
     const now = options.clock.wall();
     const comparable = comparablePeriods(options.settings, now);
-    return new Agent(options, comparable, await relearn({ ...options, comparable, now }));
+    return new Agent(options, comparable, await restoreForecaster({ ...options, comparable, now }));
   }
 
   private constructor(
@@ -64,15 +65,18 @@ export class Agent implements Answers {
       [windowSeconds, capacities, this.comparable],
       [settings.windowSeconds, settings.capacities, comparable],
     );
-    this.monitor.reconfigure(settings, isSame ? undefined : await relearn({ ...options, comparable, now }));
+    this.monitor.reconfigure(
+      settings,
+      isSame ? undefined : await restoreForecaster({ ...options, comparable, now }),
+    );
     this.options = options;
     this.comparable = comparable;
-    this.keptPast = undefined;
+    this.cachedAccess = undefined;
     if (!isSame) this.refitOutlook();
   }
 
   record(sample: Sample): void {
-    this.keptPast = undefined;
+    this.cachedAccess = undefined;
     if (sample.interval) this.options.history.add(sample.interval);
     this.monitor.record(sample);
   }
@@ -104,10 +108,10 @@ export class Agent implements Answers {
     return { analysis, outlook, build: BUILD, ...this.monitor.measurements() };
   }
 
-  past(): Past {
+  historyAccess(): HistoryAccess {
     const { settings, history, clock } = this.options;
     const savedUntil = clock.wall() - RECENT_SECONDS;
-    return (this.keptPast ??= {
+    return (this.cachedAccess ??= {
       dataDir: settings.dataDir,
       capacities: settings.capacities,
       recent: [...history.intervals({ from: savedUntil })],

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
-import { loadWebConfig, protectionsOf } from '../http/web.js';
+import { loadWebConfig, protectionsOf } from '../http/web-server.js';
 import { openSampler } from './open-sampler.js';
 
 export interface Finding {

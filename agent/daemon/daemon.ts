@@ -4,11 +4,11 @@ import { messageOf } from '../../shared/errors.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import { openHistory } from '../history/history.js';
-import { loadWebConfig, Web } from '../http/web.js';
+import { loadWebConfig, WebServer } from '../http/web-server.js';
 import { scheduleJob } from '../schedule.js';
 import { Agent } from './agent.js';
-import { systemClock } from './clock.js';
-import { createLog, type Log } from './log.js';
+import { systemClock } from '../clock.js';
+import { createLog, type Log } from '../log.js';
 import { openSampler } from './open-sampler.js';
 import { samplesAlike, startSampling } from './sampling.js';
 import type { Ticker } from './ticker.js';
@@ -23,7 +23,7 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-/** The trend gains one peak a day, so every six hours is plenty. Not on the hour, when hosts are busy. */
+/** The trend gains one peak per day, so every six hours is plenty. Not on the hour, when hosts are busy. */
 const OUTLOOK_SCHEDULE = '23 */6 * * *';
 const WEB_CONFIG_CHECK_SECONDS = 5;
 /** A source that hangs must not keep the port closed. */
@@ -45,10 +45,10 @@ class RunningDaemon implements Daemon {
   /** What `stop` undoes, last first. */
   private readonly closers: (() => unknown)[] = [];
   private agent!: Agent;
-  private web!: Web;
+  private web!: WebServer;
   private sampling: Ticker | undefined;
   private webConfigWatch: NodeJS.Timeout | undefined;
-  /** Apart, so that a renewed certificate does not hide a bad config file. */
+  /** Kept by trigger, so that a renewed certificate does not hide a bad config file. */
   private reloadWarnings: Record<Trigger, Warning[]> = { signal: [], disk: [] };
   /** Reloads and the stop take turns. */
   private turn: Promise<void> = Promise.resolve();
@@ -85,11 +85,11 @@ class RunningDaemon implements Daemon {
     agent.analysis();
     agent.refitOutlook();
 
-    this.web = new Web(agent, log);
+    this.web = new WebServer(agent, log);
     this.closers.push(() => this.web.close());
     await this.web.serve(settings, webConfig);
     this.sampling = startSampling({ sampler, agent, intervalSeconds: settings.intervalSeconds, log });
-    this.closers.push(() => this.sampling!.stop());
+    this.closers.push(() => this.sampling?.stop());
     await Promise.race([this.sampling.first, sleep(FIRST_SAMPLE_WAIT_SECONDS * 1000, null, { ref: false })]);
     this.web.announce();
     this.startJobs();
@@ -101,7 +101,7 @@ class RunningDaemon implements Daemon {
 
   stop(): Promise<void> {
     return (this.turn = this.turn.then(async () => {
-      while (this.closers.length > 0) await this.closers.pop()!();
+      for (const close of this.closers.splice(0).reverse()) await close();
     }));
   }
 
@@ -153,7 +153,7 @@ class RunningDaemon implements Daemon {
     this.web.announce();
     this.settings = settings;
     this.watchWebConfig();
-    if (sampler) await this.sampling!.stop();
+    if (sampler) await this.sampling?.stop();
     await this.agent.reconfigure(settings);
     if (sampler) {
       this.sampling = startSampling({

@@ -3,7 +3,7 @@ import type { Interval } from '../../shared/interval.js';
 import type { Warning } from '../../shared/warning.js';
 import { DEFAULT_INTERVAL_SECONDS, type Settings } from '../config/settings.js';
 import { WarningLog } from '../sampling/warning-log.js';
-import { systemClock } from './clock.js';
+import { systemClock } from '../clock.js';
 import { openSampler } from './open-sampler.js';
 
 export interface MeasureOptions {

@@ -4,11 +4,9 @@ import type { Analysis } from '../../shared/analysis.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import type { Snapshot } from '../metrics/snapshot.js';
-import { Totals } from '../metrics/totals.js';
 import type { Sample } from '../sampling/sample.js';
-import type { Clock } from './clock.js';
-import { makeRoomFor } from './engine.js';
-import { Recency } from './recency.js';
+import type { Clock } from '../clock.js';
+import { RunningTotals } from './running-totals.js';
 import { withdrawStale } from './withdraw.js';
 
 export interface MonitorOptions {
@@ -19,25 +17,24 @@ export interface MonitorOptions {
   ownWarnings(): Warning[];
 }
 
-/** Takes samples in, and gives the current answer. The analysis is made when asked for, once a sample. */
+/** Takes samples in, and gives the current answer. The analysis is made when asked for, at most once per sample. */
 export class Monitor {
   private readonly options: MonitorOptions;
-  private readonly recency: Recency;
-  private readonly totals = new Totals();
+  private readonly totals: RunningTotals;
   private sample: Sample | undefined;
   private sampledAt: number;
-  private kept: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
+  private cached: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
 
   constructor(options: MonitorOptions) {
     this.options = { ...options };
     this.sampledAt = options.clock.monotonic();
-    this.recency = new Recency(options.settings, this.sampledAt);
+    this.totals = new RunningTotals(options.settings, this.sampledAt);
   }
 
   reconfigure(settings: Settings, forecaster = this.options.forecaster): void {
     Object.assign(this.options, { settings, forecaster });
-    this.recency.timing = settings;
-    this.kept = undefined;
+    this.totals.timing = settings;
+    this.cached = undefined;
   }
 
   record(sample: Sample): void {
@@ -46,17 +43,14 @@ export class Monitor {
     this.sample = sample;
     this.sampledAt = now;
     if (!sample.interval) return;
-    this.recency.add(sample.interval, now);
     this.totals.add(applyCapacities(sample.interval, settings.capacities), now);
-    this.totals.forgetBefore(now - this.recency.expirySeconds);
-    makeRoomFor(this.totals.resources.size);
     forecaster.add(sample.interval);
   }
 
   /** Whether samples are arriving, whatever they hold. */
   isSampling(): boolean {
     const now = this.options.clock.monotonic();
-    return this.sample !== undefined && this.recency.freshnessOf(this.sampledAt, now) === 'fresh';
+    return this.sample !== undefined && this.totals.freshnessOf(this.sampledAt, now) === 'fresh';
   }
 
   /** Those of the agent and its sources, which need no analysis. */
@@ -71,23 +65,23 @@ export class Monitor {
   analysis(lagShare = 0): Analysis {
     const { forecaster, clock } = this.options;
     const now = clock.monotonic();
-    const kept = this.kept;
-    const lagSeconds = kept?.analysis.headroomRatio == null ? 0 : lagShare * kept.analysis.windowSeconds;
-    if (!kept || (kept.sample !== this.sample && now - kept.madeAt >= lagSeconds)) {
-      this.kept = { analysis: forecaster.analysis(clock.wall()), sample: this.sample, madeAt: now };
+    let { cached } = this;
+    const lagSeconds = cached?.analysis.headroomRatio == null ? 0 : lagShare * cached.analysis.windowSeconds;
+    if (!cached || (cached.sample !== this.sample && now - cached.madeAt >= lagSeconds)) {
+      cached = this.cached = {
+        analysis: forecaster.analysis(clock.wall()),
+        sample: this.sample,
+        madeAt: now,
+      };
     }
-    return withdrawStale(this.kept!.analysis, this.recency.at(now));
+    return withdrawStale(cached.analysis, this.totals.stalenessAt(now));
   }
 
   measurements(): Omit<Snapshot, 'analysis' | 'outlook' | 'build'> {
     const now = this.options.clock.monotonic();
-    // A counter that stood still for want of news would read as a rate of zero.
-    const freshSince = now - this.recency.staleSeconds;
-    const isFresh = ({ seenAt }: { seenAt: number }): boolean => seenAt >= freshSince;
     return {
+      ...this.totals.freshAt(now),
       agentWarnings: this.warnings(),
-      classTotals: [...this.totals.classes.values()].filter(isFresh),
-      resourceTotals: [...this.totals.resources.values()].filter(isFresh),
       collectors: this.sample?.collectors ?? [],
       lastSampleAgeSeconds: now - this.sampledAt,
     };

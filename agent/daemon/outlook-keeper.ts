@@ -1,7 +1,6 @@
 import { fitPeaks, type DateFinder } from '../../analyzer/forecast/outlook/outlook.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type { Crossing, Outlook, ThroughputPoint } from '../../shared/outlook.js';
-import { releaseMemory } from './engine.js';
 
 /** The dates stand while the saturation throughput moves by less than this share. */
 const MOVED_RATIO = 0.01;
@@ -12,7 +11,7 @@ export interface OutlookQuestion {
   time: number;
 }
 
-function counted(crossing: Crossing | null, now: number): Crossing | null {
+function countedDown(crossing: Crossing | null, now: number): Crossing | null {
   return crossing && { ...crossing, secondsFromNow: Math.max(0, crossing.time - now) };
 }
 
@@ -29,24 +28,23 @@ export class OutlookKeeper {
 
   constructor(private readonly throughputs: () => ThroughputPoint[]) {}
 
-  refit(time: number): void {
-    this.findDates = fitPeaks(this.throughputs(), time);
+  refit(time: number): DateFinder {
     this.last = undefined;
-    releaseMemory();
+    return (this.findDates = fitPeaks(this.throughputs(), time));
   }
 
   current(question: OutlookQuestion): Outlook {
     const { saturation, safeShare, time } = question;
-    if (!this.findDates) this.refit(time);
+    const findDates = this.findDates ?? this.refit(time);
     if (!this.last || !asksTheSame(question, this.last.question)) {
-      this.last = { question, outlook: this.findDates!(saturation, safeShare) };
+      this.last = { question, outlook: findDates(saturation, safeShare) };
     }
     const dated = this.last.outlook;
     return {
       ...dated,
       time,
-      saturation: counted(dated.saturation, time),
-      safeLimit: counted(dated.safeLimit, time),
+      saturation: countedDown(dated.saturation, time),
+      safeLimit: countedDown(dated.safeLimit, time),
     };
   }
 }

@@ -1,12 +1,12 @@
 import type { Settings } from '../config/settings.js';
 import type { Agent } from './agent.js';
-import { warningLogger, type Log } from './log.js';
+import { warningLogger, type Log } from '../log.js';
 import type { OpenSampler } from './open-sampler.js';
 import { startTicker, type Ticker } from './ticker.js';
 
 /** Whether one sampler could serve both. Keeping it keeps its counters, so no interval is lost. */
 export function samplesAlike(one: Settings, other: Settings): boolean {
-  const terms = (settings: Settings): string =>
+  const samplingSettings = (settings: Settings): string =>
     JSON.stringify([
       [
         settings.completions,
@@ -17,7 +17,7 @@ export function samplesAlike(one: Settings, other: Settings): boolean {
       [settings.service, settings.capacities, settings.collector, settings.procfs, settings.sysfs],
       settings.intervalSeconds,
     ]);
-  return terms(one) === terms(other);
+  return samplingSettings(one) === samplingSettings(other);
 }
 
 export interface SamplingOptions {

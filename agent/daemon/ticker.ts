@@ -14,7 +14,7 @@ export function startTicker(intervalSeconds: number, tick: () => Promise<void>):
     await tick();
     running = undefined;
     if (!isOverdue) return;
-    // The beat starts anew, with no burst to catch up.
+    // The period starts anew, so that missed ticks do not come in a burst.
     isOverdue = false;
     timer.refresh();
     running = run();

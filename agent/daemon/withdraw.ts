@@ -1,6 +1,6 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import type { Staleness } from './recency.js';
+import type { Staleness } from './running-totals.js';
 
 function withoutLoad(analysis: Analysis): Analysis {
   const { calibration } = analysis;

@@ -1,10 +1,8 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Interval } from '../../shared/interval.js';
-import type { TimeRange } from '../../shared/time-range.js';
-import { isInRange } from '../../shared/time-range.js';
+import { isInRange, type TimeRange } from '../../shared/time-range.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import type { Settings } from '../config/settings.js';
 
 export type CountingPeriod = TimeRange;
 
@@ -14,11 +12,17 @@ interface Change {
   counting: string;
 }
 
+interface CountingSettings {
+  dataDir: string;
+  completions: string;
+  completionsMetric?: string;
+}
+
 const FILE = 'counting.json';
 const MAX_CHANGES = 100;
 
 /** Not the URL or path: the same counter may move, and a URL may hold a password. */
-function countingOf({ completions, completionsMetric = '' }: Settings): string {
+function countingOf({ completions, completionsMetric = '' }: CountingSettings): string {
   const kind = /^(tcp$|log:)/i.exec(completions)?.[0].toLowerCase() ?? 'url:';
   return kind + completionsMetric.replace(/\s/g, '');
 }
@@ -40,9 +44,9 @@ function periodsOf(changes: readonly Change[], counting: string): CountingPeriod
 
 /**
  * Notes in the data directory what is counted from now on, and returns when the same was counted. A demand
- * for each connection says nothing of the demand for each request, so a forecast must not learn from both.
+ * per connection says nothing of the demand per request, so a forecast must not learn from both.
  */
-export function comparablePeriods(settings: Settings, now: number): CountingPeriod[] {
+export function comparablePeriods(settings: CountingSettings, now: number): CountingPeriod[] {
   const path = join(settings.dataDir, FILE);
   const counting = countingOf(settings);
   const changes = readChanges(path).slice(-MAX_CHANGES);

@@ -48,7 +48,7 @@ function unpacked(packed: Buffer): Buffer {
   }
 }
 
-/** One at a time, so that each is garbage while it is still young, which keeps the heap small. */
+/** One at a time, so that each is freed by a minor collection and the heap stays small. */
 export function* unpackLines(packed: Buffer): Generator<string> {
   const bytes = unpacked(packed);
   for (let start = 0; start < bytes.length;) {

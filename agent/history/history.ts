@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import type { ScheduledTask } from 'node-cron';
-import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import type { Interval } from '../../shared/interval.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
@@ -98,8 +97,9 @@ class StoredHistory implements History {
       this.unsaved = [];
       this.writeFault = undefined;
     });
-    let bytes = sumOf(this.unsaved, ({ line }) => line.length);
-    while (bytes > MAX_UNSAVED_BYTES) bytes -= this.unsaved.shift()!.line.length;
+    let bytes = 0;
+    const lastDropped = this.unsaved.findLastIndex(({ line }) => (bytes += line.length) > MAX_UNSAVED_BYTES);
+    this.unsaved.splice(0, lastDropped + 1);
   }
 
   private prune(): void {

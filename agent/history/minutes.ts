@@ -1,5 +1,6 @@
 import { mergeIntervals } from '../../analyzer/forecast/intervals/merge.js';
 import type { Interval } from '../../shared/interval.js';
+import { itemAt } from '../../shared/lists.js';
 
 /** A shorter break, such as one dropped sample, does not start a new minute. */
 const MAX_BREAK_SECONDS = 30;
@@ -10,7 +11,7 @@ const minuteOf = (time: number): number => Math.floor(time / 60);
 
 /** What mergeIntervals does not know how to add up keeps its latest value. */
 function merged(parts: readonly Interval[]): Interval {
-  const { responses: _responses, signals: _signals, ...latest } = parts.at(-1)!;
+  const { responses: _responses, signals: _signals, ...latest } = itemAt(parts, -1);
   return { ...latest, ...mergeIntervals(parts) };
 }
 

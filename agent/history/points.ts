@@ -4,6 +4,7 @@ import type { Capacities } from '../../shared/capacity.js';
 import { csvLine } from '../../shared/csv.js';
 import type { HistoryPoint } from '../../shared/history.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
+import { getOrAdd } from '../../shared/lists.js';
 import { stepOf } from './totals.js';
 
 export interface PointOptions {
@@ -46,9 +47,9 @@ class PointSums {
     if (completions !== null) this.throughput.add(completions, seconds);
     if (responses) this.response.add(responses.sumSeconds, responses.count);
     for (const [id, usage] of Object.entries(resources)) {
-      if (!this.utilizations.has(id)) this.utilizations.set(id, new Ratio());
+      const mean = getOrAdd(this.utilizations, id, () => new Ratio());
       const utilization = utilizationOf(usage, seconds);
-      if (utilization !== null) this.utilizations.get(id)!.add(utilization * seconds, seconds);
+      if (utilization !== null) mean.add(utilization * seconds, seconds);
     }
   }
 

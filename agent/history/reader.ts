@@ -21,7 +21,7 @@ interface Contents {
 }
 
 /** Each query holds native memory until the garbage collector frees it, so they are few. */
-const BLOCKS_A_QUERY = 96;
+const BLOCKS_PER_QUERY = 96;
 
 const byTime = (a: Interval, b: Interval): number => a.time - b.time;
 
@@ -42,7 +42,7 @@ function openReader(path: string): Connection | null {
 }
 
 /** One read of a store, in memory for a block at a time. No transaction stays open between blocks. */
-class Reading {
+class StoreReader {
   private readonly connection: Connection | null;
 
   constructor(
@@ -74,10 +74,10 @@ class Reading {
 
   *minutes(id: number): Generator<Interval> {
     try {
-      for (const [packed] of this.connection!.rows<[Buffer]>(
+      for (const [packed] of this.connection?.rows<[Buffer]>(
         'SELECT minutes FROM store.blocks WHERE id = ?',
         id,
-      )) {
+      ) ?? []) {
         for (const line of unpackLines(packed)) {
           const minute = decodeMinute(line);
           if (isInRange(minute.time, this.options)) yield minute;
@@ -91,9 +91,9 @@ class Reading {
   *totals(ids: number[]): Generator<Total> {
     const sql = `SELECT CAST(totals AS BLOB) FROM store.blocks
       WHERE id IN (SELECT value FROM json_each(?)) ORDER BY first_time`;
-    for (const [json] of this.attempt(() => this.connection!.rows<[Buffer]>(sql, JSON.stringify(ids))) ??
+    for (const [json] of this.attempt(() => this.connection?.rows<[Buffer]>(sql, JSON.stringify(ids))) ??
       []) {
-      const totals = this.attempt(() => checked(parseStored(String(json)))) ?? [];
+      const totals = this.attempt(() => checkedTotals(parseStored(String(json)))) ?? [];
       yield* totals.filter(([time]) => isInRange(time, this.options));
     }
   }
@@ -112,7 +112,7 @@ class Reading {
   }
 }
 
-function checked(totals: unknown): Total[] {
+function checkedTotals(totals: unknown): Total[] {
   const isTotal = (total: unknown): boolean =>
     Array.isArray(total) && total.length >= 3 && total.every(Number.isFinite);
   if (Array.isArray(totals) && totals.every(isTotal)) return totals;
@@ -121,38 +121,38 @@ function checked(totals: unknown): Total[] {
 
 /** Oldest first, even where a step of the clock made blocks overlap. */
 export function* readMinutes(path: string, options: ReadOptions): Generator<Interval> {
-  const reading = new Reading(path, options);
+  const reader = new StoreReader(path, options);
   try {
-    const { blocks, loose: waiting } = reading.contents();
+    const { blocks, loose: waiting } = reader.contents();
     for (const [index, [id]] of blocks.entries()) {
       const nextTime = blocks[index + 1]?.[1] ?? Infinity;
-      for (const minute of reading.minutes(id)) {
+      for (const minute of reader.minutes(id)) {
         if (minute.time > nextTime) {
           waiting.push(minute);
           continue;
         }
-        while (waiting[0] && waiting[0].time < minute.time) yield waiting.shift()!;
+        while (waiting[0] && waiting[0].time < minute.time) yield* waiting.splice(0, 1);
         yield minute;
       }
       waiting.sort(byTime);
     }
     yield* waiting;
   } finally {
-    reading.close();
+    reader.close();
   }
 }
 
 /** Five-minute means, oldest first. */
 export function readThroughputs(path: string, options: ReadOptions): ThroughputPoint[] {
-  const reading = new Reading(path, options);
+  const reader = new StoreReader(path, options);
   function* totals(): Generator<Total> {
-    const { blocks, loose } = reading.contents();
-    while (blocks.length > 0) yield* reading.totals(blocks.splice(0, BLOCKS_A_QUERY).map(([id]) => id));
+    const { blocks, loose } = reader.contents();
+    while (blocks.length > 0) yield* reader.totals(blocks.splice(0, BLOCKS_PER_QUERY).map(([id]) => id));
     yield* totalsOf(loose);
   }
   try {
     return meanThroughputs(totals());
   } finally {
-    reading.close();
+    reader.close();
   }
 }

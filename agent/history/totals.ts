@@ -29,8 +29,11 @@ function* summed(totals: Iterable<Total>): Generator<Total> {
 }
 
 export function totalsOf(minutes: readonly Interval[]): Total[] {
-  const counted = minutes.filter(({ completions, seconds }) => completions && seconds > 0);
-  return [...summed(counted.map((minute) => [minute.time, minute.seconds, totalCompletions(minute)!]))];
+  const totals = minutes.flatMap((minute): Total[] => {
+    const completions = totalCompletions(minute);
+    return completions !== null && minute.seconds > 0 ? [[minute.time, minute.seconds, completions]] : [];
+  });
+  return [...summed(totals)];
 }
 
 export function meanThroughputs(totals: Iterable<Total>): ThroughputPoint[] {

@@ -17,7 +17,7 @@ const MAX_BLOCK_BYTES = 256_000;
 const hourOf = (time: number): number => Math.floor(time / HOUR_SECONDS);
 
 // With a write-ahead log, `synchronous = NORMAL` survives any crash whole, and waits for the disk only at
-// a checkpoint. That matters here: the disk may be the very resource that is saturated.
+// a checkpoint (sqlite.org/wal.html). The disk may be the very resource that is saturated.
 const SETTINGS = `
   PRAGMA store.journal_mode = WAL;
   PRAGMA store.synchronous = NORMAL;
@@ -68,9 +68,10 @@ function packLooseMinutes(connection: Connection): void {
 export function appendMinutes(connection: Connection, minutes: readonly EncodedMinute[]): void {
   connection.transaction(() => {
     for (const { time, line } of minutes) {
-      const [looseTime, looseBytes] = connection.rows<[number | null, number]>(
-        'SELECT min(time), total(octet_length(json)) FROM store.minutes',
-      )[0]!;
+      const [looseTime = null, looseBytes = 0] =
+        connection.rows<[number | null, number]>(
+          'SELECT min(time), total(octet_length(json)) FROM store.minutes',
+        )[0] ?? [];
       if (looseTime !== null && (hourOf(looseTime) !== hourOf(time) || looseBytes > MAX_BLOCK_BYTES)) {
         packLooseMinutes(connection);
       }

@@ -1,16 +1,16 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
-import { systemClock } from '../daemon/clock.js';
-import type { Answers } from './answers.js';
-import { LIMITS } from './limits.js';
+import { systemClock } from '../clock.js';
+import type { AgentQueries } from './queries.js';
+import { LIMITS } from './requests/limits.js';
 import {
   ANALYSIS_PARAMETERS,
   historyQuery,
   refuseOthers,
   safeShareOf,
-  takePastQuery,
+  takeRangeQuery,
   WHAT_IF_PARAMETERS,
-} from './parameters.js';
-import type { Background } from './worker/background.js';
+} from './requests/parameters.js';
+import type { WorkerClient } from './worker/worker-client.js';
 import type { ApiJob, Basis } from './worker/jobs.js';
 
 export type Routes = Record<string, { get?: RequestHandler; post?: RequestHandler[] }>;
@@ -23,7 +23,7 @@ function queryOf(request: Request): URLSearchParams {
 const bodyOf = (request: Request): Uint8Array => (request.body as Buffer | undefined) ?? new Uint8Array();
 
 /** Whatever takes more than a look at the current analysis goes to the worker. */
-export function apiRoutes(answers: Answers, worker: Background<ApiJob, Uint8Array>): Routes {
+export function apiRoutes(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint8Array>): Routes {
   const readBody = express.raw({ type: () => true, limit: LIMITS.bodyBytes });
 
   async function delegate(job: ApiJob, response: Response, type = 'json'): Promise<void> {
@@ -32,8 +32,8 @@ export function apiRoutes(answers: Answers, worker: Background<ApiJob, Uint8Arra
   }
 
   function basisOf(query: URLSearchParams): Basis {
-    const asked = takePastQuery(query, systemClock.wall());
-    return asked ? { past: answers.past(), query: asked } : { analysis: answers.analysis() };
+    const asked = takeRangeQuery(query, systemClock.wall());
+    return asked ? { history: agent.historyAccess(), query: asked } : { analysis: agent.analysis() };
   }
 
   const analysis: RequestHandler = (request, response) => {
@@ -56,16 +56,19 @@ export function apiRoutes(answers: Answers, worker: Background<ApiJob, Uint8Arra
 
   const history: RequestHandler = (request, response) => {
     const query = historyQuery(queryOf(request), systemClock.wall());
-    return delegate({ route: 'history', past: answers.past(), query }, response, query.format);
+    return delegate({ route: 'history', history: agent.historyAccess(), query }, response, query.format);
   };
 
   const outlook: RequestHandler = (request, response) => {
     const safeShare = safeShareOf(queryOf(request));
-    const current = answers.outlook();
+    const current = agent.outlook();
     if (safeShare === undefined || safeShare === current.safeShare) return response.json(current);
-    const saturation = answers.analysis().saturationThroughput;
+    const saturation = agent.analysis().saturationThroughput;
     const time = systemClock.wall();
-    return delegate({ route: 'outlook', past: answers.past(), saturation, safeShare, time }, response);
+    return delegate(
+      { route: 'outlook', history: agent.historyAccess(), saturation, safeShare, time },
+      response,
+    );
   };
 
   const solver =

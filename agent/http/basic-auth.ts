@@ -1,23 +1,25 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { InputError } from '../../shared/errors.js';
 import type { Guard } from './guard.js';
-import type { Background } from './worker/background.js';
+import type { WorkerClient } from './worker/worker-client.js';
 import type { PasswordJob } from './worker/password-thread.js';
 
-const REMEMBERED = 100;
+const MAX_REMEMBERED = 100;
 
 function remember(digests: Set<string>, digest: string): void {
   digests.add(digest);
-  if (digests.size > REMEMBERED) digests.delete(digests.values().next().value!);
+  const [oldest = digest] = digests;
+  if (digests.size > MAX_REMEMBERED) digests.delete(oldest);
 }
 
 /** Bcrypt runs once for each user and password, on its own thread; a scraper's later requests cost a hash. */
 export function requirePassword(
   users: ReadonlyMap<string, string>,
-  bcrypt: Background<PasswordJob, boolean>,
+  bcrypt: WorkerClient<PasswordJob, boolean>,
 ): Guard {
   const key = randomBytes(32);
-  // Apart, so that wrong guesses cannot push the scraper's right one out.
+  const [anyHash = ''] = users.values();
+  // Two sets, so that wrong guesses cannot push the scraper's right one out.
   const accepted = new Set<string>();
   const refused = new Set<string>();
   const checking = new Map<string, Promise<boolean>>();
@@ -25,7 +27,7 @@ export function requirePassword(
   async function check(credentials: string, digest: string): Promise<boolean> {
     const [user = '', ...rest] = credentials.split(':');
     // An unknown user takes as long as a known one, so the time taken tells no names.
-    const hash = users.get(user) ?? users.values().next().value!;
+    const hash = users.get(user) ?? anyHash;
     const isRight = (await bcrypt.run({ password: rest.join(':'), hash })) && users.has(user);
     remember(isRight ? accepted : refused, digest);
     return isRight;

@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { InputError } from '../../shared/errors.js';
 import { formatBytes } from '../../shared/format.js';
-import type { Log } from '../daemon/log.js';
-import { LIMITS } from './limits.js';
+import type { Log } from '../log.js';
+import { LIMITS } from './requests/limits.js';
 
 /** By `error.code`. Any other code of an InputError is a 400. */
 const STATUSES = new Map([

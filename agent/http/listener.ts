@@ -4,9 +4,9 @@ import type { AddressInfo, Socket } from 'node:net';
 import { InputError, messageOf } from '../../shared/errors.js';
 import type { ListenAddress } from '../config/settings.js';
 import type { TlsConfig } from '../config/tls-config.js';
-import type { Log } from '../daemon/log.js';
+import type { Log } from '../log.js';
 import { isLoopback } from './host-check.js';
-import { LIMITS } from './limits.js';
+import { LIMITS } from './requests/limits.js';
 
 export interface Listener {
   url: string;

@@ -1,6 +1,6 @@
 import { InputError } from '../../shared/errors.js';
 import type { RateLimit } from '../config/web-config.js';
-import { systemClock } from '../daemon/clock.js';
+import { systemClock } from '../clock.js';
 import type { Guard } from './guard.js';
 
 /** One token bucket for all clients, as in node_exporter. */

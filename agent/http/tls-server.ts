@@ -3,7 +3,7 @@ import { createServer, type Server, type ServerOptions } from 'node:https';
 import { isIP } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { ClientPolicy, TlsConfig } from '../config/tls-config.js';
-import { LIMITS } from './limits.js';
+import { LIMITS } from './requests/limits.js';
 
 function holdsName(certificate: X509Certificate, name: string): boolean {
   if (isIP(name) && certificate.checkIP(name)) return true;

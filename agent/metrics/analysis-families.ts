@@ -1,7 +1,7 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import { single, type Family, type Series, type Value } from './family.js';
 
-/** Resources come in order of saturation. The thousandth's demand would only cost this host and Prometheus. */
+/** Only this many, the nearest to saturation, get every gauge: it bounds the series of a large host. */
 const DETAILED_RESOURCES = 100;
 
 const ofResource = (
@@ -12,6 +12,7 @@ const ofResource = (
 ): Family<Analysis> => ({
   name: `resource_${name}`,
   help,
+  labelNames: ['resource', 'kind'],
   series: (analysis) =>
     analysis.resources
       .slice(0, count)
@@ -28,10 +29,11 @@ function classDemands({ resources, mix }: Analysis): Series[] {
 }
 
 const SERVICE: Family<Analysis>[] = [
-  single('throughput_per_second', 'Requests a second over the window.', (a) => a.throughput),
+  single('throughput_per_second', 'Requests per second over the window.', (a) => a.throughput),
   {
     name: 'class_throughput_per_second',
-    help: 'Requests a second over the window, by class.',
+    help: 'Requests per second over the window, by class.',
+    labelNames: ['class'],
     series: ({ classes }) =>
       classes.map(({ name, throughput }) => ({ value: throughput, labels: { class: name } })),
   },
@@ -78,12 +80,13 @@ const RESOURCES: Family<Analysis>[] = [
     'The utilization that does not grow with throughput.',
     (r) => r.backgroundUtilization,
   ),
-  ofResource('visit_ratio', 'Visits a request.', (r) => r.visitRatio),
-  ofResource('service_time_seconds', 'Server-seconds a visit.', (r) => r.serviceTimeSeconds),
-  ofResource('demand_seconds', 'Server-seconds a request, at the current mix.', (r) => r.demandSeconds),
+  ofResource('visit_ratio', 'Visits per request.', (r) => r.visitRatio),
+  ofResource('service_time_seconds', 'Server-seconds per visit.', (r) => r.serviceTimeSeconds),
+  ofResource('demand_seconds', 'Server-seconds per request, at the current mix.', (r) => r.demandSeconds),
   {
     name: 'resource_class_demand_seconds',
-    help: 'Server-seconds a request of one class.',
+    help: 'Server-seconds per request of one class.',
+    labelNames: ['resource', 'kind', 'class'],
     series: classDemands,
   },
   ofResource(
@@ -102,17 +105,20 @@ const ESTIMATOR: Family<Analysis>[] = [
   {
     name: 'estimator_info',
     help: "How the bottleneck's demand was found.",
+    labelNames: ['method'],
     series: ({ estimator }) => (estimator ? [{ value: 1, labels: { method: estimator.method } }] : []),
   },
   {
     name: 'demand_step_ratio',
     help: 'The last lasting change in demand; 0.3 is a rise of 30%.',
+    labelNames: ['resource'],
     series: ({ demandStep: step }) =>
       step ? [{ value: step.changeRatio, labels: { resource: step.resource } }] : [],
   },
   {
     name: 'demand_step_timestamp_seconds',
     help: 'When that change happened, in seconds since 1970.',
+    labelNames: ['resource'],
     series: ({ demandStep: step }) =>
       step ? [{ value: step.time, labels: { resource: step.resource } }] : [],
   },

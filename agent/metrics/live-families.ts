@@ -11,12 +11,14 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   {
     name: 'completions_total',
     help: 'Requests completed.',
+    labelNames: ['class'],
     series: ({ classTotals }) =>
       classTotals.map(({ name, completions }) => ({ value: completions, labels: { class: name } })),
   },
   {
     name: 'resource_busy_seconds_total',
     help: 'Server-seconds of work.',
+    labelNames: ['resource', 'kind'],
     series: ({ resourceTotals }) =>
       resourceTotals.map(({ id, kind, busySeconds }) => ({
         value: busySeconds,
@@ -26,6 +28,7 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   {
     name: 'resource_operations_total',
     help: 'I/Os or packets.',
+    labelNames: ['resource', 'kind'],
     series: ({ resourceTotals }) =>
       resourceTotals.map(({ id, kind, operations }) => ({
         value: operations,
@@ -45,17 +48,20 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   {
     name: 'warning',
     help: '1 for each reason to doubt the results.',
+    labelNames: ['code'],
     series: warningSeries,
   },
   {
     name: 'collector_up',
     help: 'Whether the collector worked at the last sample.',
+    labelNames: ['collector'],
     series: ({ collectors }) =>
       collectors.map(({ name, up }) => ({ value: Number(up), labels: { collector: name } })),
   },
   {
     name: 'collector_duration_seconds',
     help: 'How long it took at the last sample.',
+    labelNames: ['collector'],
     series: ({ collectors }) =>
       collectors.map(({ name, durationSeconds }) => ({
         value: durationSeconds,
@@ -66,6 +72,7 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   {
     name: 'build_info',
     help: 'The versions of the agent and of Node.js.',
+    labelNames: ['version', 'nodejs'],
     series: ({ build }) => [{ value: 1, labels: build }],
   },
 ];

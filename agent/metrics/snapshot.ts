@@ -1,12 +1,25 @@
 import type { Analysis } from '../../shared/analysis.js';
+import type { ResourceKind } from '../../shared/interval.js';
 import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
 import type { CollectorStatus } from '../sampling/sample.js';
-import type { ClassTotal, ResourceTotal } from './totals.js';
+
+export interface ClassTotal {
+  name: string;
+  completions: number;
+}
+
+export interface ResourceTotal {
+  id: string;
+  kind: ResourceKind;
+  /** Null while the capacity is unknown. */
+  busySeconds: number | null;
+  operations: number | null;
+}
 
 /** All that one scrape shows. */
 export interface Snapshot {
-  /** Never changed once made, so that its text can be kept. */
+  /** Never changed once made, so that its text can be cached. */
   analysis: Analysis;
   /** Those of the agent and its sources, which are not among the analysis's own. */
   agentWarnings: Warning[];

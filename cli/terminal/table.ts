@@ -1,4 +1,5 @@
 import { clamp } from '../../shared/arithmetic.js';
+import { zip } from '../../shared/lists.js';
 import { printable, style } from './text.js';
 
 const BAR_CELLS = 20;
@@ -13,9 +14,9 @@ export function renderTable(
   const widths = headers.map((_, column) =>
     lines.reduce((width, cells) => Math.max(width, cells[column]?.length ?? 0), 0),
   );
-  const align = (cell: string, column: number): string =>
-    leftColumns.includes(column) ? cell.padEnd(widths[column]!) : cell.padStart(widths[column]!);
-  const [header, ...body] = lines.map((cells) => cells.map(align).join('  ').trimEnd());
+  const align = ([cell, width]: [string, number], column: number): string =>
+    leftColumns.includes(column) ? cell.padEnd(width) : cell.padStart(width);
+  const [header, ...body] = lines.map((cells) => zip(cells, widths).map(align).join('  ').trimEnd());
   return [style.dim(header), ...body].join('\n');
 }
 

@@ -15,12 +15,12 @@ export function printable(text: string): string {
 export function wrap(text: string, indent = ''): string {
   const width = Math.min(process.stdout.columns || MAX_WIDTH, MAX_WIDTH);
   const [first = '', ...words] = printable(text).split(' ');
-  const lines = [first];
+  let [finished, line] = ['', first];
   for (const word of words) {
-    if (lines.at(-1)!.length + 1 + word.length > width) lines.push(indent + word);
-    else lines[lines.length - 1] += ` ${word}`;
+    if (line.length + 1 + word.length > width) [finished, line] = [`${finished}${line}\n`, indent + word];
+    else line += ` ${word}`;
   }
-  return lines.join('\n');
+  return finished + line;
 }
 
 export function renderWarnings(warnings: readonly Warning[]): string {

@@ -8,7 +8,5 @@ import './styles/index.css';
 const embedded = document.getElementById('report')?.textContent;
 if (!embedded) document.title = `kneepoint · ${location.host}`;
 
-render(
-  embedded ? <ReportPage report={JSON.parse(embedded) as Report} /> : <LivePage />,
-  document.getElementById('page')!,
-);
+const root = document.getElementById('page');
+if (root) render(embedded ? <ReportPage report={JSON.parse(embedded) as Report} /> : <LivePage />, root);

@@ -8,7 +8,7 @@ import {
   HISTORY_PARAMETERS,
   OUTLOOK_PARAMETERS,
   WHAT_IF_PARAMETERS,
-} from '../parameters.js';
+} from '../requests/parameters.js';
 import { networkResultSchema, queueResultSchema } from './model-responses.js';
 import {
   analysisSchema,

@@ -18,18 +18,18 @@ export const warnings = z
 const bottleneck = z.object({ id: z.string(), kind, label: z.string().optional() });
 const saturationThroughput = z
   .object({ estimate: number, ...range })
-  .describe('Requests a second, with a 90% interval')
+  .describe('Requests per second, with a 90% interval')
   .nullable();
 
 const resources = z.array(
   bottleneck.extend({
     servers: number,
-    throughput: figure.describe('Operations a second: I/Os, packets'),
+    throughput: figure.describe('Operations per second: I/Os, packets'),
     utilization: figure.describe('Of its whole capacity'),
     backgroundUtilization: figure.describe('The part that does not grow with throughput'),
     visitRatio: figure,
-    serviceTimeSeconds: figure.describe('A visit'),
-    demandSeconds: figure.describe('Server-seconds a request'),
+    serviceTimeSeconds: figure.describe('Per visit'),
+    demandSeconds: figure.describe('Server-seconds per request'),
     classDemandSeconds: z.record(z.string(), number).optional(),
     classDemandErrorSeconds: z.record(z.string(), number).optional(),
     bytesPerRequest: number.optional(),

@@ -6,7 +6,7 @@ import type { ApiJob, Basis } from './jobs.js';
 async function analysisOf(basis: Basis): Promise<Analysis> {
   return 'analysis' in basis
     ? basis.analysis
-    : (await import('./past.js')).pastAnalysis(basis.past, basis.query);
+    : (await import('./history-queries.js')).rangeAnalysis(basis.history, basis.query);
 }
 
 async function answer(job: ApiJob): Promise<unknown> {
@@ -22,9 +22,9 @@ async function answer(job: ApiJob): Promise<unknown> {
       return whatIf(await analysisOf(job.basis), question);
     }
     case 'history':
-      return (await import('./past.js')).historyText(job.past, job.query);
+      return (await import('./history-queries.js')).historyText(job.history, job.query);
     case 'outlook':
-      return (await import('./past.js')).outlookAt(job);
+      return (await import('./history-queries.js')).outlookAt(job);
     case 'openapi':
       return (await import('../openapi/document.js')).openApiDocument();
   }

@@ -7,8 +7,9 @@ import { History } from '../sections/history.js';
 import { usePolled } from './use-polled.js';
 
 // A long span costs the host more to read and changes less, so it is asked for less often.
+const LAST_HOUR = { text: '1 h', query: '', everySeconds: 60 };
 const SPANS = [
-  { text: '1 h', query: '', everySeconds: 60 },
+  LAST_HOUR,
   { text: '24 h', query: '?from=-24h&step=5m', everySeconds: 300 },
   { text: '7 days', query: '?from=-7d&step=30m', everySeconds: 1800 },
   { text: '30 days', query: '?from=-30d&step=2h', everySeconds: 7200 },
@@ -16,7 +17,7 @@ const SPANS = [
 ];
 
 export function LiveHistory({ analysis }: { analysis: Analysis }): VNode {
-  const [span, setSpan] = useState(SPANS[0]!);
+  const [span, setSpan] = useState(LAST_HOUR);
   const { value, failure } = usePolled<{ points: HistoryPoint[] }>(
     `api/v1/history${span.query}`,
     span.everySeconds,

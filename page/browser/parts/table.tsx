@@ -26,7 +26,7 @@ function TableRow<Row>({ columns, row }: { columns: Column<Row>[]; row: Row }): 
   const [name, ...others] = columns;
   return (
     <tr>
-      <th scope="row">{name!.cell(row)}</th>
+      <th scope="row">{name?.cell(row)}</th>
       {others.map(({ title, cell, isText }) => (
         <td class={isText ? 'text' : undefined} data-title={title}>
           {cell(row)}

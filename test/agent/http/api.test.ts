@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { openHistory } from '../../../agent/history/history.js';
 import { networkResultSchema, queueResultSchema } from '../../../agent/http/openapi/model-responses.js';
 import * as responses from '../../../agent/http/openapi/responses.js';
-import { WHAT_IF_PARAMETERS } from '../../../agent/http/parameters.js';
+import { WHAT_IF_PARAMETERS } from '../../../agent/http/requests/parameters.js';
 import { QUESTION_PARAMETERS } from '../../../shared/question-parameters.js';
 import { scratchFolder } from '../../support/command.js';
 import { startServe, type Served } from '../../support/daemon.js';

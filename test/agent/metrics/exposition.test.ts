@@ -58,7 +58,7 @@ const snapshot = {
 
 describe('the exposition', () => {
   it('is the golden one, with names escaped and unknown values left out', async () => {
-    await expect(exposition(snapshot)).toMatchFileSnapshot('fixtures/golden.prom');
+    await expect(await exposition(snapshot)).toMatchFileSnapshot('fixtures/golden.prom');
   });
 
   it('gives every resource its utilization, and the hundred nearest to saturation their demands', async () => {
@@ -68,14 +68,14 @@ describe('the exposition', () => {
       utilization: 0.1,
       demandSeconds: 0.001,
     }));
-    const text = exposition({ ...snapshot, analysis: { ...snapshot.analysis, resources } });
+    const text = await exposition({ ...snapshot, analysis: { ...snapshot.analysis, resources } });
     expect(text.match(/^kneepoint_resource_utilization_ratio/gm)).toHaveLength(150);
     expect(text.match(/^kneepoint_resource_demand_seconds/gm)).toHaveLength(100);
   });
 
   it('has every metric in the golden file and in the manual', async () => {
     const manual = readFileSync(new URL('../../../docs/reference/metrics.md', import.meta.url), 'utf8');
-    const text = exposition(snapshot);
+    const text = await exposition(snapshot);
     for (const { name } of [...ANALYSIS_FAMILIES, ...LIVE_FAMILIES]) {
       expect(text).toContain(`# TYPE kneepoint_${name} `);
       expect(manual).toContain(`\`${name}\``);
@@ -85,7 +85,7 @@ describe('the exposition', () => {
 
 describeWith(['promtool'], 'promtool', () => {
   it('finds nothing wrong with the golden exposition', async () => {
-    const input = exposition(snapshot);
+    const input = await exposition(snapshot);
     const { status, stderr } = spawnSync('promtool', ['check', 'metrics'], { input, encoding: 'utf8' });
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   });

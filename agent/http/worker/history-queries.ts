@@ -13,24 +13,23 @@ import { historyCsv, historyPoints } from '../../history/points.js';
 import { streamHistory } from '../../history/read-history.js';
 import { readThroughputs } from '../../history/reader.js';
 import { storePath } from '../../history/schema.js';
-import type { Past } from '../answers.js';
-import { LIMITS } from '../limits.js';
-import type { HistoryQuery, PastQuery } from '../parameters.js';
-import type { ApiJob } from './jobs.js';
+import { LIMITS } from '../requests/limits.js';
+import type { HistoryQuery, RangeQuery } from '../requests/parameters.js';
+import type { ApiJob, HistoryAccess } from './jobs.js';
 
 /** Intervals times their resources that an analysis holds at once: two weeks of minutes of 20 resources. */
 const MAX_USAGES = 420_000;
 
-function* minutesOf(past: Past, range: Required<TimeRange>): Generator<Interval> {
+function* minutesOf(history: HistoryAccess, range: Required<TimeRange>): Generator<Interval> {
   try {
-    if (range.from < past.savedUntil) {
-      yield* streamHistory(past.dataDir, { from: range.from, to: Math.min(range.to, past.savedUntil) });
+    if (range.from < history.savedUntil) {
+      yield* streamHistory(history.dataDir, { from: range.from, to: Math.min(range.to, history.savedUntil) });
     }
   } catch (error) {
     // A data directory that cannot be written holds nothing, and the analysis warns of it already.
     if (!(error instanceof InputError && error.code === 'no-history')) throw error;
   }
-  yield* past.recent.filter(({ time }) => isInRange(time, range));
+  yield* history.recent.filter(({ time }) => isInRange(time, range));
 }
 
 /** Merges neighbours, ever more of them, to keep a long range within memory. */
@@ -52,22 +51,22 @@ function coarsened(minutes: Iterable<Interval>): Interval[] {
   return [...kept, ...group];
 }
 
-export function pastAnalysis(past: Past, { range, windowSeconds, peak }: PastQuery): Analysis {
+export function rangeAnalysis(history: HistoryAccess, { range, windowSeconds, peak }: RangeQuery): Analysis {
   const warnings = new Set<Warning>();
-  const periods = periodsCountedAsAt(past.dataDir, range.to);
-  const intervals = coarsened(withComparableCounts(minutesOf(past, range), periods, warnings));
+  const periods = periodsCountedAsAt(history.dataDir, range.to);
+  const intervals = coarsened(withComparableCounts(minutesOf(history, range), periods, warnings));
   if (intervals.length === 0) {
     const span = `${formatTime(range.from)} to ${formatTime(range.to)}`;
     throw new InputError(`History holds nothing from ${span}`, 'no-history');
   }
-  const found = analyze(intervals, { capacities: past.capacities, windowSeconds, peak });
+  const found = analyze(intervals, { capacities: history.capacities, windowSeconds, peak });
   return { ...found, warnings: [...warnings, ...found.warnings] };
 }
 
-export function historyText(past: Past, { range, stepSeconds, format }: HistoryQuery): string {
+export function historyText(history: HistoryAccess, { range, stepSeconds, format }: HistoryQuery): string {
   function* limited(): Generator<Interval> {
     let points = 0;
-    for (const minute of minutesOf(past, range)) {
+    for (const minute of minutesOf(history, range)) {
       points += Math.min(1, minute.seconds / (stepSeconds ?? minute.seconds));
       if (points > LIMITS.historyPoints) {
         const limit = formatNumber(LIMITS.historyPoints);
@@ -79,13 +78,13 @@ export function historyText(past: Past, { range, stepSeconds, format }: HistoryQ
       yield minute;
     }
   }
-  const points = historyPoints(limited(), { capacities: past.capacities, stepSeconds });
+  const points = historyPoints(limited(), { capacities: history.capacities, stepSeconds });
   return format === 'csv' ? historyCsv(points) : JSON.stringify({ points });
 }
 
-export function outlookAt({ past, ...options }: Extract<ApiJob, { route: 'outlook' }>): Outlook {
+export function outlookAt({ history, ...options }: Extract<ApiJob, { route: 'outlook' }>): Outlook {
   // The daemon's own reads meet the same faults, and warn of them.
-  const throughputs = readThroughputs(storePath(past.dataDir), { onFault: () => {} });
-  const comparable = throughputs.filter(({ time }) => isWithin(time, past.comparable));
+  const throughputs = readThroughputs(storePath(history.dataDir), { onFault: () => {} });
+  const comparable = throughputs.filter(({ time }) => isWithin(time, history.comparable));
   return outlook(comparable, options);
 }

@@ -4,11 +4,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../shared/errors.js';
 import type { Settings } from '../config/settings.js';
 import type { WebConfig } from '../config/web-config.js';
-import type { Log } from '../daemon/log.js';
-import type { Answers } from './answers.js';
+import type { Log } from '../log.js';
+import type { AgentQueries } from './queries.js';
 import { createHandler, type Workers } from './handler.js';
 import { listen, type Listener } from './listener.js';
-import { Background } from './worker/background.js';
+import { WorkerClient } from './worker/worker-client.js';
 
 export async function loadWebConfig({ webConfigFile }: Settings): Promise<WebConfig> {
   if (webConfigFile === undefined) return { users: new Map(), headers: {}, files: [] };
@@ -25,7 +25,7 @@ export function protectionsOf({ tls, users }: WebConfig): string[] {
   ].filter((protection) => typeof protection === 'string');
 }
 
-async function stampOf(files: readonly string[]): Promise<string> {
+async function fingerprintOf(files: readonly string[]): Promise<string> {
   const stats = await Promise.all(files.map((file) => stat(file).catch(() => null)));
   return stats.map((one) => `${one?.ino} ${one?.ctimeMs} ${one?.size}`).join();
 }
@@ -37,38 +37,44 @@ interface Serving {
 }
 
 /** The daemon's port, whose address, certificates and users can all change while it runs. */
-export class Web {
+export class WebServer {
   private readonly workers: Workers = {
-    api: new Background(new URL('worker/api-thread.js', import.meta.url)),
-    passwords: new Background(new URL('worker/password-thread.js', import.meta.url)),
+    api: new WorkerClient(new URL('worker/api-thread.js', import.meta.url)),
+    passwords: new WorkerClient(new URL('worker/password-thread.js', import.meta.url)),
   };
   private serving: Serving | undefined;
-  private stamp = '';
+  private fingerprint = '';
 
   constructor(
-    private readonly answers: Answers,
+    private readonly agent: AgentQueries,
     private readonly log: Log,
   ) {}
 
   get url(): string {
-    return this.serving!.listener.url;
+    return this.current.listener.url;
+  }
+
+  private get current(): Serving {
+    if (!this.serving) throw new Error('The web server has not been started');
+    return this.serving;
   }
 
   /** Starts, or changes over. When the new address cannot be had, the old one goes on. */
   async serve(settings: Settings, config: WebConfig): Promise<void> {
     const old = this.serving;
-    this.stamp = await stampOf(config.files);
-    const terms = (of: Omit<Serving, 'listener'>) => [
+    this.fingerprint = await fingerprintOf(config.files);
+    const listenerSettings = (of: Omit<Serving, 'listener'>) => [
       of.settings.listenAddress,
       of.settings.allowedHosts,
       of.config,
     ];
-    if (old && isDeepStrictEqual(terms(old), terms({ settings, config }))) return;
+    if (old && isDeepStrictEqual(listenerSettings(old), listenerSettings({ settings, config }))) return;
     // Closing also drops the connections that the old certificates let in.
     await old?.listener.close();
-    const staysPut = isDeepStrictEqual(old?.settings.listenAddress, settings.listenAddress);
+    // Port 0 keeps the free port that it first got.
+    const staysPut = old && isDeepStrictEqual(old.settings.listenAddress, settings.listenAddress);
     try {
-      await this.listenOn(settings, config, staysPut ? old!.listener.port : settings.listenAddress.port);
+      await this.listenOn(settings, config, staysPut ? old.listener.port : settings.listenAddress.port);
     } catch (error) {
       if (old) await this.listenOn(old.settings, old.config, old.listener.port);
       throw error;
@@ -76,20 +82,20 @@ export class Web {
   }
 
   announce(): void {
-    const { url, isEverywhere } = this.serving!.listener;
+    const { url, isEverywhere } = this.current.listener;
     this.log.info({ url }, `Listening on ${url}${isEverywhere ? ' and every other interface' : ''}`);
   }
 
   /** Whether the web config or a certificate was rewritten since the last call. */
   async hasChangedOnDisk(): Promise<boolean> {
-    const before = this.stamp;
-    this.stamp = await stampOf(this.serving!.config.files);
-    return this.stamp !== before;
+    const before = this.fingerprint;
+    this.fingerprint = await fingerprintOf(this.current.config.files);
+    return this.fingerprint !== before;
   }
 
   /** A file caught empty or half written must not open the port, so only a signal takes a guard away. */
   async reread(): Promise<void> {
-    const { settings, config: old } = this.serving!;
+    const { settings, config: old } = this.current;
     const config = await loadWebConfig(settings);
     const kept = protectionsOf(config);
     const lost = protectionsOf(old).filter((protection) => !kept.includes(protection));
@@ -108,7 +114,7 @@ export class Web {
   }
 
   private async listenOn(settings: Settings, config: WebConfig, port: number): Promise<void> {
-    const { answers, log } = this;
+    const { agent, log } = this;
     const { listenAddress, allowedHosts } = settings;
     const address = { host: listenAddress.host, port };
     // Only the bound socket tells whether a name is loopback. No request is read before the next await.
@@ -116,7 +122,7 @@ export class Web {
     const listener = await listen({ address, tls: config.tls, handle, log });
     const isChecked = listener.isLoopback || allowedHosts.length > 0;
     const hostNames = isChecked ? [...allowedHosts, address.host.toLowerCase()] : null;
-    const handler = createHandler({ answers, config, hostNames, workers: this.workers, log });
+    const handler = createHandler({ agent, config, hostNames, workers: this.workers, log });
     this.serving = { settings, config, listener };
   }
 }

@@ -13,7 +13,7 @@ const WHOLE_SECONDS = 12 * HOUR_SECONDS;
 const STRETCH_SECONDS = 600;
 const MINUTES_BETWEEN_PAUSES = 50;
 
-function* thinnedUntil(until: number, minutes: Iterable<Interval>): Generator<Interval> {
+function* busiestBefore(until: number, minutes: Iterable<Interval>): Generator<Interval> {
   const stretchOf = ({ time }: Interval): number => (time < until ? Math.floor(time / STRETCH_SECONDS) : NaN);
   let busiest: Interval | undefined;
   for (const minute of minutes) {
@@ -27,22 +27,27 @@ function* thinnedUntil(until: number, minutes: Iterable<Interval>): Generator<In
   if (busiest) yield busiest;
 }
 
-export interface RelearnOptions {
+export interface RestoreOptions {
   settings: Settings;
   history: History;
   comparable: CountingPeriod[];
   now: number;
 }
 
-/** A forecaster that knows what history shows. */
-export async function relearn({ settings, history, comparable, now }: RelearnOptions): Promise<Forecaster> {
+/** A forecaster that has been given the stored minutes. */
+export async function restoreForecaster({
+  settings,
+  history,
+  comparable,
+  now,
+}: RestoreOptions): Promise<Forecaster> {
   const { windowSeconds, capacities } = settings;
   const forecaster = new Forecaster({ windowSeconds, capacities });
   const minutes = history.intervals({ from: now - MEMORY_SECONDS, to: now });
-  // From the last minute, not from now: after a long stop, a short history may be all there is.
+  // Counted back from the last stored minute, so that a short history is not thinned after a long stop.
   const last = history.throughputs({ from: now - MEMORY_SECONDS, to: now }).at(-1)?.time ?? now;
   let added = 0;
-  for (const minute of thinnedUntil(last - Math.max(WHOLE_SECONDS, windowSeconds), minutes)) {
+  for (const minute of busiestBefore(last - Math.max(WHOLE_SECONDS, windowSeconds), minutes)) {
     if (isWithin(minute.time, comparable)) forecaster.add(minute);
     // At a reload, scrapes go on meanwhile.
     if (++added % MINUTES_BETWEEN_PAUSES === 0) await pause();

@@ -1,8 +1,8 @@
-import { InputError, quote } from '../../shared/errors.js';
-import { parseTimeRange, type TimeRange } from '../../shared/time-range.js';
-import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
-import type { Given } from '../../platform/yaml-file.js';
-import { oneOf, parseSafeShare, secondsBetween } from '../config/values.js';
+import { InputError, quote } from '../../../shared/errors.js';
+import { parseTimeRange, type TimeRange } from '../../../shared/time-range.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
+import type { Given } from '../../../platform/yaml-file.js';
+import { oneOf, parseSafeShare, secondsBetween } from '../../config/values.js';
 
 /** Each route's query parameters with their descriptions, which the OpenAPI document also gives. */
 const RANGE = {
@@ -16,7 +16,7 @@ export const ANALYSIS_PARAMETERS = {
   peak: 'true takes the busiest window of the range as today',
 };
 export const WHAT_IF_PARAMETERS = {
-  arrivalRate: 'Requests a second, such as 200 or 24/min',
+  arrivalRate: 'Requests per second, such as 200 or 24/min',
   loadFactor: "A multiple of today's throughput",
   users: 'Users who each wait for their answer',
   thinkSeconds: "A user's pause between requests",
@@ -40,7 +40,7 @@ export const OUTLOOK_PARAMETERS = {
   safeShare: 'The share of saturation that is the safe limit, such as 70%',
 };
 
-export interface PastQuery {
+export interface RangeQuery {
   range: Required<TimeRange>;
   windowSeconds?: number;
   peak: boolean;
@@ -88,7 +88,7 @@ function rangeOf(
 }
 
 /** Null when the query asks for the present. What it leaves in `query` is the caller's. */
-export function takePastQuery(query: URLSearchParams, now: number): PastQuery | null {
+export function takeRangeQuery(query: URLSearchParams, now: number): RangeQuery | null {
   const { window, peak, ...range } = take(query, ANALYSIS_PARAMETERS);
   const isPeak = !!peak && (peak.text === '' || /true|1/.test(oneOf(peak, ['true', 'false', '1', '0'])));
   if (!isPeak && !window && Object.keys(range).length === 0) return null;

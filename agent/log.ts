@@ -1,11 +1,10 @@
-import { pino, destination, stdTimeFunctions, type Logger } from 'pino';
-import type { Warning } from '../../shared/warning.js';
-import type { Settings } from '../config/settings.js';
+import { pino, destination, stdTimeFunctions, type LevelWithSilent, type Logger } from 'pino';
+import type { Warning } from '../shared/warning.js';
 
 export type Log = Logger;
 
 /** JSON lines on standard error. */
-export function createLog(level: Settings['logLevel']): Log {
+export function createLog(level: LevelWithSilent): Log {
   const stream = destination({ fd: 2, sync: true });
   // A full disk under the log must not end the daemon.
   stream.on('error', () => {});

@@ -1,13 +1,12 @@
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
-import { hurry } from '../../daemon/engine.js';
-import { LIMITS } from '../limits.js';
+import { LIMITS } from '../requests/limits.js';
 import type { Outcome } from './answer-jobs.js';
 
 type Limits = Pick<typeof LIMITS, 'waitingJobs' | 'jobSeconds' | 'workerHeapMegabytes' | 'idleWorkerSeconds'>;
 
-interface Ticket<Job, Result> {
+interface PendingJob<Job, Result> {
   job: Job;
   isWanted(): boolean;
   resolve(result: Result): void;
@@ -18,9 +17,9 @@ const tooLarge = (need: string): InputError =>
   new InputError(`This needs more than ${need}; ask for less, or use the command line`, 'too-large');
 
 /** Runs jobs one at a time on a thread that starts when needed and ends when idle, to give its memory back. */
-export class Background<Job, Result> {
-  private readonly waiting: Ticket<Job, Result>[] = [];
-  private running: Ticket<Job, Result> | undefined;
+export class WorkerClient<Job, Result> {
+  private readonly waiting: PendingJob<Job, Result>[] = [];
+  private running: PendingJob<Job, Result> | undefined;
   private worker: Worker | undefined;
   private timer: NodeJS.Timeout | undefined;
 
@@ -43,14 +42,14 @@ export class Background<Job, Result> {
 
   close(): void {
     const stopping = new InputError('The agent is stopping', 'busy');
-    for (const ticket of this.waiting.splice(0)) ticket.reject(stopping);
+    for (const pending of this.waiting.splice(0)) pending.reject(stopping);
     this.abandon(stopping);
   }
 
   private next(): void {
     clearTimeout(this.timer);
     while (this.waiting[0]?.isWanted() === false) {
-      this.waiting.shift()!.reject(new InputError('The client has gone'));
+      this.waiting.shift()?.reject(new InputError('The client has gone'));
     }
     this.running = this.waiting.shift();
     const { jobSeconds, idleWorkerSeconds } = this.limits;
@@ -69,7 +68,7 @@ export class Background<Job, Result> {
   private startWorker(): Worker {
     const { workerHeapMegabytes } = this.limits;
     const resourceLimits = { maxOldGenerationSizeMb: workerHeapMegabytes, maxYoungGenerationSizeMb: 3 };
-    const worker = new Worker(this.script, { resourceLimits }).once('exit', hurry());
+    const worker = new Worker(this.script, { resourceLimits });
     worker.on('message', (outcome: Outcome<Result>) => {
       if (worker !== this.worker) return;
       if ('result' in outcome) this.running?.resolve(outcome.result);
