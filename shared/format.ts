@@ -31,13 +31,13 @@ const TIME_UNITS = [
   { from: 120, seconds: 60, name: 'min' },
   { from: 1, seconds: 1, name: 's' },
   { from: 1e-3, seconds: 1e-3, name: 'ms' },
-  { from: 0, seconds: 1e-6, name: 'µs' },
 ];
+const MICROSECOND = { seconds: 1e-6, name: 'µs' };
 
 export function formatSeconds(seconds: Figure): string {
   if (seconds == null || !Number.isFinite(seconds)) return UNKNOWN;
   if (seconds === 0) return '0 s';
-  const unit = TIME_UNITS.find(({ from }) => Math.abs(seconds) >= from)!;
+  const unit = TIME_UNITS.find(({ from }) => Math.abs(seconds) >= from) ?? MICROSECOND;
   return `${formatNumber(seconds / unit.seconds)} ${unit.name}`;
 }
 

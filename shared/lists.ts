@@ -5,9 +5,9 @@ export function isNonEmpty<Item>(items: readonly Item[]): items is NonEmpty<Item
 }
 
 /** The item at an index that must exist, counted from the end when negative. A wrong index is a fault of ours. */
-export function itemAt<Item>(items: ArrayLike<Item>, index: number): Item {
+export function itemAt<Item>(items: ArrayLike<Item>, index: number): NonNullable<Item> {
   const item = items[index < 0 ? items.length + index : index];
-  if (item === undefined) throw new RangeError(`no item ${index} among ${items.length}`);
+  if (item == null) throw new RangeError(`no item ${index} among ${items.length}`);
   return item;
 }
 

@@ -3,3 +3,8 @@ export function setOwn<Value>(record: Record<string, Value>, name: string, value
   if (name !== '__proto__') record[name] = value;
   else Object.defineProperty(record, name, { value, enumerable: true, writable: true, configurable: true });
 }
+
+/** Reads a user's name from a plain object, where `constructor` would otherwise find something. */
+export function getOwn<Value>(record: Readonly<Record<string, Value>>, name: string): Value | undefined {
+  return Object.hasOwn(record, name) ? record[name] : undefined;
+}

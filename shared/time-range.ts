@@ -38,8 +38,8 @@ const instant = (time: number): Span => ({ start: time, end: time });
 
 /** Days since 1970, or null for a date that does not exist. */
 function dayOfDate(text: string): number | null {
-  const [, year, month, day] = (/^(\d{4})\D?(\d\d?)\D?(\d\d?)$/.exec(text) ?? []).map(Number);
-  const date = new Date(Date.UTC(year!, month! - 1, day));
+  const [, year = NaN, month = NaN, day] = (/^(\d{4})\D?(\d\d?)\D?(\d\d?)$/.exec(text) ?? []).map(Number);
+  const date = new Date(Date.UTC(year, month - 1, day));
   const exists = date.getUTCFullYear() === year && date.getUTCMonth() + 1 === month;
   return exists ? date.getTime() / 1000 / DAY_SECONDS : null;
 }

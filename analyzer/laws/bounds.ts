@@ -69,7 +69,7 @@ export function boundsOf(
       responseSeconds: { low, high },
     };
   };
-  // Zahorjan, Sevcik, Eager and Galler: between a network of average stations and one of bottlenecks.
+  // Zahorjan, Sevcik, Eager and Galler (1982): between a network of average stations and one of bottlenecks.
   const isBalanceable = queues.length > 0 && queues.every(({ servers }) => servers === 1);
   const balanced = between(
     (others * (queueSeconds / queues.length)) / (1 + awaySeconds / queueSeconds),

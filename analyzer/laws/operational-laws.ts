@@ -15,7 +15,7 @@ const quantitiesSchema = z
     completions: amount,
     /** Only checked against the completions: the laws need the two to balance. */
     arrivals: amount,
-    /** Completions a second, of the whole system. */
+    /** Completions per second, of the whole system. */
     throughput: amount,
     /** In the system, thinking users aside. */
     jobs: amount,
@@ -57,7 +57,7 @@ const LAWS: [law: string, left: Factor[], right: Factor[]][] = [
   ['interactive response time', ['users'], ['throughput', ['responseSeconds', 'thinkSeconds']]],
 ];
 
-/** Everything that follows from the given quantities by the operational laws, which assume no distribution. */
+/** Everything that follows from the given quantities by the operational laws (Denning and Buzen 1978), which assume no distribution. */
 export function applyLaws(given: Quantities): LawsResult {
   const valid = validate(quantitiesSchema, given, '');
   const known: Quantities = { ...valid, servers: valid.servers ?? 1 };
@@ -73,7 +73,7 @@ export function applyLaws(given: Quantities): LawsResult {
       derived.push({ ...found, law });
     }
   }
-  if (known.utilization! > 1 + AGREEMENT) {
+  if (known.utilization !== undefined && known.utilization > 1 + AGREEMENT) {
     throw new InputError(
       `utilization: these figures make it ${formatNumber(known.utilization)}, which is above 1`,
     );
@@ -130,7 +130,7 @@ function solveLaw(
   const [own, other] = left.some(holdsIt) ? [left, right] : [right, left];
   const factorValue = product(other) / product(own.filter((factor) => !holdsIt(factor)));
   if (Number.isNaN(factorValue)) return null;
-  const value = factorValue - valueOf(own.find(holdsIt)!);
+  const value = factorValue - sumOf(own.filter(holdsIt), valueOf);
   return value === Infinity || value < -1e-12 * factorValue
     ? refuse()
     : { quantity, value: Math.max(0, value) };

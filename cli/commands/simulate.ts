@@ -48,7 +48,7 @@ async function simulateFile(command: Command, path: string, flags: NumberFlags):
   const allowed = ['--json', '--sweep', ...RUN_FLAGS.map(({ flag }) => flag)];
   const stray = command.options.find(
     (option) =>
-      !allowed.includes(option.long!) && command.getOptionValue(option.attributeName()) !== undefined,
+      !allowed.includes(`--${option.name()}`) && command.getOptionValue(option.attributeName()) !== undefined,
   );
   if (stray)
     throw new InputError(`${stray.long}: it goes with a notation such as M/M/4, not with a model file`);

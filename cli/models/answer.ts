@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { InputError } from '../../shared/errors.js';
+import { itemAt, zip } from '../../shared/lists.js';
 import { renderSweep, type View } from '../terminal/models/view.js';
 import { startProgress, type Progress } from '../terminal/progress.js';
 import { printBlocks, printJson } from '../terminal/text.js';
@@ -28,17 +29,18 @@ export function addSweepFlag(command: Command, names = 'a flag that takes one nu
 /** Solves once, or for each value of `--sweep`, and prints the result as text or JSON. */
 export function answer<Input, Result>(command: Command, question: Question<Input, Result>): void {
   const { json, sweep: sweepText } = command.opts<{ json?: boolean; sweep?: string }>();
-  const sweep = sweepText === undefined ? null : parseSweep(sweepText, question.parameter!);
+  const sweep =
+    sweepText === undefined || !question.parameter ? null : parseSweep(sweepText, question.parameter);
   const inputs = sweep?.values.map((value) => sweep.apply(question.input, value)) ?? [question.input];
   const results = solveAll(inputs, question, (index) =>
     sweep ? ` (at ${sweep.name}=${sweep.values[index]})` : '',
   );
   if (sweep) {
-    const points = results.map((result, index) => ({ value: sweep.values[index]!, result }));
+    const points = zip(sweep.values, results).map(([value, result]) => ({ value, result }));
     if (json) printJson({ parameter: sweep.name, points });
     else printBlocks(...renderSweep(sweep.name, points, question.view));
   } else if (json) printJson(results[0]);
-  else printBlocks(...question.view.blocks(results[0]!));
+  else printBlocks(...question.view.blocks(itemAt(results, 0)));
 }
 
 function solveAll<Input, Result>(

@@ -23,7 +23,7 @@ export function modelParameter(model: NetworkModel, text: string): Parameter<Net
   const key = plainKey(text.slice(split + 1));
   const ownerIn = <Item extends { name: string }>(items: Item[], noun: string): Item => {
     const found = split < 0 ? items : items.filter(({ name }) => name === text.slice(0, split));
-    if (found.length === 1) return found[0]!;
+    if (found[0] && found.length === 1) return found[0];
     const names = items.slice(0, 10).map(({ name }) => quote(name));
     throw new InputError(
       `--sweep: ${quote(text)} must start with ${noun}; the model has ${names.join(', ') || 'none'}`,

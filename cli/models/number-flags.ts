@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { InputError, quote } from '../../shared/errors.js';
 import { parseNumber, parseRate, parseRatio, parseSeconds } from '../../shared/units.js';
 import { parsedAs } from '../flags.js';
@@ -48,8 +48,7 @@ export class NumberFlags {
 
   values(): Values {
     return this.flags.reduce<Values>((values, { flag, field }) => {
-      const option = this.command.options.find(({ long }) => long === flag)!;
-      const value: unknown = this.command.getOptionValue(option.attributeName());
+      const value: unknown = this.command.getOptionValue(new Option(flag).attributeName());
       return value === undefined ? values : withField(values, field, value);
     }, {});
   }

@@ -91,11 +91,11 @@ export function addQueueFields(command: Command): () => Promise<Values> {
 
 function parseClass(text: string): NonNullable<QueueModel['classes']>[number] {
   const [, name, rate, time, cv] = /^(.+)=([^,=]+)(?:,([^,=]+))?(?:,([^,=]+))?$/.exec(text) ?? [];
-  if (!name)
+  if (!name || !rate)
     throw new InputError(`--class: ${quote(text)} is not NAME=RATE[,TIME[,CV]], such as urgent=5,20ms`);
   return {
     name: name.trim(),
-    arrivalRate: parseRate(rate!, '--class'),
+    arrivalRate: parseRate(rate, '--class'),
     serviceSeconds: time === undefined ? undefined : parseSeconds(time, '--class'),
     serviceCv: cv === undefined ? undefined : parseNumber(cv, '--class'),
   };

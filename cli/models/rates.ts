@@ -6,15 +6,16 @@ const MAX_FORMULA_LENGTH = 200;
 
 type Formula = (jobs: number) => number;
 
-const OPERATIONS = new Map<string, (left: number, right: number) => number>([
-  ['+', (left, right) => left + right],
-  ['-', (left, right) => left - right],
-  ['*', (left, right) => left * right],
-  ['/', (left, right) => left / right],
-  ['^', Math.pow],
-  ['min', Math.min],
-  ['max', Math.max],
-]);
+const OPERATIONS = {
+  '+': (left, right) => left + right,
+  '-': (left, right) => left - right,
+  '*': (left, right) => left * right,
+  '/': (left, right) => left / right,
+  '^': Math.pow,
+  min: Math.min,
+  max: Math.max,
+} satisfies Record<string, (left: number, right: number) => number>;
+type Operation = keyof typeof OPERATIONS;
 
 /** A list such as `3,2,1`, or a formula in the number of jobs such as `4/(n+1)` or `2*min(n,3)`. */
 export function parseRates(text: string, flag: string): Rates {
@@ -28,22 +29,25 @@ function parseFormula(text: string, flag: string): Formula {
   }
   const tokens: string[] = text.toLowerCase().match(/(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z]+|\S/g) ?? [];
   const refuse = (): never => {
-    const where = tokens.length > 0 ? `at ${quote(tokens[0]!)}` : 'at its end';
+    const where = tokens[0] ? `at ${quote(tokens[0])}` : 'at its end';
     throw new InputError(
       `${flag}: ${quote(text)} goes wrong ${where}; use numbers, n, + - * / ^, min and max`,
     );
   };
-  const take = (...wanted: string[]): string | undefined =>
-    wanted.includes(tokens[0]!) ? tokens.shift() : undefined;
+  const take = <Token extends string>(...wanted: Token[]): Token | undefined => {
+    const found = wanted.find((token) => token === tokens[0]);
+    if (found) tokens.shift();
+    return found;
+  };
   const before = (closing: string): Formula => {
     const inner = sum();
     return take(closing) ? inner : refuse();
   };
-  const combine = (name: string, left: Formula, right: Formula): Formula => {
-    const operation = OPERATIONS.get(name)!;
+  const combine = (name: Operation, left: Formula, right: Formula): Formula => {
+    const operation = OPERATIONS[name];
     return (jobs) => operation(left(jobs), right(jobs));
   };
-  const series = (operand: () => Formula, ...signs: string[]): Formula => {
+  const series = (operand: () => Formula, ...signs: Operation[]): Formula => {
     let formula = operand();
     for (let sign; (sign = take(...signs));) formula = combine(sign, formula, operand());
     return formula;

@@ -7,7 +7,7 @@ const MAX_ROWS = 25;
 
 function headline({ saturationThroughput, peakUsers, points }: ScalabilityFit): string {
   if (!saturationThroughput) {
-    return `Throughput grows in step with users up to ${formatNumber(points.at(-1)!.users)}: this test shows no limit.`;
+    return `Throughput grows in step with users up to ${formatNumber(points.at(-1)?.users)}: this test shows no limit.`;
   }
   const { estimate, low, high } = saturationThroughput;
   const range = high === null ? `${formatRate(low)} or more` : `${formatNumber(low)} to ${formatRate(high)}`;

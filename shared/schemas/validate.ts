@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { InputError } from '../errors.js';
+import { itemAt } from '../lists.js';
 
 /** `stations[2].demandSeconds.web` */
 function fieldName(path: readonly PropertyKey[]): string {
@@ -15,6 +16,6 @@ export function validate<Schema extends z.ZodType>(
 ): z.output<Schema> {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  const { path, message } = result.error.issues[0]!;
+  const { path, message } = itemAt(result.error.issues, 0);
   throw new InputError([place, fieldName(path), message].filter(Boolean).join(': '));
 }

@@ -1,5 +1,6 @@
-import { sum, sumOf } from '../../../shared/arithmetic.js';
+import { dot, sum, sumOf } from '../../../shared/arithmetic.js';
 import { InputError } from '../../../shared/errors.js';
+import { getOrAdd, itemAt } from '../../../shared/lists.js';
 import { steadyState, type Transition } from '../markov/state-reduction.js';
 
 /** States times servers. */
@@ -26,36 +27,35 @@ export interface LineSystem {
  */
 export function solveSeparateLines(system: LineSystem, choice: 'random' | 'shortest'): LineFigures {
   const { arrivalRate, serviceSeconds, servers, capacity } = system;
-  const states = [new Array<number>(servers).fill(0)];
-  const indexes = new Map([[states[0]!.join(), 0]]);
+  const empty = new Array<number>(servers).fill(0);
+  const states = [empty];
+  const indexes = new Map([[empty.join(), 0]]);
   const transitions: Transition[] = [];
 
-  function link(from: number, line: number, change: 1 | -1, rate: number): void {
-    const lengths = states[from]!.with(line, states[from]![line]! + change);
-    const key = lengths.join();
-    if (!indexes.has(key)) indexes.set(key, states.push(lengths) - 1);
+  function link(from: number, lengths: number[], rate: number): void {
+    const to = getOrAdd(indexes, lengths.join(), () => states.push(lengths) - 1);
     if (states.length * servers > MAX_LINES_IN_ALL) {
       throw new InputError(`capacity: the ${choice} line has too many states to solve exactly`, 'too-large');
     }
-    transitions.push({ from, to: indexes.get(key)!, rate });
+    transitions.push({ from, to, rate });
   }
 
   for (const [from, lengths] of states.entries()) {
     const hasRoom = sum(lengths) < capacity;
     // Of equal lines, the first grows and the last shrinks, which keeps the order.
     for (let first = 0; first < servers;) {
-      const last = lengths.lastIndexOf(lengths[first]!);
+      const length = itemAt(lengths, first);
+      const last = lengths.lastIndexOf(length);
       const equal = last - first + 1;
       const share = choice === 'random' ? equal / servers : Number(last === servers - 1);
-      if (hasRoom && share > 0) link(from, first, 1, arrivalRate * share);
-      if (lengths[first]! > 0) link(from, last, -1, equal / serviceSeconds);
+      if (hasRoom && share > 0) link(from, lengths.with(first, length + 1), arrivalRate * share);
+      if (length > 0) link(from, lengths.with(last, length - 1), equal / serviceSeconds);
       first = last + 1;
     }
   }
 
   const probabilities = steadyState(states.length, transitions, { place: 'capacity' });
-  const meanOf = (valueAt: (lengths: number[]) => number): number =>
-    sumOf(states, (lengths, state) => probabilities[state]! * valueAt(lengths));
+  const meanOf = (valueAt: (lengths: number[]) => number): number => dot(probabilities, states.map(valueAt));
   const throughput = arrivalRate * meanOf((lengths) => Number(sum(lengths) < capacity));
   const waitSeconds = meanOf((lengths) => sumOf(lengths, (length) => Math.max(0, length - 1))) / throughput;
   return {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import { amount, count, MAX_JOB_COUNT, positiveAmount } from '../../../shared/schemas/quantities.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import { JobDistribution } from './job-distribution.js';
@@ -95,7 +96,8 @@ export function solveBirthDeath(request: BirthDeathRequest): BirthDeathResult {
 }
 
 function rateReader(rates: Rates, field: string, firstState: 0 | 1): (jobs: number) => number {
-  if (typeof rates !== 'function') return (jobs) => rates[Math.min(jobs - firstState, rates.length - 1)]!;
+  if (typeof rates !== 'function')
+    return (jobs) => itemAt(rates, Math.min(jobs - firstState, rates.length - 1));
   return (jobs) => {
     const rate = rates(jobs);
     // A death rate may overflow, as 2^n does: that state is never occupied.
@@ -125,7 +127,7 @@ function listProbabilities(distribution: JobDistribution): number[] {
   let length = table.length;
   let left = tailProbability;
   for (; left > UNLISTED_PROBABILITY && length < MAX_LISTED_STATES; length++) left *= tailRatio;
-  while (length <= table.length && left + table[length - 1]! <= UNLISTED_PROBABILITY)
-    left += table[--length]!;
+  while (length <= table.length && left + distribution.exactly(length - 1) <= UNLISTED_PROBABILITY)
+    left += distribution.exactly(--length);
   return Array.from({ length }, (_, jobs) => distribution.exactly(jobs));
 }

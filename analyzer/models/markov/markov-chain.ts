@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { InputError, quote } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import { name } from '../../../shared/schemas/quantities.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import {
   neighbours,
+  Numbering,
   reachableFrom,
   statesLeadingTo,
   steadyState,
@@ -31,17 +33,17 @@ export interface MarkovChainResult {
 export function solveMarkovChain(chain: MarkovChain): MarkovChainResult {
   const given = validate(chainSchema, chain, '').transitions;
   const names = [...new Set(given.flatMap(({ from, to }) => [from, to]))];
-  const indexes = new Map(names.map((state, index) => [state, index]));
+  const indexes = new Numbering(names);
   const transitions = given
     .filter(({ rate }) => rate > 0)
-    .map(({ from, to, rate }) => ({ from: indexes.get(from)!, to: indexes.get(to)!, rate }));
+    .map(({ from, to, rate }) => ({ from: indexes.of(from), to: indexes.of(to), rate }));
 
   const recurrent = recurrentState(names.length, transitions);
   const leadingThere = statesLeadingTo(recurrent, transitions);
   const apart = names.find((_, state) => !leadingThere.has(state));
   if (apart !== undefined) {
     throw new InputError(
-      `transitions: ${quote(apart)} and ${quote(names[recurrent]!)} never lead to each other, ` +
+      `transitions: ${quote(apart)} and ${quote(itemAt(names, recurrent))} never lead to each other, ` +
         'so the steady state depends on where the chain starts',
     );
   }
@@ -49,15 +51,15 @@ export function solveMarkovChain(chain: MarkovChain): MarkovChainResult {
   // Numbering by distance keeps neighbours close, and so the band narrow.
   const successors = neighbours(transitions, 'from');
   const kept = reachableFrom(recurrent, (state) => successors[state] ?? []);
-  const positions = new Map([...kept].map((state, position) => [state, position]));
+  const positions = new Numbering(kept);
   const renumbered = transitions
     .filter(({ from }) => kept.has(from))
-    .map(({ from, to, rate }) => ({ from: positions.get(from)!, to: positions.get(to)!, rate }));
+    .map(({ from, to, rate }) => ({ from: positions.of(from), to: positions.of(to), rate }));
   const shares = steadyState(kept.size, renumbered, { place: 'transitions' });
   return {
     states: names.map((state, index) => ({
       name: state,
-      probability: shares[positions.get(index) ?? -1] ?? 0,
+      probability: kept.has(index) ? itemAt(shares, positions.of(index)) : 0,
     })),
   };
 }

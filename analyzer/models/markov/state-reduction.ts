@@ -1,5 +1,6 @@
 import { sum } from '../../../shared/arithmetic.js';
 import { InputError } from '../../../shared/errors.js';
+import { getOrAdd } from '../../../shared/lists.js';
 
 export const MAX_REDUCTION_STEPS = 2e9;
 const MAX_CELLS = 16_000_000;
@@ -9,6 +10,19 @@ export interface Transition {
   from: number;
   to: number;
   rate: number;
+}
+
+/** Numbers states in the order in which they are first named. */
+export class Numbering<State> {
+  private readonly numbers = new Map<State, number>();
+
+  constructor(states: Iterable<State>) {
+    for (const state of states) this.of(state);
+  }
+
+  of(state: State): number {
+    return getOrAdd(this.numbers, state, () => this.numbers.size);
+  }
 }
 
 /** The states that `start` leads to, itself first, nearest first. */
@@ -35,7 +49,7 @@ export function statesLeadingTo(target: number, transitions: readonly Transition
 
 /**
  * The steady state of a chain in which every state leads to state 0, by state reduction (Grassmann, Taksar
- * and Heyman), which never subtracts. Only the band of the matrix is kept, so neighbours should have near numbers.
+ * and Heyman 1985), which never subtracts. Only the band of the matrix is kept, so neighbours should have near numbers.
  */
 export function steadyState(
   stateCount: number,

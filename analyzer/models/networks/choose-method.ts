@@ -1,5 +1,6 @@
 import { sum, sumOf } from '../../../shared/arithmetic.js';
 import { InputError } from '../../../shared/errors.js';
+import { zip } from '../../../shared/lists.js';
 import type { ClosedNetwork, ClosedSolution } from './closed-network.js';
 import { convolution, convolutionSteps } from './convolution.js';
 import { approximateMva, linearizerFits } from './linearizer.js';
@@ -23,13 +24,13 @@ export function solveClosed(
 
 /** Chains that never meet in a line are solved one at a time, however many there are. */
 function withoutQueues({ populations, delaySeconds }: ClosedNetwork): ClosedSolution {
-  const alone = populations.map((population, chain) =>
-    meanValueAnalysis({ populations: [population], delaySeconds: [delaySeconds[chain]!], centers: [] }),
+  const alone = zip(populations, delaySeconds).map(([population, seconds]) =>
+    meanValueAnalysis({ populations: [population], delaySeconds: [seconds], centers: [] }),
   );
   return {
-    throughputs: alone.map(({ throughputs }) => throughputs[0]!),
+    throughputs: alone.flatMap(({ throughputs }) => throughputs),
     centers: [],
-    logConstant: sumOf(alone, ({ logConstant }) => logConstant!),
+    logConstant: sumOf(alone, ({ logConstant }) => logConstant),
   };
 }
 

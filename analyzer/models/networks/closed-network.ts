@@ -4,7 +4,7 @@ export interface Center {
   demands: readonly number[];
   /** With 1, 2, 3... jobs; the last holds from there on. */
   speeds: readonly number[];
-  /** The work that open chains bring a second, at speed 1. */
+  /** The work that open chains bring per second, at speed 1. */
   openLoad: number;
 }
 
@@ -19,7 +19,7 @@ export interface ClosedNetwork {
 export interface CenterSolution {
   /** By chain. */
   jobs: number[];
-  /** An open job's time here, for each second of its demand. */
+  /** An open job's time here, per second of its demand. */
   openStretch: number;
   /** P(0, 1, 2... closed jobs here), where the algorithm finds it. */
   distribution?: Float64Array;
@@ -33,15 +33,12 @@ export interface ClosedSolution {
   converged?: boolean;
 }
 
-/** How far apart, in the list of all population vectors, one more job of each chain lies; then the list's length. */
-export function stridesOf(populations: readonly number[]): number[] {
-  const strides = [1];
-  for (const population of populations) strides.push(strides.at(-1)! * (population + 1));
-  return strides;
+/** How many population vectors there are, from no jobs to these. */
+export function vectorCount(populations: readonly number[]): number {
+  return populations.reduce((count, population) => count * (population + 1), 1);
 }
 
-/** Steps `counts` to the next population vector. */
-export function advance(counts: Int32Array, populations: readonly number[]): void {
-  for (let chain = 0; chain < counts.length && ++counts[chain]! > populations[chain]!; chain++)
-    counts[chain] = 0;
+/** How far apart, in the list of all population vectors, one more job of each chain lies. */
+export function stridesOf(populations: readonly number[]): number[] {
+  return populations.map((_, chain) => vectorCount(populations.slice(0, chain)));
 }

@@ -1,13 +1,14 @@
 import { sum, sumOf } from '../../../shared/arithmetic.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import {
-  advance,
-  stridesOf,
+  vectorCount,
   type Center,
   type CenterSolution,
   type ClosedNetwork,
   type ClosedSolution,
 } from './closed-network.js';
 import { Lattice } from './lattice.js';
+import { speedWith } from './network.js';
 import { speedsBesideOpenLoad } from './open-station.js';
 import { Weights } from './weights.js';
 
@@ -18,7 +19,7 @@ export function convolutionSteps(
   { populations, centers }: ClosedNetwork,
   everyDistribution: boolean,
 ): number {
-  const points = stridesOf(populations).at(-1)!;
+  const points = vectorCount(populations);
   if (points > MAX_POINTS) return Infinity;
   const levelsOf = ({ speeds }: Center): number => Math.min(speeds.length, sum(populations) + 1);
   const varying = centers.filter(({ speeds }) => everyDistribution || speeds.length > 1);
@@ -34,7 +35,7 @@ export function convolutionSteps(
 }
 
 /**
- * Buzen's convolution, for any speeds. A station's distribution comes from the constants of the network
+ * Convolution (Buzen 1973), for any speeds. A station's distribution comes from the constants of the network
  * without it. Those are built up afresh, by halves: taking a station out again would subtract.
  */
 export function convolution(network: ClosedNetwork, everyDistribution: boolean): ClosedSolution {
@@ -65,20 +66,21 @@ export function convolution(network: ClosedNetwork, everyDistribution: boolean):
       solveEach(second, withAll(withoutThem, first));
       return;
     }
-    const part = parts[0]!;
+    const part = itemAt(parts, 0);
     solutions[part.index] = solveCenter(part, withoutThem);
     if (part === varying[0]) whole = withAll(withoutThem, parts);
   }
   if (varying.length > 0) solveEach(varying, whole);
 
-  const lessOneJob = network.populations.map((_, chain) => full - lattice.strides[chain]!);
+  const lessOneJob = lattice.strides.map((stride) => full - stride);
   for (const { index, demands, speeds } of constant) {
     // With one speed, the queue is a ratio of constants of the network that has the station twice.
     const doubled = whole.withStation(demands, speeds);
-    const jobs = lessOneJob.map(
-      (point, chain) => (demands[chain]! / speeds[0]!) * doubled.ratio(point, whole, full),
+    const speed = speedWith(speeds, 1);
+    const jobs = zip(lessOneJob, demands).map(
+      ([point, demand]) => (demand / speed) * doubled.ratio(point, whole, full),
     );
-    solutions[index] = { jobs, openStretch: (1 + sum(jobs)) / speeds[0]! };
+    solutions[index] = { jobs, openStretch: (1 + sum(jobs)) / speed };
   }
   return {
     throughputs: lessOneJob.map((point) => whole.ratio(point, whole, full)),
@@ -89,18 +91,11 @@ export function convolution(network: ClosedNetwork, everyDistribution: boolean):
 
 function solveCenter({ demands, speeds }: Omit<Center, 'openLoad'>, others: Weights): CenterSolution {
   const { lattice } = others;
-  const speedWith = (jobs: number): number => speeds[Math.min(jobs, speeds.length) - 1]!;
-  const shares = Weights.ofStation(lattice, demands, speedWith).splitWith(others);
+  const shares = Weights.ofStation(lattice, demands, (count) => speedWith(speeds, count)).splitWith(others);
 
-  const jobs = demands.map(() => 0);
-  const distribution = new Float64Array(sum(lattice.populations) + 1);
-  const counts = new Int32Array(demands.length);
-  for (let point = 0; point < lattice.size; point++, advance(counts, lattice.populations)) {
-    distribution[lattice.totalJobs[point]!]! += shares[point]!;
-    for (let chain = 0; chain < counts.length; chain++) jobs[chain]! += shares[point]! * counts[chain]!;
-  }
+  const { jobs, distribution } = lattice.marginalsOf(shares);
   const openStretch = distribution.reduce(
-    (total, share, seen) => total + (share * (seen + 1)) / speedWith(seen + 1),
+    (total, share, seen) => total + (share * (seen + 1)) / speedWith(speeds, seen + 1),
     0,
   );
   return { jobs, openStretch, distribution };

@@ -1,4 +1,5 @@
-import { advance, stridesOf } from './closed-network.js';
+import { sum } from '../../../shared/arithmetic.js';
+import { stridesOf, vectorCount } from './closed-network.js';
 
 /** Every population vector up to the full one, in a flat list. */
 export class Lattice {
@@ -11,7 +12,7 @@ export class Lattice {
 
   constructor(readonly populations: readonly number[]) {
     this.strides = stridesOf(populations);
-    this.size = this.strides.at(-1)!;
+    this.size = vectorCount(populations);
     this.presentChains = new Int32Array(this.size);
     this.totalJobs = new Int32Array(this.size);
     const counts = new Int32Array(populations.length);
@@ -22,4 +23,22 @@ export class Lattice {
       }
     }
   }
+
+  /** From each point's probability: the mean jobs by chain, and P(0, 1, 2... jobs in all). */
+  marginalsOf(shares: Float64Array): { jobs: number[]; distribution: Float64Array } {
+    const jobs = this.populations.map(() => 0);
+    const distribution = new Float64Array(sum(this.populations) + 1);
+    const counts = new Int32Array(jobs.length);
+    for (let point = 0; point < this.size; point++, advance(counts, this.populations)) {
+      distribution[this.totalJobs[point]!]! += shares[point]!;
+      for (let chain = 0; chain < counts.length; chain++) jobs[chain]! += shares[point]! * counts[chain]!;
+    }
+    return { jobs, distribution };
+  }
+}
+
+/** Steps `counts` to the next population vector. */
+export function advance(counts: Int32Array, populations: readonly number[]): void {
+  for (let chain = 0; chain < counts.length && ++counts[chain]! > populations[chain]!; chain++)
+    counts[chain] = 0;
 }

@@ -25,8 +25,8 @@ export function linearizerFits(network: ClosedNetwork): boolean {
 }
 
 /**
- * Approximate mean value analysis. Schweitzer's assumes that taking a job out leaves each chain spread over
- * the stations as before. Linearizer (Chandy and Neuse) measures how the spread shifts, and corrects for it.
+ * Approximate mean value analysis. Schweitzer (1979) assumes that taking a job out leaves each chain spread over
+ * the stations as before. Linearizer (Chandy and Neuse 1982) measures how the spread shifts, and corrects for it.
  */
 export function approximateMva(network: ClosedNetwork, method: 'linearizer' | 'schweitzer'): ClosedSolution {
   const { populations, centers } = network;

@@ -1,5 +1,7 @@
 import { sum } from '../../../shared/arithmetic.js';
-import { advance, stridesOf, type ClosedNetwork, type ClosedSolution } from './closed-network.js';
+import { itemAt, zip } from '../../../shared/lists.js';
+import { stridesOf, vectorCount, type ClosedNetwork, type ClosedSolution } from './closed-network.js';
+import { advance } from './lattice.js';
 
 const MAX_CELLS = 16_000_000;
 
@@ -13,35 +15,35 @@ interface Means {
 
 /** Infinity when the method does not apply, or would need too much memory. */
 export function mvaSteps({ populations, centers }: ClosedNetwork): number {
-  const strides = stridesOf(populations);
-  const fits = strides.at(-2)! * centers.length <= MAX_CELLS;
+  const fits = vectorCount(populations.slice(0, -1)) * centers.length <= MAX_CELLS;
   const applies = centers.every(({ speeds }) => speeds.length === 1);
-  return fits && applies ? strides.at(-1)! * populations.length * (centers.length + 2) : Infinity;
+  return fits && applies ? vectorCount(populations) * populations.length * (centers.length + 2) : Infinity;
 }
 
 /**
- * Exact mean value analysis (Reiser and Lavenberg) for stations of one constant speed, where it never
+ * Exact mean value analysis (Reiser and Lavenberg 1980) for stations of one constant speed, where it never
  * subtracts. An arriving job sees the mean queues of the network without itself.
  */
-export function meanValueAnalysis(network: ClosedNetwork): ClosedSolution {
+export function meanValueAnalysis(network: ClosedNetwork): ClosedSolution & { logConstant: number } {
   const { populations, delaySeconds, centers } = network;
   // Open chains leave the closed ones what they do not use.
-  const spareSpeeds = centers.map(({ speeds, openLoad }) => speeds[0]! - openLoad);
+  const spareSpeeds = centers.map(({ speeds, openLoad }) => itemAt(speeds, 0) - openLoad);
   const demands = Float64Array.from(
     populations.flatMap((_, chain) =>
-      centers.map((each, center) => each.demands[chain]! / spareSpeeds[center]!),
+      zip(centers, spareSpeeds).map(([center, spareSpeed]) => itemAt(center.demands, chain) / spareSpeed),
     ),
   );
   const { throughputs, residences, logConstant } =
     populations.length === 1
-      ? oneChain(populations[0]!, delaySeconds[0]!, demands)
+      ? oneChain(sum(populations), sum(delaySeconds), demands)
       : severalChains(network, demands);
   return {
     throughputs: Array.from(throughputs),
     logConstant,
     centers: spareSpeeds.map((spareSpeed, center) => {
-      const jobs = populations.map(
-        (_, chain) => throughputs[chain]! * residences[chain * centers.length + center]!,
+      const jobs = Array.from(
+        throughputs,
+        (throughput, chain) => throughput * residences[chain * centers.length + center]!,
       );
       return { jobs, openStretch: (1 + sum(jobs)) / spareSpeed };
     }),
@@ -68,7 +70,8 @@ function severalChains({ populations, delaySeconds, centers }: ClosedNetwork, de
   const centerCount = centers.length;
   const strides = stridesOf(populations);
   // A population vector needs only those a stride back, so the rows of queue lengths form a ring.
-  const ringRows = strides[chainCount - 1]! + 1;
+  const ringRows = itemAt(strides, -1) + 1;
+  const points = vectorCount(populations);
   const queues = new Float64Array(ringRows * centerCount);
   const residences = new Float64Array(chainCount * centerCount);
   const throughputs = new Float64Array(chainCount);
@@ -77,7 +80,7 @@ function severalChains({ populations, delaySeconds, centers }: ClosedNetwork, de
   // The path for the constant fills one chain after another.
   let pathChain = 0;
 
-  for (let point = 1, row = 0; point < strides[chainCount]!; point++) {
+  for (let point = 1, row = 0; point < points; point++) {
     advance(counts, populations);
     if (++row === ringRows) row = 0;
     const here = row * centerCount;

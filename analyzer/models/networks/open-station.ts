@@ -1,13 +1,19 @@
+import { itemAt } from '../../../shared/lists.js';
 import { JobDistribution } from '../markov/job-distribution.js';
+import { speedWith } from './network.js';
 
-/** A station with Poisson arrivals that bring `load` seconds of work a second, less than its last speed. */
+/** A station with Poisson arrivals that bring `load` seconds of work per second, less than its last speed. */
 export function openDistribution(speeds: readonly number[], load: number): JobDistribution {
-  return new JobDistribution((jobs) => load / speeds[jobs - 1]!, speeds.length, load / speeds.at(-1)!);
+  return new JobDistribution(
+    (jobs) => load / speedWith(speeds, jobs),
+    speeds.length,
+    load / itemAt(speeds, -1),
+  );
 }
 
-/** A job's time at that station, for each second of its demand. */
+/** A job's time at that station, per second of its demand. */
 export function openStretch(speeds: readonly number[], load: number): number {
-  if (speeds.length === 1 || load === 0) return 1 / (speeds[0]! - load);
+  if (speeds.length === 1 || load === 0) return 1 / (itemAt(speeds, 0) - load);
   return openDistribution(speeds, load).mean() / load;
 }
 
@@ -21,11 +27,12 @@ export function speedsBesideOpenLoad(speeds: readonly number[], load: number, mo
   const count = Math.min(levels, mostJobs);
   if (load === 0 || levels === 1) return speeds.slice(0, count).map((speed) => speed - load);
 
-  const topSpeed = speeds[levels - 1]!;
+  const topSpeed = itemAt(speeds, -1);
   const logFactorials = runningLogs(levels, (jobs) => jobs);
-  const logWeights = runningLogs(levels, (jobs) => (jobs * load) / speeds[jobs - 1]!);
+  const logWeights = runningLogs(levels, (jobs) => (jobs * load) / speedWith(speeds, jobs));
   // ln(n! load^n / the speeds' product / (n - j)!): the term of w(j), times j! load^j.
-  const logTerm = (jobs: number, closed: number): number => logWeights[jobs]! - logFactorials[jobs - closed]!;
+  const logTerm = (jobs: number, closed: number): number =>
+    itemAt(logWeights, jobs) - itemAt(logFactorials, jobs - closed);
   const logSpare = Math.log((topSpeed - load) / topSpeed);
 
   const result: number[] = [];
@@ -53,14 +60,15 @@ function logAdd(first: number, second: number): number {
   return Math.max(first, second) + Math.log1p(Math.exp(-Math.abs(first - second)));
 }
 
-/** By n: ln(factor 1 x ... x factor n), with Kahan's compensation so that long sums keep their digits. */
+/** By n: ln(factor 1 x ... x factor n), with compensation (Kahan 1965) so that long sums keep their digits. */
 export function runningLogs(count: number, factorAt: (index: number) => number): Float64Array {
   const logs = new Float64Array(count + 1);
+  let total = 0;
   let lost = 0;
   for (let index = 1; index <= count; index++) {
     const term = Math.log(factorAt(index)) - lost;
-    logs[index] = logs[index - 1]! + term;
-    lost = logs[index]! - logs[index - 1]! - term;
+    lost = total + term - total - term;
+    logs[index] = total += term;
   }
   return logs;
 }

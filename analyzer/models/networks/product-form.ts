@@ -1,14 +1,16 @@
 import { quote } from '../../../shared/errors.js';
+import { groupBy } from '../../../shared/group-by.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import type { Network, Station } from './network.js';
+import type { Network, Station, Visit } from './network.js';
 
-/** A warning for each station that is none of the kinds in the BCMP theorem. */
+/** A warning for each station that is none of the kinds in the BCMP theorem (Baskett, Chandy, Muntz and Palacios 1975). */
 export function productFormWarnings({ stations, chains }: Network): Warning[] {
-  const visitors = stations.map(() => new Set<number>());
-  for (const { station, jobClass } of chains.flatMap(({ visits }) => visits))
-    visitors[station]!.add(jobClass);
-  return stations.flatMap((station, index) => {
-    const cause = breach(station, [...visitors[index]!]);
+  const byStation = groupBy(
+    chains.flatMap(({ visits }) => visits),
+    ({ station }) => station,
+  );
+  return stations.flatMap((station) => {
+    const cause = breach(station, byStation.get(station) ?? []);
     if (!cause) return [];
     return warning(
       'not-product-form',
@@ -18,11 +20,12 @@ export function productFormWarnings({ stations, chains }: Network): Warning[] {
   });
 }
 
-function breach({ servers, discipline, service, serviceSeconds }: Station, classes: number[]): string | null {
-  if (servers === Infinity || classes.length === 0 || discipline === 'ps') return null;
+function breach({ servers, discipline, service }: Station, visits: readonly Visit[]): string | null {
+  const classCount = new Set(visits.map(({ jobClass }) => jobClass)).size;
+  if (servers === Infinity || classCount === 0 || discipline === 'ps') return null;
   if (discipline === 'lcfs-pr' && servers === 1) return null;
-  if (discipline.startsWith('priority') && classes.length > 1) return 'among several classes';
+  if (discipline.startsWith('priority') && classCount > 1) return 'among several classes';
   if (service.kind !== 'exponential') return 'with service times that are not exponential';
-  const differs = classes.some((jobClass) => serviceSeconds[jobClass] !== serviceSeconds[classes[0]!]);
+  const differs = new Set(visits.map(({ serviceSeconds }) => serviceSeconds)).size > 1;
   return differs ? 'with service times that differ by class' : null;
 }

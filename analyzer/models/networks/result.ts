@@ -16,7 +16,7 @@ export interface StationFigures {
   /** Of one server. With speeds, the share of time with a job. Null at a delay. */
   utilization: number | null;
   jobs: number | null;
-  /** Visits a second. */
+  /** Visits per second. */
   throughput: number | null;
   /** Of one visit. */
   responseSeconds: number | null;

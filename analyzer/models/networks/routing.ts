@@ -1,5 +1,6 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
+import { getOrAdd, itemAt } from '../../../shared/lists.js';
 import type { NetworkModel, Route } from '../../../shared/schemas/network.js';
 
 /** A node is a class at a station: `jobClass * stationCount + station`. This one is a job's start and end. */
@@ -17,8 +18,11 @@ export interface Step {
 /** Where one chain's jobs go from each node. */
 export type Routing = Map<number, Step[]>;
 
-/** The steps of a class from a station, or from the start when that is OUTSIDE. */
-export type RoutingTable = (jobClass: number, station: number) => Step[] | undefined;
+export interface RoutingTable {
+  start(jobClass: number): Step[];
+  /** Undefined where the model gives the class no route from that station. */
+  onward(jobClass: number, station: number): Step[] | undefined;
+}
 
 interface Entry {
   station: number;
@@ -26,7 +30,10 @@ interface Entry {
   probability: number;
 }
 
-export function readRouting(model: NetworkModel): RoutingTable {
+export function readRouting(
+  routing: NonNullable<NetworkModel['routing']>,
+  model: NetworkModel,
+): RoutingTable {
   const reserved = model.stations.findIndex(({ name }) => name === START || name === EXIT);
   if (reserved >= 0)
     throw new InputError(`stations[${reserved}].name: routing keeps "start" and "exit" for itself`);
@@ -34,16 +41,15 @@ export function readRouting(model: NetworkModel): RoutingTable {
   const classOf = finder(model.classes, 'class');
 
   const rows = new Map<string, { label: string; jobClass: number | 'any'; from: number; entries: Entry[] }>();
-  for (const [place, route] of listRoutes(model.routing!)) {
-    const jobClass = route.class === undefined ? 'any' : classOf(route.class, place);
+  for (const [place, route] of listRoutes(routing)) {
+    const jobClass: number | 'any' = route.class === undefined ? 'any' : classOf(route.class, place);
     const from = route.from === START ? OUTSIDE : stationOf(route.from, place);
     if (route.to === EXIT && route.toClass !== undefined) {
       throw new InputError(`${place}.toClass: a job that goes to "${EXIT}" cannot switch class`);
     }
     const key = `${jobClass} ${from}`;
     const label = quote(route.from) + (route.class === undefined ? '' : ` for class ${quote(route.class)}`);
-    if (!rows.has(key)) rows.set(key, { label, jobClass, from, entries: [] });
-    rows.get(key)!.entries.push({
+    getOrAdd(rows, key, () => ({ label, jobClass, from, entries: [] })).entries.push({
       station: route.to === EXIT ? OUTSIDE : stationOf(route.to, place),
       toClass: route.toClass === undefined ? undefined : classOf(route.toClass, place),
       probability: route.probability ?? 1,
@@ -56,7 +62,7 @@ export function readRouting(model: NetworkModel): RoutingTable {
     const froms = [...rows.values()]
       .filter((row) => row.jobClass === 'any' || row.jobClass === jobClass)
       .map(({ from }) => from);
-    const className = quote(model.classes[jobClass]!.name);
+    const className = quote(itemAt(model.classes, jobClass).name);
     if (froms.length === 0) throw new InputError(`routing: class ${className} has no routes`);
     if (froms[0] !== Math.min(...froms)) {
       throw new InputError(`routing: add a route from "${START}" to say where class ${className} begins`);
@@ -64,13 +70,16 @@ export function readRouting(model: NetworkModel): RoutingTable {
     return [{ station: froms[0], toClass: undefined, probability: 1 }];
   }
 
-  return (jobClass, from) => {
-    const row = rows.get(`${jobClass} ${from}`) ?? rows.get(`any ${from}`);
-    const entries = row?.entries ?? (from === OUTSIDE ? impliedStart(jobClass) : undefined);
-    return entries?.map(({ station, toClass = jobClass, probability }) => ({
-      to: station === OUTSIDE ? OUTSIDE : toClass * model.stations.length + station,
-      probability,
-    }));
+  const entriesOf = (jobClass: number, from: number): Entry[] | undefined =>
+    (rows.get(`${jobClass} ${from}`) ?? rows.get(`any ${from}`))?.entries;
+  const stepOf = ({ station, toClass, probability }: Entry, jobClass: number): Step => ({
+    to: station === OUTSIDE ? OUTSIDE : (toClass ?? jobClass) * model.stations.length + station,
+    probability,
+  });
+  return {
+    start: (jobClass) =>
+      (entriesOf(jobClass, OUTSIDE) ?? impliedStart(jobClass)).map((entry) => stepOf(entry, jobClass)),
+    onward: (jobClass, station) => entriesOf(jobClass, station)?.map((entry) => stepOf(entry, jobClass)),
   };
 }
 

@@ -1,15 +1,17 @@
 import { finiteOrNull, sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
+import { zip } from '../../../shared/lists.js';
 import { networkModelSchema, type NetworkModel } from '../../../shared/schemas/network.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { boundsOf, type Bounds } from '../../laws/bounds.js';
 import { saturates } from '../markov/saturates.js';
 import { overloadWarning } from '../queues/overload.js';
-import { openLoads, solveFlows, type Flows } from './flows.js';
-import { resolveNetwork, type Network } from './network.js';
+import { loadOf, openWorkAt, solveFlows, type Flows } from './flows.js';
+import { demandAt, type Network } from './network.js';
 import { solveOptionsSchema, type SolveOptions } from './options.js';
 import { productFormWarnings } from './product-form.js';
+import { resolveNetwork } from './resolve-network.js';
 import type { NetworkClassResult, NetworkResult, StationResult } from './result.js';
 import { stateProbability } from './state-probability.js';
 import { stationResults } from './station-results.js';
@@ -28,8 +30,9 @@ export function solveNetwork(model: NetworkModel, options: SolveOptions = {}): N
   const flows = stable ? solveFlows(network, settings) : offeredFlows(network);
   const stations = stationResults(network, flows, stable);
   if (settings.distributions) {
-    for (const [index, { distribution }] of flows.stations.entries()) {
-      if (distribution) stations[index]!.distribution = [...distribution];
+    for (const [station, result] of zip(network.stations, stations)) {
+      const distribution = flows.distributionAt(station);
+      if (distribution) result.distribution = [...distribution];
     }
   }
   const breaches = productFormWarnings(network);
@@ -55,9 +58,9 @@ export function solveNetwork(model: NetworkModel, options: SolveOptions = {}): N
   };
 }
 
-export function overloadedStations(network: Network): NetworkResult['overloaded'] {
-  return openLoads(network)
-    .map((load, index) => ({ station: network.stations[index]!.name, load }))
+export function overloadedStations({ stations, chains }: Network): NetworkResult['overloaded'] {
+  return stations
+    .map((station) => ({ station: station.name, load: loadOf(station, openWorkAt(station, chains)) }))
     .filter(({ load }) => saturates(load))
     .sort((a, b) => b.load - a.load);
 }
@@ -67,24 +70,21 @@ export function overloadWarnings(overloaded: NetworkResult['overloaded']): Warni
 }
 
 /** What the open chains ask of an unstable network. */
-function offeredFlows({ chains, stations }: Network): Flows {
+function offeredFlows({ chains }: Network): Flows {
   return {
     method: 'open',
     converged: true,
-    throughputs: chains.map(({ arrivalRate }) => arrivalRate),
-    stations: stations.map(() => ({ stretches: chains.map(() => Infinity) })),
+    chains: chains.map((chain) => ({ chain, throughput: chain.arrivalRate, stretchAt: () => Infinity })),
+    distributionAt: () => undefined,
   };
 }
 
-function classResults({ chains }: Network, flows: Flows, stable: boolean): NetworkClassResult[] {
-  return chains.map(({ name, demands, population }, chain) => {
+function classResults({ stations }: Network, flows: Flows, stable: boolean): NetworkClassResult[] {
+  return flows.chains.map(({ chain, throughput, stretchAt }) => {
+    const { name, population } = chain;
     if (!stable) return { name, throughput: null, responseSeconds: null, jobs: null };
     if (population === 0) return { name, throughput: 0, responseSeconds: null, jobs: 0 };
-    const throughput = flows.throughputs[chain]!;
-    const responseSeconds = sumOf(
-      demands,
-      (demand, index) => demand * flows.stations[index]!.stretches[chain]!,
-    );
+    const responseSeconds = sumOf(stations, (station) => demandAt(chain, station) * stretchAt(station));
     return { name, throughput, responseSeconds, jobs: throughput * responseSeconds };
   });
 }
@@ -97,10 +97,13 @@ function bottleneckOf(stations: readonly StationResult[]): string | null {
 }
 
 function singleClassBounds({ chains, stations }: Network, productForm: boolean): Bounds | null {
-  const { population, thinkSeconds, demands } = chains[0]!;
-  if (chains.length > 1 || !population || stations.some(({ speeds }) => speeds)) return null;
-  const parts = stations.map(({ servers }, index) => ({ servers, demandSeconds: demands[index]! }));
-  const bounds = boundsOf(parts, population, thinkSeconds);
+  const [chain, ...others] = chains;
+  if (others.length > 0 || !chain?.population || stations.some(({ speeds }) => speeds)) return null;
+  const parts = zip(stations, chain.demands).map(([{ servers }, demandSeconds]) => ({
+    servers,
+    demandSeconds,
+  }));
+  const bounds = boundsOf(parts, chain.population, chain.thinkSeconds);
   return productForm ? bounds : { ...bounds, balanced: null };
 }
 

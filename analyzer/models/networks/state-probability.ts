@@ -1,7 +1,9 @@
-import { sum, sumOf } from '../../../shared/arithmetic.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
-import { openWork } from './flows.js';
-import { speedsOf, type Network } from './network.js';
+import { itemAt } from '../../../shared/lists.js';
+import { getOwn } from '../../../shared/records.js';
+import { openWorkAt } from './flows.js';
+import { demandAt, speedsOf, speedWith, type Chain, type Network, type Station } from './network.js';
 import { openDistribution, runningLogs } from './open-station.js';
 import type { SolveSettings } from './options.js';
 
@@ -12,63 +14,57 @@ export function stateProbability(network: Network, state: State, logConstant: nu
   const { stations, chains } = network;
   const unknown = Object.keys(state).find((key) => !stations.some(({ name }) => name === key));
   if (unknown !== undefined) throw new InputError(`state: there is no station ${quote(unknown)}`);
-  const given = stations.map(({ name }) => (Object.hasOwn(state, name) ? state[name]! : 0));
-  if (logConstant === null) return openProbability(network, given);
+  const jobsAt = ({ name }: Station): State[string] => getOwn(state, name) ?? 0;
+  if (logConstant === null)
+    return Math.exp(sumOf(stations, (station) => logOpenTerm(station, jobsAt(station), chains)));
 
-  const counts = given.map((jobs, station) =>
-    countsByChain(network, jobs, `state.${stations[station]!.name}`),
-  );
-  const thinking = chains.map(({ name, population, thinkSeconds }, chain) => {
-    const placed = sumOf(counts, (atStation) => atStation[chain]!);
-    if (placed > population! || (placed < population! && thinkSeconds === 0)) {
+  const placements = stations.map((station) => ({
+    station,
+    countOf: counterFor(chains, jobsAt(station), `state.${station.name}`),
+  }));
+  const logThinking = sumOf(chains, (chain) => {
+    const { name, population, thinkSeconds } = chain;
+    const placed = sumOf(placements, ({ countOf }) => countOf(chain));
+    const thinking = (population ?? 0) - placed;
+    if (thinking < 0 || (thinking > 0 && thinkSeconds === 0)) {
       throw new InputError(
         `state: it places ${placed} jobs of ${quote(name)}, whose population is ${population}`,
       );
     }
-    return population! - placed;
+    return logPoissonTerm(thinkSeconds, thinking);
   });
-  const logStations = sumOf(stations, (station, index) => {
-    const jobs = sum(counts[index]!);
+  const logStations = sumOf(placements, ({ station, countOf }) => {
     const speeds = station.servers === Infinity ? null : speedsOf(station);
-    const logOrders = speeds ? logProduct(jobs, (n) => n / speeds[Math.min(n, speeds.length) - 1]!) : 0;
-    return (
-      logOrders +
-      sumOf(chains, ({ demands }, chain) => logPoissonTerm(demands[index]!, counts[index]![chain]!))
-    );
+    const logOrders = speeds
+      ? logProduct(sumOf(chains, countOf), (jobs) => jobs / speedWith(speeds, jobs))
+      : 0;
+    return logOrders + sumOf(chains, (chain) => logPoissonTerm(demandAt(chain, station), countOf(chain)));
   });
-  const logThinking = sumOf(chains, ({ thinkSeconds }, chain) =>
-    logPoissonTerm(thinkSeconds, thinking[chain]!),
-  );
   return Math.exp(logStations + logThinking - logConstant);
 }
 
-function openProbability(network: Network, given: State[string][]): number {
-  const counts = given.map((jobs) => {
-    if (typeof jobs !== 'number')
-      throw new InputError("state: in an open network, give each station's total");
-    return jobs;
-  });
-  const logs = openWork(network).map((work, index) => {
-    const station = network.stations[index]!;
-    return station.servers === Infinity
-      ? logPoissonTerm(work, counts[index]!) - work
-      : Math.log(openDistribution(speedsOf(station), work).exactly(counts[index]!));
-  });
-  return Math.exp(sum(logs));
+/** The stations of an open network are independent (Jackson 1957). */
+function logOpenTerm(station: Station, jobs: State[string], chains: readonly Chain[]): number {
+  if (typeof jobs !== 'number') throw new InputError("state: in an open network, give each station's total");
+  const work = openWorkAt(station, chains);
+  return station.servers === Infinity
+    ? logPoissonTerm(work, jobs) - work
+    : Math.log(openDistribution(speedsOf(station), work).exactly(jobs));
 }
 
-function countsByChain({ chains }: Network, jobs: State[string], place: string): number[] {
+/** How many of a station's jobs belong to each chain. */
+function counterFor(chains: readonly Chain[], jobs: State[string], place: string): (chain: Chain) => number {
   if (typeof jobs === 'number') {
     if (jobs > 0 && chains.length > 1) throw new InputError(`${place}: give the jobs of each class`);
-    return chains.map(() => jobs);
+    return () => jobs;
   }
   const unknown = Object.keys(jobs).find((key) => !chains.some(({ name }) => name === key));
   if (unknown !== undefined) throw new InputError(`${place}: no jobs start in a class ${quote(unknown)}`);
-  return chains.map(({ name }) => (Object.hasOwn(jobs, name) ? jobs[name]! : 0));
+  return ({ name }) => getOwn(jobs, name) ?? 0;
 }
 
 function logProduct(count: number, factorAt: (index: number) => number): number {
-  return runningLogs(count, factorAt)[count]!;
+  return itemAt(runningLogs(count, factorAt), count);
 }
 
 /** ln(mean^count / count!) */

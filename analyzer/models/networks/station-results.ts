@@ -1,63 +1,62 @@
 import { finiteOrNull, sumOf } from '../../../shared/arithmetic.js';
+import { groupBy } from '../../../shared/group-by.js';
 import { saturates } from '../markov/saturates.js';
-import { busyProbability, openWork, type Flows } from './flows.js';
-import { demandOf, type Network } from './network.js';
+import { busyProbability, loadOf, openWorkAt, type ChainFlow, type Flows } from './flows.js';
+import { demandOf, type Network, type Visit } from './network.js';
 import type { StationResult } from './result.js';
 
+/** One class at one station, over the chains whose jobs have that class there. */
 interface Tally {
+  name: string;
   visitRate: number;
   work: number;
   jobs: number;
-  /** For one completion of each chain that comes here, whatever its rate. */
+  /** Per completion of each chain that comes here, whatever its rate. */
   visits: number;
   residenceSeconds: number;
   chains: number;
   hasClosedJobs: boolean;
 }
 
-/** Splits each chain's time at a station among the classes that its jobs have there, by their demands. */
-function tally({ stations, chains, classNames }: Network, flows: Flows): Tally[][] {
-  const tallies = stations.map(() =>
-    classNames.map(() => ({
-      visitRate: 0,
-      work: 0,
-      jobs: 0,
-      visits: 0,
-      residenceSeconds: 0,
-      chains: 0,
-      hasClosedJobs: false,
-    })),
-  );
-  for (const [chain, { visits, population }] of chains.entries()) {
-    const throughput = flows.throughputs[chain]!;
-    for (const visit of visits) {
-      const demand = demandOf(visit, stations);
-      const residenceSeconds = demand * flows.stations[visit.station]!.stretches[chain]!;
-      const cell = tallies[visit.station]![visit.jobClass]!;
-      cell.visitRate += throughput * visit.count;
-      cell.work += throughput * demand;
-      cell.jobs += throughput * residenceSeconds;
-      cell.visits += visit.count;
-      cell.residenceSeconds += residenceSeconds;
-      cell.chains++;
-      if (population && demand > 0) cell.hasClosedJobs = true;
-    }
-  }
-  return tallies;
+type ChainVisit = ChainFlow & { visit: Visit };
+
+function tally(name: string, visits: readonly ChainVisit[]): Tally {
+  const residenceOf = ({ visit, stretchAt }: ChainVisit): number =>
+    demandOf(visit) * stretchAt(visit.station);
+  return {
+    name,
+    visitRate: sumOf(visits, ({ throughput, visit }) => throughput * visit.count),
+    work: sumOf(visits, ({ throughput, visit }) => throughput * demandOf(visit)),
+    jobs: sumOf(visits, (each) => each.throughput * residenceOf(each)),
+    visits: sumOf(visits, ({ visit }) => visit.count),
+    residenceSeconds: sumOf(visits, residenceOf),
+    chains: visits.length,
+    hasClosedJobs: visits.some(({ chain, visit }) => chain.population && demandOf(visit) > 0),
+  };
 }
 
 export function stationResults(network: Network, flows: Flows, stable: boolean): StationResult[] {
-  const open = openWork(network);
   const ifStable = (value: number): number | null => (stable ? finiteOrNull(value) : null);
-  return tally(network, flows).map((cells, index) => {
-    const { name, servers, speeds } = network.stations[index]!;
+  const byStation = groupBy(
+    flows.chains.flatMap((flow) => flow.chain.visits.map((visit) => ({ ...flow, visit }))),
+    ({ visit }) => visit.station,
+  );
+  return network.stations.map((station) => {
+    const { name, servers, speeds } = station;
+    const byClass = groupBy(byStation.get(station) ?? [], ({ visit }) => visit.jobClass);
+    const cells = network.classNames.map((className, jobClass) =>
+      tally(className, byClass.get(jobClass) ?? []),
+    );
     const work = sumOf(cells, (cell) => cell.work);
     const jobs = sumOf(cells, (cell) => cell.jobs);
     const visitRate = sumOf(cells, (cell) => cell.visitRate);
     const busy = speeds
-      ? busyProbability(speeds, flows.stations[index]!, { open: open[index]!, total: work })
+      ? busyProbability(speeds, flows.distributionAt(station), {
+          open: openWorkAt(station, network.chains),
+          total: work,
+        })
       : work / servers;
-    const load = work / (speeds?.at(-1) ?? servers);
+    const load = loadOf(station, work);
     const utilizationBy = (someCells: Tally[]): number | null => {
       // Unless open classes fill the station, closed jobs take a share that is unknown with no steady state.
       const isUnknown = !stable && !saturates(load) && someCells.some((cell) => cell.hasClosedJobs);
@@ -72,8 +71,8 @@ export function stationResults(network: Network, flows: Flows, stable: boolean):
       jobs: ifStable(jobs),
       throughput: ifStable(visitRate),
       responseSeconds: ifStable(jobs / visitRate),
-      classes: cells.map((cell, jobClass) => ({
-        name: network.classNames[jobClass]!,
+      classes: cells.map((cell) => ({
+        name: cell.name,
         utilization: utilizationBy([cell]),
         jobs: ifStable(cell.jobs),
         throughput: ifStable(cell.visitRate),

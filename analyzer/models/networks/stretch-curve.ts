@@ -1,10 +1,11 @@
+import { adjacentPairs, itemAt } from '../../../shared/lists.js';
 import type { Center } from './closed-network.js';
 import { openStretch } from './open-station.js';
 
 /** The curve is tabulated at these odds of use to idleness, as logarithms. */
 const LOG_ODDS = Array.from({ length: 281 }, (_, index) => -10 + index / 10);
 
-/** A job's time at a station for each second of its demand, from the mean number of closed jobs that it finds. */
+/** A job's time at a station per second of its demand, from the mean number of closed jobs that it finds. */
 export type StretchCurve = (jobsSeen: number) => number;
 
 /**
@@ -12,27 +13,27 @@ export type StretchCurve = (jobsSeen: number) => number;
  * with the same mean, which becomes true as the population grows. The speeds must never fall.
  */
 export function stretchCurve({ speeds, openLoad }: Center): StretchCurve {
-  const spareSpeed = speeds.at(-1)! - openLoad;
+  const topSpeed = itemAt(speeds, -1);
+  const spareSpeed = topSpeed - openLoad;
   if (speeds.length === 1) return (jobsSeen) => (1 + jobsSeen) / spareSpeed;
 
-  const jobs = [0];
-  const stretches = [openStretch(speeds, openLoad)];
-  for (const logOdds of LOG_ODDS) {
-    const closedLoad = spareSpeed / (1 + Math.exp(-logOdds));
-    if (spareSpeed - closedLoad < 1e-9 * speeds.at(-1)!) break;
-    stretches.push(openStretch(speeds, openLoad + closedLoad));
-    jobs.push(closedLoad * stretches.at(-1)!);
+  const loads = LOG_ODDS.map((logOdds) => spareSpeed / (1 + Math.exp(-logOdds))).filter(
+    (closedLoad) => spareSpeed - closedLoad >= 1e-9 * topSpeed,
+  );
+  const points = [0, ...loads].map((closedLoad) => {
+    const stretch = openStretch(speeds, openLoad + closedLoad);
+    return { jobs: closedLoad * stretch, stretch, endJobs: Infinity, slope: 1 / spareSpeed };
+  });
+  for (const [point, next] of adjacentPairs(points)) {
+    point.endJobs = next.jobs;
+    point.slope = (next.stretch - point.stretch) / (next.jobs - point.jobs);
   }
-  const last = jobs.length - 1;
-  // Successive questions are close together, so the search starts where the last one ended.
-  let below = 0;
+  // Successive calls are close together, so the search starts where the last one ended.
+  let index = 0;
+  let below = itemAt(points, 0);
   return (jobsSeen) => {
-    while (below < last && jobs[below + 1]! <= jobsSeen) below++;
-    while (below > 0 && jobs[below]! > jobsSeen) below--;
-    const slope =
-      below === last
-        ? 1 / spareSpeed
-        : (stretches[below + 1]! - stretches[below]!) / (jobs[below + 1]! - jobs[below]!);
-    return stretches[below]! + slope * (jobsSeen - jobs[below]!);
+    while (below.endJobs <= jobsSeen) below = itemAt(points, ++index);
+    while (index > 0 && below.jobs > jobsSeen) below = itemAt(points, --index);
+    return below.stretch + below.slope * (jobsSeen - below.jobs);
   };
 }

@@ -1,6 +1,7 @@
 import { InputError, quote } from '../../../shared/errors.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import type { NetworkModel } from '../../../shared/schemas/network.js';
-import { MAX_REDUCTION_STEPS, statesLeadingTo, steadyState } from '../markov/state-reduction.js';
+import { MAX_REDUCTION_STEPS, Numbering, statesLeadingTo, steadyState } from '../markov/state-reduction.js';
 import type { Station, Visit } from './network.js';
 import { OUTSIDE, type Routing, type RoutingTable } from './routing.js';
 
@@ -20,13 +21,19 @@ export function visitsByRouting(
   stations: readonly Station[],
 ): (Traffic | null)[] {
   const classOf = (node: number): number => Math.floor(node / stations.length);
-  const stationOf = (node: number): number => node % stations.length;
+  const stationOf = (node: number): Station => itemAt(stations, node % stations.length);
   const describe = (node: number): string =>
-    `class ${quote(model.classes[classOf(node)]!.name)} at ${quote(stations[stationOf(node)]!.name)}`;
+    `class ${quote(itemAt(model.classes, classOf(node)).name)} at ${quote(stationOf(node).name)}`;
+  const visitAt = (node: number): Omit<Visit, 'count'> => {
+    const [station, jobClass] = [stationOf(node), classOf(node)];
+    const serviceSeconds = station.serviceSeconds[jobClass];
+    if (serviceSeconds !== undefined) return { station, jobClass, serviceSeconds };
+    throw new InputError(`stations[${station.index}].serviceSeconds: ${describe(node)} has none`);
+  };
   let routesTaken = 0;
 
   function explore(jobClass: number): Routing {
-    const routing: Routing = new Map([[OUTSIDE, table(jobClass, OUTSIDE)!]]);
+    const routing: Routing = new Map([[OUTSIDE, table.start(jobClass)]]);
     for (const steps of routing.values()) {
       if ((routesTaken += steps.length) > MAX_ROUTES_TAKEN) {
         throw new InputError(
@@ -36,11 +43,9 @@ export function visitsByRouting(
       }
       for (const { to } of steps) {
         if (routing.has(to)) continue;
-        const onward = table(classOf(to), stationOf(to));
+        const onward = table.onward(classOf(to), stationOf(to).index);
         if (!onward) throw new InputError(`routing: ${describe(to)} has no route onward, or to "exit"`);
-        if (stations[stationOf(to)]!.serviceSeconds[classOf(to)] === undefined) {
-          throw new InputError(`stations[${stationOf(to)}].serviceSeconds: ${describe(to)} has none`);
-        }
+        visitAt(to);
         routing.set(to, onward);
       }
     }
@@ -49,28 +54,28 @@ export function visitsByRouting(
 
   /** Jobs that circulate for ever complete each time they come back to where they started. */
   function closeCircuit(routing: Routing, jobClass: number): void {
-    const [start, ...otherStarts] = routing.get(OUTSIDE)!;
+    const [start, ...otherStarts] = table.start(jobClass);
     if (otherStarts.length > 0)
       throw new InputError('routing: with no "exit", jobs need one station to start at');
     for (const [node, steps] of routing) {
       if (node === OUTSIDE) continue;
-      if (classOf(node) !== jobClass && model.classes[classOf(node)]!.population) {
+      if (classOf(node) !== jobClass && model.classes[classOf(node)]?.population) {
         throw new InputError(
           `classes[${classOf(node)}].population: classes that switch into each other share one; give it to the first`,
         );
       }
       routing.set(
         node,
-        steps.map((step) => (step.to === start!.to ? { ...step, to: OUTSIDE } : step)),
+        steps.map((step) => (step.to === start?.to ? { ...step, to: OUTSIDE } : step)),
       );
     }
   }
 
   function countVisits(routing: Routing): Visit[] {
     const nodes = [...routing.keys()];
-    const indexes = new Map(nodes.map((node, index) => [node, index]));
+    const indexes = new Numbering(nodes);
     const transitions = [...routing.values()].flatMap((steps, from) =>
-      steps.map(({ to, probability }) => ({ from, to: indexes.get(to)!, rate: probability })),
+      steps.map(({ to, probability }) => ({ from, to: indexes.of(to), rate: probability })),
     );
     const finishing = statesLeadingTo(0, transitions);
     const trapped = nodes.find((_, index) => !finishing.has(index));
@@ -78,11 +83,14 @@ export function visitsByRouting(
 
     const maxSteps = MAX_REDUCTION_STEPS / model.classes.length;
     const shares = steadyState(nodes.length, transitions, { place: 'routing', maxSteps });
-    return nodes.slice(1).flatMap((node, index) => {
-      const count = shares[index + 1]! / shares[0]!;
-      if (count > VISIT_RANGE) throw new InputError(`routing: ${describe(node)} almost never reaches "exit"`);
-      return count > VISIT_RANGE ** -2 ? [{ station: stationOf(node), jobClass: classOf(node), count }] : [];
-    });
+    return zip(nodes, shares)
+      .slice(1)
+      .flatMap(([node, share]) => {
+        const count = share / itemAt(shares, 0);
+        if (count > VISIT_RANGE)
+          throw new InputError(`routing: ${describe(node)} almost never reaches "exit"`);
+        return count > VISIT_RANGE ** -2 ? [{ ...visitAt(node), count }] : [];
+      });
   }
 
   return model.classes.map(({ population, arrivalRate }, jobClass) => {

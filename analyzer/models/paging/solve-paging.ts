@@ -7,7 +7,7 @@ import { JobDistribution } from '../markov/job-distribution.js';
 const MAX_JOBS = 5000;
 
 const requestSchema = z.strictObject({
-  /** C: with K jobs sharing memory, the running one faults C x K^2 times a second. */
+  /** C: with K jobs sharing memory, the running one faults C x K^2 times per second. */
   faultRate: positiveAmount,
   /** The paging disk's time for one fault. */
   diskServiceSeconds: positiveAmount,

@@ -1,10 +1,11 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError } from '../../../shared/errors.js';
 import { formatNumber, formatPercent } from '../../../shared/format.js';
+import { itemAt } from '../../../shared/lists.js';
 import { mean, student90 } from '../../../shared/statistics.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { highestThroughputOf, peakUsersOf, throughputAt, type ScalabilityLaw } from './law.js';
-import { farthestPeak, fitLaw, squaredError, type Level } from './least-squares.js';
+import { farthestPeak, fitLaw, squaredError, type Level } from './fit-law.js';
 
 /** One run of a load test. `users` may as well be threads, connections or processors. */
 export interface LoadPoint {
@@ -77,9 +78,9 @@ function saturationOf(law: ScalabilityLaw, levels: readonly Level[]): Scalabilit
 
 function warningsOf(fit: Omit<ScalabilityFit, 'warnings'>): Warning[] {
   const { points, peakUsers, quality } = fit;
-  const { users: most, throughput: last } = points.at(-1)!;
+  const { users: most, throughput: last } = itemAt(points, -1);
   const hasTurned = (peakUsers ?? Infinity) <= most && points.some(({ throughput }) => throughput > last);
-  const fewest = points[0]!.users;
+  const fewest = itemAt(points, 0).users;
   const peaksBeforeTest = (peakUsers ?? Infinity) < fewest;
   return [
     points.length < ENOUGH_LEVELS &&

@@ -1,4 +1,4 @@
-/** Gunther's Universal Scalability Law: X(N) = λN / (1 + σ(N - 1) + κN(N - 1)). */
+/** The Universal Scalability Law (Gunther 2007): X(N) = λN / (1 + σ(N - 1) + κN(N - 1)). */
 export interface ScalabilityLaw {
   /** λ: the throughput of one user. */
   singleUserThroughput: number;

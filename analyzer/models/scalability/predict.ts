@@ -1,5 +1,6 @@
 import { InputError } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
+import { itemAt } from '../../../shared/lists.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { ScalabilityFit } from './fit.js';
 import { throughputAt } from './law.js';
@@ -23,7 +24,7 @@ export function predictScalability(
   if (!(users > 0 && users < 1e12)) throw new InputError(`users: ${users} is not a number of users above 0`);
   const throughput = throughputAt(fit, users);
   const responseSeconds = users / throughput - (thinkSeconds ?? NaN);
-  const most = fit.points.at(-1)!.users;
+  const most = itemAt(fit.points, -1).users;
   const beyond = warning(
     'beyond-load-test',
     `The test stopped at ${formatNumber(most)} users, so the figure for ${formatNumber(users)} is an extrapolation. Test nearer to that load before relying on it.`,

@@ -1,4 +1,5 @@
 import { clamp, sum, sumOf } from '../../../shared/arithmetic.js';
+import { adjacentPairs, zip } from '../../../shared/lists.js';
 import { mean } from '../../../shared/statistics.js';
 import type { Batch } from './batch.js';
 import { Histogram } from './histogram.js';
@@ -18,7 +19,7 @@ export interface Measured {
 /** One of a batch's totals. */
 export type Total = (batch: Batch) => number;
 
-/** Estimates from equal batches of one run, each long enough to be nearly independent of the last. */
+/** Estimates from equal batches of one run, each long enough to be nearly independent of the last (Law and Kelton 1991). */
 export class BatchMeans {
   constructor(private readonly batches: readonly Batch[]) {}
 
@@ -32,7 +33,7 @@ export class BatchMeans {
     if (!(sum(below) > 0)) return null;
     const estimate = sum(above) / sum(below);
     const meanBelow = mean(below);
-    const errors = above.map((value, batch) => (value - estimate * below[batch]!) / meanBelow);
+    const errors = zip(above, below).map(([part, whole]) => (part - estimate * whole) / meanBelow);
     return around(estimate, errors, most);
   }
 
@@ -70,11 +71,11 @@ export class BatchMeans {
 
   /** Between each batch's mean response time and the next's. Well above 0, the batches are too short. */
   correlation(): number {
-    const means = this.batches.map((batch) => sum(batch.responseSeconds) / sum(batch.completions));
+    const means = this.batches.map((batch) => batch.total('responseSeconds') / batch.total('completions'));
     const overall = mean(means);
     const squares = sumOf(means, (value) => (value - overall) ** 2);
     if (squares <= (1e-6 * overall) ** 2) return 0;
-    return sumOf(means.slice(1), (value, before) => (value - overall) * (means[before]! - overall)) / squares;
+    return sumOf(adjacentPairs(means), ([before, value]) => (value - overall) * (before - overall)) / squares;
   }
 }
 

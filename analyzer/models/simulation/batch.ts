@@ -1,4 +1,25 @@
+import { sumOf } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import { Histogram } from './histogram.js';
+
+/** Of the jobs that started in one class. */
+export class ClassTotals {
+  completions = 0;
+  responseSeconds = 0;
+  waitSeconds = 0;
+}
+
+/** Of one class at one station. */
+export class VisitTotals {
+  visits = 0;
+  workSeconds = 0;
+  jobSeconds = 0;
+}
+
+export interface StationTotals {
+  busySeconds: number;
+  classes: VisitTotals[];
+}
 
 /** The totals of one stretch of a run. */
 export class Batch {
@@ -6,29 +27,30 @@ export class Batch {
   offered = 0;
   lost = 0;
   foundServersBusy = 0;
-  /** By the class that jobs started in. */
-  readonly completions: Float64Array;
-  readonly responseSeconds: Float64Array;
-  readonly waitSeconds: Float64Array;
   readonly responses = new Histogram();
   readonly waits = new Histogram();
   /** Integrals over time, in the whole system. */
   jobSeconds = 0;
   squaredJobSeconds = 0;
-  /** By station. */
-  readonly busySeconds: Float64Array;
-  /** At `station * classCount + jobClass`. */
-  readonly stationJobSeconds: Float64Array;
-  readonly stationWorkSeconds: Float64Array;
-  readonly stationVisits: Float64Array;
+  classes: ClassTotals[] = [];
+  stations: StationTotals[] = [];
 
-  constructor(stationCount: number, classCount: number) {
-    this.completions = new Float64Array(classCount);
-    this.responseSeconds = new Float64Array(classCount);
-    this.waitSeconds = new Float64Array(classCount);
-    this.busySeconds = new Float64Array(stationCount);
-    this.stationJobSeconds = new Float64Array(stationCount * classCount);
-    this.stationWorkSeconds = new Float64Array(stationCount * classCount);
-    this.stationVisits = new Float64Array(stationCount * classCount);
+  /** For one class, or for all. */
+  total(field: keyof ClassTotals, jobClass?: number): number {
+    return totalOf(this.classes, field, jobClass);
   }
+
+  atStation(station: number, field: keyof VisitTotals, jobClass?: number): number {
+    return totalOf(itemAt(this.stations, station).classes, field, jobClass);
+  }
+}
+
+function totalOf<Field extends string>(
+  classes: Record<Field, number>[],
+  field: Field,
+  jobClass?: number,
+): number {
+  return jobClass === undefined
+    ? sumOf(classes, (totals) => totals[field])
+    : itemAt(classes, jobClass)[field];
 }

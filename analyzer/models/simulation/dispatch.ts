@@ -1,4 +1,6 @@
 import { sum } from '../../../shared/arithmetic.js';
+import { groupBy } from '../../../shared/group-by.js';
+import { itemAt } from '../../../shared/lists.js';
 import { countBelow, type Random } from './random.js';
 import type { Station } from './station.js';
 
@@ -35,13 +37,14 @@ export function dispatcherFor(
       return () => (next = (next + 1) % servers);
     }
     case 'shortest-queue':
-      return (_, stations) => indexOfLeast(servers, (server) => stations[server]!.jobs, random);
+      return (_, stations) => indexOfLeast(stations, ({ jobs }) => jobs, random);
     case 'least-work': {
       // A server never idles while it has work, so when it will be free does not depend on its discipline.
-      const freeAt = new Float64Array(servers);
+      const lines = Array.from({ length: servers }, () => ({ freeAt: 0 }));
       return (sizeSeconds, _, now) => {
-        const server = indexOfLeast(servers, (each) => Math.max(now, freeAt[each]!), random);
-        freeAt[server] = Math.max(now, freeAt[server]!) + sizeSeconds;
+        const server = indexOfLeast(lines, ({ freeAt }) => Math.max(now, freeAt), random);
+        const line = itemAt(lines, server);
+        line.freeAt = Math.max(now, line.freeAt) + sizeSeconds;
         return server;
       };
     }
@@ -51,10 +54,10 @@ export function dispatcherFor(
 }
 
 /** Ties are broken at random. */
-function indexOfLeast(count: number, valueAt: (index: number) => number, random: Random): number {
+function indexOfLeast<Item>(items: readonly Item[], valueOf: (item: Item) => number, random: Random): number {
   let [best, least, ties] = [0, Infinity, 0];
-  for (let index = 0; index < count; index++) {
-    const value = valueAt(index);
+  for (const [index, item] of items.entries()) {
+    const value = valueOf(item);
     if (value > least) continue;
     ties = value < least ? 1 : ties + 1;
     least = value;
@@ -63,7 +66,7 @@ function indexOfLeast(count: number, valueAt: (index: number) => number, random:
   return best;
 }
 
-/** The sizes that split the work evenly between the servers (SITA-E), from a sample of sizes. */
+/** The sizes that split the work evenly between the servers (SITA-E: Harchol-Balter, Crovella and Murta 1999), from a sample of sizes. */
 export function equalLoadCutoffs(sizes: Float64Array, servers: number): number[] {
   const share = sum(sizes) / servers;
   const cutoffs: number[] = [];
@@ -77,7 +80,6 @@ export function equalLoadCutoffs(sizes: Float64Array, servers: number): number[]
 
 /** The share of all the work that the busiest server gets under these cutoffs. */
 export function largestShare(sizes: Float64Array, cutoffSeconds: readonly number[]): number {
-  const work = new Float64Array(cutoffSeconds.length + 1);
-  for (const size of sizes) work[countBelow(cutoffSeconds, size)]! += size;
+  const work = [...groupBy(sizes, (size) => countBelow(cutoffSeconds, size)).values()].map(sum);
   return Math.max(...work) / (sum(work) || 1);
 }

@@ -1,10 +1,11 @@
 import { InputError } from '../../../shared/errors.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import type { Batch } from './batch.js';
 import { Heap, type HeapItem } from './heap.js';
 import { Job } from './job.js';
-import { LEAVES, type Plan } from './plan.js';
+import { LEAVES, type Plan, type Source } from './plan.js';
 import type { Random } from './random.js';
-import { Recorder } from './recorder.js';
+import { Recorder, type StationRecorder } from './recorder.js';
 import { Station } from './station.js';
 
 /** Memory follows the jobs present, so a line that runs away must end the run. */
@@ -15,10 +16,14 @@ class Timer implements HeapItem {
   key = Infinity;
   heapIndex = 0;
 
-  constructor(
-    readonly kind: 'station' | 'thinking' | 'arrival',
-    readonly index: number,
-  ) {}
+  constructor(readonly ring: () => void) {}
+}
+
+/** A station with what the engine keeps about it. */
+interface Stop {
+  station: Station;
+  recorder: StationRecorder;
+  timer: Timer;
 }
 
 /** Runs a plan, one event at a time. */
@@ -28,9 +33,9 @@ export class Engine {
   private readonly stations: Station[];
   private readonly recorder: Recorder;
   private readonly calendar = new Heap<Timer>();
-  private readonly stationTimers: Timer[];
+  private readonly stops: Stop[];
   private readonly thinking = new Heap<Job>();
-  private readonly thinkingTimer = new Timer('thinking', 0);
+  private readonly thinkingTimer = new Timer(() => this.wake());
   /** By class: draws a think time, for the closed ones. */
   private readonly thinkSeconds: ((() => number) | null)[];
   private readonly spareJobs: Job[] = [];
@@ -41,12 +46,17 @@ export class Engine {
   ) {
     this.stations = plan.stations.map((station) => new Station(station, plan.classCount, random));
     this.recorder = new Recorder(plan);
-    this.stationTimers = plan.stations.map((_, index) => new Timer('station', index));
-    for (const timer of [...this.stationTimers, this.thinkingTimer]) this.calendar.push(timer);
+    this.stops = zip(this.stations, this.recorder.stations).map(([station, recorder]) => {
+      const stop: Stop = { station, recorder, timer: new Timer(() => this.endTurn(stop)) };
+      this.calendar.push(stop.timer);
+      return stop;
+    });
+    this.calendar.push(this.thinkingTimer);
     this.thinkSeconds = Array.from({ length: plan.classCount }, () => null);
-    for (const [index, { jobClass, population, pauseSeconds }] of plan.sources.entries()) {
+    for (const source of plan.sources) {
+      const { jobClass, population, pauseSeconds } = source;
       if (population === null) {
-        const timer = new Timer('arrival', index);
+        const timer: Timer = new Timer(() => this.arrive(source, timer));
         timer.key = pauseSeconds();
         this.calendar.push(timer);
         continue;
@@ -60,11 +70,9 @@ export class Engine {
   /** Runs until this many jobs have completed since the start, or for `maxEvents`. Returns how many have. */
   run(completions: number, maxEvents: number): number {
     for (let events = 0; events < maxEvents && this.completions < completions; events++) {
-      const timer = this.calendar.items[0]!;
+      const timer = this.calendar.least();
       this.now = timer.key;
-      if (timer.kind === 'station') this.endTurn(timer);
-      else if (timer.kind === 'arrival') this.arrive(timer);
-      else this.wake();
+      timer.ring();
     }
     return this.completions;
   }
@@ -73,8 +81,7 @@ export class Engine {
     return this.recorder.closeBatch(this.now);
   }
 
-  private arrive(timer: Timer): void {
-    const source = this.plan.sources[timer.index]!;
+  private arrive(source: Source, timer: Timer): void {
     this.schedule(timer, this.now + source.pauseSeconds());
     const job = this.spareJobs.pop() ?? new Job();
     job.origin = source.drawClass ? source.drawClass() : source.jobClass;
@@ -82,7 +89,7 @@ export class Engine {
   }
 
   private wake(): void {
-    const job = this.thinking.items[0]!;
+    const job = this.thinking.least();
     this.thinking.remove(job);
     this.schedule(this.thinkingTimer, this.thinking.items[0]?.key ?? Infinity);
     this.start(job);
@@ -110,12 +117,11 @@ export class Engine {
     this.moveOn(job);
   }
 
-  private endTurn(timer: Timer): void {
-    const station = this.stations[timer.index]!;
+  private endTurn({ station, recorder, timer }: Stop): void {
     const job = station.endTurn(this.now);
     this.schedule(timer, station.nextTurnEndsAt());
     if (!job) return;
-    this.recorder.left(timer.index, job, this.now);
+    recorder.left(job, this.now);
     this.moveOn(job);
   }
 
@@ -127,11 +133,11 @@ export class Engine {
       this.retire(job);
       return;
     }
-    const station = this.stations[index]!;
+    const { station, recorder, timer } = itemAt(this.stops, index);
     job.demandSeconds += job.remainingSeconds;
-    this.recorder.reached(index, job, this.now);
+    recorder.reached(job, this.now);
     station.arrive(job, this.now);
-    this.schedule(this.stationTimers[index]!, station.nextTurnEndsAt());
+    this.schedule(timer, station.nextTurnEndsAt());
   }
 
   private retire(job: Job): void {
@@ -142,7 +148,7 @@ export class Engine {
     }
     job.key = this.now + thinkSeconds();
     this.thinking.push(job);
-    this.schedule(this.thinkingTimer, this.thinking.items[0]!.key);
+    this.schedule(this.thinkingTimer, this.thinking.least().key);
   }
 
   private schedule(timer: Timer, time: number): void {

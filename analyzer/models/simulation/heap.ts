@@ -8,6 +8,11 @@ export interface HeapItem {
 export class Heap<Item extends HeapItem> {
   readonly items: Item[] = [];
 
+  /** Only when there is an item. */
+  least(): Item {
+    return this.items[0]!;
+  }
+
   push(item: Item): void {
     this.settle(item, this.items.push(item) - 1);
   }

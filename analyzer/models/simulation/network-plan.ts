@@ -1,7 +1,8 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import { demandOf, type Chain, type Network } from '../networks/network.js';
-import { OUTSIDE, type Routing } from '../networks/routing.js';
+import { OUTSIDE, type Routing, type Step } from '../networks/routing.js';
 import type { Job } from './job.js';
 import { LEAVES, type Plan, type Source } from './plan.js';
 import { weightedChoice, type Random } from './random.js';
@@ -24,11 +25,7 @@ export function planNetwork({ stations, chains, classNames }: Network, random: R
       : tour(chain, random);
   }
   const turnsOf = ({ visits }: Chain): number =>
-    sumOf(
-      visits,
-      (visit) =>
-        visit.count + demandOf(visit, stations) / (stations[visit.station]!.quantumSeconds ?? Infinity),
-    );
+    sumOf(visits, (visit) => visit.count + demandOf(visit) / (visit.station.quantumSeconds ?? Infinity));
   return {
     classCount: classNames.length,
     activeClasses: active,
@@ -37,9 +34,10 @@ export function planNetwork({ stations, chains, classNames }: Network, random: R
     capacity: Infinity,
     turnsPerJob: Math.max(1, ...active.map(turnsOf)),
     route(job) {
-      const station = routers[job.origin]!(job);
+      const station = itemAt(routers, job.origin)(job);
       if (station !== LEAVES) {
-        job.remainingSeconds = stations[station]!.serviceSeconds[job.jobClass]! * variates[station]!();
+        job.remainingSeconds =
+          itemAt(itemAt(stations, station).serviceSeconds, job.jobClass) * itemAt(variates, station)();
       }
       return station;
     },
@@ -53,17 +51,16 @@ function sourceOf({ jobClass, population, thinkSeconds, arrivalRate }: Chain, ra
 
 /** A job's `step` is its node, which for a new job is OUTSIDE. */
 function followRouting(routing: Routing, stationCount: number, random: Random): Router {
-  const choices = new Map(
-    [...routing].map(([node, steps]) => {
-      const choose = weightedChoice(
-        steps.map(({ probability }) => probability),
-        random,
-      );
-      return [node, () => steps[choose()]!.to];
-    }),
-  );
+  const choices: (() => Step)[] = [];
+  for (const [node, steps] of routing) {
+    const choose = weightedChoice(
+      steps.map(({ probability }) => probability),
+      random,
+    );
+    choices[node - OUTSIDE] = () => itemAt(steps, choose());
+  }
   return (job) => {
-    job.step = choices.get(job.step)!();
+    job.step = itemAt(choices, job.step - OUTSIDE)().to;
     if (job.step === OUTSIDE) return LEAVES;
     job.jobClass = Math.floor(job.step / stationCount);
     return job.step % stationCount;
@@ -75,9 +72,9 @@ function tour({ visits }: Chain, random: Random): Router {
   return (job) => {
     while (job.visitsLeft === 0) {
       if (++job.step === visits.length) return LEAVES;
-      job.visitsLeft = Math.floor(visits[job.step]!.count + random());
+      job.visitsLeft = Math.floor(itemAt(visits, job.step).count + random());
     }
     job.visitsLeft--;
-    return visits[job.step]!.station;
+    return itemAt(visits, job.step).station.index;
   };
 }

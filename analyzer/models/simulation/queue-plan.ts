@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import { positiveAmount } from '../../../shared/schemas/quantities.js';
 import { queueModelSchema } from '../../../shared/schemas/queue.js';
 import { canLose, offeredLoad, type Queue } from '../queues/queue.js';
@@ -42,15 +43,18 @@ export function planQueue(
     throw new InputError(`arrivalRate: the limit is ${MAX_JOBS_PRESENT} jobs at once`, 'too-large');
   }
 
-  const variates = classes.map(({ service }) => variateOf(service, random));
-  const sizeOf = (jobClass: number): number => classes[jobClass]!.serviceSeconds * variates[jobClass]!();
+  const drawSizes = classes.map(({ service, serviceSeconds }) => {
+    const variate = variateOf(service, random);
+    return () => serviceSeconds * variate();
+  });
+  const sizeOf = (jobClass: number): number => itemAt(drawSizes, jobClass)();
   const drawClass = weightedChoice(
     classes.map((each) => each.arrivalRate),
     random,
   );
   const sizes = dispatch === 'size' ? new Float64Array(SIZE_SAMPLES).map(() => sizeOf(drawClass())) : null;
   const cutoffSeconds = sizes && (extras.cutoffSeconds ?? equalLoadCutoffs(sizes, servers));
-  const busiestShare = sizes ? largestShare(sizes, cutoffSeconds!) : 1 / servers;
+  const busiestShare = sizes && cutoffSeconds ? largestShare(sizes, cutoffSeconds) : 1 / servers;
   const dispatcher = dispatcherFor(dispatch, { servers, cutoffSeconds: cutoffSeconds ?? [], random });
 
   const pause = variateOf(queue.arrivals, random);

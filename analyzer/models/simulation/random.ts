@@ -1,19 +1,22 @@
+import { itemAt } from '../../../shared/lists.js';
+
 /** Uniform on (0, 1), never either end. */
 export type Random = () => number;
 
-/** Blackman and Vigna's xoshiro128**, so that a seed gives the same run everywhere. */
+/** xoshiro128** (Blackman and Vigna 2018), so that a seed gives the same run everywhere. */
 export function seededRandom(seed: number): Random {
   const high = Math.floor(seed / 2 ** 32);
-  const state = Int32Array.from([1, 2, 3, 4], (word) => scramble(scramble(seed + word * 0x9e3779b9) ^ high));
+  const word = (index: number): number => scramble(scramble(seed + index * 0x9e3779b9) ^ high);
+  const state = { first: word(1), second: word(2), third: word(3), fourth: word(4) };
   return () => {
-    const second = state[1]!;
+    const { second } = state;
     const result = Math.imul(rotate(Math.imul(second, 5), 7), 9);
-    const third = state[2]! ^ state[0]!;
-    const fourth = state[3]! ^ second;
-    state[0]! ^= fourth;
-    state[1] = second ^ third;
-    state[2] = third ^ (second << 9);
-    state[3] = rotate(fourth, 11);
+    const third = state.third ^ state.first;
+    const fourth = state.fourth ^ second;
+    state.first ^= fourth;
+    state.second = second ^ third;
+    state.third = third ^ (second << 9);
+    state.fourth = rotate(fourth, 11);
     return ((result >>> 0) + 0.5) / 2 ** 32;
   };
 }
@@ -22,7 +25,7 @@ function rotate(word: number, bits: number): number {
   return (word << bits) | (word >>> (32 - bits));
 }
 
-/** Makes neighbouring seeds give unrelated states. */
+/** Makes neighbouring seeds give unrelated states: the last step of MurmurHash3. */
 function scramble(value: number): number {
   let word = value | 0;
   word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
@@ -43,7 +46,7 @@ export function countBelow(bounds: readonly number[], value: number): number {
   let low = 0;
   for (let high = bounds.length; low < high;) {
     const middle = (low + high) >> 1;
-    if (bounds[middle]! < value) low = middle + 1;
+    if (itemAt(bounds, middle) < value) low = middle + 1;
     else high = middle;
   }
   return low;

@@ -1,8 +1,9 @@
-import { sum } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import { networkModelSchema, type NetworkModel } from '../../../shared/schemas/network.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import type { Warning } from '../../../shared/warning.js';
-import { resolveNetwork, type Network } from '../networks/network.js';
+import type { Station } from '../networks/network.js';
+import { resolveNetwork } from '../networks/resolve-network.js';
 import type { NetworkResult } from '../networks/result.js';
 import { overloadedStations, overloadWarnings } from '../networks/solve-network.js';
 import type { BatchMeans, Measured } from './batch-means.js';
@@ -45,23 +46,24 @@ export function simulateNetwork(model: NetworkModel, options: SimulationOptions 
     stable,
     overloaded,
     classes: network.chains.map(({ name, jobClass }) => {
-      const completions = (batch: Batch): number => batch.completions[jobClass]!;
+      const completions = (batch: Batch): number => batch.total('completions', jobClass);
       return {
         name,
         throughput: means?.perSecond(completions) ?? null,
-        responseSeconds: means?.ratio((batch) => batch.responseSeconds[jobClass]!, completions) ?? null,
+        responseSeconds:
+          means?.ratio((batch) => batch.total('responseSeconds', jobClass), completions) ?? null,
       };
     }),
     percentiles: settings.percentiles.map((percentile, index) => ({
       percentile,
       responseSeconds: responses?.[index] ?? null,
     })),
-    stations: network.stations.map(({ name }, station) => ({
-      name,
-      ...figuresOf(network, means, station),
+    stations: network.stations.map((station) => ({
+      name: station.name,
+      ...figuresOf(means, station),
       classes: network.classNames.map((className, jobClass) => ({
         name: className,
-        ...figuresOf(network, means, station, jobClass),
+        ...figuresOf(means, station, jobClass),
       })),
     })),
     warnings: [...overloadWarnings(overloaded), ...warnings],
@@ -70,24 +72,18 @@ export function simulateNetwork(model: NetworkModel, options: SimulationOptions 
 
 /** For one class at a station, or for all. */
 function figuresOf(
-  { stations, classNames }: Network,
   means: BatchMeans | null,
-  station: number,
+  { index, servers }: Station,
   jobClass?: number,
 ): Omit<SimulatedStation, 'name'> {
   if (!means) return { utilization: null, jobs: null, throughput: null, responseSeconds: null };
-  const first = station * classNames.length;
-  const ofAll = (cells: Float64Array): number => sum(cells.subarray(first, first + classNames.length));
-  const own = (cells: Float64Array): number =>
-    jobClass === undefined ? ofAll(cells) : cells[first + jobClass]!;
-  const { servers } = stations[station]!;
   const busySeconds = (batch: Batch): number => {
-    const share =
-      jobClass === undefined ? 1 : own(batch.stationWorkSeconds) / (ofAll(batch.stationWorkSeconds) || 1);
-    return (share * batch.busySeconds[station]!) / servers;
+    const ownWork = batch.atStation(index, 'workSeconds', jobClass);
+    const share = jobClass === undefined ? 1 : ownWork / (batch.atStation(index, 'workSeconds') || 1);
+    return (share * itemAt(batch.stations, index).busySeconds) / servers;
   };
-  const jobSeconds = (batch: Batch): number => own(batch.stationJobSeconds);
-  const visits = (batch: Batch): number => own(batch.stationVisits);
+  const jobSeconds = (batch: Batch): number => batch.atStation(index, 'jobSeconds', jobClass);
+  const visits = (batch: Batch): number => batch.atStation(index, 'visits', jobClass);
   return {
     utilization: servers === Infinity ? null : means.perSecond(busySeconds, 1),
     jobs: means.perSecond(jobSeconds),

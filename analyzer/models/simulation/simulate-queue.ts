@@ -1,4 +1,4 @@
-import { sum } from '../../../shared/arithmetic.js';
+import { sumOf } from '../../../shared/arithmetic.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import type { Warning } from '../../../shared/warning.js';
 import { saturates } from '../markov/saturates.js';
@@ -47,7 +47,8 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
 
   const perSecond = (total: Total, most?: number): Figure => means?.perSecond(total, most) ?? null;
   const ratio = (above: Total, below: Total): Figure => means?.ratio(above, below) ?? null;
-  const completions: Total = (batch) => sum(batch.completions);
+  const completions: Total = (batch) => batch.total('completions');
+  const busySeconds: Total = (batch) => sumOf(batch.stations, (station) => station.busySeconds);
   const lost: Total = (batch) => batch.lost;
   const offered: Total = (batch) => batch.offered;
   const canWait = valid.dispatch !== 'central' || !neverWaits(queue);
@@ -60,14 +61,14 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
     ...summary,
     stable,
     load,
-    utilization: perSecond((batch) => sum(batch.busySeconds) / queue.servers, 1),
+    utilization: perSecond((batch) => busySeconds(batch) / queue.servers, 1),
     throughput: perSecond(completions),
     jobs: perSecond((batch) => batch.jobSeconds),
     jobsVariance: means?.jobsVariance() ?? null,
-    waitingJobs: perSecond((batch) => batch.jobSeconds - sum(batch.busySeconds)),
-    responseSeconds: ratio((batch) => sum(batch.responseSeconds), completions),
+    waitingJobs: perSecond((batch) => batch.jobSeconds - busySeconds(batch)),
+    responseSeconds: ratio((batch) => batch.total('responseSeconds'), completions),
     responseP95Seconds: responses?.at(-1) ?? null,
-    waitSeconds: ratio((batch) => sum(batch.waitSeconds), completions),
+    waitSeconds: ratio((batch) => batch.total('waitSeconds'), completions),
     waitProbability: means?.chance((batch) => batch.foundServersBusy, completions, canWait) ?? null,
     lossProbability: means?.chance(lost, offered, canLose(queue)) ?? null,
     percentiles: settings.percentiles.map((percentile, index) => ({
@@ -76,12 +77,12 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
       responseSeconds: responses?.[index] ?? null,
     })),
     classes: queue.classes.map(({ name }, index) => {
-      const own: Total = (batch) => batch.completions[index]!;
+      const own: Total = (batch) => batch.total('completions', index);
       return {
         name,
         throughput: perSecond(own),
-        waitSeconds: ratio((batch) => batch.waitSeconds[index]!, own),
-        responseSeconds: ratio((batch) => batch.responseSeconds[index]!, own),
+        waitSeconds: ratio((batch) => batch.total('waitSeconds', index), own),
+        responseSeconds: ratio((batch) => batch.total('responseSeconds', index), own),
       };
     }),
     warnings: stable ? warnings : [overloadWarning(cutoffSeconds ? 'The busiest server' : 'The queue', load)],

@@ -1,5 +1,6 @@
 import { InputError } from '../../../shared/errors.js';
 import type { Discipline } from '../../../shared/schemas/network.js';
+import { speedWith } from '../networks/network.js';
 import { Heap } from './heap.js';
 import type { Job } from './job.js';
 import type { Random } from './random.js';
@@ -65,7 +66,7 @@ export class Station {
 
   nextTurnEndsAt(): number {
     if (this.jobs === 0) return Infinity;
-    return this.updatedAt + Math.max(0, this.inService.items[0]!.key - this.clock) / this.rate;
+    return this.updatedAt + Math.max(0, this.inService.least().key - this.clock) / this.rate;
   }
 
   arrive(job: Job, now: number): void {
@@ -81,14 +82,15 @@ export class Station {
 
   /** The job that leaves, or null when it has only used up its time slice. */
   endTurn(now: number): Job | null {
-    const job = this.inService.items[0]!;
+    const job = this.inService.least();
     this.clock = job.key;
     this.updatedAt = now;
     this.inService.remove(job);
     const isDone = job.remainingSeconds === 0;
     if (isDone) this.setJobs(this.jobs - 1);
     else this.line.add(job);
-    if (this.jobs > this.inService.items.length) this.serve(this.line.take());
+    const next = this.line.take();
+    if (next) this.serve(next);
     return isDone ? job : null;
   }
 
@@ -115,9 +117,7 @@ export class Station {
   private setJobs(jobs: number): void {
     this.jobs = jobs;
     if (jobs === 0) return;
-    const speed = this.speeds
-      ? this.speeds[Math.min(jobs, this.speeds.length) - 1]!
-      : Math.min(jobs, this.servers);
+    const speed = this.speeds ? speedWith(this.speeds, jobs) : Math.min(jobs, this.servers);
     this.rate = speed / Math.min(jobs, this.places);
   }
 }

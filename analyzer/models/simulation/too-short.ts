@@ -19,13 +19,13 @@ export function tooShortWarnings(
   { means, jobs, percentiles }: Measurement,
 ): Warning[] {
   const rareClasses = activeClasses
-    .filter(({ jobClass }) => means.total((batch) => batch.completions[jobClass]!) < BATCH_COUNT)
+    .filter(({ jobClass }) => means.total((batch) => batch.total('completions', jobClass)) < BATCH_COUNT)
     .map(({ name }) => quote(name));
   const rarePercentiles = percentiles
     .filter((percentile) => Math.round(jobs * (1 - percentile / 100)) < MIN_JOBS_PAST_PERCENTILE)
     .map((percentile) => `p${percentile}`);
   const causes = [
-    means.correlation() > MAX_CORRELATION && 'for this model to forget its past',
+    means.correlation() > MAX_CORRELATION && 'for its batches to be independent',
     rareClasses.length > 0 && `to complete ${BATCH_COUNT} jobs of ${rareClasses.join(', ')}`,
     rarePercentiles.length > 0 &&
       `to see ${MIN_JOBS_PAST_PERCENTILE} jobs past ${rarePercentiles.join(', ')}`,

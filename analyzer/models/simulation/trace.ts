@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ratio } from '../../../shared/arithmetic.js';
 import { InputError } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import { count } from '../../../shared/schemas/quantities.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import { Heap, type HeapItem } from './heap.js';
@@ -51,12 +52,15 @@ class Times {
   percentile(percentile: number): number {
     if (!this.all) return this.histogram.percentile(percentile);
     const rank = Math.max(1, Math.ceil((this.all.length * percentile) / 100));
-    return this.all.sort((a, b) => a - b)[rank - 1]!;
+    return itemAt(
+      this.all.sort((a, b) => a - b),
+      rank - 1,
+    );
   }
 }
 
 /**
- * Lindley's recursion: first come, first served over given arrivals and service times, a job at a time so
+ * The recursion of Lindley (1952): first come, first served over given arrivals and service times, a job at a time so
  * that a trace of any length fits. With several servers a job takes the first to be free.
  */
 export class TraceReplay {
@@ -94,7 +98,7 @@ export class TraceReplay {
     const arrival = arrivalTime - (this.firstArrival ??= arrivalTime);
 
     if (this.freeAt.items.length < this.settings.servers) this.freeAt.push({ key: 0, heapIndex: 0 });
-    const server = this.freeAt.items[0]!;
+    const server = this.freeAt.least();
     // 0.1 + 0.2 is just past 0.3, which is no wait; and a time since 1970 is only good to 0.2 µs.
     const roundingSeconds = 1e-15 * server.key + Number.EPSILON * Math.abs(arrivalTime);
     const waitSeconds = server.key - arrival > roundingSeconds ? server.key - arrival : 0;

@@ -1,3 +1,4 @@
+import { itemAt } from '../../../shared/lists.js';
 import { longPhaseProbability, type Shape } from '../queues/shape.js';
 import type { Random } from './random.js';
 
@@ -25,7 +26,7 @@ export function variateOf(shape: Shape, random: Random): Variate {
     }
     case 'empirical': {
       const { values } = shape;
-      return () => values[Math.floor(random() * values.length)]!;
+      return () => itemAt(values, Math.floor(random() * values.length));
     }
     // A gamma distribution can have any variation, so it stands in for G.
     case 'general':
@@ -36,11 +37,12 @@ export function variateOf(shape: Shape, random: Random): Variate {
   }
 }
 
+/** Box and Muller (1958). */
 function normal(random: Random): number {
   return Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
 }
 
-/** By Marsaglia and Tsang's rejection method, whose cost does not grow with the phases. */
+/** By the rejection method of Marsaglia and Tsang (2000), whose cost does not grow with the phases. */
 function gamma(phases: number, random: Random): number {
   if (phases < 1) return gamma(phases + 1, random) * random() ** (1 / phases);
   const centre = phases - 1 / 3;

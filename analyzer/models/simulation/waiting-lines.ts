@@ -1,3 +1,4 @@
+import { itemAt } from '../../../shared/lists.js';
 import type { Discipline } from '../../../shared/schemas/network.js';
 import type { Job } from './job.js';
 import type { Random } from './random.js';
@@ -6,8 +7,7 @@ export interface WaitingLine {
   add(job: Job): void;
   /** For a job that was preempted, which goes before others of its rank. */
   putBack(job: Job): void;
-  /** Only when a job waits. */
-  take(): Job;
+  take(): Job | null;
 }
 
 class FirstComeLine implements WaitingLine {
@@ -16,7 +16,7 @@ class FirstComeLine implements WaitingLine {
 
   add(job: Job): void {
     job.behind = null;
-    if (this.first) this.last!.behind = job;
+    if (this.first && this.last) this.last.behind = job;
     else this.first = job;
     this.last = job;
   }
@@ -27,9 +27,9 @@ class FirstComeLine implements WaitingLine {
     this.first = job;
   }
 
-  take(): Job {
-    const job = this.first!;
-    this.first = job.behind;
+  take(): Job | null {
+    const job = this.first;
+    this.first = job && job.behind;
     return job;
   }
 }
@@ -53,10 +53,11 @@ class RandomLine implements WaitingLine {
     this.add(job);
   }
 
-  take(): Job {
+  take(): Job | null {
+    if (this.jobs.length === 0) return null;
     const index = Math.floor(this.random() * this.jobs.length);
-    const job = this.jobs[index]!;
-    this.jobs[index] = this.jobs.at(-1)!;
+    const job = itemAt(this.jobs, index);
+    this.jobs[index] = itemAt(this.jobs, -1);
     this.jobs.pop();
     return job;
   }
@@ -70,15 +71,15 @@ class PriorityLine implements WaitingLine {
   }
 
   add(job: Job): void {
-    this.byClass[job.jobClass]!.add(job);
+    itemAt(this.byClass, job.jobClass).add(job);
   }
 
   putBack(job: Job): void {
-    this.byClass[job.jobClass]!.putBack(job);
+    itemAt(this.byClass, job.jobClass).putBack(job);
   }
 
-  take(): Job {
-    return this.byClass.find((line) => line.first)!.take();
+  take(): Job | null {
+    return this.byClass.find((line) => line.first)?.take() ?? null;
   }
 }
 

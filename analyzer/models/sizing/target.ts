@@ -44,7 +44,7 @@ export function solveFor(queue: Queue, { percentile }: SizingTarget): QueueResul
 export function meets(queue: Queue, target: SizingTarget): boolean {
   if (forbidsWhatCanHappen(queue, target)) return false;
   const result = solveFor(queue, target);
-  const times = target.percentile === undefined ? result : result.percentiles[0]!;
+  const times = result.percentiles[0] ?? result;
   const isWithin = (limit: Limit): boolean => {
     const most = target[limit];
     if (most === undefined) return true;

@@ -16,7 +16,7 @@ const QUANTITIES: [flag: string, field: string, unit: Unit, help: string][] = [
   ['--think-time', 'thinkSeconds', 'time', "a user's pause between requests"],
   ['--servers', 'servers', 'count', 'of one resource (default: 1)'],
   ['--visits', 'visits', 'number', 'to it, for each completion'],
-  ['--resource-throughput', 'resourceThroughput', 'rate', 'its visits a second'],
+  ['--resource-throughput', 'resourceThroughput', 'rate', 'its visits per second'],
   ['--service-time', 'serviceSeconds', 'time', 'of one visit'],
   ['--demand', 'demandSeconds', 'time', 'its time for each completion'],
   ['--utilization', 'utilization', 'share', 'of one of its servers'],

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { TraceReplay, type ReplayedJob, type TraceJob } from '../../../analyzer/models/simulation/index.js';
 import { InputError } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
+import { itemAt } from '../../../shared/lists.js';
 import { withExamples } from '../../flags.js';
 import { addJsonFlag } from '../../models/answer.js';
 import { NumberFlags } from '../../models/number-flags.js';
@@ -13,7 +14,7 @@ import { printBlocks, printJson } from '../../terminal/text.js';
 const MAX_LISTED_JOBS = 100_000;
 
 function renderJobs(jobs: readonly ReplayedJob[]): string {
-  const since = (time: number): string => String(Number((time - jobs[0]!.arrivalTime).toFixed(6)));
+  const since = (time: number): string => String(Number((time - itemAt(jobs, 0).arrivalTime).toFixed(6)));
   return renderTable(
     ['Arrives at (s)', 'Service', 'Wait', 'Leaves at (s)'],
     jobs.map((job) => [

@@ -54,26 +54,27 @@ function renderLoadNotes({ stations, exact }: NetworkResult): Block {
   return (
     exact &&
     stations
-      .filter(({ load, utilization }) => load !== null && Math.abs(load - utilization!) > 0.005)
-      .map(({ name, load, utilization }) =>
-        wrap(
-          `${name} has a job ${formatShare(utilization!)} of the time, and does ${formatShare(load!)} of the work that it could with a long line.`,
-        ),
+      .flatMap(({ name, load, utilization }) =>
+        load === null || utilization === null || Math.abs(load - utilization) <= 0.005
+          ? []
+          : wrap(
+              `${name} has a job ${formatShare(utilization)} of the time, and does ${formatShare(load)} of the work that it could with a long line.`,
+            ),
       )
       .join('\n')
   );
 }
 
 function renderDistributions({ stations }: NetworkResult): Block {
-  const listed = stations.filter(({ distribution }) => distribution);
+  const listed = stations.flatMap(({ name, distribution }) => (distribution ? { name, distribution } : []));
   const likely = (jobs: number): boolean =>
-    listed.some(({ distribution }) => distribution![jobs]! >= LEAST_SHOWN_PROBABILITY);
-  const longest = Math.max(0, ...listed.map(({ distribution }) => distribution!.length));
+    listed.some(({ distribution }) => (distribution[jobs] ?? 0) >= LEAST_SHOWN_PROBABILITY);
+  const longest = Math.max(0, ...listed.map(({ distribution }) => distribution.length));
   const rows = [...Array(longest).keys()]
     .filter(likely)
     .map((jobs): Cell[] => [
       ['Jobs', formatNumber(jobs)],
-      ...listed.map(({ name, distribution }): Cell => [name, formatNumber(distribution![jobs] ?? 0)]),
+      ...listed.map(({ name, distribution }): Cell => [name, formatNumber(distribution[jobs] ?? 0)]),
     ]);
   return rows.length > 0 && renderCells(rows, []);
 }

@@ -11,7 +11,7 @@ import { formatShare, renderCells, renderFigures, show, type Cell, type View } f
 /** The JSON has them all. */
 const MAX_SHOWN_STATES = 40;
 
-const sentenceCase = (words: string): string => words[0]!.toUpperCase() + words.slice(1).toLowerCase();
+const sentenceCase = (words: string): string => words.charAt(0).toUpperCase() + words.slice(1).toLowerCase();
 const layoutName = (layout: string): string => sentenceCase(layout.replaceAll('-', ' '));
 
 export const linesView: View<LinesResult> = {
@@ -41,17 +41,15 @@ function birthDeathCells(result: BirthDeathResult): Cell[] {
 }
 
 function renderLikeliestStates({ probabilities }: BirthDeathResult): string {
-  const shown = [...probabilities.keys()]
-    .sort((a, b) => probabilities[b]! - probabilities[a]!)
-    .slice(0, MAX_SHOWN_STATES);
-  const top = probabilities[shown[0]!]!;
+  const shown = [...probabilities.entries()].sort(([, a], [, b]) => b - a).slice(0, MAX_SHOWN_STATES);
+  const top = Math.max(...shown.map(([, probability]) => probability));
   const table = renderCells(
     shown
-      .sort((a, b) => a - b)
-      .map((jobs) => [
+      .sort(([a], [b]) => a - b)
+      .map(([jobs, probability]) => [
         ['Jobs', formatNumber(jobs)],
-        ['Probability', formatNumber(probabilities[jobs], 4)],
-        ['', renderBar(probabilities[jobs]! / top)],
+        ['Probability', formatNumber(probability, 4)],
+        ['', renderBar(probability / top)],
       ]),
     [],
   );

@@ -1,5 +1,6 @@
 import type { Measured, RunSummary } from '../../../analyzer/models/simulation/index.js';
 import { formatNumber, UNKNOWN } from '../../../shared/format.js';
+import { getOrAdd } from '../../../shared/lists.js';
 import type { Warning } from '../../../shared/warning.js';
 import { renderTable } from '../table.js';
 import { renderWarnings } from '../text.js';
@@ -33,7 +34,7 @@ export function formatShare(ratio: number): string {
 /** Rows of cells under the first row's headers. */
 export function renderCells(rows: readonly Cell[][], leftColumns?: readonly number[]): string {
   return renderTable(
-    rows[0]!.map(([header]) => header),
+    rows[0]?.map(([header]) => header) ?? [],
     rows.map((cells) => cells.map(([, text]) => text)),
     leftColumns,
   );
@@ -64,14 +65,13 @@ export function renderSweep<Result>(
 ): Block[] {
   const rows = points.map(({ value, result }): Cell[] => [
     [name, formatNumber(value, 6)],
-    ...view.columns!(result),
+    ...(view.columns?.(result) ?? []),
   ]);
   // One warning of each kind, with the values that it holds for.
   const byCode = new Map<string, { first: Warning; values: string[] }>();
   for (const { value, result } of points) {
     for (const each of view.warnings?.(result) ?? []) {
-      if (!byCode.has(each.code)) byCode.set(each.code, { first: each, values: [] });
-      const { values } = byCode.get(each.code)!;
+      const { values } = getOrAdd(byCode, each.code, () => ({ first: each, values: [] }));
       if (values.at(-1) !== String(value)) values.push(String(value));
     }
   }

@@ -1,4 +1,5 @@
 import { sumOf } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import { highestThroughputOf, throughputAt, type ScalabilityLaw } from './law.js';
 import { minimize, type Point } from './minimize.js';
 
@@ -23,7 +24,7 @@ function bestLaw(
   levels: readonly Level[],
   scaled: (shape: ScalabilityLaw) => ScalabilityLaw,
 ): ScalabilityLaw {
-  const most = levels.at(-1)!.users;
+  const most = itemAt(levels, -1).users;
   const lawAt = ([a, b]: Point): ScalabilityLaw =>
     scaled({
       singleUserThroughput: 1,
