@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { readFleet } from '../../importers/fleet/read-fleet.js';
-import type { FleetRequest } from '../../importers/fleet/request.js';
+import type { FleetRequest } from '../../importers/fleet/fleet-request.js';
 import { resolveAccess } from '../../importers/prometheus/access.js';
 import { PrometheusClient } from '../../importers/prometheus/client.js';
 import { fleetWhatIf } from '../../analyzer/forecast/fleet/index.js';
@@ -62,7 +62,7 @@ async function run(flags: Flags): Promise<void> {
   const fleet = await read(flags, request, report);
   const result = { ...fleet, whatIf: isAsked ? fleetWhatIf(fleet, question, flags) : null };
   print(result, flags);
-  if (report) await writeReport(flags.html!, report.finish(result));
+  if (report && flags.html !== undefined) await writeReport(flags.html, report.finish(result));
 }
 
 export function define(command: Command): void {

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { FleetRequest, Source, TierRequest } from '../../importers/fleet/request.js';
+import type { FleetRequest, Source, TierRequest } from '../../importers/fleet/fleet-request.js';
 import type { AccessOptions } from '../../importers/prometheus/access.js';
 import { parseLabelName, parseSelector, type Matcher } from '../../importers/prometheus/promql.js';
 import { parseCapacities } from '../../shared/capacity.js';
@@ -130,12 +130,12 @@ export function addFleetFlags(command: Command): Command {
 function parseTiers(declarations: readonly string[]): TierRequest[] {
   const tiers = declarations.map((text) => {
     const [, name, selector] = /^\s*([^={}\s][^={}]*?)\s*=(.*)$/s.exec(text) ?? [];
-    if (name === undefined) {
+    if (name === undefined || selector === undefined) {
       throw new InputError(
         `--tier: ${quote(text)} is not NAME=SELECTOR, such as db=mysql_global_status_queries or 'db={role="db"}'`,
       );
     }
-    return { name, selector: parseSelector(selector!, `--tier ${name}`) };
+    return { name, selector: parseSelector(selector, `--tier ${name}`) };
   });
   const twice = tiers.find(({ name }, index) => tiers.findIndex((tier) => tier.name === name) !== index);
   if (twice) throw new InputError(`--tier: ${quote(twice.name)} is given twice`);

@@ -24,12 +24,12 @@ function tablesOf(result: FleetResult, rowViews: ReportTable['rowViews']): Repor
   const { system, whatIf } = result;
   const asked = whatIf && whatIfTable(whatIf, result);
   const groups = groupTable(result);
-  const [first, ...others] = system ? [tierTable(system), groups] : [groups];
+  const first = system ? tierTable(system) : groups;
   const warnings = allWarnings(result).map(({ code, message }) => [code, message]);
   const [headline, ...details] = fleetSentences(result);
   return [
-    { ...first!, headline, note: [...details, first!.note].join(' ') },
-    ...others,
+    { ...first, headline, note: [...details, first.note].join(' ') },
+    ...(system ? [groups] : []),
     ...(asked ? [{ ...asked, note: [...whatIfSentences(whatIf), asked.note].join(' ') }] : []),
     {
       title: 'Outlook',

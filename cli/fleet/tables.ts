@@ -1,5 +1,5 @@
 // For the terminal and the HTML report alike.
-import { isNarrowEscape } from '../../analyzer/forecast/fleet/host-loss.js';
+import { survivesNarrowly } from '../../analyzer/forecast/fleet/host-loss.js';
 import { LOAD_NAMES } from '../../analyzer/forecast/fleet/sentences.js';
 import type { Estimate } from '../../shared/analysis.js';
 import type {
@@ -16,12 +16,12 @@ import type { ReportTable } from '../../shared/report.js';
 const rate = (estimate: Estimate | null): string => formatRate(estimate?.estimate);
 const place = (bottleneck: HostBottleneck | null): string =>
   bottleneck ? `${bottleneck.id} of ${bottleneck.host}` : UNKNOWN;
-const loadHeading = ({ today }: Fleet): string => today[0]!.toUpperCase() + today.slice(1);
+const loadHeading = ({ today }: Fleet): string => today.charAt(0).toUpperCase() + today.slice(1);
 
 function lossCell(group: FleetGroup): string {
   const { survives, saturationThroughput: left } = group.lossOfLargest ?? {};
   if (survives == null) return UNKNOWN;
-  const verdict = isNarrowEscape(group) ? 'maybe' : survives ? 'yes' : 'no';
+  const verdict = survivesNarrowly(group) ? 'maybe' : survives ? 'yes' : 'no';
   return left ? `${verdict}, ${rate(left)}` : verdict;
 }
 

@@ -4,6 +4,7 @@ import { outlookSentence } from '../../analyzer/forecast/outlook/index.js';
 import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
 import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
+import { itemAt } from '../../shared/lists.js';
 import type { Warning } from '../../shared/warning.js';
 
 function answerSentences(subject: string, answer: GroupAnswer | SystemAnswer): string {
@@ -12,7 +13,7 @@ function answerSentences(subject: string, answer: GroupAnswer | SystemAnswer): s
   const today = before.responseSeconds ? `, against ${formatSeconds(before.responseSeconds.mean)} today` : '';
   const verdict = times
     ? `answers in ${formatSeconds(times.mean)} (95% within ${formatSeconds(times.p95)})${today}`
-    : `is overloaded: ${resourceName(bottleneck)} of ${bottleneck.host} saturates at ${formatRate(saturationThroughput!.estimate)}`;
+    : `is overloaded: ${resourceName(bottleneck)} of ${bottleneck.host} saturates at ${formatRate(saturationThroughput?.estimate)}`;
   const goal = target?.maxThroughput
     ? `The target is ${target.met ? 'met' : 'missed'}; it holds up to ${formatRate(target.maxThroughput)}.`
     : target && 'The target cannot be met at any load.';
@@ -27,13 +28,15 @@ export function whatIfSentences({ system, groups }: FleetAnswer): string[] {
 
 /** The system's outlook, or each group's. Those with too little history share one line. */
 export function outlookRows({ system, groups }: FleetResult): [name: string, words: string][] {
-  const subjects = (system ? [{ ...system, name: 'The system' }] : groups).filter(({ outlook }) => outlook);
-  const young = subjects.filter(({ outlook }) => outlook!.warnings[0]?.code === 'outlook-short-history');
+  const subjects = (system ? [{ ...system, name: 'The system' }] : groups).flatMap(({ name, outlook }) =>
+    outlook ? { name, outlook } : [],
+  );
+  const young = subjects.filter(({ outlook }) => outlook.warnings[0]?.code === 'outlook-short-history');
   const rows = subjects
     .filter((subject) => !young.includes(subject))
     .map(({ name, outlook }): [string, string] => {
-      const doubts = outlook!.warnings.slice(outlook!.saturation ? 0 : 1).map(({ message }) => message);
-      return [name, [outlookSentence(outlook!), ...doubts].join(' ')];
+      const warnings = outlook.warnings.slice(outlook.saturation ? 0 : 1).map(({ message }) => message);
+      return [name, [outlookSentence(outlook), ...warnings].join(' ')];
     });
   const advice = 'A date of saturation takes two weeks of data in the range, as with --from "6 weeks ago".';
   return young.length > 0 ? [...rows, [listOf(young.map(({ name }) => name)), advice]] : rows;
@@ -60,7 +63,7 @@ export function allWarnings({ hosts, warnings, whatIf }: FleetResult): Warning[]
     warnings.map((found) => ({ name, ...found })),
   );
   const summaries = [...groupBy(raised, ({ code }) => code)].map(([code, same]) => {
-    const [{ name, message }] = same as [(typeof same)[0]];
+    const { name, message } = itemAt(same, 0);
     const isAlike = same.every((other) => other.message === message);
     return { code, message: `${namedHosts(same)}: ${isAlike ? '' : `(as on ${name}) `}${message}` };
   });

@@ -1,13 +1,15 @@
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
+import { zip } from '../../shared/lists.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { selectorText, type Selector } from '../prometheus/promql.js';
-import { findCounter, type Counter } from './counter.js';
-import { explainEmpty, findLatest } from './explain-empty.js';
-import type { FleetRequest, Source } from './request.js';
-import { Survey, type Span, type Target } from './survey.js';
+import { findCounter, type RequestCounter } from '../prometheus/request-counter.js';
+import { explainEmpty, findLatest } from '../prometheus/explain-empty.js';
+import type { FleetRequest, Source } from './fleet-request.js';
+import { Survey, type Span, type Target } from '../prometheus/survey.js';
+import { findExporters } from './match.js';
 
 const DEFAULT_RANGE_SECONDS = DAY_SECONDS;
 /** Data that fills less of the span than this is surveyed again, more closely. */
@@ -20,8 +22,8 @@ export interface Discovery {
   survey: Survey;
   /** The part of the range with both requests and resources. */
   span: Span;
-  counter: Counter;
-  nodes: Map<Source, Target[]>;
+  counter: RequestCounter;
+  exporters: Map<Source, Target[]>;
   warnings: Warning[];
 }
 
@@ -34,7 +36,7 @@ export async function requireCounter(
   client: PrometheusClient,
   survey: Survey,
   wanted: { selector: Selector; place: string; request: FleetRequest },
-): Promise<Counter> {
+): Promise<RequestCounter> {
   const { selector, request } = wanted;
   const counter = await findCounter(survey, selector, surveyedLabels(request));
   if (counter) return counter;
@@ -52,16 +54,17 @@ function noResources(client: PrometheusClient, request: FleetRequest, span: Span
   );
 }
 
+/** Narrows the survey to the time that has both requests and resources. */
 async function closeIn(
   client: PrometheusClient,
   request: FleetRequest,
   survey: Survey,
-  counter: Counter,
+  counter: RequestCounter,
 ): Promise<Omit<Discovery, 'warnings'>> {
   const found = await Promise.all(
-    request.sources.map((source) => survey.hosts(source, request.nodeMatchers)),
+    request.sources.map((source) => findExporters(survey, source, request.nodeMatchers)),
   );
-  const requests = survey.extentOf(counter.targets)!;
+  const requests = survey.extentOf(counter.targets) ?? survey.span;
   const resources = survey.extentOf(found.flat());
   const span = resources && {
     from: Math.max(requests.from, resources.from),
@@ -73,7 +76,7 @@ async function closeIn(
       survey,
       span,
       counter,
-      nodes: new Map(request.sources.map((source, index) => [source, found[index]!])),
+      exporters: new Map(zip(request.sources, found)),
     };
   }
   const closer = new Survey(client, span);

@@ -4,16 +4,16 @@ import { labelOf } from '../prometheus/matrix.js';
 import { selectorText } from '../prometheus/promql.js';
 import { requireCounter, type Discovery } from './discover.js';
 import { hostKey, hostOf } from './host-name.js';
-import { NodeIndex } from './match.js';
+import { ExporterIndex, findExporters } from './match.js';
 import { joinPlans, nothingMatched, planHosts, type Membership, type Plan } from './plan.js';
-import type { FleetRequest, TierRequest } from './request.js';
+import type { FleetRequest, TierRequest } from './fleet-request.js';
 
 /** The tier of the front door's hosts, when no other claims them. */
 const FRONT_DOOR = 'front-door';
 
 /** Works out which hosts to read, and in which groups or tiers. */
 export class HostFinder {
-  private readonly indexes: NodeIndex[];
+  private readonly indexes: ExporterIndex[];
   private ownNames?: Promise<void>;
 
   constructor(
@@ -21,8 +21,8 @@ export class HostFinder {
     private readonly request: FleetRequest,
     private readonly discovery: Discovery,
   ) {
-    this.indexes = [...discovery.nodes].map(
-      ([source, targets]) => new NodeIndex(source, targets, request.nodeHostLabel),
+    this.indexes = [...discovery.exporters].map(
+      ([source, targets]) => new ExporterIndex(source, targets, request.nodeHostLabel),
     );
   }
 
@@ -38,16 +38,16 @@ export class HostFinder {
       plans.push(await this.require(`--tier ${tier.name}`, await this.membersOf(tier)));
     // A front door with no exporter, such as a cloud's load balancer, is no tier and no fault.
     const front = await this.plan({ ...callers, group: FRONT_DOOR });
-    const claimed = new Set(plans.flatMap(({ hosts }) => hosts.map(({ node }) => node)));
-    const hosts = front.hosts.filter(({ node }) => !claimed.has(node));
+    const claimed = new Set(plans.flatMap(({ hosts }) => hosts.map(({ exporter }) => exporter)));
+    const hosts = front.hosts.filter(({ exporter }) => !claimed.has(exporter));
     const isNamed = tiers.some(({ name }) => name === FRONT_DOOR);
     return joinPlans(hosts.length > 0 && !isNamed ? [{ ...front, hosts }, ...plans] : plans);
   }
 
   /** The hosts that have an exporter, but are not in the plan. */
   othersThan({ hosts }: Plan): string[] {
-    const planned = new Set(hosts.flatMap(({ name, node }) => [hostKey(name), hostKey(node.value)]));
-    const values = this.indexes.flatMap(({ nodes }) => nodes.map(({ value }) => value));
+    const planned = new Set(hosts.flatMap(({ name, exporter }) => [hostKey(name), hostKey(exporter.value)]));
+    const values = this.indexes.flatMap(({ exporters }) => exporters.map(({ value }) => value));
     return [...new Set(values.filter((value) => !planned.has(hostKey(value))).map(hostOf))].sort();
   }
 
@@ -60,8 +60,10 @@ export class HostFinder {
       return { targets: counter.targets, hostLabel, counter, group };
     }
     const matchers = [...nodeMatchers, ...selector.matchers];
-    const nodes = (await Promise.all(sources.map((source) => survey.hosts(source, matchers)))).flat();
-    if (nodes.length > 0) return { targets: nodes, hostLabel: nodeHostLabel, counter: null, group };
+    const exporters = (
+      await Promise.all(sources.map((source) => findExporters(survey, source, matchers)))
+    ).flat();
+    if (exporters.length > 0) return { targets: exporters, hostLabel: nodeHostLabel, counter: null, group };
     // The labels may be those of another exporter on the tier's hosts.
     const targets = await survey.labelled(selector.matchers, hostLabel);
     if (targets.length > 0) return { targets, hostLabel, counter: null, group };

@@ -7,13 +7,13 @@ import { formatSeconds } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
 import { timeAt } from '../prometheus/grid.js';
 import type { PlannedHost } from './plan.js';
-import type { HostData, Reader } from './read-hosts.js';
-import type { Doubts } from './reading-warnings.js';
-import type { FleetRequest } from './request.js';
-import type { Requests } from './requests.js';
+import type { HostData, ReadContext } from './read-hosts.js';
+import type { SeriesFindings } from './reading-warnings.js';
+import type { FleetRequest } from './fleet-request.js';
+import type { RequestRates } from '../prometheus/request-rates.js';
 
 /** What is kept of a host. */
-export interface HostResult extends HostInput, Doubts {
+export interface HostResult extends HostInput, SeriesFindings {
   host: PlannedHost;
   throughputs: Float64Array;
   partialSteps: Uint8Array;
@@ -22,7 +22,7 @@ export interface HostResult extends HostInput, Doubts {
   lastTime: number;
 }
 
-function meanResponseOf(requests: Requests): number | null {
+function meanResponseOf(requests: RequestRates): number | null {
   const responses = [...requests.throughputs.keys()].flatMap((step) => requests.at(step).responses ?? []);
   return ratio(
     sumOf(responses, ({ sumSeconds }) => sumSeconds),
@@ -59,7 +59,7 @@ export function withoutEvidence(analysis: Analysis): Analysis {
 }
 
 /** Cut to the steps that some host filled: in a step that the data's end cuts short, hosts would seem to be gone. */
-export function inputOf(results: readonly HostResult[], { timeline, frontDoor }: Reader): FleetInput {
+export function inputOf(results: readonly HostResult[], { timeline, frontDoor }: ReadContext): FleetInput {
   const { grid } = timeline;
   const stepOf = (time: number): number => (time - grid.start) / grid.stepSeconds;
   const first = stepOf(results.reduce((time, { firstTime }) => Math.min(time, firstTime), Infinity));
@@ -76,7 +76,7 @@ export function inputOf(results: readonly HostResult[], { timeline, frontDoor }:
     stepSeconds: grid.stepSeconds,
     groups: [...groupBy(results, ({ host }) => host.group)].map(([name, hosts]) => ({
       name,
-      countsRequests: hosts[0]!.host.counter !== null,
+      countsRequests: hosts.some(({ host }) => host.counter),
       hosts: hosts.map(({ name, analysis, throughputs, partialSteps }) => ({
         name,
         analysis,

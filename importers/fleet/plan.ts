@@ -3,10 +3,10 @@ import { InputError, quote } from '../../shared/errors.js';
 import type { UnmatchedHost } from '../../shared/fleet.js';
 import { groupBy } from '../../shared/group-by.js';
 import { labelOf } from '../prometheus/matrix.js';
-import type { Counter } from './counter.js';
+import type { RequestCounter } from '../prometheus/request-counter.js';
 import { hostOf } from './host-name.js';
-import { matchHost, runTogether, type Node, type NodeIndex } from './match.js';
-import type { Target } from './survey.js';
+import { matchHost, runTogether, type Exporter, type ExporterIndex } from './match.js';
+import type { Target } from '../prometheus/survey.js';
 
 /** The group of a host that has none of the grouping labels. */
 const NO_GROUP = 'all';
@@ -15,9 +15,9 @@ const NO_GROUP = 'all';
 export interface PlannedHost {
   name: string;
   group: string;
-  node: Node;
+  exporter: Exporter;
   /** Null in a tier with no counter of its own. */
-  counter: Counter | null;
+  counter: RequestCounter | null;
   /** The values of the host label in the counter's series: one for each instance of the application. */
   instances: string[];
   /** The jobs that scrape the counter of one instance at the same time, when there are several. */
@@ -33,17 +33,17 @@ export interface Plan {
 export interface Membership {
   targets: readonly Target[];
   hostLabel: string;
-  counter: Counter | null;
+  counter: RequestCounter | null;
   /** A tier's name, or the labels whose values name each host's group. */
   group: string | readonly string[];
 }
 
 /** A label may be on the application's series or the exporter's. A host in several groups is in their union. */
-function groupOf({ group }: Membership, targets: readonly Target[], node?: Node): string {
+function groupOf({ group }: Membership, targets: readonly Target[], exporter?: Exporter): string {
   if (typeof group === 'string') return group;
   const nameOf = (target: Target): string =>
     group
-      .map((label) => labelOf(target, label) || node?.targets[0]!.labels.get(label))
+      .map((label) => labelOf(target, label) || exporter?.targets[0]?.labels.get(label))
       .filter(Boolean)
       .join('/');
   return [...new Set(targets.map(nameOf))].filter(Boolean).sort().join('+') || NO_GROUP;
@@ -51,27 +51,27 @@ function groupOf({ group }: Membership, targets: readonly Target[], node?: Node)
 
 function rivalJobsOf(targets: readonly Target[]): string[] {
   const byJob = groupBy(targets, (target) => labelOf(target, 'job'));
-  return runTogether([...byJob.values()].map(([first]) => first!)) ? [...byJob.keys()] : [];
+  return runTogether([...byJob.values()].flatMap((same) => same.slice(0, 1))) ? [...byJob.keys()] : [];
 }
 
-export function planHosts(membership: Membership, indexes: readonly NodeIndex[]): Plan {
+export function planHosts(membership: Membership, indexes: readonly ExporterIndex[]): Plan {
   const { targets, hostLabel, counter } = membership;
   const instanceOf = (target: Target): string => labelOf(target, hostLabel);
   const plan: Plan = { hosts: [], unmatched: [] };
   const matches = groupBy(targets, (target) =>
     instanceOf(target) ? matchHost(instanceOf(target), indexes) : `its series have no label ${hostLabel}`,
   );
-  for (const [node, own] of matches) {
-    if (typeof node === 'string') {
+  for (const [exporter, own] of matches) {
+    if (typeof exporter === 'string') {
       for (const [name, same] of groupBy(own, (target) => hostOf(instanceOf(target)) || '(unnamed)')) {
-        plan.unmatched.push({ name, group: groupOf(membership, same), reason: node });
+        plan.unmatched.push({ name, group: groupOf(membership, same), reason: exporter });
       }
     } else {
       const instances = [...new Set(own.map(instanceOf))].sort();
       plan.hosts.push({
-        name: hostOf(instances[0]!),
-        group: groupOf(membership, own, node),
-        node,
+        name: hostOf(instances[0] ?? exporter.value),
+        group: groupOf(membership, own, exporter),
+        exporter,
         counter,
         instances,
         rivalJobs: counter ? [...groupBy(own, instanceOf).values()].flatMap(rivalJobsOf) : [],
@@ -85,8 +85,8 @@ export function planHosts(membership: Membership, indexes: readonly NodeIndex[])
 export function joinPlans(plans: readonly Plan[]): Plan {
   const hosts = plans.flatMap((plan) => plan.hosts);
   for (const namesakes of groupBy(hosts, ({ name }) => name).values()) {
-    if (namesakes.every(({ node }) => node === namesakes[0]!.node)) continue;
-    for (const host of namesakes) host.name = host.instances[0]!;
+    if (namesakes.every(({ exporter }) => exporter === namesakes[0]?.exporter)) continue;
+    for (const host of namesakes) host.name = host.instances[0] ?? host.name;
   }
   return { hosts, unmatched: plans.flatMap((plan) => plan.unmatched) };
 }
@@ -94,7 +94,7 @@ export function joinPlans(plans: readonly Plan[]): Plan {
 export function nothingMatched(
   place: string,
   membership: Membership,
-  indexes: readonly NodeIndex[],
+  indexes: readonly ExporterIndex[],
 ): InputError {
   const { targets, hostLabel } = membership;
   const examples = (values: string[]): string =>
@@ -105,7 +105,7 @@ export function nothingMatched(
         .map((value) => quote(value)),
     ) || 'missing';
   const ours = examples(targets.map((target) => labelOf(target, hostLabel)));
-  const theirs = examples(indexes.flatMap(({ nodes }) => nodes.map(({ value }) => value)));
+  const theirs = examples(indexes.flatMap(({ exporters }) => exporters.map(({ value }) => value)));
   return new InputError(
     `${place}: no host can be matched to one exporter: the label ${hostLabel} is ${ours}, and the exporters' host label is ${theirs}; name a label that they share with --host-label, and --node-host-label if theirs has another name`,
     'no-data',

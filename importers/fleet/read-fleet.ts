@@ -5,14 +5,14 @@ import type { Interval } from '../../shared/interval.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { discover, type Discovery } from './discover.js';
 import { HostFinder } from './find-hosts.js';
-import { HostQuery } from './host-query.js';
+import { BatchQuery } from '../prometheus/batch-query.js';
 import { analyzeHost, inputOf, withoutEvidence, type HostResult } from './host-results.js';
 import type { Plan } from './plan.js';
-import { readHosts, type Reader } from './read-hosts.js';
+import { readHosts, type ReadContext } from './read-hosts.js';
 import { readingWarnings, TOO_FEW_SAMPLES } from './reading-warnings.js';
-import type { FleetRequest } from './request.js';
-import { readRequests, type Requests } from './requests.js';
-import { chooseTimeline, scrapeSecondsOf, type Timeline } from './timeline.js';
+import type { FleetRequest } from './fleet-request.js';
+import { readRequests, type RequestRates } from '../prometheus/request-rates.js';
+import { chooseTimeline, scrapeSecondsOf, type Timeline } from '../prometheus/timeline.js';
 
 const DEFAULT_WINDOW_SECONDS = 300;
 
@@ -27,7 +27,7 @@ function timelineOf({ survey, span, counter }: Discovery, { hosts }: Plan, reque
   const counters = new Set([counter, ...hosts.flatMap((host) => host.counter ?? [])]);
   const scraped = [
     ...Array.from(counters, ({ targets }) => targets),
-    hosts.flatMap(({ node }) => node.targets),
+    hosts.flatMap(({ exporter }) => exporter.targets),
   ];
   const scrapeSeconds = Math.max(
     ...scraped.map((targets) => scrapeSecondsOf(targets, survey.grid.stepSeconds)),
@@ -36,11 +36,11 @@ function timelineOf({ survey, span, counter }: Discovery, { hosts }: Plan, reque
 }
 
 async function readFrontDoor(
-  { client, request, timeline }: Reader,
+  { client, request, timeline }: ReadContext,
   { counter }: Discovery,
-): Promise<Requests> {
+): Promise<RequestRates> {
   const requestsOf = await readRequests(
-    new HostQuery(client, timeline, { matchers: [] }),
+    new BatchQuery(client, timeline, { matchers: [] }),
     counter,
     request.classLabel,
   );
@@ -48,16 +48,16 @@ async function readFrontDoor(
 }
 
 /** A host that turns out to have no rates joins the plan's unmatched ones. */
-async function analyzeHosts(reader: Reader, plan: Plan, observer: Observer): Promise<HostResult[]> {
+async function analyzeHosts(context: ReadContext, plan: Plan, observer: Observer): Promise<HostResult[]> {
   const results: HostResult[] = [];
   let hostsRead = 0;
-  await readHosts(reader, plan.hosts, (data) => {
+  await readHosts(context, plan.hosts, (data) => {
     observer.onProgress?.(++hostsRead / plan.hosts.length);
     if (!data.throughputs.some((rate) => rate >= 0)) {
       plan.unmatched.push({ name: data.host.name, group: data.host.group, reason: TOO_FEW_SAMPLES });
       return;
     }
-    const result = analyzeHost(data, reader.request);
+    const result = analyzeHost(data, context.request);
     results.push({ ...result, analysis: withoutEvidence(result.analysis) });
     observer.onHost?.(data.host, result.analysis, data.intervals);
   });
@@ -81,11 +81,11 @@ export async function readFleet(
     ...asked,
     windowSeconds: Math.max(asked.windowSeconds ?? DEFAULT_WINDOW_SECONDS, timeline.grid.stepSeconds),
   };
-  const reader: Reader = { client, request, timeline };
-  if (request.tiers.length > 0) reader.frontDoor = await readFrontDoor(reader, discovery);
+  const context: ReadContext = { client, request, timeline };
+  if (request.tiers.length > 0) context.frontDoor = await readFrontDoor(context, discovery);
 
-  const results = await analyzeHosts(reader, plan, observer);
-  const { warnings, ...fleet } = analyzeFleet(inputOf(results, reader), request);
+  const results = await analyzeHosts(context, plan, observer);
+  const { warnings, ...fleet } = analyzeFleet(inputOf(results, context), request);
   return {
     ...fleet,
     rateWindowSeconds: timeline.windowSeconds,

@@ -1,16 +1,19 @@
 import pLimit from 'p-limit';
 import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
+import { itemAt } from '../../shared/lists.js';
 import type { PrometheusClient } from '../prometheus/client.js';
+import { coverageOf } from '../prometheus/coverage.js';
+import { timeAt } from '../prometheus/grid.js';
 import { oneOf } from '../prometheus/promql.js';
-import { HostQuery } from './host-query.js';
-import { joinIntervals } from './intervals.js';
+import { BatchQuery } from '../prometheus/batch-query.js';
 import type { PlannedHost } from './plan.js';
-import type { FleetRequest } from './request.js';
-import { readRequests, type Requests } from './requests.js';
+import type { FleetRequest } from './fleet-request.js';
+import { readRequests, type RequestRates } from '../prometheus/request-rates.js';
 import { readAgents } from './resources/kneepoint.js';
 import { readNodeExporters } from './resources/node-exporter.js';
-import type { Timeline } from './timeline.js';
+import type { Timeline } from '../prometheus/timeline.js';
+import { type HostReading } from './resources/reading.js';
 
 /** Hosts are read in batches, so that neither we nor the server ever hold the whole fleet's series. */
 const MAX_BATCH_HOSTS = 40;
@@ -20,18 +23,36 @@ const BATCHES_AT_ONCE = 2;
 
 export interface HostData {
   host: PlannedHost;
-  requests: Requests;
+  requests: RequestRates;
   /** The load that the host saw in each step; NaN where it did not report. */
   throughputs: Float64Array;
   intervals: Interval[];
 }
 
-export interface Reader {
+export interface ReadContext {
   client: PrometheusClient;
   request: FleetRequest;
   timeline: Timeline;
   /** Stands in for the requests of a host with no counter. */
-  frontDoor?: Requests;
+  frontDoor?: RequestRates;
+}
+
+/** Joins a host's requests and resources on time. A step that either cannot vouch for is left out of both. */
+function joinIntervals(requests: RequestRates, reading: HostReading, timeline: Timeline): Interval[] {
+  const { grid } = timeline;
+  const intervals: Interval[] = [];
+  coverageOf(reading.samples, timeline).forEach((share, step) => {
+    if (share < 1 || !requests.isWhole(step)) return;
+    const usages = reading.resources.map(([id, usageAt]) => [id, usageAt(step)] as const);
+    intervals.push({
+      time: timeAt(grid, step),
+      seconds: grid.stepSeconds,
+      ...requests.at(step),
+      resources: Object.fromEntries(usages.filter(([, usage]) => usage)) as Interval['resources'],
+      signals: reading.signalsAt?.(step),
+    });
+  });
+  return intervals;
 }
 
 function piecesOf<Item>(items: readonly Item[], size: number): Item[][] {
@@ -44,19 +65,19 @@ function piecesOf<Item>(items: readonly Item[], size: number): Item[][] {
 function batchesOf(hosts: readonly PlannedHost[], steps: number): PlannedHost[][] {
   const size = Math.max(1, Math.min(MAX_BATCH_HOSTS, Math.floor(MAX_BATCH_STEPS / steps)));
   return [...groupBy(hosts, ({ counter }) => counter).values()]
-    .flatMap((counted) => [...groupBy(counted, ({ node }) => node.source).values()])
+    .flatMap((counted) => [...groupBy(counted, ({ exporter }) => exporter.source).values()])
     .flatMap((like) => piecesOf(like, size));
 }
 
 async function readBatch(
-  reader: Reader,
+  context: ReadContext,
   batch: readonly PlannedHost[],
   take: (data: HostData) => void,
 ): Promise<void> {
-  const { client, request, timeline, frontDoor } = reader;
+  const { client, request, timeline, frontDoor } = context;
   const { hostLabel, nodeHostLabel, nodeMatchers, classLabel, capacities } = request;
-  const { counter, node } = batch[0]!;
-  const applications = new HostQuery(client, timeline, {
+  const { counter, exporter } = itemAt(batch, 0);
+  const applications = new BatchQuery(client, timeline, {
     label: hostLabel,
     matchers: [
       oneOf(
@@ -65,13 +86,13 @@ async function readBatch(
       ),
     ],
   });
-  const exporters = new HostQuery(client, timeline, {
+  const exporters = new BatchQuery(client, timeline, {
     label: nodeHostLabel,
     matchers: [
       ...nodeMatchers,
       oneOf(
         nodeHostLabel,
-        batch.map((host) => host.node.value),
+        batch.map((host) => host.exporter.value),
       ),
     ],
   });
@@ -79,11 +100,12 @@ async function readBatch(
   const times = frontDoor ? undefined : counter?.times;
   const [requestsOf, readingOf] = await Promise.all([
     counter && readRequests(applications, { selector: counter.selector, times }, classLabel),
-    node.source === 'node' ? readNodeExporters(exporters, capacities) : readAgents(exporters),
+    exporter.source === 'node' ? readNodeExporters(exporters, capacities) : readAgents(exporters),
   ]);
   for (const host of batch) {
-    const requests = requestsOf?.(host.instances) ?? frontDoor!;
-    const reading = readingOf(host.node.value);
+    const requests = requestsOf?.(host.instances) ?? frontDoor;
+    if (!requests) throw new Error(`${host.name} has no counter, and there is no front door`);
+    const reading = readingOf(host.exporter.value);
     const throughputs = requests.throughputs.map((rate, step) =>
       counter || reading.samples[step] ? rate : NaN,
     );
@@ -93,13 +115,15 @@ async function readBatch(
 
 /** Hands over each host's data as it arrives, so that it need not be kept. */
 export async function readHosts(
-  reader: Reader,
+  context: ReadContext,
   hosts: readonly PlannedHost[],
   take: (data: HostData) => void,
 ): Promise<void> {
   const limit = pLimit(BATCHES_AT_ONCE);
   try {
-    await limit.map(batchesOf(hosts, reader.timeline.grid.points), (batch) => readBatch(reader, batch, take));
+    await limit.map(batchesOf(hosts, context.timeline.grid.points), (batch) =>
+      readBatch(context, batch, take),
+    );
   } finally {
     limit.clearQueue();
   }

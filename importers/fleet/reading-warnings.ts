@@ -7,12 +7,12 @@ import { warning, type Warning } from '../../shared/warning.js';
 import { labelOf } from '../prometheus/matrix.js';
 import { runTogether } from './match.js';
 import type { Plan } from './plan.js';
-import type { FleetRequest } from './request.js';
+import type { FleetRequest } from './fleet-request.js';
 
 export const TOO_FEW_SAMPLES = 'no step has enough samples for a rate';
 
 /** What reading a host showed about its series. */
-export interface Doubts {
+export interface SeriesFindings {
   name: string;
   analysis: Analysis;
   hasClasses: boolean;
@@ -31,10 +31,12 @@ function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
 }
 
 function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
-  const twins = hosts.filter(({ node }) => runTogether(node.targets));
+  const twins = hosts.filter(({ exporter }) => runTogether(exporter.targets));
   const doubled = hosts.filter(({ rivalJobs }) => rivalJobs.length > 0);
   const jobs = [...new Set(doubled.flatMap(({ rivalJobs }) => rivalJobs))].sort();
-  const shared = [...groupBy(hosts, ({ node }) => node).values()].filter((tiers) => tiers.length > 1).flat();
+  const shared = [...groupBy(hosts, ({ exporter }) => exporter).values()]
+    .filter((tiers) => tiers.length > 1)
+    .flat();
   return [
     ...[...groupBy(unmatched, ({ reason }) => reason.replace(/:.*/s, ''))].map(([reason, some]) =>
       leftOut(some, reason),
@@ -60,9 +62,9 @@ function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
 function labelWarnings(
   { groupLabels, tiers, classLabel }: FleetRequest,
   { hosts }: Plan,
-  read: readonly Doubts[],
+  read: readonly SeriesFindings[],
 ): (Warning | false)[] {
-  const targets = [hosts[0]!.counter?.targets ?? [], ...hosts.map(({ node }) => node.targets)].flat();
+  const targets = [hosts[0]?.counter?.targets ?? [], ...hosts.map(({ exporter }) => exporter.targets)].flat();
   const isMissing = (label: string): boolean =>
     label !== 'job' && !targets.some((target) => labelOf(target, label));
   const missing = tiers.length > 0 ? [] : groupLabels.filter(isMissing);
@@ -81,9 +83,11 @@ function labelWarnings(
   ];
 }
 
-function seriesWarnings({ hosts }: Plan, read: readonly Doubts[]): (Warning | false)[] {
+function seriesWarnings({ hosts }: Plan, read: readonly SeriesFindings[]): (Warning | false)[] {
   const falling = read.filter(({ fallsOften }) => fallsOften);
-  const agents = new Set(hosts.filter(({ node }) => node.source === 'kneepoint').map(({ name }) => name));
+  const agents = new Set(
+    hosts.filter(({ exporter }) => exporter.source === 'kneepoint').map(({ name }) => name),
+  );
   const onDisk = read.filter(
     ({ name, analysis }) => agents.has(name) && analysis.bottleneck?.kind === 'disk',
   );
@@ -101,14 +105,18 @@ function seriesWarnings({ hosts }: Plan, read: readonly Doubts[]): (Warning | fa
   ];
 }
 
-function capacityWarning({ capacities }: FleetRequest, read: readonly Doubts[]): Warning | false {
+function capacityWarning({ capacities }: FleetRequest, read: readonly SeriesFindings[]): Warning | false {
   const ids = [...new Set(read.flatMap(({ analysis }) => analysis.resources.map(({ id }) => id)))];
   const unused = Object.keys(capacities).filter((id) => !ids.includes(id));
   const message = `The limit declared for ${listOf(unused)} has no effect, as no host has such a resource. They have ${listOf(ids, 12)}.`;
   return unused.length > 0 && warning('capacity-unused', message);
 }
 
-export function readingWarnings(request: FleetRequest, plan: Plan, read: readonly Doubts[]): Warning[] {
+export function readingWarnings(
+  request: FleetRequest,
+  plan: Plan,
+  read: readonly SeriesFindings[],
+): Warning[] {
   return [
     ...planWarnings(plan),
     ...labelWarnings(request, plan, read),

@@ -11,7 +11,7 @@ import { exchange, type Reply } from './exchange.js';
 import { endOf, splitGrid, type Grid } from './grid.js';
 import { Matrix, type Series } from './matrix.js';
 
-/** Prometheus refuses a range query with more points a series. */
+/** Prometheus refuses a range query with more points per series. */
 const MAX_POINTS = 11_000;
 const RETRIES = 5;
 const MAX_RETRY_AFTER_SECONDS = 60;
@@ -70,7 +70,7 @@ export class PrometheusClient {
 
   private async readPiece(query: string, piece: Grid, matrix: Matrix): Promise<void> {
     try {
-      const { data, warnings } = await this.askPatiently(query, piece);
+      const { data, warnings } = await this.askWithRetries(query, piece);
       if (!matrix.add(data)) throw notAnAnswer(this.access);
       for (const text of warnings) if (this.serverWarnings.size < MAX_WARNINGS) this.serverWarnings.add(text);
     } catch (error) {
@@ -82,7 +82,7 @@ export class PrometheusClient {
   }
 
   // A request keeps its place among the concurrent ones while it waits, which eases a struggling server.
-  private askPatiently(query: string, piece: Grid) {
+  private askWithRetries(query: string, piece: Grid) {
     const { signal } = this.closing;
     const form = new URLSearchParams({
       query,

@@ -19,11 +19,11 @@ export function parseSelector(text: string, place: string): Selector {
     throw new InputError(`${place}: longer than the limit of ${MAX_SELECTOR_LENGTH} characters`, 'too-large');
   }
   const trimmed = text.trim();
-  const reader = new SeriesReader(trimmed);
-  const all = reader.read();
-  if (!all?.length || reader.at < trimmed.length) {
+  const context = new SeriesReader(trimmed);
+  const all = context.read();
+  if (!all?.length || context.at < trimmed.length) {
     throw new InputError(
-      `${place}: ${quote(trimmed)} goes wrong at character ${reader.at + 1}; expected a selector such as http_requests_total{job="web"}, with values in quotes and no rate() or sum() around it`,
+      `${place}: ${quote(trimmed)} goes wrong at character ${context.at + 1}; expected a selector such as http_requests_total{job="web"}, with values in quotes and no rate() or sum() around it`,
     );
   }
   const name = all.find(({ label, operator }) => label === NAME_LABEL && operator === '=');

@@ -1,18 +1,18 @@
 import type { Fleet, FleetHost, HostStatus } from '../../../shared/fleet.js';
 import { DEFAULT_SAFE_SHARE } from '../../../shared/outlook.js';
+import { addByStep } from '../../../shared/step-values.js';
 import { leastHeadroomFirst } from './estimates.js';
 import { analyzeGroup } from './group.js';
-import type { FleetInput, FleetOptions, Setting } from './input.js';
-import { addThroughputs } from './load.js';
+import type { FleetInput, FleetOptions, FleetContext } from './input.js';
 import { analyzeSystem } from './tiers.js';
 
 const STATUS_ORDER: HostStatus[] = ['serving', 'idle', 'gone'];
 
-function settingOf({ start, stepSeconds, groups }: FleetInput, options: FleetOptions): Setting {
+function contextOf({ start, stepSeconds, groups }: FleetInput, options: FleetOptions): FleetContext {
   const { today = 'peak', windowSeconds = stepSeconds, safeShare = DEFAULT_SAFE_SHARE } = options;
   const all = groups.flatMap(({ hosts }) => hosts.map(({ throughputs }) => throughputs));
   const longest = all.reduce((length, throughputs) => Math.max(length, throughputs.length), 0);
-  const steps = addThroughputs(all, longest).findLastIndex((total) => total >= 0) + 1;
+  const steps = addByStep(all, longest).findLastIndex((total) => total >= 0) + 1;
   return { start, stepSeconds, steps, today, windowSeconds, safeShare };
 }
 
@@ -26,16 +26,16 @@ function worstFirst(a: FleetHost, b: FleetHost): number {
 
 /** From the analyses of single hosts to those of their groups, and of the system when they are tiers. */
 export function analyzeFleet(input: FleetInput, options: FleetOptions = {}): Fleet {
-  const setting = settingOf(input, options);
-  const { start, stepSeconds, steps, today, safeShare } = setting;
+  const context = contextOf(input, options);
+  const { start, stepSeconds, steps, today, safeShare } = context;
   const frontDoor = input.frontDoor && {
-    totals: addThroughputs([input.frontDoor.throughputs], steps),
+    totals: addByStep([input.frontDoor.throughputs], steps),
     responseSeconds: input.frontDoor.responseSeconds ?? null,
   };
   const results = input.groups
-    .map((group) => analyzeGroup(group, setting, frontDoor?.totals))
+    .map((group) => analyzeGroup(group, context, frontDoor?.totals))
     .sort((a, b) => leastHeadroomFirst(a.group, b.group));
-  const tiered = frontDoor && analyzeSystem(results, frontDoor, setting);
+  const tiered = frontDoor && analyzeSystem(results, frontDoor, context);
   return {
     from: start - stepSeconds,
     to: start + (steps - 1) * stepSeconds,

@@ -1,9 +1,10 @@
 import { sum, sumOf } from '../../../shared/arithmetic.js';
 import type { HostStatus } from '../../../shared/fleet.js';
+import { zip } from '../../../shared/lists.js';
 import { mean } from '../../../shared/statistics.js';
+import { addByStep, meanReported, valueAt, type StepValues } from '../../../shared/step-values.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import type { GroupInput, HostInput, Setting, Throughputs } from './input.js';
-import { addThroughputs, meanOf } from './load.js';
+import type { GroupInput, HostInput, FleetContext } from './input.js';
 
 /** Today's balance is that of the last day. */
 const BALANCE_SECONDS = DAY_SECONDS;
@@ -11,11 +12,11 @@ const BALANCE_SECONDS = DAY_SECONDS;
 const GONE_SECONDS = 120;
 /** Below this part of the mean host's load, a host answers little but health checks. */
 const IDLE_SHARE = 0.02;
-/** "Now" reaches back over this part of the day's requests, so that a quiet night idles nobody. */
+/** Idleness is judged over this last part of the day's requests, so that a quiet night does not count as idle. */
 const RECENT_SHARE = 0.02;
 const FIT_ROUNDS = 50;
 
-export interface Standing {
+export interface HostBalance {
   status: HostStatus;
   share: number;
 }
@@ -29,44 +30,45 @@ function recentStart(totals: Float64Array, first: number): number {
 }
 
 /** Where a host's share starts to count: after the step in which it took up load, which is only partly its own. */
-function joinStep(throughputs: Throughputs, floors: Float64Array, first: number): number {
+function joinStep(throughputs: StepValues, floors: Float64Array, first: number): number {
   let step = first;
-  while (step < floors.length && !(throughputs[step]! > floors[step]!)) step++;
-  return step > first && meanOf(throughputs, step + 1) ? step + 1 : step;
+  while (step < floors.length && !(valueAt(throughputs, step) > valueAt(floors, step))) step++;
+  return step > first && meanReported(throughputs, step + 1) ? step + 1 : step;
 }
 
 /**
- * Fits throughput = the host's weight x the step's level, over the steps that each host served. Plain
- * means would misjudge a host that was there only for the night, or only for the rush.
+ * Fits throughput = the host's weight x the step's level over the steps that each host served, by iterative
+ * proportional fitting (Deming and Stephan, 1940). Plain means would misjudge a host that served only at night.
  */
-function fitWeights(hosts: readonly { throughputs: Throughputs; joined: number }[], steps: number): number[] {
-  const served = hosts.map(({ throughputs, joined }) =>
-    Int32Array.from({ length: Math.max(0, steps - joined) }, (_, index) => joined + index).filter(
-      (step) => throughputs[step]! >= 0,
-    ),
+function fitWeights(hosts: readonly { throughputs: StepValues; joined: number }[], steps: number): number[] {
+  const fits = hosts.map(({ throughputs, joined }) => {
+    const served = Float64Array.from(throughputs).slice(0, steps).fill(NaN, 0, joined);
+    const servedSteps = Int32Array.from(served.keys()).filter((step) => valueAt(served, step) >= 0);
+    return { served, servedSteps, requests: sumOf(served, (rate) => rate || 0), weight: 1 };
+  });
+  const totals = addByStep(
+    fits.map(({ served }) => served),
+    steps,
   );
-  const requests = served.map((own, host) => sumOf(own, (step) => hosts[host]!.throughputs[step]!));
-  const totals = new Float64Array(steps);
-  served.forEach((own, host) => own.forEach((step) => (totals[step]! += hosts[host]!.throughputs[step]!)));
-
-  let weights = hosts.map(() => 1);
   for (let round = 0; round < FIT_ROUNDS; round++) {
     const present = new Float64Array(steps);
-    for (const [host, own] of served.entries()) for (const step of own) present[step]! += weights[host]!;
-    const levels = totals.map((total, step) => total / present[step]! || 0);
-    weights = served.map((own, host) => requests[host]! / sumOf(own, (step) => levels[step]!) || 0);
+    for (const { servedSteps, weight } of fits)
+      for (const step of servedSteps) present[step] = valueAt(present, step) + weight;
+    const levels = totals.map((total, step) => total / valueAt(present, step) || 0);
+    for (const fit of fits)
+      fit.weight = fit.requests / sumOf(fit.servedSteps, (step) => valueAt(levels, step)) || 0;
   }
-  return weights;
+  return fits.map(({ weight }) => weight);
 }
 
-/** A host that has only just come has nothing but a partial step to go by. */
-function wholeSteps(throughputs: Throughputs, partialSteps: ArrayLike<number> = []): Throughputs {
+/** Leaves out the partly reported steps, unless a host that just joined has no others. */
+function wholeSteps(throughputs: StepValues, partialSteps: ArrayLike<number> = []): StepValues {
   const whole = Float64Array.from(throughputs).map((rate, step) => (partialSteps[step] ? NaN : rate));
-  return meanOf(whole) ? whole : throughputs;
+  return meanReported(whole) ? whole : throughputs;
 }
 
-function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: Setting): number[] {
-  const totals = addThroughputs(
+function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: FleetContext): number[] {
+  const totals = addByStep(
     hosts.map((host) => host.throughputs),
     steps,
   );
@@ -74,10 +76,10 @@ function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: 
   const first = Math.max(0, lastLoaded + 1 - Math.ceil(BALANCE_SECONDS / stepSeconds));
   const recent = recentStart(totals, first);
   const floors = totals.map((total) => (IDLE_SHARE * total) / hosts.length);
-  const recentFloor = meanOf(floors, recent) ?? 0;
+  const recentFloor = meanReported(floors, recent) ?? 0;
   const joined = hosts.map((host) => {
     const throughputs = wholeSteps(host.throughputs, host.partialSteps);
-    const isLoaded = (meanOf(host.throughputs, recent) ?? 0) > recentFloor;
+    const isLoaded = (meanReported(host.throughputs, recent) ?? 0) > recentFloor;
     return { throughputs, joined: isLoaded ? joinStep(throughputs, floors, first) : steps };
   });
   return fitWeights(joined, steps);
@@ -97,12 +99,12 @@ function weightsByWork(hosts: readonly HostInput[]): number[] {
 }
 
 /** Who serves at the end of the range, and what share of the requests each gets. In the order of the hosts. */
-export function balanceOf(group: GroupInput, setting: Setting): Standing[] {
-  const silentFrom = setting.steps - Math.ceil(GONE_SECONDS / setting.stepSeconds);
-  const present = group.hosts.filter(({ throughputs }) => meanOf(throughputs, silentFrom) !== null);
+export function balanceOf(group: GroupInput, context: FleetContext): HostBalance[] {
+  const silentFrom = context.steps - Math.ceil(GONE_SECONDS / context.stepSeconds);
+  const present = group.hosts.filter(({ throughputs }) => meanReported(throughputs, silentFrom) !== null);
   const weights =
-    group.countsRequests === false ? weightsByWork(present) : weightsByRequests(present, setting);
-  const weightOf = new Map(present.map((host, index) => [host, weights[index]!]));
+    group.countsRequests === false ? weightsByWork(present) : weightsByRequests(present, context);
+  const weightOf = new Map(zip(present, weights));
   const total = sum(weights);
   return group.hosts.map((host) => {
     const weight = weightOf.get(host);

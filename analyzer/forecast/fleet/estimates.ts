@@ -30,8 +30,12 @@ export function lowestBy<Item>(
   items: readonly Item[],
   figure: (item: Item) => number | null | undefined,
 ): Item | undefined {
-  const known = items.filter((item) => figure(item) != null);
-  return known.reduce((lowest, item) => (figure(item)! < figure(lowest!)! ? item : lowest), known[0]);
+  let lowest: { item: Item; value: number } | undefined;
+  for (const item of items) {
+    const value = figure(item);
+    if (value != null && (!lowest || value < lowest.value)) lowest = { item, value };
+  }
+  return lowest?.item;
 }
 
 /** Orders by a figure, lowest first and unknown last. */

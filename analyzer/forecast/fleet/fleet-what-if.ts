@@ -20,8 +20,8 @@ import { checkQuestion } from './question.js';
 import { judge, loadOf, type Load } from './response-model.js';
 import { SystemModel } from './system-model.js';
 
-/** Those of one host's answer that also hold for a group of them. */
-const PASSED_ON = ['mix-unknown', 'target-unreachable'];
+/** The warnings of one host's answer that also hold for a group of such hosts. */
+const GROUP_WIDE_WARNINGS = ['mix-unknown', 'target-unreachable'];
 
 export interface FleetQuestionOptions {
   /** The one group or tier that the changes, the mix and the replicas are for. All, if left out. */
@@ -57,7 +57,7 @@ function subjectsOf(fleet: Fleet, question: WhatIfQuestion, { applyTo }: FleetQu
 /** What the typical host's answer adds to the warnings that the host has today. */
 function replicaWarnings(group: string, host: FleetHost, warnings: readonly Warning[]): Warning[] {
   return warnings.flatMap(({ code, message }) => {
-    if (PASSED_ON.includes(code)) return { code, message: `${group}: ${message}` };
+    if (GROUP_WIDE_WARNINGS.includes(code)) return { code, message: `${group}: ${message}` };
     const isNewLimit = LIMIT_WARNING_CODES.includes(code) && !host.warnings.some((own) => own.code === code);
     return isNewLimit ? { code, message: `${group}: (as on ${host.name}) ${message}` } : [];
   });
@@ -80,9 +80,10 @@ function answerGroup(
       target: { ...judge(asked, arrivalRate, target), replicasNeeded: alone?.target?.replicasNeeded ?? null },
     }),
   };
-  const warnings = alone ? replicaWarnings(group.name, asked.replica!.host, alone.warnings) : [];
-  if (answer.stable && arrivalRate! >= asked.saturation!.low) {
-    const message = `${formatRate(arrivalRate)} is within the interval of the saturation point of ${group.name}, so it may already be too much. Plan for less than ${formatRate(asked.saturation!.low)}, or add hosts.`;
+  const { replica, saturation } = asked;
+  const warnings = alone && replica ? replicaWarnings(group.name, replica.host, alone.warnings) : [];
+  if (answer.stable && saturation && arrivalRate !== null && arrivalRate >= saturation.low) {
+    const message = `${formatRate(arrivalRate)} is within the interval of the saturation point of ${group.name}, so it may already be too much. Plan for less than ${formatRate(saturation.low)}, or add hosts.`;
     warnings.push(warning('near-saturation', message));
   }
   return { answer, warnings };

@@ -1,7 +1,7 @@
 import type { Estimate } from '../../../shared/analysis.js';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { scaleEstimate } from '../../../shared/estimate.js';
-import type { FleetGroup, FleetHost, GroupForecast } from '../../../shared/fleet.js';
+import type { FleetGroup, FleetHost, GroupForecast, HostBottleneck } from '../../../shared/fleet.js';
 import { weightedMean } from '../../../shared/statistics.js';
 import type { LatencyTarget, WhatIfAnswer, WhatIfQuestion } from '../../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
@@ -21,14 +21,16 @@ interface Part extends Member {
   share: number;
   question: WhatIfQuestion;
   scenario: Scenario;
+  bottleneck: HostBottleneck;
 }
 
 function partOf(member: Member, share: number, asked: WhatIfQuestion): Part[] {
   const question = questionFor(member.host, asked);
   const scenario = scenarioOf(member.host, question);
-  if (!scenario.saturationThroughput) return [];
+  if (!scenario.saturationThroughput || !scenario.bottleneck) return [];
   const capacity = scaleEstimate(scenario.saturationThroughput, scenario.replicas / member.scale);
-  return [{ ...member, share, question, scenario, capacity }];
+  const bottleneck = { host: member.host.name, ...scenario.bottleneck };
+  return [{ ...member, share, question, scenario, capacity, bottleneck }];
 }
 
 const limitOf = ({ capacity, share }: Part): Estimate => scaleEstimate(capacity, 1 / share);
@@ -68,7 +70,7 @@ export class GroupModel implements ResponseModel {
 
   forecast(arrivalRate: number | null): GroupForecast {
     const first = lowestBy(this.parts, (part) => limitOf(part).estimate);
-    const bottleneck = first ? { host: first.host.name, ...first.scenario.bottleneck! } : null;
+    const bottleneck = first?.bottleneck ?? null;
     const common = { arrivalRate, bottleneck, saturationThroughput: this.saturation };
     if (arrivalRate === null || !first) {
       return {

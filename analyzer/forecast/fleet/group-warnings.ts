@@ -2,7 +2,7 @@ import type { FleetGroup, FleetHost } from '../../../shared/fleet.js';
 import { formatRate } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { lowestBy } from './estimates.js';
-import { isNarrowEscape, lossOf } from './host-loss.js';
+import { survivesNarrowly, lossOf } from './host-loss.js';
 import type { Member } from './members.js';
 import { namedHosts } from './names.js';
 
@@ -44,13 +44,13 @@ function membershipWarnings({ name }: FleetGroup, { hosts, goneCarriers }: Evide
 function lossWarnings(group: FleetGroup, { members }: Evidence): (Warning | false)[] {
   const { name, throughput, lossOfLargest } = group;
   if (!lossOfLargest?.survives || throughput === null) return [];
-  const { low } = lossOfLargest.saturationThroughput!;
+  const low = lossOfLargest.saturationThroughput?.low;
   // Losing the busiest host adds the most to the others, unless it is itself the one nearest its limit.
-  const [busiest, next] = members.map(({ host }) => host).sort((a, b) => b.share - a.share);
-  const losses = [busiest!, next!].map((host) => lossOf(host, members, group));
+  const byShare = members.map(({ host }) => host).sort((a, b) => b.share - a.share);
+  const losses = byShare.slice(0, 2).map((host) => lossOf(host, members, group));
   const worst = lowestBy(losses, ({ headroomRatio }) => headroomRatio);
   return [
-    isNarrowEscape(group) &&
+    survivesNarrowly(group) &&
       warning(
         'host-loss-uncertain',
         `${name} may not survive the loss of ${lossOfLargest.host}: the others could saturate as early as ${formatRate(low)}, under today's ${formatRate(throughput)}. Add a host to be sure.`,

@@ -1,13 +1,15 @@
 import { scaleEstimate } from '../../../shared/estimate.js';
 import type { FleetGroup, FleetHost } from '../../../shared/fleet.js';
+import { zip } from '../../../shared/lists.js';
+import { addByStep, meanReported, valueAt } from '../../../shared/step-values.js';
 import type { Warning } from '../../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { balanceOf, type Standing } from './balance.js';
+import { balanceOf, type HostBalance } from './balance.js';
 import { added, least, lowestBy } from './estimates.js';
 import { groupWarnings } from './group-warnings.js';
 import { largestOf, lossOf } from './host-loss.js';
-import type { GroupInput, HostInput, Setting } from './input.js';
-import { addThroughputs, meanOf, outlookOf, todaysLoad } from './load.js';
+import type { GroupInput, HostInput, FleetContext } from './input.js';
+import { outlookOf, todaysLoad } from './load.js';
 import { groupLimit, membersOf, replicasFor, typicalOf, type Member } from './members.js';
 
 export interface GroupResult {
@@ -18,8 +20,12 @@ export interface GroupResult {
   warnings: Warning[];
 }
 
-function fleetHost({ name, analysis, throughputs }: HostInput, group: string, standing: Standing): FleetHost {
-  return { name, group, ...standing, meanThroughput: meanOf(throughputs), ...analysis };
+function fleetHost(
+  { name, analysis, throughputs }: HostInput,
+  group: string,
+  balance: HostBalance,
+): FleetHost {
+  return { name, group, ...balance, meanThroughput: meanReported(throughputs), ...analysis };
 }
 
 function capacitiesOf(members: readonly Member[], servingHosts: number) {
@@ -35,15 +41,20 @@ function capacitiesOf(members: readonly Member[], servingHosts: number) {
 }
 
 /** `frontDoor` is the load of a group that counts no requests of its own. */
-export function analyzeGroup(input: GroupInput, setting: Setting, frontDoor?: Float64Array): GroupResult {
+export function analyzeGroup(
+  input: GroupInput,
+  context: FleetContext,
+  frontDoor?: Float64Array,
+): GroupResult {
   const { name, countsRequests = true } = input;
-  const standings = balanceOf(input, setting);
-  const hosts = input.hosts.map((host, index) => fleetHost(host, name, standings[index]!));
+  const hosts = zip(input.hosts, balanceOf(input, context)).map(([host, balance]) =>
+    fleetHost(host, name, balance),
+  );
   const serving = hosts.filter(({ status }) => status === 'serving');
   const members = membersOf(hosts, countsRequests);
   const all = input.hosts.map(({ throughputs }) => throughputs);
-  const totals = (!countsRequests && frontDoor) || addThroughputs(all, setting.steps);
-  const { throughput, step } = todaysLoad(totals, setting);
+  const totals = (!countsRequests && frontDoor) || addByStep(all, context.steps);
+  const { throughput, step } = todaysLoad(totals, context);
   const capacities = capacitiesOf(members, serving.length);
   const busiest = lowestBy(serving, ({ share }) => -share);
   const largest = largestOf(members)?.host ?? busiest;
@@ -54,15 +65,17 @@ export function analyzeGroup(input: GroupInput, setting: Setting, frontDoor?: Fl
     countsRequests,
     servingHosts: serving.length,
     throughput,
-    meanThroughput: meanOf(totals),
+    meanThroughput: meanReported(totals),
     imbalanceRatio: busiest ? busiest.share * serving.length : null,
     ...capacities,
     headroomRatio: headroomOf(throughput, capacities.saturationThroughput),
     lossOfLargest: largest ? lossOf(largest, members, { throughput, servingHosts: serving.length }) : null,
     typicalHost: typical?.host.name ?? null,
-    replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * setting.safeShare),
-    outlook: outlookOf(totals, capacities.saturationThroughput, setting),
+    replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * context.safeShare),
+    outlook: outlookOf(totals, capacities.saturationThroughput, context),
   };
-  const goneCarriers = hosts.filter((host, index) => host.status === 'gone' && all[index]![step]! > 0);
+  const goneCarriers = zip(hosts, all)
+    .filter(([host, throughputs]) => host.status === 'gone' && valueAt(throughputs, step) > 0)
+    .map(([host]) => host);
   return { group, hosts, totals, warnings: groupWarnings(group, { hosts, members, goneCarriers }) };
 }

@@ -31,6 +31,7 @@ export function lossOf(
 }
 
 /** It survives by the estimate, but not at the low end of the interval. */
-export function isNarrowEscape({ lossOfLargest: loss, throughput }: FleetGroup): boolean {
-  return loss?.survives === true && loss.saturationThroughput!.low <= throughput!;
+export function survivesNarrowly({ lossOfLargest: loss, throughput }: FleetGroup): boolean {
+  if (!loss?.survives || !loss.saturationThroughput || throughput === null) return false;
+  return loss.saturationThroughput.low <= throughput;
 }

@@ -1,13 +1,12 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import type { TodaysLoad } from '../../../shared/fleet.js';
-
-/** Requests a second in each step of the fleet's timeline; NaN where nothing was reported. */
-export type Throughputs = ArrayLike<number>;
+import type { StepValues } from '../../../shared/step-values.js';
 
 export interface HostInput {
   name: string;
   analysis: Analysis;
-  throughputs: Throughputs;
+  /** Requests per second in each step of the fleet's timeline. */
+  throughputs: StepValues;
   /** 1 for a step that it reported only part of, which says nothing about its share. */
   partialSteps?: ArrayLike<number>;
 }
@@ -20,7 +19,7 @@ export interface GroupInput {
 }
 
 export interface FrontDoor {
-  throughputs: Throughputs;
+  throughputs: StepValues;
   /** Its mean over the range, where it reports response times. */
   responseSeconds?: number | null;
 }
@@ -44,7 +43,7 @@ export interface FleetOptions {
 }
 
 /** The options with their defaults, and the timeline. */
-export interface Setting extends Required<FleetOptions> {
+export interface FleetContext extends Required<FleetOptions> {
   start: number;
   stepSeconds: number;
   /** Up to and including the last step in which any host reported. */

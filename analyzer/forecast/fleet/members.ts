@@ -7,7 +7,7 @@ export interface Member {
   host: FleetHost;
   /** The requests that its analysis counts for each one it serves: above 1 when it counts the front door's. */
   scale: number;
-  /** The requests a second that it can serve. */
+  /** The requests per second that it can serve. */
   capacity: Estimate;
 }
 

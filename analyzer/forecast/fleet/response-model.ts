@@ -19,7 +19,7 @@ export function responseTimesAt(model: ResponseModel, throughput: number): Respo
 
 /**
  * The highest throughput, up to saturation, at which a falling `slack` is not negative. Each trial solves every
- * host, so this interpolates (regula falsi, Illinois variant): the inverse of a response time is nearly a line.
+ * host, so this interpolates (Illinois method: Dowell and Jarratt, 1971): the inverse of a response time is nearly a line.
  */
 function highestWith({ saturation }: ResponseModel, slack: (throughput: number) => number): number | null {
   if (!saturation) return null;
@@ -52,7 +52,7 @@ export function loadOf(model: ResponseModel, today: number | null, question: Wha
     const rate = arrivalRate ?? (today === null ? null : today * loadFactor);
     return { arrivalRate: rate, wantedRate: rate };
   }
-  // The interactive response time law.
+  // The interactive response time law (Denning and Buzen, 1978).
   const sentAt = (throughput: number): number => users / (thinkSeconds + model.secondsAt(throughput));
   return {
     arrivalRate: highestWith(model, (throughput) => sentAt(throughput) - throughput),

@@ -2,7 +2,7 @@ import type { Estimate } from '../../../shared/analysis.js';
 import type { Fleet, FleetGroup, HostBottleneck, TieredSystem, TodaysLoad } from '../../../shared/fleet.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
 import { resourceName } from '../analysis/headline.js';
-import { isNarrowEscape } from './host-loss.js';
+import { survivesNarrowly } from './host-loss.js';
 import { countOf } from './names.js';
 
 export const LOAD_NAMES: Record<TodaysLoad, string> = {
@@ -27,7 +27,7 @@ function lossSentence(group: FleetGroup): string {
   const { lossOfLargest: loss, servingHosts } = group;
   if (loss?.survives == null) return '';
   if (servingHosts === 1) return 'It does not survive the loss of its only host.';
-  const verb = isNarrowEscape(group)
+  const verb = survivesNarrowly(group)
     ? 'may only just survive'
     : loss.survives
       ? 'survives'

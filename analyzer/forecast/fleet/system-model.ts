@@ -15,20 +15,24 @@ export interface TierModel {
   model: GroupModel;
 }
 
-const limitOf = ({ model, visits }: TierModel): Estimate => scaleEstimate(model.saturation!, 1 / visits);
-
 /** Tiers that a request visits one after another. */
 export class SystemModel implements ResponseModel {
   readonly saturation: Estimate | null;
-  private readonly tiers: TierModel[];
+  /** Each with the front door's throughput at which it saturates. */
+  private readonly tiers: (TierModel & { limit: Estimate })[];
 
   /** @param delaySeconds Time that a request spends in none of the tiers' resources. */
   constructor(
     tiers: readonly TierModel[],
     private readonly delaySeconds = 0,
   ) {
-    this.tiers = tiers.filter(({ model, visits }) => model.saturation && visits > 0);
-    this.saturation = least(this.tiers.map(limitOf));
+    this.tiers = tiers.flatMap((tier) => {
+      const { model, visits } = tier;
+      return model.saturation && visits > 0
+        ? { ...tier, limit: scaleEstimate(model.saturation, 1 / visits) }
+        : [];
+    });
+    this.saturation = least(this.tiers.map(({ limit }) => limit));
   }
 
   /** Means add up. So do the variances of independent visits, and with them the squares of a percentile's distance from the mean. */
@@ -61,14 +65,15 @@ export class SystemModel implements ResponseModel {
 
   forecast(arrivalRate: number | null): SystemForecast {
     const { saturation } = this;
-    const first = lowestBy(this.tiers, (tier) => limitOf(tier).estimate);
+    const first = lowestBy(this.tiers, ({ limit }) => limit.estimate);
+    const bottleneck = first?.model.forecast(null).bottleneck;
     const isKnown = saturation && arrivalRate !== null;
     return {
       stable: isKnown ? arrivalRate < saturation.estimate : null,
       arrivalRate,
       throughput: isKnown ? Math.min(arrivalRate, saturation.estimate) : null,
       responseSeconds: isKnown ? responseTimesAt(this, arrivalRate) : null,
-      bottleneck: first ? { tier: first.name, ...first.model.forecast(null).bottleneck! } : null,
+      bottleneck: first && bottleneck ? { tier: first.name, ...bottleneck } : null,
       saturationThroughput: saturation,
       headroomRatio: headroomOf(arrivalRate, saturation),
     };

@@ -2,26 +2,28 @@ import { sumOf } from '../../../shared/arithmetic.js';
 import { scaleEstimate } from '../../../shared/estimate.js';
 import type { FleetHost, Tier, TieredSystem } from '../../../shared/fleet.js';
 import { formatPercent } from '../../../shared/format.js';
+import { zip } from '../../../shared/lists.js';
+import { meanReported } from '../../../shared/step-values.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
 import { ascending, least } from './estimates.js';
 import type { GroupResult } from './group.js';
-import type { Setting } from './input.js';
-import { meanOf, outlookOf, todaysLoad } from './load.js';
+import type { FleetContext } from './input.js';
+import { outlookOf, todaysLoad } from './load.js';
 
 /** When more of a tier's requests than this stray from the front door's, one visit ratio describes it badly. */
 const MAX_STRAY_SHARE = 0.2;
 
-/** The forced flow law, as a ratio of sums over the steps in which both reported. */
+/** The forced flow law (Denning and Buzen, 1978), as a ratio of sums over the steps in which both reported. */
 function visitsOf(
   totals: Float64Array,
   frontDoor: Float64Array,
 ): { ratio: number; strayShare: number } | null {
-  const steps = [...totals.keys()].filter((step) => totals[step]! >= 0 && frontDoor[step]! >= 0);
-  const requests = sumOf(steps, (step) => totals[step]!);
-  const ratio = requests / sumOf(steps, (step) => frontDoor[step]!);
+  const pairs = zip(totals, frontDoor).filter(([own, front]) => own >= 0 && front >= 0);
+  const requests = sumOf(pairs, ([own]) => own);
+  const ratio = requests / sumOf(pairs, ([, front]) => front);
   if (!Number.isFinite(ratio)) return null;
-  const stray = sumOf(steps, (step) => Math.abs(totals[step]! - ratio * frontDoor[step]!));
+  const stray = sumOf(pairs, ([own, front]) => Math.abs(own - ratio * front));
   return { ratio, strayShare: stray / requests || 0 };
 }
 
@@ -38,8 +40,11 @@ function demandsOf(hosts: readonly FleetHost[], visits: (host: FleetHost) => num
 
 function tierOf({ group, hosts }: GroupResult, visitRatio: number | null, throughput: number | null): Tier {
   const visits = group.countsRequests ? visitRatio : 1;
-  const serving = visits === null ? [] : hosts.filter(({ status }) => status === 'serving');
-  const demands = demandsOf(serving, ({ share }) => (group.countsRequests ? visits! * share : 1));
+  const serving = hosts.filter(({ status }) => status === 'serving');
+  const demands =
+    visits === null
+      ? new Map<string, number>()
+      : demandsOf(serving, ({ share }) => (group.countsRequests ? visits * share : 1));
   const limit =
     visits && group.saturationThroughput ? scaleEstimate(group.saturationThroughput, 1 / visits) : null;
   return {
@@ -66,10 +71,10 @@ function tierWarnings(tier: Tier, strayShare = 0): Warning[] {
 export function analyzeSystem(
   groups: readonly GroupResult[],
   frontDoor: { totals: Float64Array; responseSeconds: number | null },
-  setting: Setting,
+  context: FleetContext,
 ): { system: TieredSystem; warnings: Warning[] } {
   const { totals, responseSeconds } = frontDoor;
-  const { throughput } = todaysLoad(totals, setting);
+  const { throughput } = todaysLoad(totals, context);
   const visits = groups.map((tier) => (tier.group.countsRequests ? visitsOf(tier.totals, totals) : null));
   const tiers = groups.map((tier, index) => tierOf(tier, visits[index]?.ratio ?? null, throughput));
   const warnings = tiers.flatMap((tier, index) => tierWarnings(tier, visits[index]?.strayShare));
@@ -78,14 +83,14 @@ export function analyzeSystem(
   const [first] = tiers;
   const system = {
     throughput,
-    meanThroughput: meanOf(totals),
+    meanThroughput: meanReported(totals),
     measuredResponseSeconds: responseSeconds,
     tiers,
     bottleneck:
       first?.saturationThroughput && first.bottleneck ? { tier: first.name, ...first.bottleneck } : null,
     saturationThroughput,
     headroomRatio: headroomOf(throughput, saturationThroughput),
-    outlook: outlookOf(totals, saturationThroughput, setting),
+    outlook: outlookOf(totals, saturationThroughput, context),
   };
   return { system, warnings };
 }

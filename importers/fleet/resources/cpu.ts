@@ -1,5 +1,6 @@
+import { lastReported, valueAt } from '../../../shared/step-values.js';
 import { matcher } from '../../prometheus/promql.js';
-import { allOf, lastOf, valuesOf, type HostQuery } from '../host-query.js';
+import { allOf, valuesOf, type BatchQuery } from '../../prometheus/batch-query.js';
 import type { HostReading } from './reading.js';
 
 const METRIC = 'node_cpu_seconds_total';
@@ -10,7 +11,7 @@ const IDLE = matcher('mode', '=', 'idle');
 /** `rate` extrapolates, so a full CPU can read a little over. Much more is a counter that stepped back. */
 const MAX_OVERSHOOT = 1.1;
 
-export async function readCpus(query: HostQuery): Promise<(host: string) => HostReading> {
+export async function readCpus(query: BatchQuery): Promise<(host: string) => HostReading> {
   const total = (expression: string): string => `sum without (cpu, mode) (${expression})`;
   const cpuCount = `count without (cpu, mode) (${query.over('count_over_time', METRIC, IDLE)})`;
   const found = await allOf({
@@ -19,7 +20,7 @@ export async function readCpus(query: HostQuery): Promise<(host: string) => Host
     servers: query.max(cpuCount),
     // The least, so that a step in which CPUs came or went counts as only partly scraped.
     samples: query.max(`min without (cpu) (${query.over('count_over_time', METRIC, IDLE)})`),
-    // One series a physical core, where the kernel has thermal counters.
+    // One series per physical core, where the kernel has thermal counters.
     cores: query.facts(`count without (core, package) (${query.select('node_cpu_core_throttles_total')})`),
   });
   // Some keep the idle series alone, to save space. Busy time is then the rest, with any iowait in it.
@@ -32,16 +33,20 @@ export async function readCpus(query: HostQuery): Promise<(host: string) => Host
     const busy = valuesOf(found.busy.has(host) ? found.busy : notIdle, host);
     const stolen = valuesOf(found.stolen, host);
     const counts = valuesOf(found.servers, host);
-    const threadsPerCore = Math.round(lastOf(counts)! / lastOf(valuesOf(found.cores, host))!);
+    const threadsPerCore = Math.round(lastReported(counts) / lastReported(valuesOf(found.cores, host)));
     const usageAt = (step: number) => {
-      const servers = counts[step]!;
-      if (!(busy[step]! >= 0 && busy[step]! <= MAX_OVERSHOOT * servers)) return null;
+      const [servers, busyCpus, stolenCpus] = [
+        valueAt(counts, step),
+        valueAt(busy, step),
+        valueAt(stolen, step),
+      ];
+      if (!(busyCpus >= 0 && busyCpus <= MAX_OVERSHOOT * servers)) return null;
       return {
         kind: 'cpu' as const,
         servers,
-        busySeconds: Math.min(busy[step]!, servers) * stepSeconds,
+        busySeconds: Math.min(busyCpus, servers) * stepSeconds,
         // Some hypervisors report steal that no clock allows.
-        stolenSeconds: stolen[step]! < servers ? stolen[step]! * stepSeconds : 0,
+        stolenSeconds: stolenCpus < servers ? stolenCpus * stepSeconds : 0,
         ...(threadsPerCore > 1 && { threadsPerCore }),
       };
     };

@@ -1,14 +1,15 @@
 import type { ResourceKind } from '../../../shared/interval.js';
+import { valueAt } from '../../../shared/step-values.js';
 import { labelOf } from '../../prometheus/matrix.js';
 import { matcher } from '../../prometheus/promql.js';
-import { allOf, valuesOf, type HostQuery, type SeriesByHost } from '../host-query.js';
+import { allOf, valuesOf, type BatchQuery, type SeriesByKey } from '../../prometheus/batch-query.js';
 import { totalOf, type HostReading, type ResourceReading } from './reading.js';
 
 const BUSY = 'kneepoint_resource_busy_seconds_total';
 const KINDS: ResourceKind[] = ['cpu', 'thread', 'cpu-quota', 'disk', 'io-quota', 'network'];
 
 /** The agent's own counters. It has already chosen the devices, and applied the limits declared to it. */
-export async function readAgents(query: HostQuery): Promise<(host: string) => HostReading> {
+export async function readAgents(query: BatchQuery): Promise<(host: string) => HostReading> {
   const found = await allOf({
     busy: query.max(query.over('rate', BUSY), 'resource', 'kind'),
     operations: query.max(query.over('rate', 'kneepoint_resource_operations_total'), 'resource', 'kind'),
@@ -21,14 +22,13 @@ export async function readAgents(query: HostQuery): Promise<(host: string) => Ho
   const { stepSeconds } = query.timeline.grid;
 
   function readingOf(host: string, id: string, kind: ResourceKind): ResourceReading {
-    const own = (all: SeriesByHost) =>
-      all.get(host)?.find((series) => labelOf(series, 'resource') === id)?.values;
+    const own = (all: SeriesByKey) => valuesOf(all, host, { resource: id });
     const [busy, operations, counts] = [own(found.busy), own(found.operations), own(found.servers)];
     const usageAt = (step: number) => {
-      const servers = kind === 'cpu' || kind === 'cpu-quota' ? counts?.[step] : 1;
-      if (!(servers! > 0 && (busy ?? operations)![step]! >= 0)) return null;
-      const busySeconds = totalOf(busy?.[step], stepSeconds) ?? null;
-      return { kind, servers: servers!, busySeconds, operations: totalOf(operations?.[step], stepSeconds) };
+      const servers = kind === 'cpu' || kind === 'cpu-quota' ? valueAt(counts, step) : 1;
+      if (!(servers > 0 && valueAt(busy.length > 0 ? busy : operations, step) >= 0)) return null;
+      const busySeconds = totalOf(busy[step], stepSeconds) ?? null;
+      return { kind, servers, busySeconds, operations: totalOf(operations[step], stepSeconds) };
     };
     return [id, usageAt];
   }

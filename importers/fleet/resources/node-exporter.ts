@@ -1,5 +1,5 @@
 import type { Capacities } from '../../../shared/capacity.js';
-import type { HostQuery } from '../host-query.js';
+import type { BatchQuery } from '../../prometheus/batch-query.js';
 import { readCpus } from './cpu.js';
 import { readDisks } from './disks.js';
 import { readLinks } from './links.js';
@@ -7,7 +7,7 @@ import type { HostReading } from './reading.js';
 import { readSignals } from './signals.js';
 
 export async function readNodeExporters(
-  query: HostQuery,
+  query: BatchQuery,
   capacities: Capacities,
 ): Promise<(host: string) => HostReading> {
   const [cpuOf, disksOf, linksOf, signalsOf] = await Promise.all([

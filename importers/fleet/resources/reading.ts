@@ -13,7 +13,7 @@ export interface HostReading {
 
 /** A total over a step, from a rate that may be missing. */
 export function totalOf(rate: number | undefined, stepSeconds: number): number | undefined {
-  return rate! >= 0 ? rate! * stepSeconds : undefined;
+  return rate !== undefined && rate >= 0 ? rate * stepSeconds : undefined;
 }
 
 export function isEverActive(rates: ArrayLike<number>): boolean {

@@ -32,7 +32,7 @@ function host(job: string, name: string, rest: Partial<KnownHost> = {}, scrapes:
   );
 }
 
-/** Saturation at 190, 190 and 380 a second; shares of 0.3, 0.2 and 0.5 of a peak of 400. */
+/** Saturation at 190, 190 and 380 per second; shares of 0.3, 0.2 and 0.5 of a peak of 400. */
 const shop = () => [
   ...host('shop', 'shop1', { load: times(1.2, load), nodeLabels: { zone: 'a' } }),
   ...host('shop', 'shop2', { load: times(0.8, load), nodeLabels: { zone: 'b' } }),

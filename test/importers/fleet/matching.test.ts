@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { hostKey, hostOf } from '../../../importers/fleet/host-name.js';
-import { matchHost, NodeIndex } from '../../../importers/fleet/match.js';
+import { matchHost, ExporterIndex } from '../../../importers/fleet/match.js';
 import { planHosts } from '../../../importers/fleet/plan.js';
 import { readingWarnings } from '../../../importers/fleet/reading-warnings.js';
-import type { Source } from '../../../importers/fleet/request.js';
+import type { Source } from '../../../importers/fleet/fleet-request.js';
 
 /** Each exporter with the cells in which it was scraped, as in '0011'. */
 function index(exporters: Record<string, string>, source: Source = 'node') {
@@ -12,10 +12,10 @@ function index(exporters: Record<string, string>, source: Source = 'node') {
     labels: new Map([['instance', instance]]),
     values: Float64Array.from(cells, (cell) => Number(cell) || NaN),
   }));
-  return new NodeIndex(source, targets, 'instance');
+  return new ExporterIndex(source, targets, 'instance');
 }
 
-function match(instance: string, ...indexes: NodeIndex[]) {
+function match(instance: string, ...indexes: ExporterIndex[]) {
   const found = matchHost(instance, indexes);
   return typeof found === 'string' ? found : found.value;
 }

@@ -6,7 +6,7 @@ import { codesOf, groupOf, host, ramp, systemOf, tiered, unmeasuredHost } from '
 
 const during = (first: number, end: number, throughputs: number[], otherwise = NaN) =>
   throughputs.map((throughput, step) => (step >= first && step < end ? throughput : otherwise));
-const standing = ({ hosts }: ReturnType<typeof groupOf>) =>
+const balance = ({ hosts }: ReturnType<typeof groupOf>) =>
   Object.fromEntries(
     hosts.map(({ name, status, share }) => [name, status === 'serving' ? Number(share.toFixed(3)) : status]),
   );
@@ -70,7 +70,7 @@ describe('a group', () => {
       host('drained', 100, during(0, 30, ramp(30), 0)),
       host('standby', 100, ramp(0.05)),
     ]);
-    expect(standing(fleet)).toEqual({ a: 1, gone: 'gone', drained: 'idle', standby: 'idle' });
+    expect(balance(fleet)).toEqual({ a: 1, gone: 'gone', drained: 'idle', standby: 'idle' });
     expectClose(fleet.groups[0].evenSaturationThroughput?.estimate, 100, 1e-3);
     expect(fleet.warnings.find(({ code }) => code === 'hosts-gone')?.message).toContain('with the help of 1');
   });
@@ -83,7 +83,7 @@ describe('a group', () => {
       { ...host('patchy', 100, patchy), partialSteps },
       host('late', 100, during(38, 99, ramp(60))),
     ]);
-    expect(standing(fleet)).toEqual({ a: 0.2, patchy: 0.2, late: 0.6 });
+    expect(balance(fleet)).toEqual({ a: 0.2, patchy: 0.2, late: 0.6 });
   });
 
   it('says so when a serving host has no known limit', () => {
@@ -155,7 +155,7 @@ describe('tiers', () => {
 
   it('with no counter share their requests as they share the work', () => {
     const fleet = tiered();
-    expect(standing(fleet)).toMatchObject({ db1: 0.667, db2: 0.333 });
+    expect(balance(fleet)).toMatchObject({ db1: 0.667, db2: 0.333 });
     const db = fleet.groups.find(({ name }) => name === 'db')!;
     expectClose(db.evenSaturationThroughput?.estimate, 2 / 0.015, 1e-3);
     expectClose(db.lossOfLargest?.saturationThroughput?.estimate, 1 / 0.015, 1e-3);
@@ -164,7 +164,7 @@ describe('tiers', () => {
   it('with no counter do not take a host of unknown demand for idle', () => {
     const hosts = [host('db1', 100, ramp(40)), unmeasuredHost('db2', ramp(40))];
     const fleet = systemOf({ throughputs: ramp(40) }, [{ name: 'db', countsRequests: false, hosts }]);
-    expect(standing(fleet)).toEqual({ db1: 0.5, db2: 0.5 });
+    expect(balance(fleet)).toEqual({ db1: 0.5, db2: 0.5 });
     expect(codesOf(fleet)).toEqual(['hosts-without-forecast']);
   });
 

@@ -1,21 +1,12 @@
-import type { PrometheusClient } from '../prometheus/client.js';
-import { alignedGrid, timeAt, type Grid } from '../prometheus/grid.js';
-import type { Series } from '../prometheus/matrix.js';
-import { by, matcher, selectorText, type Matcher, type Selector } from '../prometheus/promql.js';
-import type { Source } from './request.js';
+import { valueAt } from '../../shared/step-values.js';
+import type { PrometheusClient } from './client.js';
+import { alignedGrid, timeAt, type Grid } from './grid.js';
+import type { Series } from './matrix.js';
+import { by, selectorText, type Matcher, type Selector } from './promql.js';
 
 const CELLS = 48;
 /** A survey reads every host at once, so it is asked in parts. */
-const CELLS_A_QUERY = 13;
-
-/** One series for each host: the first CPUs stand for all. */
-const HOST_SERIES: Record<Source, Selector> = {
-  node: {
-    metric: 'node_cpu_seconds_total',
-    matchers: [matcher('mode', '=', 'idle'), matcher('cpu', '=~', '0|1')],
-  },
-  kneepoint: { metric: 'kneepoint_resource_busy_seconds_total', matchers: [matcher('resource', '=', 'cpu')] },
-};
+const CELLS_PER_QUERY = 13;
 
 /** Something that was scraped. Its values are how many samples it left in each cell of the survey. */
 export type Target = Series;
@@ -23,6 +14,12 @@ export type Target = Series;
 export interface Span {
   from: number;
   to: number;
+}
+
+/** The cells of the survey in which any of the targets was scraped. */
+export function filledCells(targets: readonly Target[]): number[] {
+  const cells = [...(targets[0]?.values.keys() ?? [])];
+  return cells.filter((cell) => targets.some(({ values }) => valueAt(values, cell) > 0));
 }
 
 /** Finds out what the server holds in a span of time, before anything is read in detail. */
@@ -41,29 +38,26 @@ export class Survey {
     return this.count(`max ${by('job', ...labels)}`, selectorText(selector));
   }
 
-  /** With all their labels, any of which may name a group. */
-  hosts(source: Source, matchers: readonly Matcher[]): Promise<Target[]> {
-    return this.count(
-      'max without (cpu, mode, resource, kind)',
-      selectorText(HOST_SERIES[source], ...matchers),
-    );
+  /** With all their labels but those given. */
+  targetsWithout(selector: Selector, labels: readonly string[]): Promise<Target[]> {
+    return this.count(`max without (${labels.join(', ')})`, selectorText(selector));
   }
 
-  /** What has series of any name with these labels. Those are many, so `up` is asked first, where it is kept. */
+  /** The targets that have these labels. Matching series of any name is costly, so `up` is tried first. */
   async labelled(matchers: readonly Matcher[], label: string): Promise<Target[]> {
     const scraped = await this.targets({ metric: 'up', matchers }, [label]);
     const query = `count ${by('job', label)} (${selectorText({ metric: '', matchers })})`;
-    return scraped.length > 0 ? scraped : this.client.range(query, this.grid, CELLS_A_QUERY);
+    return scraped.length > 0 ? scraped : this.client.range(query, this.grid, CELLS_PER_QUERY);
   }
 
   /** The part of the span from the first of the targets' cells to the last. */
   extentOf(targets: readonly Target[]): Span | null {
-    const isFilled = (cell: number): boolean => targets.some(({ values }) => values[cell]! > 0);
-    const filled = Array.from({ length: this.grid.points }, (_, cell) => cell).filter(isFilled);
-    if (filled.length === 0) return null;
+    const filled = filledCells(targets);
+    const [first, last] = [filled.at(0), filled.at(-1)];
+    if (first === undefined || last === undefined) return null;
     return {
-      from: Math.max(this.span.from, timeAt(this.grid, filled[0]! - 1)),
-      to: Math.min(this.span.to, timeAt(this.grid, filled.at(-1)!)),
+      from: Math.max(this.span.from, timeAt(this.grid, first - 1)),
+      to: Math.min(this.span.to, timeAt(this.grid, last)),
     };
   }
 
@@ -73,7 +67,7 @@ export class Survey {
     return this.client.range(
       `${aggregation} (count_over_time(${selector}[${window}]))`,
       this.grid,
-      CELLS_A_QUERY,
+      CELLS_PER_QUERY,
     );
   }
 }

@@ -1,11 +1,11 @@
-import { addThroughputs } from '../../analyzer/forecast/fleet/load.js';
 import { sumOf } from '../../shared/arithmetic.js';
 import { groupBy } from '../../shared/group-by.js';
 import { DEFAULT_CLASS, type Interval } from '../../shared/interval.js';
-import { labelOf, type Series } from '../prometheus/matrix.js';
-import type { Counter } from './counter.js';
+import { addByStep, valueAt } from '../../shared/step-values.js';
+import { labelOf, type Series } from './matrix.js';
+import type { RequestCounter } from './request-counter.js';
 import { coverageOf } from './coverage.js';
-import { allOf, valuesOf, type HostQuery, type SeriesByHost } from './host-query.js';
+import { allOf, valuesOf, type BatchQuery, type SeriesByKey } from './batch-query.js';
 import type { Timeline } from './timeline.js';
 
 const MAX_CLASSES = 20;
@@ -16,7 +16,7 @@ const MAX_RESTART_SHARE = 0.5;
 const MAX_STRETCH = 0.02;
 
 /** A host's requests, from all the application's instances on it. */
-export interface Requests {
+export interface RequestRates {
   /** NaN where nothing was reported. A step that was only partly scraped counts for that part. */
   throughputs: Float64Array;
   /** 1 where some instance was only partly scraped. */
@@ -29,7 +29,7 @@ export interface Requests {
 }
 
 function added(series: readonly Series[], steps: number): Float64Array {
-  return addThroughputs(
+  return addByStep(
     series.map(({ values }) => values),
     steps,
   );
@@ -58,31 +58,31 @@ function classesOf(series: readonly Series[], steps: number, label?: string): [s
  */
 function loadOf(
   instances: readonly string[],
-  found: Record<'rates' | 'increases' | 'samples', SeriesByHost>,
+  found: Record<'rates' | 'increases' | 'samples', SeriesByKey>,
   timeline: Timeline,
-): Pick<Requests, 'throughputs' | 'partialSteps'> {
+): Pick<RequestRates, 'throughputs' | 'partialSteps'> {
   const { points: steps } = timeline.grid;
   const partialSteps = new Uint8Array(steps);
   const loads = instances.map((instance) => {
     const [samples, increases] = [valuesOf(found.samples, instance), valuesOf(found.increases, instance)];
     const coverage = coverageOf(samples, timeline);
     return added(found.rates.get(instance) ?? [], steps).map((rate, step) => {
-      const counted = increases[step]! / timeline.windowSeconds;
-      const isStretched = counted < rate * (1 - Math.max(MAX_STRETCH, 1 / samples[step]!));
+      const counted = valueAt(increases, step) / timeline.windowSeconds;
+      const isStretched = counted < rate * (1 - Math.max(MAX_STRETCH, 1 / valueAt(samples, step)));
       if (!isStretched && (coverage[step] === 0 || coverage[step] === 1)) return rate;
       partialSteps[step] = 1;
       return counted < rate ? counted : rate;
     });
   });
-  return { throughputs: addThroughputs(loads, steps), partialSteps };
+  return { throughputs: addByStep(loads, steps), partialSteps };
 }
 
 /** Reads a batch of hosts, and returns a way to take one host's part by its instances. */
 export async function readRequests(
-  query: HostQuery,
-  { selector, times }: Pick<Counter, 'selector' | 'times'>,
+  query: BatchQuery,
+  { selector, times }: Pick<RequestCounter, 'selector' | 'times'>,
   classLabel?: string,
-): Promise<(instances: readonly string[]) => Requests> {
+): Promise<(instances: readonly string[]) => RequestRates> {
   const over = (operation: string, { metric, matchers } = selector): string =>
     query.over(operation, metric, ...matchers);
   const found = await allOf({
@@ -107,17 +107,18 @@ export async function readRequests(
     return {
       throughputs,
       partialSteps,
-      isWhole: (step) => rates[step]! >= 0 && !partialSteps[step] && (fallsOften || !restarts[step]),
+      isWhole: (step) => valueAt(rates, step) >= 0 && !partialSteps[step] && (fallsOften || !restarts[step]),
       at: (step) => ({
         completions: Object.fromEntries(
           classes.map(([name, values]) => [name, (values[step] || 0) * stepSeconds]),
         ),
-        ...(timeRates[step]! > 0 && {
-          responses: {
-            count: rates[step]! * stepSeconds,
-            sumSeconds: timeRates[step]! * stepSeconds * times!.unitSeconds,
-          },
-        }),
+        ...(times &&
+          valueAt(timeRates, step) > 0 && {
+            responses: {
+              count: valueAt(rates, step) * stepSeconds,
+              sumSeconds: valueAt(timeRates, step) * stepSeconds * times.unitSeconds,
+            },
+          }),
       }),
       hasClasses: own(found.rates).some((series) => classLabel && labelOf(series, classLabel)),
       fallsOften,

@@ -2,17 +2,17 @@ import { listOf } from '../../analyzer/forecast/analysis/headline.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
 import { DAY_SECONDS } from '../../shared/units.js';
-import type { PrometheusClient } from '../prometheus/client.js';
-import { labelOf } from '../prometheus/matrix.js';
-import { escapePattern, matcher, selectorText, type Selector } from '../prometheus/promql.js';
-import { findCounter } from './counter.js';
+import type { PrometheusClient } from './client.js';
+import { labelOf } from './matrix.js';
+import { escapePattern, matcher, selectorText, type Selector } from './promql.js';
+import { findCounter } from './request-counter.js';
 import { Survey, type Span } from './survey.js';
 
 /** Widening by stages keeps the search cheap when the series ended only lately. */
 const LOOK_BACK_DAYS = [7, 30, 400];
 const END_PRECISION_SECONDS = 1800;
 const REQUEST_COUNTERS = '.*(requests?|queries|commands|commits?|completions).*_(total|count)';
-/** The monitoring's own counters are nobody's application. */
+/** Counters of the monitoring itself, which are never suggested. */
 const MONITORING = '(prometheus|promhttp|vm|go|node|process)_.*';
 
 /** A server may refuse these extra questions, and the first cause is then still the one to report. */
@@ -46,7 +46,7 @@ export async function findLatest(
   for (const days of LOOK_BACK_DAYS) {
     const survey = new Survey(client, { from: now - days * DAY_SECONDS, to: now });
     const counter = await orNull(findCounter(survey, selector, []));
-    if (counter) return closeInOn(client, counter.selector, survey.extentOf(counter.targets)!);
+    if (counter) return closeInOn(client, counter.selector, survey.extentOf(counter.targets) ?? survey.span);
   }
   return null;
 }

@@ -1,18 +1,19 @@
 import { groupBy } from '../../shared/group-by.js';
-import type { PrometheusClient } from '../prometheus/client.js';
-import { endOf, type Grid } from '../prometheus/grid.js';
-import { labelOf, type Series } from '../prometheus/matrix.js';
-import { by, selectorText, type Matcher } from '../prometheus/promql.js';
+import type { StepValues } from '../../shared/step-values.js';
+import type { PrometheusClient } from './client.js';
+import { endOf, type Grid } from './grid.js';
+import { labelOf, type Series } from './matrix.js';
+import { by, selectorText, type Matcher } from './promql.js';
 import type { Timeline } from './timeline.js';
 
 /** Facts that seldom change, such as a link's speed, are looked up at this many times. */
 const FACT_POINTS = 12;
 
-/** By the value of the host label. */
-export type SeriesByHost = Map<string, Series[]>;
+/** By the value of the label that tells a batch's members apart. */
+export type SeriesByKey = Map<string, Series[]>;
 
 /** Builds and runs the queries for a batch of hosts. */
-export class HostQuery {
+export class BatchQuery {
   constructor(
     private readonly client: PrometheusClient,
     readonly timeline: Timeline,
@@ -30,17 +31,17 @@ export class HostQuery {
   }
 
   /** Adds up the series of a host. */
-  sum(expression: string, ...labels: (string | undefined)[]): Promise<SeriesByHost> {
+  sum(expression: string, ...labels: (string | undefined)[]): Promise<SeriesByKey> {
     return this.read('sum', expression, labels, this.timeline.grid);
   }
 
   /** Takes one of the series of a host, so that an exporter that is scraped twice counts once. */
-  max(expression: string, ...labels: string[]): Promise<SeriesByHost> {
+  max(expression: string, ...labels: string[]): Promise<SeriesByKey> {
     return this.read('max', expression, labels, this.timeline.grid);
   }
 
-  /** Like `max`, at a few times that include the last. Read the result with `lastOf`. */
-  facts(expression: string, ...labels: string[]): Promise<SeriesByHost> {
+  /** Like `max`, at a few times that include the last. Read the result with `lastReported`. */
+  facts(expression: string, ...labels: string[]): Promise<SeriesByKey> {
     const { grid } = this.timeline;
     const stride = Math.ceil(grid.points / FACT_POINTS);
     const points = Math.ceil(grid.points / stride);
@@ -57,23 +58,20 @@ export class HostQuery {
     expression: string,
     labels: (string | undefined)[],
     grid: Grid,
-  ): Promise<SeriesByHost> {
+  ): Promise<SeriesByKey> {
     const { label } = this.hosts;
     const found = await this.client.range(`${operation} ${by(label, ...labels)} (${expression})`, grid);
     return groupBy(found, (series) => (label ? labelOf(series, label) : ''));
   }
 }
 
-/** A host's values, or those of one of its devices. Reading past their end gives undefined. */
-export function valuesOf(found: SeriesByHost, host: string, device?: string): ArrayLike<number> {
+/** A member's values, or those of its series that has these labels. Empty when there is none. */
+export function valuesOf(found: SeriesByKey, key: string, labels: Record<string, string> = {}): StepValues {
+  const wanted = Object.entries(labels);
   return (
-    found.get(host)?.find((series) => device === undefined || labelOf(series, 'device') === device)?.values ??
-    []
+    found.get(key)?.find((series) => wanted.every(([name, value]) => labelOf(series, name) === value))
+      ?.values ?? []
   );
-}
-
-export function lastOf(values: ArrayLike<number>): number | undefined {
-  return Array.from(values).findLast((value) => !Number.isNaN(value));
 }
 
 /** Awaits an object's promises together. */

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { coverageOf } from '../../../importers/fleet/coverage.js';
-import { chooseTimeline, scrapeSecondsOf } from '../../../importers/fleet/timeline.js';
+import { coverageOf } from '../../../importers/prometheus/coverage.js';
+import { chooseTimeline, scrapeSecondsOf } from '../../../importers/prometheus/timeline.js';
 
 const DAY = 86_400;
 

@@ -1,4 +1,4 @@
-import type { Selector } from '../prometheus/promql.js';
+import type { Selector } from './promql.js';
 import type { Survey, Target } from './survey.js';
 
 const HISTOGRAM_PART = /_(bucket|sum|count)$/;
@@ -9,7 +9,7 @@ const SECONDS_IN: [ending: RegExp, seconds: number][] = [
 ];
 
 /** An application's counter of requests, and where it was scraped. */
-export interface Counter {
+export interface RequestCounter {
   selector: Selector;
   /** The `_sum` beside a histogram's or a summary's `_count`, when it adds up times. */
   times?: { selector: Selector; unitSeconds: number };
@@ -26,7 +26,7 @@ function counterSelectors({ metric, matchers }: Selector): Selector[] {
   return [count, { metric: `${metric}_total`, matchers }, { metric, matchers }];
 }
 
-function timesBeside({ metric, matchers }: Selector): Counter['times'] {
+function timesBeside({ metric, matchers }: Selector): RequestCounter['times'] {
   if (!metric.endsWith('_count')) return undefined;
   const family = metric.replace(HISTOGRAM_PART, '');
   const unitSeconds = SECONDS_IN.find(([ending]) => ending.test(family))?.[1];
@@ -38,7 +38,7 @@ export async function findCounter(
   survey: Survey,
   given: Selector,
   labels: readonly string[],
-): Promise<Counter | null> {
+): Promise<RequestCounter | null> {
   for (const selector of counterSelectors(given)) {
     const targets = await survey.targets(selector, labels);
     if (targets.length > 0) return { selector, times: timesBeside(selector), targets };

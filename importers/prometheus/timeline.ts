@@ -2,9 +2,10 @@ import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatSeconds } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
+import { valueAt } from '../../shared/step-values.js';
 import { HOUR_SECONDS } from '../../shared/units.js';
-import { alignedGrid, type Grid } from '../prometheus/grid.js';
-import { labelOf } from '../prometheus/matrix.js';
+import { alignedGrid, type Grid } from './grid.js';
+import { labelOf } from './matrix.js';
 import type { Span, Target } from './survey.js';
 
 const MAX_STEPS = 100_000;
@@ -28,10 +29,8 @@ export interface Timeline {
 }
 
 function jobScrapeSeconds(targets: readonly Target[], cellSeconds: number): number {
-  const counts = Float64Array.from(
-    targets.flatMap(({ values }) => [...values].filter((count) => count > 0)),
-  ).sort();
-  const median = counts[counts.length >> 1]!;
+  const counts = Float64Array.from(targets.flatMap(({ values }) => [...values].filter((count) => count > 0)));
+  const median = valueAt(counts.sort(), counts.length >> 1);
   if (median >= MIN_CELL_SAMPLES) return cellSeconds / median;
   const gaps = targets.map(({ values }) => {
     const first = values.findIndex((count) => count > 0);
