@@ -8,7 +8,7 @@ import { repeated } from './flags.js';
 export function addQuestionFlags(command: Command): Command {
   return command
     .optionsGroup('The question:')
-    .option('--arrival-rate <rate>', 'requests a second, to all replicas together')
+    .option('--arrival-rate <rate>', 'requests per second, to all replicas together')
     .option('--load-factor <factor>', "a multiple of today's throughput")
     .option('--users <count>', 'users who each wait for their answer')
     .option('--think-seconds, --think-time <time>', "a user's pause between requests")

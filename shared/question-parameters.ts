@@ -64,8 +64,10 @@ export function questionFromParameters(
     if (parameters.getAll(name).length > 1) throw new InputError(`${placeOf(name)}: give it only once`);
     return parameters.get(name);
   };
-  const json = (name: string): unknown =>
-    JSON_START.test(parameters.get(name) ?? '') ? parseJson(single(name)!, placeOf(name)) : undefined;
+  const json = (name: string): unknown => {
+    const text = JSON_START.test(parameters.get(name) ?? '') ? single(name) : null;
+    return text === null ? undefined : parseJson(text, placeOf(name));
+  };
   const pairs = (name: string, parse: Parser): [string, number][] =>
     parameters.getAll(name).flatMap((text) => parsePairs(text, parse, placeOf(name)));
 
@@ -110,7 +112,7 @@ export function questionFromParameters(
 }
 
 /** Whether each name would be read back from `NAME=VALUE` as it was, and apart from the others. */
-function fitPairs(names: readonly string[]): boolean {
+function canWriteAsPairs(names: readonly string[]): boolean {
   const fits = (name: string): boolean =>
     name !== '' && name === name.trim() && !JSON_START.test(name) && !name.includes('=');
   return names.every(fits) && new Set(names).size === names.length;
@@ -123,10 +125,10 @@ export function parametersFromQuestion(question: WhatIfQuestion): URLSearchParam
     if (value !== undefined) parameters.append(name, prefix + value);
   };
   for (const [name] of entriesOf(SCALARS)) add(name, question[name]);
-  if (fitPairs(Object.keys(mix))) {
+  if (canWriteAsPairs(Object.keys(mix))) {
     for (const [name, share] of Object.entries(mix)) add('mix', share, `${name}=`);
   } else parameters.append('mix', JSON.stringify(mix));
-  if (fitPairs(changes.map(({ resource }) => resource))) {
+  if (canWriteAsPairs(changes.map(({ resource }) => resource))) {
     for (const change of changes) {
       for (const [name] of entriesOf(CHANGES)) add(name, change[name], `${change.resource}=`);
     }

@@ -4,6 +4,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Analysis } from '../../shared/analysis.js';
+import { itemAt } from '../../shared/lists.js';
 import { median } from '../../shared/statistics.js';
 import { settingsWith, startDaemon } from '../../agent/daemon/daemon.js';
 import { closedLoad, loopbackClient, openLoad, type Send } from './load.js';
@@ -64,7 +65,12 @@ export async function startDemo(signal: AbortSignal): Promise<Demo> {
     async varyLoad(seconds) {
       const steps = Math.max(LOAD_STEPS.length, Math.round(seconds / MAX_STEP_SECONDS));
       for (let step = 0; step < steps && !signal.aborted; step++) {
-        await openLoad(send, fullRate * LOAD_STEPS[step % LOAD_STEPS.length]!, seconds / steps, signal);
+        await openLoad(
+          send,
+          fullRate * itemAt(LOAD_STEPS, step % LOAD_STEPS.length),
+          seconds / steps,
+          signal,
+        );
       }
     },
     async loadTest() {

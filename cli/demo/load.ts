@@ -11,7 +11,7 @@ const MAX_UNANSWERED = 2000;
 
 const nowSeconds = (): number => performance.now() / 1000;
 
-/** A client for a server on this machine, and on no other. */
+/** A client for a server on this machine. It bounds its sockets and drops bodies unread, to cost little CPU. */
 export function loopbackClient(port: number, path: string): { send: Send; close(): void } {
   const agent = new Agent({ keepAlive: true, maxSockets: MAX_CONNECTIONS, scheduling: 'fifo' });
   const send: Send = () =>

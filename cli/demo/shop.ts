@@ -21,5 +21,5 @@ const server = createServer(async (request, response) => {
   response.end(body);
 });
 
-server.listen(0, '127.0.0.1', () => process.send!((server.address() as AddressInfo).port));
+server.listen(0, '127.0.0.1', () => process.send?.((server.address() as AddressInfo).port));
 process.on('disconnect', () => process.exit());

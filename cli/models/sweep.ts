@@ -37,14 +37,15 @@ export function parseSweep<Input>(
 }
 
 function range<Input>(text: string, { parse, isCount }: Parameter<Input>): number[] {
-  const parts = /^([^:]*?)\.\.([^:.][^:]*)(?::([^:]*))?$/.exec(text);
-  if (!parts) throw new InputError(`--sweep: ${quote(text)} is not FROM..TO[:STEP]`);
-  const [from, to] = [parse(parts[1]!), parse(parts[2]!)];
+  const [, fromText, toText, stepText] = /^([^:]*?)\.\.([^:.][^:]*)(?::([^:]*))?$/.exec(text) ?? [];
+  if (fromText === undefined || toText === undefined)
+    throw new InputError(`--sweep: ${quote(text)} is not FROM..TO[:STEP]`);
+  const [from, to] = [parse(fromText), parse(toText)];
   const span = Math.abs(to - from);
   if (span === 0) return [from];
-  const hasStep = parts[3] !== undefined;
+  const hasStep = stepText !== undefined;
   const isShort = isCount && span <= SHORT_RANGE;
-  const step = hasStep ? parse(parts[3]!) : isShort ? 1 : span / DEFAULT_STEPS;
+  const step = hasStep ? parse(stepText) : isShort ? 1 : span / DEFAULT_STEPS;
   if (!(step > 0)) throw new InputError('--sweep: the step must be above 0');
   const length = Math.floor(span / step + ROUNDING_STEPS) + 1;
   checkLength(length);

@@ -8,7 +8,7 @@ const MAX_PRIORITY_CLASSES = 100;
 /** What the formulas, the sizing and the simulator all take. */
 export const queueModelSchema = z.strictObject({
   notation: z.string().max(100).describe('A/S/servers[/capacity[/population[/discipline]]], such as M/M/4'),
-  arrivalRate: amount.optional().describe("Arrivals a second; with a population, each idle source's"),
+  arrivalRate: amount.optional().describe("Arrivals per second; with a population, each idle source's"),
   serviceSeconds: positiveAmount.optional().describe('The mean time that one server needs for a job'),
   servers: count(1).optional().describe("Takes the place of the notation's"),
   capacity: count(1).optional().describe("Takes the place of the notation's; counts jobs in service"),

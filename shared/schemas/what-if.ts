@@ -31,7 +31,7 @@ const mix = z
 
 export const whatIfQuestionSchema: z.ZodType<WhatIfQuestion> = z
   .strictObject({
-    arrivalRate: z.number().min(0).max(1e12).optional().describe('Requests a second, to all replicas'),
+    arrivalRate: z.number().min(0).max(1e12).optional().describe('Requests per second, to all replicas'),
     loadFactor: z.number().min(0).max(1e6).optional().describe("A multiple of today's throughput"),
     users: z.int().min(1).max(MAX_USERS).optional().describe('Users who each wait for their answer'),
     thinkSeconds: z.number().min(0).max(1e7).optional().describe("A user's pause between requests"),

@@ -105,7 +105,7 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
     ]);
     await figure.getByRole('img').hover();
     expect(await figure.locator('.tooltip').innerText()).toMatch(
-      /Requests a second: 2\d\d\s+Mean\s+[\d.]+ ms/,
+      /Requests per second: 2\d\d\s+Mean\s+[\d.]+ ms/,
     );
   });
 

@@ -58,7 +58,7 @@ function crowdThroughput(
   });
 }
 
-/** Mean value analysis of users who each think, ask and wait. Ceilings only cap the result. */
+/** Mean value analysis (Reiser and Lavenberg 1980) of users who each think, ask and wait. Ceilings only cap the result. */
 export function closedThroughput(
   resources: readonly ResourceAnalysis[],
   { users, thinkSeconds }: Users,

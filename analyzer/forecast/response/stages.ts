@@ -27,7 +27,7 @@ export function isCeiling({ kind, limitDeclared }: ResourceAnalysis): boolean {
   return kind === 'cpu-quota' || kind === 'io-quota' || (kind === 'network' && limitDeclared === true);
 }
 
-/** Where the resource's line stands at a throughput; above 1 past its saturation. */
+/** The fitted utilization at a throughput; above 1 past its saturation. */
 export function utilizationAt(resource: ResourceAnalysis, throughput: number): number | null {
   const { backgroundUtilization: background, saturationThroughput, minimumSaturationThroughput } = resource;
   const limit = saturationThroughput ?? minimumSaturationThroughput ?? Infinity;
@@ -50,8 +50,9 @@ export function serviceStagesOf(resources: readonly ResourceAnalysis[]): Stage[]
 /** The wait in an M/M/m queue or, at a ceiling, the part of it that the burst allowance does not absorb. */
 function waitAt(resource: ResourceAnalysis, throughput: number): Stage {
   const { kind, demandSeconds, saturationThroughput } = resource;
-  if (!demandSeconds || !saturationThroughput) return { probability: 0, seconds: 0 };
-  const idle = 1 - utilizationAt(resource, throughput)!;
+  const utilization = utilizationAt(resource, throughput);
+  if (!demandSeconds || !saturationThroughput || utilization === null) return { probability: 0, seconds: 0 };
+  const idle = 1 - utilization;
   const slotSeconds = demandSeconds / resource.servers;
   const seconds = slotSeconds / idle;
   if (isCeiling(resource)) {

@@ -1,10 +1,12 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { ratio } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
+import { zip } from '../../../shared/lists.js';
 import type { ResourceChange } from '../../../shared/what-if.js';
 import { listOf } from '../analysis/headline.js';
 import { isProcessor } from '../intervals/utilization.js';
 
+/** Factors on a resource's figures, and its new number of servers. */
 interface Scaling {
   /** On the time that a request takes there. */
   demand?: number;
@@ -21,7 +23,7 @@ function scaledValues(
   return values && Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value * factor]));
 }
 
-/** The resource with its line moved. Its evidence was of the old one, and goes. */
+/** The resource after a scaling. Its evidence is dropped, since it was measured before the change. */
 export function scaled({ evidence, ...resource }: ResourceAnalysis, scaling: Scaling): ResourceAnalysis {
   const { demand = 1, visits = 1, background = 1, servers = resource.servers } = scaling;
   const {
@@ -65,7 +67,7 @@ export function findResource(resources: readonly ResourceAnalysis[], name: strin
 const deviceOf = ({ id }: ResourceAnalysis): string => id.replace(/^(disk|io-quota):/, '');
 
 /** How a change to `target` bears on another resource that measures some of the same work. */
-function knockOn(
+function sideEffect(
   target: ResourceAnalysis,
   other: ResourceAnalysis,
   speed: number,
@@ -83,7 +85,7 @@ function knockOn(
     : null;
 }
 
-/** A quota may be any part of a CPU, and so may whatever was declared as one. */
+/** A quota may be a fraction of a CPU, and so may any resource that was declared with a fraction. */
 export function takesWholeServers({ kind, servers }: ResourceAnalysis): boolean {
   return kind !== 'cpu-quota' && Number.isInteger(servers);
 }
@@ -98,25 +100,29 @@ function combined(first: Scaling, second: Scaling): Scaling {
   };
 }
 
-/** Each resource is scaled once from today's: a step that left it no room would lose its line for the next. */
+/**
+ * Scalings are accumulated and applied to today's resources. Applied one after another, a change that left
+ * a resource no room would set its saturation throughput to 0, and no later change could scale it back.
+ */
 export function applyChanges(
   today: readonly ResourceAnalysis[],
   changes: readonly ResourceChange[],
 ): readonly ResourceAnalysis[] {
-  const scalings = today.map((): Scaling => ({}));
+  const scalings = new Map<string, Scaling>();
   return changes.reduce((resources, { resource: name, servers, speed = 1, visits = 1 }) => {
     const target = findResource(resources, name);
     if (servers !== undefined && !Number.isInteger(servers) && takesWholeServers(findResource(today, name))) {
       throw new InputError(`changes: ${target.id} needs a whole number of servers, not ${servers}`);
     }
-    return resources.map((resource, index) => {
+    return zip(today, resources).map(([original, resource]) => {
       const step =
         resource === target
           ? { demand: visits / speed, visits, background: 1 / speed, servers }
-          : knockOn(target, resource, speed, visits);
+          : sideEffect(target, resource, speed, visits);
       if (!step) return resource;
-      scalings[index] = combined(scalings[index]!, step);
-      return scaled(today[index]!, scalings[index]);
+      const scaling = combined(scalings.get(resource.id) ?? {}, step);
+      scalings.set(resource.id, scaling);
+      return scaled(original, scaling);
     });
   }, today);
 }

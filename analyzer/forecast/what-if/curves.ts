@@ -7,7 +7,7 @@ import { scenarioOf } from './scenario.js';
 
 export interface ResponseCurve {
   points: { throughput: number; mean: number; p95: number }[];
-  /** Where throughput over response time peaks: past it, load buys more waiting than work. */
+  /** Where throughput over response time peaks: the point of most "power" (Kleinrock 1979). */
   kneeThroughput: number;
 }
 
@@ -28,20 +28,22 @@ export function responseCurve(analysis: Analysis, question: WhatIfQuestion = {})
   if (!saturationThroughput?.estimate) return null;
   const points = Array.from({ length: RESPONSE_POINTS }, (_, index) => {
     const throughput = (saturationThroughput.estimate * index) / RESPONSE_POINTS;
-    const shape = openResponse(resources, throughput, calibration)!;
-    return {
-      throughput: throughput * replicas,
-      mean: meanResponse(shape),
-      p95: responsePercentile(shape, 95),
-    };
-  });
+    const shape = openResponse(resources, throughput, calibration);
+    return (
+      shape && {
+        throughput: throughput * replicas,
+        mean: meanResponse(shape),
+        p95: responsePercentile(shape, 95),
+      }
+    );
+  }).filter((point) => point !== null);
   const knee = points.reduce((best, point) =>
     point.throughput / point.mean > best.throughput / best.mean ? point : best,
   );
   return { points, kneeThroughput: knee.throughput };
 }
 
-/** Throughput against users, with its asymptotic bounds, out to twice the knee. Null with no forecast. */
+/** Throughput against users, with its asymptotic bounds (Denning and Buzen 1978), out to twice the knee. Null with no forecast. */
 export function usersCurve(analysis: Analysis, question: WhatIfQuestion = {}): UsersCurve | null {
   const { resources, calibration, saturationThroughput, replicas } = scenarioOf(analysis, question);
   if (!saturationThroughput?.estimate) return null;

@@ -2,7 +2,7 @@ import { closedResponse, closedThroughput, type Users } from '../response/closed
 import { openResponse, type ResponseShape } from '../response/stages.js';
 import type { Scenario } from './scenario.js';
 
-/** Requests that come whatever happens (null when their rate is unknown), or users who wait for each answer. */
+/** An open load (null when its rate is unknown), or a closed one: users who wait for each answer. */
 export type Load = { arrivalRate: number | null } | Users;
 
 /** Of all replicas together. */

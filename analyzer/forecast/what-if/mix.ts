@@ -11,9 +11,9 @@ type Mix = ReadonlyMap<string, number>;
 
 /** Where a class's cost is unknown, a request at the new mix is taken to cost within this factor of today's. */
 const MAX_UNKNOWN_FACTOR = 20;
-const NOTABLE_DOUBT = 1.1;
-/** Busy servers that are only rounding in the fit of an idle resource. */
-const TRACE_SERVERS = 1e-9;
+const NOTABLE_COST_SPREAD = 1.1;
+/** Fewer busy servers than this are rounding error in the fit of an idle resource. */
+const NEGLIGIBLE_BUSY_SERVERS = 1e-9;
 
 /**
  * Classes that share one demand may hide any split of it. The extremes put all of it on one class, and so scale
@@ -38,7 +38,7 @@ function secondsAt(classSeconds: ReadonlyMap<string, number>, mix: Mix): number 
   return sumOf(classSeconds, ([name, seconds]) => seconds * (mix.get(name) ?? 0));
 }
 
-/** A resource that today's classes leave idle has no line to scale. Its interval is as wide as today's answer's. */
+/** A resource that today's classes leave idle has no demand to scale. It gets the relative interval of today's forecast. */
 function newlyLoaded(
   resource: ResourceAnalysis,
   demandSeconds: number,
@@ -71,22 +71,23 @@ function widened(estimate: number, end: number, errorRatio: number, direction: -
   return estimate * Math.exp(direction * spread);
 }
 
-/** `doubt` is the dearest that a request may be at the new mix, over the cheapest. */
+/** `costSpread` is the most that a request may cost at the new mix, over the least. */
 function atMix(
   resource: ResourceAnalysis,
   from: Mix,
   to: Mix,
   today: Estimate | null,
-): { resource: ResourceAnalysis; doubt: number } {
+): { resource: ResourceAnalysis; costSpread: number } {
   const { demandSeconds, classDemandSeconds, classDemandErrorSeconds } = resource;
-  if (demandSeconds === null) return { resource, doubt: 1 };
+  if (demandSeconds === null) return { resource, costSpread: 1 };
   const known = new Map(Object.entries(classDemandSeconds ?? {}));
   const pooled = [...new Set([...from.keys(), ...to.keys()])].filter((name) => !known.has(name));
   const pooledSeconds = Math.max(0, demandSeconds - secondsAt(known, from));
   const rest = pooledDemand(pooledSeconds, pooled, from, to, demandSeconds);
   const knownSeconds = secondsAt(known, to);
   const seconds = knownSeconds + rest.estimate;
-  if (demandSeconds === 0 && seconds * (today?.estimate ?? 1) <= TRACE_SERVERS) return { resource, doubt: 1 };
+  if (demandSeconds === 0 && seconds * (today?.estimate ?? 1) <= NEGLIGIBLE_BUSY_SERVERS)
+    return { resource, costSpread: 1 };
 
   const factor = seconds / demandSeconds;
   const moved =
@@ -98,16 +99,16 @@ function atMix(
         }
       : newlyLoaded(resource, seconds, today);
   const { saturationThroughput: estimate, saturationRange: range } = moved;
-  if (estimate === null || !range) return { resource: moved, doubt: 1 };
+  if (estimate === null || !range) return { resource: moved, costSpread: 1 };
 
   const errorRatio = shiftErrorSeconds(resource, from, to) / seconds;
-  const dearest = Math.min(MAX_UNKNOWN_FACTOR, (knownSeconds + rest.most) / seconds);
-  const cheapest = Math.max(1 / MAX_UNKNOWN_FACTOR, (knownSeconds + rest.least) / seconds);
+  const mostCostly = Math.min(MAX_UNKNOWN_FACTOR, (knownSeconds + rest.most) / seconds);
+  const leastCostly = Math.max(1 / MAX_UNKNOWN_FACTOR, (knownSeconds + rest.least) / seconds);
   const saturationRange = {
-    low: widened(estimate, range.low, errorRatio, -1) / dearest,
-    high: widened(estimate, range.high, errorRatio, 1) / cheapest,
+    low: widened(estimate, range.low, errorRatio, -1) / mostCostly,
+    high: widened(estimate, range.high, errorRatio, 1) / leastCostly,
   };
-  return { resource: { ...moved, saturationRange }, doubt: dearest / cheapest };
+  return { resource: { ...moved, saturationRange }, costSpread: mostCostly / leastCostly };
 }
 
 /** The resources at another mix of requests. Shares need not add up to 1, and a class left out gets none. */
@@ -126,6 +127,8 @@ export function applyMix(
     "Some of these classes have only been seen in today's proportions, so they are taken to cost the same. The interval covers any split of their cost. It takes periods with different mixes to narrow it.";
   return {
     resources: moved.map(({ resource }) => resource),
-    warnings: moved.some(({ doubt }) => doubt > NOTABLE_DOUBT) ? [warning('mix-unknown', message)] : [],
+    warnings: moved.some(({ costSpread }) => costSpread > NOTABLE_COST_SPREAD)
+      ? [warning('mix-unknown', message)]
+      : [],
   };
 }

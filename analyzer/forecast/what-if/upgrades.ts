@@ -5,7 +5,7 @@ import { isProcessor } from '../intervals/utilization.js';
 import { applyChanges } from './changes.js';
 import type { Scenario } from './scenario.js';
 
-/** Only the first few can buy anything; a large host has a thousand more. */
+/** Only the first resources to saturate are worth upgrading, and a large host has a thousand. */
 const MAX_UPGRADES = 8;
 
 /** Twice the cores, workers or quota; a disk or a link twice as fast. */
@@ -18,16 +18,17 @@ export function rankUpgrades({ resources, saturationThroughput: today, replicas 
   const limited = resources.filter(({ saturationThroughput }) => saturationThroughput !== null);
   return limited
     .slice(0, MAX_UPGRADES)
-    .map((resource) => {
+    .flatMap((resource) => {
       const change = doubling(resource);
       const after = rank(applyChanges(limited, [change]), null);
-      const estimate = after.saturationThroughput!.estimate;
+      if (!after.saturationThroughput || !after.bottleneck) return [];
+      const { estimate } = after.saturationThroughput;
       return {
         resource: resource.id,
         change,
         saturationThroughput: estimate * replicas,
         gainRatio: estimate / today.estimate - 1,
-        nextBottleneck: after.bottleneck!,
+        nextBottleneck: after.bottleneck,
       };
     })
     .sort((a, b) => b.gainRatio - a.gainRatio);

@@ -41,7 +41,10 @@ function forecastOf(
 }
 
 /** One replica's resource at its share of the load. */
-function loaded({ evidence, ...resource }: ResourceAnalysis, throughput: number | null): ResourceAnalysis {
+function atThroughput(
+  { evidence, ...resource }: ResourceAnalysis,
+  throughput: number | null,
+): ResourceAnalysis {
   if (throughput === null) return { ...resource, utilization: null, throughput: null };
   const utilization = utilizationAt(resource, throughput);
   return {
@@ -57,11 +60,11 @@ function loadWarning({
   bottleneck,
   saturationThroughput: saturation,
 }: Forecast): Warning | null {
-  if (!saturation) return null;
+  if (!saturation || !bottleneck) return null;
   if (saturation.estimate === 0) {
     return warning(
       'overload',
-      `Background work alone fills ${resourceName(bottleneck!)}, so no request gets through, whatever the number of replicas. It takes an upgrade, or less background work.`,
+      `Background work alone fills ${resourceName(bottleneck)}, so no request gets through, whatever the number of replicas. It takes an upgrade, or less background work.`,
     );
   }
   if (arrivalRate === null) {
@@ -102,7 +105,7 @@ export function whatIf(analysis: Analysis, asked: WhatIfQuestion = {}): WhatIfAn
   const outcome = underLoad(scenario, load);
   const forecast = forecastOf(scenario, outcome);
   const throughput = outcome.throughput && outcome.throughput / scenario.replicas;
-  const resources = scenario.resources.map((resource) => loaded(resource, throughput));
+  const resources = scenario.resources.map((resource) => atThroughput(resource, throughput));
   const { hiddenLimitThroughput } = analysis;
   return {
     ...forecast,

@@ -12,12 +12,12 @@ function check(servers: number, offeredLoad: number): void {
 }
 
 /**
- * The share of arrivals that find every server busy and are lost, in M/G/m/m.
+ * The share of arrivals that find every server busy and are lost, in M/G/m/m (Erlang 1917).
  * @param offeredLoad The arrival rate times the service time, in erlangs.
  */
 export function erlangB(servers: number, offeredLoad: number): number {
   check(servers, offeredLoad);
-  // 1/B is the sum of P(n)/P(m) from n = m down: no factorial, and it can stop once the terms are spent.
+  // 1/B is the sum of P(n)/P(m) from n = m down: no factorial, and it stops once the terms are negligible.
   let sum = 1;
   let term = 1;
   for (let busy = servers; busy > 0 && term > sum * 1e-20; busy--) {

@@ -8,7 +8,7 @@ function sameWaitForAll({ classes }: Queue, waitSeconds: number): Solution['byCl
   return classes.map(({ arrivalRate }) => ({ throughput: arrivalRate, waitSeconds }));
 }
 
-/** M/G/1 in any order that neither preempts nor looks at sizes (Pollaczek and Khinchine). */
+/** M/G/1 in any order that neither preempts nor looks at sizes (Pollaczek 1930, Khinchine 1932). */
 export function solveSingleGeneral(queue: Queue): Solution {
   const { arrivalRate, classes } = queue;
   const load = offeredLoad(queue);
@@ -20,7 +20,7 @@ export function solveSingleGeneral(queue: Queue): Solution {
     (each) => each.arrivalRate * each.serviceSeconds ** 3 * (thirdMoment(each.service) ?? NaN),
   );
   const waitingJobs = arrivalRate * waitSeconds;
-  // Takács: Var(N) = lambda^2 Var(response) + E[N].
+  // Takács (1962): Var(N) = lambda^2 Var(response) + E[N].
   const jobsVariance =
     waitingJobs ** 2 +
     (arrivalRate ** 2 * thirdMomentRate) / (3 * (1 - load)) +
@@ -36,7 +36,7 @@ export function solveSingleGeneral(queue: Queue): Solution {
   };
 }
 
-/** G/G/m by Allen and Cunneen, with Krämer and Langenbach-Belz's correction for regular arrivals. */
+/** G/G/m by Allen and Cunneen (Allen 1978), corrected for regular arrivals (Krämer and Langenbach-Belz 1976). */
 export function approximateGeneral(queue: Queue): Solution {
   const { servers, serviceSeconds, arrivalRate, arrivals } = queue;
   const load = offeredLoad(queue) / servers;

@@ -4,7 +4,7 @@ import { canLose, hasExponentialService, isUnbounded, neverWaits, offeredLoad, t
 import type { Solution, TimeDistributions } from './result.js';
 import { boundedTimes, unboundedTimes } from './time-distributions.js';
 
-/** Whether the number of jobs depends on the service times only through their mean (a symmetric queue). */
+/** Whether the number of jobs depends on the service times only through their mean (a symmetric queue, Kelly 1979). */
 export function isInsensitive(queue: Queue): boolean {
   const { discipline, servers } = queue;
   if (discipline === 'ps') return true;
@@ -19,7 +19,7 @@ export function solveMarkovian(queue: Queue): Solution {
   const admittedAt = (jobs: number): number => (jobs < capacity ? sourcesAt(jobs) : 0);
   const distribution = distributionOf(queue, sourcesAt);
 
-  // Arrivals are weighed by the sources that make them: they see the time average only if those are constant.
+  // With a finite population, arrivals do not see time averages: each state is weighted by its idle sources.
   const offered = distribution.expect(sourcesAt);
   const admitted = distribution.expect(admittedAt);
   const waitProbability = distribution.expect((jobs) => (jobs >= servers ? admittedAt(jobs) : 0)) / admitted;
@@ -38,11 +38,10 @@ export function solveMarkovian(queue: Queue): Solution {
     if (isUnbounded(queue)) {
       return unboundedTimes(waitProbability, servers * serviceRate - arrivalRate, serviceRate);
     }
-    const departuresNeeded = new Float64Array(distribution.lastState - servers + 1);
-    for (let jobs = 0; jobs < distribution.lastState; jobs++) {
-      const share = (distribution.exactly(jobs) * admittedAt(jobs)) / admitted;
-      departuresNeeded[Math.max(0, jobs - servers + 1)]! += share;
-    }
+    const shareFinding = (jobs: number): number => (distribution.exactly(jobs) * admittedAt(jobs)) / admitted;
+    const departuresNeeded = new Float64Array(distribution.lastState - servers + 1).map((_, departures) =>
+      departures === 0 ? 1 - waitProbability : shareFinding(servers - 1 + departures),
+    );
     return boundedTimes(departuresNeeded, servers, serviceRate);
   }
 

@@ -1,4 +1,5 @@
 import { InputError, quote } from '../../../shared/errors.js';
+import { itemAt } from '../../../shared/lists.js';
 import type { Discipline } from '../../../shared/schemas/network.js';
 import { MAX_JOB_COUNT } from '../../../shared/schemas/quantities.js';
 
@@ -35,7 +36,7 @@ export function disciplineNamed(text: string): Discipline | undefined {
   return (Object.keys(DISCIPLINE_NAMES) as Discipline[]).find((key) => DISCIPLINE_NAMES[key].includes(word));
 }
 
-/** Kendall's notation. A count in `given` takes the place of the notation's, which may then be a letter. */
+/** Kendall's (1953) notation. A count in `given` takes the place of the notation's, which may then be a letter. */
 export function parseNotation(text: string, given: Partial<Counts> = {}): Notation {
   const refuse = (cause: string, code?: string): never => {
     throw new InputError(`notation: ${quote(text)} ${cause}`, code);
@@ -45,7 +46,7 @@ export function parseNotation(text: string, given: Partial<Counts> = {}): Notati
     refuse('is not A/S/servers[/capacity[/population[/discipline]]], such as M/M/4');
   }
   // The discipline may follow any count: M/G/1/PS is common.
-  const named = rest.length > 1 ? disciplineNamed(rest.at(-1)!) : undefined;
+  const named = rest.length > 1 ? disciplineNamed(itemAt(rest, -1)) : undefined;
   if (!named && rest.length === 4) {
     refuse(`ends in no discipline: use ${Object.keys(DISCIPLINE_NAMES).join(', ')}`);
   }
@@ -64,7 +65,7 @@ export function parseNotation(text: string, given: Partial<Counts> = {}): Notati
   };
   const servers = countOf('servers', parts[0]);
   const capacityFollowsServers =
-    given.capacity === undefined && parts[1] === parts[0] && !UNLIMITED.test(parts[0]!);
+    given.capacity === undefined && parts[1] === parts[0] && !UNLIMITED.test(itemAt(parts, 0));
   const capacity = capacityFollowsServers ? servers : countOf('capacity', parts[1]);
   if (capacity < servers) {
     refuse(`has room for ${capacity} jobs but ${servers} servers: the capacity counts the jobs in service`);

@@ -5,7 +5,7 @@ import { offeredLoad, secondMoment, type Queue } from './queue.js';
 import type { Solution } from './result.js';
 
 /**
- * Cobham's formulas: M/G/1 with or without preemption, and M/M/m without it when all classes share one
+ * Cobham's (1954) formulas: M/G/1 with or without preemption, and M/M/m without it when all classes share one
  * service time. In overload, the classes that fit still have a steady state.
  */
 export function solvePriority(queue: Queue): Solution {

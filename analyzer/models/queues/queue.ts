@@ -12,7 +12,7 @@ export interface QueueClass {
   service: Shape;
 }
 
-/** A queue with nothing left to look up. The rate and the service time are over all classes. */
+/** A queue with its notation and defaults resolved. The rate and the service time are over all classes. */
 export interface Queue extends Notation {
   notation: string;
   arrivals: Shape;
@@ -58,12 +58,14 @@ function resolveClasses(model: QueueModel, notation: Notation): QueueClass[] {
   }
   const arrivalRate = model.arrivalRate ?? (model.arrivalSamples && 1 / mean(model.arrivalSamples));
   const sharedSeconds = model.serviceSeconds ?? (model.serviceSamples && mean(model.serviceSamples));
-  if (!model.classes && arrivalRate === undefined) throw new InputError('arrivalRate: is missing');
+  const classes: QueueModel['classes'] | null =
+    model.classes ?? (arrivalRate === undefined ? null : [{ name: 'default', arrivalRate }]);
+  if (!classes) throw new InputError('arrivalRate: is missing');
 
   const shapeWith = (cv: number | undefined, prefix: string): Shape =>
     parseShape(notation.serviceSymbol, { place: 'notation', prefix, cv, samples: model.serviceSamples });
   let sharedShape: Shape | undefined;
-  return (model.classes ?? [{ name: 'default', arrivalRate: arrivalRate! }]).map((given, index) => {
+  return classes.map((given, index) => {
     const place = model.classes ? `classes[${index}].` : '';
     const serviceSeconds = given.serviceSeconds ?? sharedSeconds;
     if (serviceSeconds === undefined) throw new InputError(`${place}serviceSeconds: is missing`);
@@ -75,17 +77,17 @@ function resolveClasses(model: QueueModel, notation: Notation): QueueClass[] {
   });
 }
 
-/** Server-seconds of work offered a second; with a population, when every source is idle. */
+/** Server-seconds of work offered per second; with a population, when every source is idle. */
 export function offeredLoad({ arrivalRate, serviceSeconds, population }: Queue): number {
   return arrivalRate * serviceSeconds * (population < Infinity ? population : 1);
 }
 
-/** Whether nothing but the servers' speed keeps the line short. */
+/** Whether the queue has neither a capacity nor a finite population. */
 export function isUnbounded({ capacity, population }: Queue): boolean {
   return capacity === Infinity && population === Infinity;
 }
 
-/** Whether no job ever finds the servers busy and stays. */
+/** Whether there is a server for every job that can be present. */
 export function neverWaits({ servers, capacity, population }: Queue): boolean {
   return Math.min(capacity, population) <= servers;
 }
@@ -104,7 +106,7 @@ export function runsJobsToTheEnd({ discipline }: Queue): boolean {
 export function hasExponentialService({ classes }: Queue): boolean {
   return classes.every(
     ({ service, serviceSeconds }) =>
-      service.kind === 'exponential' && serviceSeconds === classes[0]!.serviceSeconds,
+      service.kind === 'exponential' && serviceSeconds === classes[0]?.serviceSeconds,
   );
 }
 

@@ -1,4 +1,5 @@
 import { finiteOrNull, sumOf } from '../../../shared/arithmetic.js';
+import { zip } from '../../../shared/lists.js';
 import { queueRequestSchema, type QueueRequest } from '../../../shared/schemas/queue.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import { warning } from '../../../shared/warning.js';
@@ -20,10 +21,12 @@ export function solveQueue(request: QueueRequest): QueueResult {
 
 export function solveResolved(queue: Queue, questions: Questions): QueueResult {
   const solution = chooseFormula(queue)(queue);
-  const classes = queue.classes.map(({ name, serviceSeconds }, index) => {
-    const { throughput, waitSeconds } = solution.byClass[index]!;
-    return { name, throughput, waitSeconds, serviceSeconds, responseSeconds: waitSeconds + serviceSeconds };
-  });
+  const classes = zip(queue.classes, solution.byClass).map(([{ name, serviceSeconds }, solved]) => ({
+    name,
+    serviceSeconds,
+    ...solved,
+    responseSeconds: solved.waitSeconds + serviceSeconds,
+  }));
   const throughput = sumOf(classes, (each) => each.throughput);
   const busyServers = sumOf(classes, (each) => each.throughput * each.serviceSeconds);
   const waitingJobs = sumOf(classes, (each) => each.throughput * each.waitSeconds);

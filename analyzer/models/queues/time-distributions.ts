@@ -22,8 +22,9 @@ export function unboundedTimes(
 }
 
 /**
- * A finite queue, first come first served. Time is counted in ticks of a Poisson clock at the rate of all
- * servers together: a job waits one tick for each departure it needs, then each tick ends it with chance 1/m.
+ * A finite queue, first come first served, by uniformization (Jensen 1953). Time is counted in ticks of a Poisson
+ * clock at the rate of all servers together. A job waits one tick per departure that it needs, and then each
+ * tick ends its service with chance 1/m.
  * @param departuresNeeded The distribution of how many departures an admitted job waits for.
  */
 export function boundedTimes(
@@ -34,16 +35,16 @@ export function boundedTimes(
   const last = departuresNeeded.length - 1;
   const survivesTick = 1 - 1 / servers;
   const logSurvivesTick = Math.log1p(-1 / servers);
-  const waiting = new Float64Array(last + 1);
-  for (let ticks = last - 1; ticks >= 0; ticks--) {
-    waiting[ticks] = waiting[ticks + 1]! + departuresNeeded[ticks + 1]!;
-  }
-  const inService = Float64Array.from(departuresNeeded);
-  for (let ticks = 1; ticks <= last; ticks++) inService[ticks]! += inService[ticks - 1]! * survivesTick;
+  let [needingMore, lastInService] = [0, 0];
+  const needingAtLeast = departuresNeeded
+    .toReversed()
+    .map((share) => (needingMore += share))
+    .reverse();
+  const inService = departuresNeeded.map((share) => (lastInService = share + lastInService * survivesTick));
 
-  const waitingAfter = (ticks: number): number => waiting[ticks] ?? 0;
+  const waitingAfter = (ticks: number): number => needingAtLeast[ticks + 1] ?? 0;
   const presentAfter = (ticks: number): number =>
-    waitingAfter(ticks) + (inService[ticks] ?? inService[last]! * Math.exp(logSurvivesTick * (ticks - last)));
+    waitingAfter(ticks) + (inService[ticks] ?? lastInService * Math.exp(logSurvivesTick * (ticks - last)));
   const survival =
     (after: (ticks: number) => number): Survival =>
     (seconds) => {

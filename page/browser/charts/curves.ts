@@ -1,6 +1,7 @@
 import { responseCurve, usersCurve, type ResponseCurve } from '../../../analyzer/forecast/what-if/curves.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { formatNumber, formatRate, formatSeconds } from '../../../shared/format.js';
+import { itemAt } from '../../../shared/lists.js';
 import type { Forecast, WhatIfAnswer, WhatIfQuestion } from '../../../shared/what-if.js';
 import { axisTop, valueAt, type Line, type Picture, type Point, type Spot, type Tone } from './spec.js';
 
@@ -16,8 +17,8 @@ function loadSpot(label: string, tone: Tone, { throughput, responseSeconds }: Fo
 /** The curve stops just short of saturation. A load nearer than that gets a point of its own. */
 function lineOf({ points }: ResponseCurve, statistic: 'mean' | 'p95', loads: Forecast[]): Point[] {
   const nearer = loads.flatMap(({ throughput, responseSeconds }) =>
-    responseSeconds && throughput! > points.at(-1)!.throughput
-      ? [{ ...responseSeconds, throughput: throughput! }]
+    responseSeconds && throughput !== null && throughput > itemAt(points, -1).throughput
+      ? [{ ...responseSeconds, throughput }]
       : [],
   );
   return [...points, ...nearer.sort((one, other) => one.throughput - other.throughput)].map((point) => [
@@ -38,7 +39,7 @@ export function responseChart(
   const today = responseCurve(analysis);
   const curve = isAnotherSystem ? responseCurve(analysis, question) : today;
   if (!today || !curve) return null;
-  // Users who wait for their answers are not on a curve of arrivals that never wait.
+  // The curve is of an open load, so a closed one does not lie on it.
   const loads = [...(isAnotherSystem ? [] : [answer.before]), ...(question.users ? [] : [answer])];
   const tone = isAnotherSystem ? 'scenario' : 'today';
   const mean: Line = {
@@ -53,7 +54,8 @@ export function responseChart(
     mean,
     { label: isAnotherSystem ? 'Its p95' : 'p95', tone, isDashed: true, points: lineOf(curve, 'p95', loads) },
   ];
-  const kneeSeconds = valueAt(mean, curve.kneeThroughput) ?? curve.points[0]!.mean;
+  const unloadedSeconds = itemAt(curve.points, 0).mean;
+  const kneeSeconds = valueAt(mean, curve.kneeThroughput) ?? unloadedSeconds;
   const isAnotherLoad = isAnotherSystem || answer.throughput !== answer.before.throughput;
   const spots = [
     { label: 'knee', tone, isHollow: true, at: [curve.kneeThroughput, kneeSeconds] } as const,
@@ -65,9 +67,9 @@ export function responseChart(
   const limits = [answer, answer.before].map(({ saturationThroughput }) => saturationThroughput?.estimate);
   return {
     title: 'Response time against load',
-    summary: `The mean starts at ${formatSeconds(curve.points[0]!.mean)} and climbs steeply past the knee, at ${formatRate(curve.kneeThroughput)} and ${formatSeconds(kneeSeconds)}.`,
+    summary: `The mean starts at ${formatSeconds(unloadedSeconds)} and climbs steeply past the knee, at ${formatRate(curve.kneeThroughput)} and ${formatSeconds(kneeSeconds)}.`,
     spec: {
-      x: { title: 'Requests a second', unit: 'number', max: axisTop(limits, 1.02) },
+      x: { title: 'Requests per second', unit: 'number', max: axisTop(limits, 1.02) },
       y: { title: 'Response time', unit: 'seconds', max: axisTop(heights, 1.15) },
       lines,
       spots,
@@ -99,9 +101,9 @@ export function usersChart(
     title: 'Throughput against users',
     summary: `With ${formatSeconds(thinkSeconds)} between a user’s requests, the knee is at ${formatNumber(Math.max(1, Math.round(kneeUsers)))} users. More users mostly add waiting.`,
     spec: {
-      x: { title: 'Users', unit: 'number', max: axisTop([points.at(-1)!.users, question.users], 1) },
+      x: { title: 'Users', unit: 'number', max: axisTop([points.at(-1)?.users, question.users], 1) },
       y: {
-        title: 'Requests a second',
+        title: 'Requests per second',
         unit: 'number',
         max: axisTop(
           points.map((point) => point.upperBound),

@@ -2,7 +2,7 @@ import type { Analysis, ResourceAnalysis } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
 import { mean } from '../../../shared/statistics.js';
 import { counted, formatRateRange, resourceLabel } from '../words.js';
-import { axisTop, type ChartSpec, type Point } from './spec.js';
+import { axisTop, type ChartSpec, type Point, type Spot } from './spec.js';
 
 /** Past this multiple of the measured load, a line to saturation would leave the dots in one corner. */
 const MAX_REACH = 12;
@@ -28,15 +28,16 @@ export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): C
   const right = isFar ? 2 * measuredTop : fullTop;
   const lineAt = (x: number): Point => [x, saturation ? background + ((1 - background) * x) / saturation : 0];
   const end = lineAt(Math.min(right, saturation ?? 0));
+  const spots: Spot[] = [];
   const spec: ChartSpec = {
-    x: { title: 'Requests a second', unit: 'number', max: right },
+    x: { title: 'Requests per second', unit: 'number', max: right },
     y: {
       title: 'Utilization',
       unit: 'ratio',
       max: axisTop([isFar ? 0.01 : 1, end[1], ...evidence.map((point) => point.utilization)], 1.14),
     },
     lines: saturation ? [{ label: 'Fitted', tone: 'today', points: [lineAt(0), end] }] : [],
-    spots: [],
+    spots,
   };
   if (evidence.length > 0) {
     spec.dots = {
@@ -46,16 +47,16 @@ export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): C
     };
   }
   if (saturation) {
-    spec.spots!.push({ label: formatRate(saturation), tone: 'limit', at: [saturation, 1] });
+    spots.push({ label: formatRate(saturation), tone: 'limit', at: [saturation, 1] });
   }
   if (saturation && range) {
-    // The doubt is in the reach past the measurements, so the fan opens from their middle.
+    // The error grows with the distance from the measurements, so the fan opens from their middle.
     const middle = evidence.length > 0 ? mean(throughputsOf(resource)) : 0;
     const pivot = lineAt(Math.min(middle, range.low));
     spec.area = { label: '90% interval', tone: 'today', points: [pivot, [range.low, 1], [range.high, 1]] };
   }
   if (analysis.throughput !== null && utilization !== null) {
-    spec.spots!.push({ label: 'today', tone: 'today', at: [analysis.throughput, utilization] });
+    spots.push({ label: 'today', tone: 'today', at: [analysis.throughput, utilization] });
   }
   return spec;
 }

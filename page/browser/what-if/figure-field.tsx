@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import { formatNumber } from '../../../shared/format.js';
+import { itemAt } from '../../../shared/lists.js';
 import { readFigure, type FigureRule } from './read-figure.js';
 
 interface FieldProps {
@@ -37,7 +38,7 @@ function Slider({
       value={shown.indexOf(value)}
       onInput={(event) => {
         setHeld(shown);
-        onChange(shown[event.currentTarget.valueAsNumber]!);
+        onChange(itemAt(shown, event.currentTarget.valueAsNumber));
       }}
       onBlur={() => setHeld(null)}
     />
@@ -48,7 +49,7 @@ function Slider({
 export function FigureField(props: FieldProps): VNode {
   const { label, rule, value, onChange, onClear, stops } = props;
   const id = useId();
-  // What is being typed stays as typed: "1." must not become "1" under the fingers.
+  // What is being typed stays as typed: "1." must not be rewritten to "1".
   const [draft, setDraft] = useState<{ text: string; problem?: string } | null>(null);
 
   function type(text: string): void {

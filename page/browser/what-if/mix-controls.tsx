@@ -13,28 +13,28 @@ export function MixControls({ analysis, question, onEdit }: ControlProps): VNode
   const shares = classShares(analysis, question.mix);
   if (shares.size < 2) return null;
   // By name, since an order by traffic would move a slider away from under the pointer.
-  const names = [...shares.keys()].sort();
+  const sorted = [...shares].sort(([one], [other]) => (one < other ? -1 : 1));
   return (
     <fieldset>
       <legend>Request mix</legend>
-      {(isUnfolded ? names : names.slice(0, FOLD_AT)).map((name) => (
+      {(isUnfolded ? sorted : sorted.slice(0, FOLD_AT)).map(([name, share]) => (
         <FigureField
           key={name}
           label={plain(name)}
           rule={{ min: 0, max: 100, unit: '%' }}
           stops={PERCENT_STOPS}
-          value={Math.round(shares.get(name)! * 1000) / 10}
+          value={Math.round(share * 1000) / 10}
           onChange={(percent) => onEdit({ mix: withShare(shares, name, percent / 100) })}
         />
       ))}
-      {names.length > FOLD_AT && (
+      {shares.size > FOLD_AT && (
         <button
           type="button"
           class="link"
           aria-expanded={isUnfolded}
           onClick={() => setUnfolded(!isUnfolded)}
         >
-          {isUnfolded ? `Show the first ${FOLD_AT}` : `Show all ${names.length}`}
+          {isUnfolded ? `Show the first ${FOLD_AT}` : `Show all ${shares.size}`}
         </button>
       )}
     </fieldset>

@@ -48,12 +48,13 @@ interface ResourceProps extends ControlProps {
   onChoose: (id: string) => void;
 }
 
-export function ResourceControls(props: ResourceProps): VNode {
+export function ResourceControls(props: ResourceProps): VNode | null {
   const { analysis, question, onEdit, chosenId, onChoose } = props;
   const known = analysis.resources.filter(
     ({ utilization, demandSeconds }) => (utilization ?? demandSeconds) !== null,
   );
-  const chosen = known.find((each) => each.id === chosenId) ?? known[0]!;
+  const chosen = known.find((each) => each.id === chosenId) ?? known[0];
+  if (!chosen) return null;
   const { id, servers } = chosen;
   const isWhole = takesWholeServers(chosen);
   const stops = [...COUNT_STOPS, ...(isWhole ? [] : [0.25, 0.5, 1.5, 2.5]), servers, 2 * servers];

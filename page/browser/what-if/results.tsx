@@ -24,15 +24,15 @@ function ResponseCurve({ analysis, question, answer }: ResultsProps): VNode | nu
 
 function UsersCurve({ analysis, question, answer }: ResultsProps): VNode | null {
   // It solves a network for every point, and an arrival rate or a target does not move it.
-  const { arrivalRate, loadFactor, target, ...bearing } = question;
-  const picture = useMemo(() => usersChart(analysis, bearing, answer), [analysis, JSON.stringify(bearing)]);
+  const { arrivalRate, loadFactor, target, ...relevant } = question;
+  const picture = useMemo(() => usersChart(analysis, relevant, answer), [analysis, JSON.stringify(relevant)]);
   return picture && <Chart {...picture} />;
 }
 
 export function Results(props: ResultsProps): VNode {
   const { analysis, question, answer, onTry } = props;
-  // The verdict has said some of the warnings, and the top of the page others.
-  const said = new Set([
+  // Warnings that the verdict or the top of the page shows are not repeated.
+  const shown = new Set([
     ...verdicts(answer, question.target).map(({ detail }) => detail),
     ...analysis.warnings.map(({ message }) => message),
   ]);
@@ -47,7 +47,7 @@ export function Results(props: ResultsProps): VNode {
           <UsersCurve {...props} />
         </Guarded>
       </div>
-      <Warnings warnings={answer.warnings.filter(({ message }) => !said.has(message))} />
+      <Warnings warnings={answer.warnings.filter(({ message }) => !shown.has(message))} />
       <Upgrades upgrades={answer.upgrades} onTry={onTry} />
     </div>
   );

@@ -1,7 +1,7 @@
 /** Round numbers from 0 to at least `top`, 40 to 100 of them. */
 export function evenStops(top: number): number[] {
   const power = 10 ** Math.floor(Math.log10(top / 100));
-  const step = power * [1, 2, 5, 10].find((multiple) => power * multiple * 100 >= top * (1 - 1e-9))!;
+  const step = power * ([1, 2, 5].find((multiple) => power * multiple * 100 >= top * (1 - 1e-9)) ?? 10);
   return Array.from({ length: Math.ceil(top / step - 1e-9) + 1 }, (_stop, index) => tidy(index * step));
 }
 

@@ -17,8 +17,10 @@ const LOAD_VERDICTS = new Map<string, Omit<Verdict, 'detail'>>([
 ]);
 
 function loadVerdict({ warnings, throughput, headroomRatio, bottleneck, stable }: WhatIfAnswer): Verdict {
-  const found = warnings.find(({ code }) => LOAD_VERDICTS.has(code));
-  if (found) return { ...LOAD_VERDICTS.get(found.code)!, detail: found.message };
+  for (const { code, message } of warnings) {
+    const verdict = LOAD_VERDICTS.get(code);
+    if (verdict) return { ...verdict, detail: message };
+  }
   if (!stable || !bottleneck) {
     return { tone: 'muted', word: 'Not known.', detail: 'No resource that is left has a known limit.' };
   }
@@ -26,20 +28,22 @@ function loadVerdict({ warnings, throughput, headroomRatio, bottleneck, stable }
   return { tone: 'today', word: 'It fits.', detail };
 }
 
-function targetVerdict(answer: WhatIfAnswer, { percentile, responseSeconds }: LatencyTarget): Verdict {
-  const { met, maxThroughput, replicasNeeded } = answer.target!;
+function targetVerdict(
+  { target, warnings }: WhatIfAnswer,
+  { percentile, responseSeconds }: LatencyTarget,
+): Verdict[] {
+  if (!target) return [];
+  const { met, maxThroughput, replicasNeeded } = target;
   const goal = `A ${statisticName(percentile)} of ${formatSeconds(responseSeconds)}`;
   const needs = replicasNeeded === null ? '' : ` This load needs ${counted(replicasNeeded, 'replica')}.`;
   const reach = maxThroughput === null ? 'cannot be judged' : `holds up to ${formatRate(maxThroughput)}`;
-  const unreachable = answer.warnings.find(({ code }) => code === 'target-unreachable');
+  const unreachable = warnings.find(({ code }) => code === 'target-unreachable');
   const detail = unreachable?.message ?? `${goal} ${reach}.${needs}`;
-  if (met === null) return { tone: 'muted', word: 'Target.', detail };
-  return met
-    ? { tone: 'today', word: 'Target met.', detail }
-    : { tone: 'limit', word: 'Target missed.', detail };
+  if (met === null) return [{ tone: 'muted', word: 'Target.', detail }];
+  return [{ tone: met ? 'today' : 'limit', word: met ? 'Target met.' : 'Target missed.', detail }];
 }
 
 /** The answer to a scenario in a line, and a second one for its latency target. */
 export function verdicts(answer: WhatIfAnswer, target: LatencyTarget | undefined): Verdict[] {
-  return [loadVerdict(answer), ...(target ? [targetVerdict(answer, target)] : [])];
+  return [loadVerdict(answer), ...(target ? targetVerdict(answer, target) : [])];
 }

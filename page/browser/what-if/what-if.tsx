@@ -32,7 +32,7 @@ function ask(analysis: Analysis, question: WhatIfQuestion): { answer?: WhatIfAns
 
 function Workbench({ analysis }: { analysis: Analysis }): VNode {
   const { question, linkProblem, setQuestion } = useScenario();
-  // Held from the start: a refresh may rank the resources anew while a slider is in use.
+  // Kept in state, since a refresh may reorder the resources while a slider is in use.
   const [chosenId, setChosenId] = useState(question.changes?.[0]?.resource ?? analysis.bottleneck?.id);
   const { answer, problem } = ask(analysis, question);
   const controls = {
@@ -41,11 +41,11 @@ function Workbench({ analysis }: { analysis: Analysis }): VNode {
     onEdit: (fields: WhatIfQuestion) => setQuestion({ ...question, ...fields }),
   };
 
-  const bench = useRef<HTMLDivElement>(null);
+  const workbench = useRef<HTMLDivElement>(null);
   useEffect(() => {
     // Whoever opens a shared scenario came for this part of the page.
     const isShared = linkProblem || Object.keys(question).length > 0;
-    if (isShared && isFirstShowing) bench.current!.closest('section')!.scrollIntoView();
+    if (isShared && isFirstShowing) workbench.current?.closest('section')?.scrollIntoView();
     isFirstShowing = false;
   }, []);
 
@@ -69,12 +69,12 @@ function Workbench({ analysis }: { analysis: Analysis }): VNode {
       actions={actions}
     >
       {linkProblem && <Problem>The scenario in this link was not used. {plain(linkProblem)}</Problem>}
-      <div class="bench" ref={bench}>
+      <div class="bench" ref={workbench}>
         <div class="controls">
           <LoadControls
             {...controls}
             rate={answer?.arrivalRate ?? analysis.throughput ?? 0}
-            capacity={answer?.saturationThroughput?.estimate || analysis.saturationThroughput!.estimate || 1}
+            capacity={answer?.saturationThroughput?.estimate || analysis.saturationThroughput?.estimate || 1}
           />
           <ResourceControls {...controls} chosenId={chosenId} onChoose={setChosenId} />
           <MixControls {...controls} />
