@@ -206,6 +206,7 @@ describe('another mix', () => {
     const answer = whatIf(unknown, { mix: { browse: 0.3, checkout: 0.7 } });
     expect(codesOf(answer)).toContain('mix-unknown');
     expect(answer.saturationThroughput!.low).toBeLessThan(1 / 0.0146);
+    expect(whatIf(unknown, { mix: { browse: 1 } }).saturationThroughput.high).toBeGreaterThan(1 / 0.002);
     expect(codesOf(whatIf(unknown, { mix: { browse: 0.8, checkout: 0.2 } }))).not.toContain('mix-unknown');
   });
 });
@@ -282,4 +283,103 @@ describe('curves', () => {
       expect(throughput).toBeLessThanOrEqual(upperBound * (1 + 1e-9));
     }
   });
+});
+
+describe('replicas', () => {
+  it('multiply what a target allows, what an upgrade buys and both curves', () => {
+    const answer = whatIf(oneCore, { replicas: 3, target: { responseSeconds: 0.05 } });
+    expect(answer.target.maxThroughput).toBeCloseTo(240, 3);
+    expect(answer.upgrades[0].saturationThroughput).toBeCloseTo(600, 3);
+    expect(responseCurve(oneCore, { replicas: 3 }).kneeThroughput).toBeCloseTo(150, 3);
+    expect(usersCurve(oneCore, { replicas: 3 }).kneeUsers).toBeCloseTo(303, 3);
+  });
+
+  it('with unequal numbers of users each serve their own', () => {
+    const served = (users, replicas = 1) =>
+      whatIf(oneCore, { users, thinkSeconds: 0.1, replicas }).throughput;
+    expect(served(7, 3)).toBeCloseTo(served(3) + 2 * served(2), 6);
+  });
+
+  it('are counted in the advice on an overload', () => {
+    expect(whatIf(oneCore, { arrivalRate: 250 }).warnings[0].message).toContain('at least 3 times');
+  });
+});
+
+describe('a change', () => {
+  it('of speed shrinks background work and service times, and moves the interval', () => {
+    const shared = hostOf({ cpu: { demand: 0.01, background: 0.2 } });
+    const cpu = resourceOf(whatIf(shared, { changes: [{ resource: 'cpu', speed: 2 }] }), 'cpu');
+    const { saturationRange, serviceTimeSeconds } = resourceOf(shared, 'cpu');
+    expect(cpu.saturationThroughput).toBeCloseTo(180, 4);
+    expect(cpu.serviceTimeSeconds).toBeCloseTo(serviceTimeSeconds / 2, 8);
+    expect(cpu.saturationRange.low / saturationRange.low).toBeCloseTo(180 / 80, 6);
+  });
+
+  it("to a disk's visits reaches its quota, and no other disk's", () => {
+    const host = hostOf({
+      'disk:sda': { demand: 0.001, visits: 2 },
+      'io-quota:sda': { demand: 0.01 },
+      'io-quota:sdb': { demand: 0.002 },
+    });
+    const answer = whatIf(host, { changes: [{ resource: 'disk:sda', visits: 0.5, speed: 3 }] });
+    expect(resourceOf(answer, 'io-quota:sda').saturationThroughput).toBeCloseTo(200, 4);
+    expect(resourceOf(answer, 'io-quota:sdb').saturationThroughput).toBeCloseTo(500, 4);
+    expect(resourceOf(answer, 'disk:sda').visitRatio).toBeCloseTo(1, 6);
+  });
+});
+
+it('has requests wait at a quota once bursts outrun its 100 ms', () => {
+  const limited = hostOf({
+    cpu: { servers: 64, demand: 0.005 },
+    'cpu-quota': { servers: 0.5, demand: 0.005 },
+  });
+  const waitSeconds = (0.9 * Math.exp(-0.1 * 10) * 0.01) / 0.1;
+  expect(whatIf(limited, { arrivalRate: 90 }).responseSeconds.mean).toBeCloseTo(0.005 + waitSeconds, 6);
+});
+
+it.each([
+  ['a delay', (seconds) => 0.03 + seconds],
+  ['a larger scale', (seconds) => 3 * seconds],
+  ['a smaller scale', (seconds) => 0.5 * seconds],
+])('carries %s in the reported response times to another load', (_, reported) => {
+  const intervals = simulateHost({ exact: true, load: wave(20, 60), resources: { cpu: { demand: 0.01 } } });
+  const timed = intervals.map((each) => {
+    const count = each.completions.default;
+    return { ...each, responses: { count, sumSeconds: count * reported(1 / (100 - count / each.seconds)) } };
+  });
+  const { mean } = whatIf(analyze(timed), { arrivalRate: 80 }).responseSeconds;
+  expect(mean / reported(0.05)).toBeCloseTo(1, 2);
+});
+
+it('widens the interval at another mix by the errors of the classes', () => {
+  const host = analyze(
+    simulateHost({
+      noise: 0.2,
+      resources: { cpu: { demand: { browse: 0.002, checkout: 0.02 } } },
+      load: (t) => ({ browse: wave(20, 90)(t), checkout: wave(2, 15, 700)(t) }),
+    }),
+  );
+  const widthOf = ({ saturationThroughput: { low, high } }) => high / low;
+  expect(widthOf(whatIf(host, { mix: { checkout: 1 } }))).toBeGreaterThan(1.001 * widthOf(host));
+});
+
+it('carries a change to the figures that only warnings and tables show', () => {
+  const disk = {
+    ...resourceOf(threaded, 'disk:sda'),
+    saturationThroughput: null,
+    saturationRange: undefined,
+  };
+  const resources = [
+    resourceOf(threaded, 'cpu'),
+    { ...disk, minimumSaturationThroughput: 50, bytesPerRequest: 800 },
+  ];
+  const warnings = [{ code: 'parallel-disk', message: 'of today' }];
+  const changes = [{ resource: 'disk:sda', visits: 0.125 }];
+  const answer = whatIf({ ...threaded, resources, warnings }, { arrivalRate: 10, changes });
+  expect(resourceOf(answer, 'disk:sda')).toMatchObject({
+    minimumSaturationThroughput: 400,
+    bytesPerRequest: 100,
+    throughput: expect.closeTo(2.5, 6),
+  });
+  expect(answer.warnings).toEqual([]);
 });
