@@ -33,7 +33,13 @@ export interface Task {
   cpuSeconds?: number;
   childSeconds?: number;
   state?: string;
+  threads?: number;
   start?: number;
+}
+
+function userAndSystem(seconds: number) {
+  const ticks = Math.round(seconds * 100);
+  return `${ticks - (ticks >> 2)} ${ticks >> 2}`;
 }
 
 export function taskFiles(task: Task) {
@@ -45,10 +51,10 @@ export function taskFiles(task: Task) {
     cpuSeconds = 0,
     childSeconds = 0,
     state = 'S',
+    threads = 1,
     start = pid,
   } = task;
-  const ticks = Math.round(cpuSeconds * 100);
-  const stat = `${tid} (${name}) ${state} ${parent} 1 1 0 -1 0 0 0 0 0 ${ticks} 0 ${Math.round(childSeconds * 100)} 0 20 0 1 0 ${start} 0 0\n`;
+  const stat = `${tid} (${name}) ${state} ${parent} 1 1 0 -1 0 0 0 0 0 ${userAndSystem(cpuSeconds)} ${userAndSystem(childSeconds)} 20 0 ${threads} 0 ${start} 0 0\n`;
   return {
     [`proc/${pid}/task/${tid}/stat`]: stat,
     [`proc/${pid}/task/${tid}/schedstat`]: `${Math.round(cpuSeconds * 1e9)} 0 1\n`,

@@ -114,8 +114,13 @@ describe('a process', () => {
     ['has left its id to another program', { name: 'else', start: 900 }],
   ])('is gone when it %s', (_, change) => {
     const host = fakeHost({ service: 'name:app' });
-    host.sample(taskFiles({ pid: 7 }));
+    host.run(4, () => taskFiles({ pid: 7 }));
     expect(host.sample(taskFiles({ pid: 7, ...change })).codes).toEqual(['service-not-found']);
+  });
+
+  it('lives on while other threads outlast its main one', () => {
+    const files = taskFiles({ pid: 7, state: 'Z', threads: 3 });
+    expect(fakeHost({ service: 'name:app' }).sample(files).codes).toEqual([]);
   });
 
   it('has no CPU time in the interval in which it restarts', () => {
@@ -168,6 +173,10 @@ describe('the CPUs of a service', () => {
       servers: 2,
       busySeconds: 5,
     });
+  });
+
+  it('are all that are online when a container has numbered them anew', () => {
+    expect(usageWith(cgroups({ 'a/cpuset.cpus.effective': '8-11\n' }))).toMatchObject({ servers: 4 });
   });
 
   it('are those of the cpuset that its process was put in, in v1', () => {
@@ -265,6 +274,15 @@ describe('a CPU quota', () => {
         'pod/app/cpu.stat': `usage_usec ${1e6 * step}\n`,
       }),
     );
+    expect(resources['cpu-quota']).toMatchObject({ servers: 0.5, busySeconds: 2 });
+  });
+
+  it("is found under the last of two mounts, and held against the processes' time if the cgroup counts none", () => {
+    const { resources } = fakeHost({ service: 'cgroup:/app' }).run(2, (step) => ({
+      'proc/self/mountinfo': V2_MOUNT + V2_MOUNT.replace('fs/cgroup', 'my\\040groups'),
+      ...under('sys/my groups/app', { 'cgroup.procs': '7\n', 'cpu.max': '50000 100000\n' }),
+      ...taskFiles({ pid: 7, cpuSeconds: 2 * step }),
+    }));
     expect(resources['cpu-quota']).toMatchObject({ servers: 0.5, busySeconds: 2 });
   });
 
