@@ -179,3 +179,18 @@ describe('tiers', () => {
     expect(codesOf(tiered(undefined, ramp(160).reverse()))).toContain('tier-load-unrelated');
   });
 });
+
+it('leaves the step in which a host took up load out of its share', () => {
+  const late = during(44, 48, ramp(40), 0).with(43, 5);
+  expect(balance(groupOf([host('a', 100, ramp(40)), host('b', 100, late)]))).toEqual({ a: 0.5, b: 0.5 });
+});
+
+it('calls no host idle for having no request in a quiet last step', () => {
+  const fleet = groupOf([host('a', 100, ramp(40).with(47, 0.01)), host('b', 100, ramp(40).with(47, 0))]);
+  expect(balance(fleet)).toEqual({ a: 0.5, b: 0.5 });
+});
+
+it('takes the busier of two like hosts for the largest', () => {
+  const { groups } = groupOf([host('calm', 102, ramp(10)), host('busy', 100, ramp(40))]);
+  expect(groups[0].lossOfLargest?.host).toBe('busy');
+});

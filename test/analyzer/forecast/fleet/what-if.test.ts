@@ -138,3 +138,15 @@ it('takes a class in the mix that the fit remembers, though today has none of it
   const answer = fleetWhatIf(groupOf([web]), { arrivalRate: 40, mix: { default: 1, export: 1 } }).groups[0];
   expectClose(answer.responseSeconds?.mean, 1 / (50 - 40), 1e-3);
 });
+
+it('warns of a load within the interval of the saturation point', () => {
+  const fleet = groupOf([host('web', 100, ramp(40))]);
+  const codesAt = (arrivalRate: number) => codesOf(fleetWhatIf(fleet, { arrivalRate }));
+  expect([codesAt(50), codesAt(98)]).toEqual([[], ['near-saturation']]);
+});
+
+it("adds the variances of a tier's visits for a percentile", () => {
+  const fleet = systemOf({ throughputs: ramp(10) }, [{ name: 'db', hosts: [host('db1', 100, ramp(40))] }]);
+  const [mean, p95] = [1 / 60, Math.log(20) / 60];
+  expectClose(fleetWhatIf(fleet, {}).system?.responseSeconds?.p95, 4 * mean + 2 * (p95 - mean), 1e-2);
+});
