@@ -1,7 +1,8 @@
-import { unescape } from 'node:querystring';
+import { basicAuthorization, credentialsOf, HttpClient } from '../platform/http-client.js';
 import { InputError, messageOf, quote } from '../shared/errors.js';
 
 const TIMEOUT_SECONDS = 60;
+const MAX_ANSWER_BYTES = 128_000_000;
 
 /** Calls a running agent's API. */
 export interface AgentApi {
@@ -20,33 +21,48 @@ function parseAddress(text: string): URL {
   return url;
 }
 
+function parseAnswer(text: string): { error?: { message?: string } } | null {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}
+
 /** @param text A URL, with `user:password@` where the agent asks for them. */
 export function agentApi(text: string): AgentApi {
-  const { origin, pathname, username, password } = parseAddress(text);
-  const address = origin + pathname.replace(/\/+$/, '');
-  const credentials = Buffer.from(unescape(`${username}:${password}`)).toString('base64');
-  const headers = {
-    'content-type': 'application/json',
-    ...(username && { authorization: `Basic ${credentials}` }),
-  };
+  const given = parseAddress(text);
+  const address = given.origin + given.pathname.replace(/\/+$/, '');
+  const credentials = credentialsOf(given);
+  const client = new HttpClient({
+    headers: credentials ? { authorization: basicAuthorization(credentials) } : {},
+    timeoutSeconds: TIMEOUT_SECONDS,
+    limitBytes: MAX_ANSWER_BYTES,
+  });
+
+  async function exchange(url: URL, json: unknown) {
+    const body = json === undefined ? undefined : { type: 'application/json', text: JSON.stringify(json) };
+    const response = await client.send(url, { body });
+    return { ...response, answer: parseAnswer(await response.text()) };
+  }
 
   return {
     address,
     async call<Answer>(route: string, query = {}, body?: unknown): Promise<Answer> {
-      const given = Object.entries<string | undefined>(query).filter(([, value]) => value !== undefined);
-      const url = `${address}/api/v1/${route}?${new URLSearchParams(given as [string, string][])}`;
-      const request = body === undefined ? {} : { method: 'POST', body: JSON.stringify(body) };
-      const signal = AbortSignal.timeout(TIMEOUT_SECONDS * 1000);
-      const response = await fetch(url, { ...request, headers, signal }).catch((error: Error) => {
-        throw new InputError(
-          `--agent: no answer from ${address} (${messageOf(error.cause ?? error)}). Is "kneepoint serve" running there?`,
-        );
-      });
-      const answer = (await response.json().catch(() => null)) as { error?: { message?: string } } | null;
-      if (response.ok && answer) return answer as Answer;
+      const url = new URL(`${address}/api/v1/${route}`);
+      for (const [name, value] of Object.entries<string | undefined>(query))
+        if (value !== undefined) url.searchParams.set(name, value);
+      const { status, statusText, answer } = await exchange(url, body).catch(
+        (error: NodeJS.ErrnoException) => {
+          throw new InputError(
+            `--agent: no answer from ${address} (${messageOf(error) || error.code}). Is "kneepoint serve" running there?`,
+          );
+        },
+      );
+      if (status === 200 && answer) return answer as Answer;
       if (answer?.error?.message) throw new InputError(answer.error.message);
       throw new InputError(
-        `--agent: ${address} is no kneepoint agent: it answered ${response.status} ${quote(response.statusText)} with no result`,
+        `--agent: ${address} is no kneepoint agent: it answered ${status} ${quote(statusText)} with no result`,
       );
     },
   };

@@ -69,7 +69,8 @@ export class SeriesReader {
 
   private match(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.at;
-    const found = pattern.exec(this.text)![1];
+    // Every pattern also matches the empty text, so `lastIndex` is never reset.
+    const found = pattern.exec(this.text)?.[1];
     this.at = pattern.lastIndex;
     return found;
   }

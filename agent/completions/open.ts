@@ -4,10 +4,8 @@ import type { CompletionSettings, CompletionSource } from './source.js';
 /** Checks the settings, but does not poll: the application may start later. Loads only the source in use. */
 export async function openCompletionSource(settings: CompletionSettings): Promise<CompletionSource> {
   const source = settings.source.trim();
-  if (/^https?:\/\//i.test(source)) {
-    const { openPageSource } = await import('./page-source.js');
-    return openPageSource({ ...settings, source });
-  }
+  if (/^https?:\/\//i.test(source))
+    return new (await import('./page-source.js')).PageSource({ ...settings, source });
   const logPath = /^log:\s*(.+)$/is.exec(source)?.[1];
   if (logPath === undefined && source.toLowerCase() !== 'tcp') {
     // Not quoted: a mistyped URL may hold a password.

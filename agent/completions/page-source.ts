@@ -1,56 +1,66 @@
-import { InputError, messageOf, quote } from '../../shared/errors.js';
+import { HttpClient } from '../../platform/http-client.js';
+import { InputError, quote } from '../../shared/errors.js';
+import { getOrAdd } from '../../shared/lists.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { countingSamples, seriesOf, typeOf, type Series } from './counters/select.js';
-import { parseSelector, type Selector } from './counters/selector.js';
+import { parseSelector, type Selector } from './formats/selector.js';
 import { Tally } from './counters/tally.js';
+import { parseEndpoint } from './endpoint.js';
+import { describeFault, MAX_PAGE_BYTES, statusError } from './faults.js';
 import { APACHE } from './formats/apache.js';
 import type { PageFormat, ParsedPage } from './formats/format.js';
 import { HAPROXY } from './formats/haproxy.js';
 import { NGINX } from './formats/nginx.js';
 import { PageReader } from './formats/page-reader.js';
 import { prometheusFormat } from './formats/prometheus.js';
-import { PageClient } from './http/client.js';
-import { parseEndpoint } from './http/endpoint.js';
 import type { CompletionReading, CompletionSettings, CompletionSource } from './source.js';
 
 const MAX_SUGGESTIONS = 5;
-
-export async function openPageSource(settings: CompletionSettings): Promise<CompletionSource> {
-  const endpoint = parseEndpoint(settings.source);
-  const selector = settings.metric === undefined ? undefined : parseSelector(settings.metric);
-  if (settings.classLabel?.trim() === '') throw new InputError('--class-label: the name is empty');
-  const client = await PageClient.open(endpoint, settings.timeoutSeconds);
-  return new PageSource(endpoint.description, client, selector, new Tally(settings.classLabel?.trim()));
-}
+const ACCEPT = 'text/plain;version=0.0.4, application/openmetrics-text;version=1.0.0;q=0.5, */*;q=0.1';
 
 /** A page of metrics or a web server's status page; its content tells which. */
-class PageSource implements CompletionSource {
+export class PageSource implements CompletionSource {
+  readonly description: string;
+  private readonly url: URL;
+  private readonly client: HttpClient;
+  private readonly selector: Selector | undefined;
   private readonly formats: PageFormat[];
+  private readonly tally: Tally;
   private readonly defaultSelectors = new Map<string, Selector>();
-  private doubts: Warning[] = [];
+  private selectorWarnings: Warning[] = [];
 
-  constructor(
-    readonly description: string,
-    private readonly client: PageClient,
-    private readonly selector: Selector | undefined,
-    private readonly tally: Tally,
-  ) {
-    this.formats = [NGINX, HAPROXY, APACHE, prometheusFormat(selector)];
+  constructor(private readonly settings: CompletionSettings) {
+    const { source, metric, classLabel, timeoutSeconds } = settings;
+    const { url, authorization, description } = parseEndpoint(source);
+    this.url = url;
+    this.description = description;
+    this.selector = metric === undefined ? undefined : parseSelector(metric);
+    if (classLabel?.trim() === '') throw new InputError('--class-label: the name is empty');
+    this.tally = new Tally(classLabel?.trim());
+    this.formats = [NGINX, HAPROXY, APACHE, prometheusFormat(this.selector)];
+    const headers = { accept: ACCEPT, ...(authorization && { authorization }) };
+    this.client = new HttpClient({ headers, timeoutSeconds, limitBytes: MAX_PAGE_BYTES });
   }
 
   async poll(): Promise<CompletionReading> {
     try {
+      const response = await this.client.send(this.url);
+      if (response.status !== 200) {
+        response.discard();
+        throw statusError(response.status);
+      }
       const reader = new PageReader(this.formats);
-      await this.client.fetch((chunk) => reader.take(chunk));
+      await response.read((piece) => reader.take(piece));
       const { format, page } = reader.finish();
       return this.tally.add(this.select(page, this.selectorFor(format, page)));
     } catch (error) {
-      throw new Error(`${this.description} ${messageOf(error)}.`, { cause: error });
+      const fault = describeFault(error, this.settings.timeoutSeconds);
+      throw new Error(`${this.description} ${fault}.`, { cause: error });
     }
   }
 
   warnings(): Warning[] {
-    return [...this.doubts, ...this.tally.warnings()];
+    return [...this.selectorWarnings, ...this.tally.warnings()];
   }
 
   close(): void {
@@ -64,9 +74,7 @@ class PageSource implements CompletionSource {
         `is a page of metrics. Name the one that counts requests with --completions-metric${suggest(page)}`,
       );
     }
-    if (!this.defaultSelectors.has(defaultMetric))
-      this.defaultSelectors.set(defaultMetric, parseSelector(defaultMetric));
-    return this.defaultSelectors.get(defaultMetric)!;
+    return getOrAdd(this.defaultSelectors, defaultMetric, () => parseSelector(defaultMetric));
   }
 
   private select(page: ParsedPage, selector: Selector): Series[] {
@@ -78,14 +86,14 @@ class PageSource implements CompletionSource {
       );
     }
     const series = seriesOf(counting, page, selector);
-    this.doubts = [];
+    this.selectorWarnings = [];
     if (series.length === 0) {
       const message = `No series at ${this.description} matches ${quote(selector.text, 200)}, so no requests are counted. If the service is getting some, check --completions-metric.`;
-      this.doubts.push(warning('no-matching-series', message));
+      this.selectorWarnings.push(warning('no-matching-series', message));
     }
     if (type === 'gauge') {
       const message = `${quote(selector.text, 200)} is a gauge, but is read as a running total of requests. Unless it only ever rises, name a counter or a histogram.`;
-      this.doubts.push(warning('completions-gauge', message));
+      this.selectorWarnings.push(warning('completions-gauge', message));
     }
     return series;
   }

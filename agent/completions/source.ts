@@ -16,7 +16,7 @@ export interface CompletionSource {
   readonly description: string;
   /** Settles within its time limit. Rejects with a message that says what is wrong and what to do. */
   poll(): Promise<CompletionReading>;
-  /** Standing doubts: a stand-in source, classes folded into one. */
+  /** What is doubtful as of the last poll, such as classes folded into one. */
   warnings(): Warning[];
   close(): void;
 }

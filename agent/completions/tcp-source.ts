@@ -7,7 +7,7 @@ const HINT = 'Name a real source with --completions: the URL of metrics or of a 
 
 const STAND_IN = warning(
   'stand-in-completions',
-  `Accepted TCP connections stand in for requests, so every rate here is in connections a second. With keep-alive one connection carries many requests, and other programs' connections count too. ${HINT}`,
+  `Accepted TCP connections stand in for requests, so every rate here is in connections per second. With keep-alive one connection carries many requests, and other programs' connections count too. ${HINT}`,
 );
 
 /** Connections accepted in the agent's network namespace: all there is to count with no configuration. */

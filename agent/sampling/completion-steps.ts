@@ -8,8 +8,9 @@ export type CompletionStep = Pick<Interval, 'completions' | 'responses'>;
 export function completionStep(before: CompletionReading, now: CompletionReading): CompletionStep | null {
   if (now.restarted) return null;
   const completions: Record<string, number> = {};
-  for (const name in now.totals) {
-    const count = now.totals[name]! - (Object.hasOwn(before.totals, name) ? before.totals[name]! : 0);
+  const earlier = new Map(Object.entries(before.totals));
+  for (const [name, total] of Object.entries(now.totals)) {
+    const count = total - (earlier.get(name) ?? 0);
     if (count < 0) return null;
     setOwn(completions, name, count);
   }

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
-import { unescape } from 'node:querystring';
 import { InputError } from '../../shared/errors.js';
 import { readText } from '../../platform/files/read-text.js';
+import { basicAuthorization, credentialsOf } from '../../platform/http-client.js';
 
 const MAX_FILE_BYTES = 4_000_000;
 /** What people paste along with the server's address. */
@@ -27,7 +27,7 @@ export interface Access {
   name: string;
   headers: Record<string, string>;
   ca?: string;
-  /** Texts to strike from whatever the server says. */
+  /** Texts to remove from the server's messages before they are shown. */
   secrets: string[];
 }
 
@@ -69,8 +69,8 @@ function headerValue(text: string, place: string): string {
 }
 
 async function basicCredentials(options: AccessOptions, url: URL, environment: Environment) {
-  const inUrl = url.username || url.password ? [unescape(url.username), unescape(url.password)] : [];
-  const [user, ...rest] = options.basicAuth?.split(':') ?? inUrl;
+  const inUrl = credentialsOf(url);
+  const [user, ...rest] = options.basicAuth?.split(':') ?? [inUrl?.user, inUrl?.password];
   if (user === undefined) {
     if (options.passwordFile) throw new InputError('--password-file: give the user too, with --basic-auth');
     return null;
@@ -78,14 +78,14 @@ async function basicCredentials(options: AccessOptions, url: URL, environment: E
   const password =
     (await readSecret(options.passwordFile, '--password-file')) ??
     (rest.join(':') || environment.KNEEPOINT_PROMETHEUS_PASSWORD || '');
-  return { password, encoded: Buffer.from(`${user}:${password}`).toString('base64') };
+  return { password, header: basicAuthorization({ user, password }) };
 }
 
 async function authorization(options: AccessOptions, url: URL, environment: Environment) {
   const basic = await basicCredentials(options, url, environment);
   const given = options.bearerToken ?? (await readSecret(options.bearerTokenFile, '--bearer-token-file'));
   if (basic && given !== undefined) throw new InputError('give a bearer token or basic auth, not both');
-  if (basic) return { header: `Basic ${basic.encoded}`, secrets: [basic.encoded, basic.password] };
+  if (basic) return { header: basic.header, secrets: [basic.header.replace('Basic ', ''), basic.password] };
   const token = (given ?? (environment.KNEEPOINT_PROMETHEUS_TOKEN || undefined))?.trim();
   if (token === undefined) return null;
   const bare = headerValue(token, 'the bearer token').replace(/^bearer +/i, '');

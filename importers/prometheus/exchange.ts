@@ -1,10 +1,6 @@
-import { request as httpRequest, type IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
-import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { HttpClient, TOO_LARGE, type HttpResponse } from '../../platform/http-client.js';
 import { InputError } from '../../shared/errors.js';
 import { formatBytes } from '../../shared/format.js';
-import { VERSION } from '../../platform/version.js';
 import type { Access } from './access.js';
 
 const MAX_BODY_BYTES = 128_000_000;
@@ -19,44 +15,38 @@ export interface Reply {
   retryAfter?: string;
 }
 
-// node:http rather than fetch, which takes no certificate authority on Node.js 20.
-function send(access: Access, endpoint: URL, form: string, signal: AbortSignal): Promise<IncomingMessage> {
-  const url = new URL(endpoint);
-  const isGet = url.href.length + form.length < MAX_GET_LENGTH;
-  if (isGet) url.search = [url.search, form].filter(Boolean).join('&');
+/** One client per server, so that its queries share connections. */
+const clients = new WeakMap<Access, HttpClient>();
+
+function clientFor(access: Access): HttpClient {
   const headers = {
     accept: 'application/json',
     // On loopback, compressing costs the server more time than sending does.
-    'accept-encoding': LOOPBACK.test(url.hostname) ? 'identity' : 'gzip',
-    'user-agent': `kneepoint/${VERSION}`,
-    ...(!isGet && { 'content-type': 'application/x-www-form-urlencoded' }),
+    ...(LOOPBACK.test(access.url.hostname) && { 'accept-encoding': 'identity' }),
     ...access.headers,
   };
-  const request = url.protocol === 'https:' ? httpsRequest : httpRequest;
-  return new Promise((resolve, reject) => {
-    request(url, { method: isGet ? 'GET' : 'POST', headers, ca: access.ca, signal }, resolve)
-      .on('error', reject)
-      .end(isGet ? undefined : form);
-  });
+  const client =
+    clients.get(access) ?? new HttpClient({ headers, ca: access.ca, limitBytes: MAX_BODY_BYTES });
+  clients.set(access, client);
+  return client;
 }
 
-async function readBody(response: IncomingMessage, access: Access): Promise<string> {
-  const isGzipped = response.headers['content-encoding'] === 'gzip';
-  // The loop below meets any error of the pipeline.
-  const body = isGzipped ? pipeline(response, createGunzip(), () => {}) : response;
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
-    bytes += chunk.length;
-    if (bytes > MAX_BODY_BYTES) {
-      throw new InputError(
-        `${access.name} sent an answer of over ${formatBytes(MAX_BODY_BYTES)}: narrow the selector or the range, or use a longer --step`,
-        'too-large',
-      );
-    }
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks, bytes).toString();
+function send(access: Access, endpoint: URL, form: string, signal: AbortSignal): Promise<HttpResponse> {
+  const url = new URL(endpoint);
+  const isGet = url.href.length + form.length < MAX_GET_LENGTH;
+  if (isGet) url.search = [url.search, form].filter(Boolean).join('&');
+  const body = isGet ? undefined : { type: 'application/x-www-form-urlencoded', text: form };
+  return clientFor(access).send(url, { body, signal });
+}
+
+function readBody(response: HttpResponse, access: Access): Promise<string> {
+  return response.text().catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== TOO_LARGE) throw error;
+    throw new InputError(
+      `${access.name} sent an answer of over ${formatBytes(MAX_BODY_BYTES)}: narrow the selector or the range, or use a longer --step`,
+      'too-large',
+    );
+  });
 }
 
 function redirectTarget(location: string, from: URL, access: Access): URL {
@@ -74,11 +64,11 @@ export async function exchange(access: Access, form: URLSearchParams, signal: Ab
   let endpoint = access.url;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const response = await send(access, endpoint, String(form), signal);
-    const { statusCode: status = 0, headers } = response;
+    const { status, headers } = response;
     if (status < 300 || status >= 400 || headers.location === undefined) {
       return { status, body: await readBody(response, access), retryAfter: headers['retry-after'] };
     }
-    response.destroy();
+    response.discard();
     endpoint = redirectTarget(headers.location, endpoint, access);
   }
   throw new InputError(`${access.name} redirects in a circle: check the path in --prometheus`);

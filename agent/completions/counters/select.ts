@@ -1,5 +1,5 @@
 import type { MetricSample, ParsedPage } from '../formats/format.js';
-import type { Selector } from './selector.js';
+import type { Selector } from '../formats/selector.js';
 
 /** One running count of requests. */
 export interface Series {
@@ -9,20 +9,23 @@ export interface Series {
   count: number;
   /** The time that those requests took, where the application says. */
   sumSeconds: number | undefined;
+  /** Each of our own polls adds one to it. */
   countsPolls: boolean;
 }
 
-const SECONDS_BY_UNIT: Record<string, number> = {
-  seconds: 1,
-  milliseconds: 1e-3,
-  millis: 1e-3,
-  ms: 1e-3,
-  microseconds: 1e-6,
-  us: 1e-6,
-  nanoseconds: 1e-9,
-  ns: 1e-9,
-};
-const TIME_UNIT = new RegExp(`_(${Object.keys(SECONDS_BY_UNIT).join('|')})_count$`);
+const SECONDS_BY_UNIT = new Map(
+  Object.entries({
+    seconds: 1,
+    milliseconds: 1e-3,
+    millis: 1e-3,
+    ms: 1e-3,
+    microseconds: 1e-6,
+    us: 1e-6,
+    nanoseconds: 1e-9,
+    ns: 1e-9,
+  }),
+);
+const UNIT_OF_COUNT = /_([a-z]+)_count$/;
 
 /** The samples that count requests: those of the name itself, or else the `_count` or `_total` of its family. */
 export function countingSamples({ samples }: ParsedPage, selector: Selector): MetricSample[] {
@@ -31,7 +34,8 @@ export function countingSamples({ samples }: ParsedPage, selector: Selector): Me
   if (named.length > 0) return named;
   return samples.filter(
     ({ name }) =>
-      (name.endsWith('_count') || name.endsWith('_total')) && selector.matchesName(name.slice(0, -6)),
+      (name.endsWith('_count') || name.endsWith('_total')) &&
+      selector.matchesName(name.replace(/_[a-z]+$/, '')),
   );
 }
 
@@ -51,9 +55,9 @@ export function seriesOf(counting: readonly MetricSample[], page: ParsedPage, se
   const series = new Map<string, Series>();
   for (const { name, labels, value, countsPolls = false } of counting) {
     if (!isTotal(value) || !selector.matchesLabels(labels)) continue;
-    const unit = sums.size > 0 ? TIME_UNIT.exec(name)?.[1] : undefined;
-    const sum = unit && sums.get(keyOf(`${name.slice(0, -'count'.length)}sum`, labels));
-    const sumSeconds = typeof sum === 'number' && isTotal(sum) ? sum * SECONDS_BY_UNIT[unit!]! : undefined;
+    const unitSeconds = sums.size > 0 ? SECONDS_BY_UNIT.get(UNIT_OF_COUNT.exec(name)?.[1] ?? '') : undefined;
+    const sum = unitSeconds && sums.get(keyOf(name.replace(/count$/, 'sum'), labels));
+    const sumSeconds = unitSeconds && sum !== undefined && isTotal(sum) ? sum * unitSeconds : undefined;
     const key = keyOf(name, labels);
     series.set(key, { key, labels, count: value, sumSeconds, countsPolls });
   }
@@ -64,13 +68,13 @@ function isTotal(value: number): boolean {
   return value >= 0 && value <= 2 ** 64;
 }
 
-/** A parser hands over the same labels for as long as a series lasts. */
+/** A cache: the parser returns the same label object for a series on every page. */
 const labelKeys = new WeakMap<ReadonlyMap<string, string>, string>();
 
 function keyOf(name: string, labels: ReadonlyMap<string, string>): string {
   if (labels.size === 0) return name;
   // Sorted, since some clients give the labels in another order each time.
-  if (!labelKeys.has(labels))
-    labelKeys.set(labels, JSON.stringify([...labels].sort(([a], [b]) => (a < b ? -1 : 1))));
-  return name + labelKeys.get(labels)!;
+  const key = labelKeys.get(labels) ?? JSON.stringify([...labels].sort(([a], [b]) => (a < b ? -1 : 1)));
+  labelKeys.set(labels, key);
+  return name + key;
 }

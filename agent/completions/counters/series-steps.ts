@@ -4,9 +4,9 @@ import type { Series } from './select.js';
 /** A series that is gone is remembered for this many polls, in case it comes back with its count. */
 const REMEMBERED_POLLS = 120;
 const MAX_REMEMBERED = 20_000;
-/** A new series that starts above this, and far above what the others added, was counting before we saw it. */
-const LARGE_COUNT = 100_000;
-const FAR_ABOVE = 100;
+/** A new series that starts above this, and above this factor of what the others added, was counting before we saw it. */
+const LARGE_FIRST_COUNT = 100_000;
+const LARGE_FACTOR = 100;
 
 export interface SeriesStep {
   series: Series;
@@ -14,7 +14,7 @@ export interface SeriesStep {
   sumSeconds: number | undefined;
 }
 
-interface Known {
+interface LastSeen {
   count: number;
   sumSeconds: number | undefined;
   poll: number;
@@ -23,7 +23,7 @@ interface Known {
 
 /** Subtracts series by series: in a sum, one counter's restart would hide behind the others' growth. */
 export class SeriesSteps {
-  private readonly known = new Map<string, Known>();
+  private readonly known = new Map<string, LastSeen>();
   private poll = 0;
 
   /** `restarted` means that some requests since the last poll are not in the steps. */
@@ -42,9 +42,12 @@ export class SeriesSteps {
     }
     const hasLost = this.forgetOld(steps.length === 0);
     if (newcomers.length === 0) return { steps, restarted: restarted || hasLost };
-    const mostPlausible = Math.max(LARGE_COUNT, FAR_ABOVE * sumOf(steps, ({ count }) => count));
-    const born = newcomers.filter((step) => step.count <= mostPlausible);
-    return { steps: [...steps, ...born], restarted: restarted || hasLost || born.length < newcomers.length };
+    const mostPlausible = Math.max(LARGE_FIRST_COUNT, LARGE_FACTOR * sumOf(steps, ({ count }) => count));
+    const counted = newcomers.filter((step) => step.count <= mostPlausible);
+    return {
+      steps: [...steps, ...counted],
+      restarted: restarted || hasLost || counted.length < newcomers.length,
+    };
   }
 
   /** Returns whether a series vanished with requests that we never saw. One that expired while idle had none. */
@@ -59,7 +62,7 @@ export class SeriesSteps {
   }
 }
 
-/** Null when it fell. Clients make a series at its first request, so a new one counts from zero. */
+/** Null when it fell. Client libraries create a series at its first request, so a new one counts from zero. */
 function stepOf(series: Series, before: Pick<Series, 'count' | 'sumSeconds'> | undefined): SeriesStep | null {
   const count = series.count - (before?.count ?? 0);
   if (count < 0) return null;

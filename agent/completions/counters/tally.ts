@@ -35,7 +35,6 @@ export class Tally {
   }
 
   warnings(): Warning[] {
-    if (!this.lacksLabel && !this.classes.isFolding) return [];
     const label = quote(this.classLabel ?? '');
     const warnings: Warning[] = [];
     if (this.lacksLabel) {
@@ -52,14 +51,10 @@ export class Tally {
   /** The classes that have had the most requests come first. */
   private countsByClass(steps: SeriesStep[]): Map<string, number> {
     const label = this.classLabel;
-    if (label === undefined)
-      return new Map<string, number>().set(
-        DEFAULT_CLASS,
-        sumOf(steps, ({ count }) => count),
-      );
+    if (label === undefined) return new Map([[DEFAULT_CLASS, sumOf(steps, ({ count }) => count)]]);
     const classes = new Map<string, { count: number; lifetime: number }>();
     for (const { series, count } of steps) {
-      // A class that never had a request takes no place.
+      // A class that never had a request must not use up one of the limited places.
       if (series.count === 0) continue;
       const name = series.labels.get(label)?.slice(0, MAX_CLASS_NAME_LENGTH) || DEFAULT_CLASS;
       const sums = classes.get(name) ?? { count: 0, lifetime: 0 };

@@ -13,7 +13,7 @@ export interface ParsedPage {
   types: ReadonlyMap<string, string>;
 }
 
-/** A kind of page. Its errors' messages go on from the page's name, and never quote the page. */
+/** A kind of page. Its errors continue a sentence that starts with the page's address, and never quote the page. */
 export interface PageFormat {
   /** From the first few kilobytes. */
   recognizes(head: string): boolean;

@@ -11,7 +11,7 @@ interface Frontend {
   cell(column: string): number;
 }
 
-/** The statistics as CSV. Only frontends count: listeners, backends and servers repeat their requests. */
+/** The statistics as CSV (HAProxy Management Guide, section 9.1). Only frontends count: listeners, backends and servers repeat their requests. */
 export const HAPROXY: PageFormat = {
   recognizes: (head) => head.startsWith('# pxname,svname,'),
   defaultMetric: RESPONSES,
@@ -23,7 +23,7 @@ export const HAPROXY: PageFormat = {
       // No cell of a frontend is quoted, since a proxy's name cannot hold a comma.
       const cells = row.split(',');
       const cell = (column: string): number => Number(cells[columns.indexOf(column)] || NaN);
-      return { labels: [['proxy', cells[0]!]], cell };
+      return { labels: [['proxy', row.slice(0, row.indexOf(','))]], cell };
     });
     const ours = servingUs(frontends);
     const samples = frontends.flatMap((frontend) => samplesOf(frontend, frontend === ours));

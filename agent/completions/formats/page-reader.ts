@@ -17,16 +17,7 @@ export class PageReader {
 
   constructor(private readonly formats: readonly PageFormat[]) {}
 
-  /** The caller may overwrite the chunk afterwards. */
-  take(chunk: Buffer): void {
-    // The line that spans two pieces is finished first, so that the rest need not be copied.
-    const lineEnd = this.pending.length > 0 ? chunk.indexOf(NEWLINE) + 1 : 0;
-    if (lineEnd > 0) this.append(chunk.subarray(0, lineEnd));
-    this.append(lineEnd > 0 ? chunk.subarray(lineEnd) : chunk);
-    if (this.pending.buffer === chunk.buffer) this.pending = Buffer.from(this.pending);
-  }
-
-  private append(bytes: Buffer): void {
+  take(bytes: Buffer): void {
     this.pending = this.pending.length > 0 ? Buffer.concat([this.pending, bytes]) : bytes;
     if (!this.format && this.pending.length < HEAD_BYTES) return;
     this.format ??= this.recognize();
@@ -56,9 +47,8 @@ export class PageReader {
   }
 
   private keepLines({ needle, pick }: PageFormat, length: number): void {
-    const isAll = length === this.pending.length;
-    const bytes = isAll ? this.pending : this.pending.subarray(0, length);
-    this.pending = isAll ? NO_BYTES : this.pending.subarray(length);
+    const bytes = this.pending.subarray(0, length);
+    this.pending = length === this.pending.length ? NO_BYTES : this.pending.subarray(length);
     if (needle !== '' && !bytes.includes(needle)) return;
     for (const line of pick(bytes.toString())) this.lines.push(line.trim());
     if (this.lines.length > MAX_LINES) {

@@ -1,6 +1,6 @@
 import { quote } from '../../../shared/errors.js';
 import { NAME_LABEL, SeriesReader } from '../../../shared/prometheus-labels.js';
-import type { Selector } from '../counters/selector.js';
+import type { Selector } from './selector.js';
 import type { MetricSample, PageFormat, ParsedPage } from './format.js';
 
 const COMMENT_OR_BLANK = /^[ \t]*(?:#|$)/;
@@ -34,23 +34,22 @@ export function prometheusFormat(selector: Selector | undefined): PageFormat {
 
 function isOfFamily(line: string, selector: Selector): boolean {
   const name = LINE_NAME.exec(line)?.slice(1).join('');
-  const family = name?.replace(FAMILY_SUFFIX, '');
-  return (
-    name !== undefined && [name, family!, `${family}_total`, `${family}_count`].some(selector.matchesName)
-  );
+  if (name === undefined) return false;
+  const family = name.replace(FAMILY_SUFFIX, '');
+  return [name, family, `${family}_total`, `${family}_count`].some(selector.matchesName);
 }
 
 function recognizes(head: string): boolean {
   if (/^#[ \t]+(?:TYPE|HELP|UNIT|EOF)\b/m.test(head)) return true;
-  const first = /^[^#\r\n].*/m.exec(head)?.[0];
-  const series = first === undefined ? null : parseSeries(first);
-  return series !== null && valueOf(first!.slice(series.text.length)) !== null;
+  const first = /^[^#\r\n].*/m.exec(head)?.[0] ?? '';
+  const series = parseSeries(first);
+  return series !== null && valueOf(first.slice(series.text.length)) !== null;
 }
 
 type WrittenSeries = Pick<MetricSample, 'name' | 'labels'> & { text: string };
 type SeriesByText = Map<string, WrittenSeries>;
 
-/** Parses one page after another. Their series seldom change, so it keeps what their labels came to. */
+/** Parses one page after another. Their series seldom change, so it caches their parsed labels. */
 export class ExpositionParser {
   private known: SeriesByText = new Map();
 
@@ -60,8 +59,8 @@ export class ExpositionParser {
     const seen: SeriesByText = new Map();
     for (const line of lines) {
       if (COMMENT_OR_BLANK.test(line)) {
-        const declared = TYPE_LINE.exec(line);
-        if (declared) types.set(declared[2] ?? declared[1]!, declared[3]!.toLowerCase());
+        const [, quoted = '', family = quoted, type] = TYPE_LINE.exec(line) ?? [];
+        if (type) types.set(family, type.toLowerCase());
         continue;
       }
       const sample = this.sampleOf(line, seen);

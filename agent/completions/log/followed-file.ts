@@ -5,7 +5,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 const TAIL_BYTES = 256;
 /** More than this in one poll is skipped, not read. */
 const MAX_BACKLOG_BYTES = 256 << 20;
-const BYTES_A_TURN = 1 << 20;
+/** Reading yields to the event loop after this much. */
+const BYTES_PER_TURN = 1 << 20;
 const NEWLINE = 10;
 
 const buffer = Buffer.allocUnsafeSlow(64 << 10);
@@ -40,6 +41,7 @@ export class FollowedFile {
     this.identity = identityOf(fstatSync(this.descriptor, { bigint: true }));
   }
 
+  /** Whether the file still has the bookmark's bytes in their place. */
   holds({ offset, tail }: Bookmark): boolean {
     return this.readBefore(offset).equals(tail);
   }
@@ -59,7 +61,7 @@ export class FollowedFile {
       return null;
     }
     let lines = 0;
-    for (let turnEnd = offset + BYTES_A_TURN; offset < end;) {
+    for (let turnEnd = offset + BYTES_PER_TURN; offset < end;) {
       const length = readSync(this.descriptor, buffer, 0, Math.min(buffer.length, end - offset), offset);
       // Truncated just now: the bookmark will not hold at the next poll, which then starts over.
       if (length === 0) return 0;
@@ -67,7 +69,7 @@ export class FollowedFile {
       for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at + 1)) lines++;
       offset += length;
       if (offset < turnEnd) continue;
-      turnEnd += BYTES_A_TURN;
+      turnEnd += BYTES_PER_TURN;
       await nextTurn();
       if (this.isClosed) return null;
     }

@@ -5,8 +5,9 @@ import type { Warning } from '../../../shared/warning.js';
 import type { CompletionReading, CompletionSource } from '../source.js';
 import { FollowedFile, identityOf, START, statOf } from './followed-file.js';
 
-/** A server writes to its old file until it is told to reopen, so that is followed until it is this quiet. */
+/** A server writes to its old file until it is told to reopen, so that is followed until it is quiet for this many polls. */
 const LINGER_POLLS = 12;
+/** A path may be missing for this many polls without growth before that is an error. */
 const MISSING_POLLS = 2;
 const MAX_ROTATED_FILES = 16;
 /** What rotation adds to a name: `.1`, `-20260309`, `.2026-03-09_14`. Packed files end in letters. */

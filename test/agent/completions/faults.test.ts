@@ -1,10 +1,12 @@
 import type { RequestListener } from 'node:http';
 import { Readable } from 'node:stream';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../../shared/errors.js';
 import { waitFor } from '../../support/programs.js';
 import { openSource, serve } from './servers.js';
 
+const GZIPPED = { 'content-encoding': 'gzip' };
 const SECRETS = /alice|s3cr|t0ken/;
 
 function endless(text: string): RequestListener {
@@ -45,6 +47,19 @@ const FAULTS: [string, RequestListener, RegExp][] = [
   ['streams 1 GB', endless('other 1\n'), /limit of 16 MB/],
   ['streams 1 GB of the metric', endless('jobs 1\n'), /limit of 20,000 lines/],
   ['streams 1 GB in one line', endless('x'), /line longer/],
+  [
+    'packs 100 MB into a small page',
+    (_, response) =>
+      response
+        .writeHead(200, GZIPPED)
+        .end(Buffer.concat(Array(100).fill(gzipSync('other 1\n'.repeat(125_000))))),
+    /limit of 16 MB/,
+  ],
+  [
+    'cuts its gzip stream short',
+    (_, response) => response.writeHead(200, GZIPPED).end(gzipSync('jobs 1\n').subarray(0, -4)),
+    /damaged gzip/,
+  ],
   ['speaks another protocol', ({ socket }) => socket.end('-ERR unknown command\r\n'), /does not speak HTTP/],
   ['drops the connection', ({ socket }) => socket.destroy(), /closed the connection/],
   [
@@ -90,6 +105,18 @@ describe('a source that fails', () => {
     server.closeIdleConnections();
     await source.poll();
     expect(seen.size).toBe(2);
+  });
+
+  it('asks for gzip and reads it', async () => {
+    let jobs = 0;
+    const { url } = await serve(({ headers }, response) =>
+      headers['accept-encoding'] === 'gzip'
+        ? response.writeHead(200, GZIPPED).end(gzipSync(`jobs ${(jobs += 7)}\n`))
+        : response.writeHead(406).end(),
+    );
+    const source = await openSource(url, { metric: 'jobs' });
+    await source.poll();
+    expect((await source.poll()).totals).toEqual({ default: 7 });
   });
 
   it('says when a plain port is given as https', async () => {

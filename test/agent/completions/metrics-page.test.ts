@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { ClassTotals, MAX_CLASSES } from '../../../agent/completions/counters/class-totals.js';
-import { parseSelector } from '../../../agent/completions/counters/selector.js';
+import { parseSelector } from '../../../agent/completions/formats/selector.js';
 import { APACHE } from '../../../agent/completions/formats/apache.js';
 import { HAPROXY } from '../../../agent/completions/formats/haproxy.js';
 import { NGINX } from '../../../agent/completions/formats/nginx.js';

@@ -1,5 +1,5 @@
-import { unescape } from 'node:querystring';
-import { InputError } from '../../../shared/errors.js';
+import { basicAuthorization, credentialsOf } from '../../platform/http-client.js';
+import { InputError } from '../../shared/errors.js';
 
 export interface Endpoint {
   /** Without the user name and password. */
@@ -23,14 +23,13 @@ export function parseEndpoint(text: string): Endpoint {
       '--completions: not a valid URL; write special characters in a password as %XX, and "@" in a path as %40',
     );
   }
-  const credentials =
-    url.username || url.password ? `${unescape(url.username)}:${unescape(url.password)}` : '';
+  const credentials = credentialsOf(url);
   url.username = url.password = '';
   // Apache's and HAProxy's switches are worth showing, and are no secret.
   const query = /^\?(?:auto|stats;csv)$/.test(url.search) ? url.search : '';
   return {
     url,
-    authorization: credentials ? `Basic ${Buffer.from(credentials).toString('base64')}` : undefined,
+    authorization: credentials ? basicAuthorization(credentials) : undefined,
     description: url.origin + url.pathname.replace(/;[^;/]*=[^;/]*/g, '') + query,
   };
 }

@@ -1,0 +1,141 @@
+import * as http from 'node:http';
+import { unescape } from 'node:querystring';
+import { pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { VERSION } from './version.js';
+
+/** The `code` of the error for an exchange past its time limit, and for a body past its size limit. */
+export const TIMED_OUT = 'EXCHANGE_TIMED_OUT';
+export const TOO_LARGE = 'BODY_TOO_LARGE';
+
+export interface HttpClientOptions {
+  headers?: http.OutgoingHttpHeaders;
+  /** For a whole exchange: a limit on silence would let a trickle go on for ever. */
+  timeoutSeconds?: number;
+  /** Of a body, once unpacked. */
+  limitBytes: number;
+  /** Certificate authorities in PEM form, in place of the usual ones. */
+  ca?: string;
+}
+
+export interface HttpRequest {
+  /** With a body the request is a POST. */
+  body?: { type: string; text: string };
+  signal?: AbortSignal;
+}
+
+/** The caller must call one of its methods. */
+export interface HttpResponse {
+  status: number;
+  statusText: string;
+  headers: http.IncomingHttpHeaders;
+  /** Hands over the body piece by piece, and gives up when `take` throws. */
+  read(take: (piece: Buffer) => void): Promise<void>;
+  text(): Promise<string>;
+  discard(): void;
+}
+
+/**
+ * Requests to one server, with gzip, over connections that are kept open. It follows no redirect.
+ * Not `fetch`, which on Node.js 20 takes no certificate authority.
+ */
+export class HttpClient {
+  private agent: http.Agent | undefined;
+  private readonly underWay = new Set<http.ClientRequest>();
+
+  constructor(private readonly options: HttpClientOptions) {}
+
+  async send(url: URL, { body, signal }: HttpRequest = {}): Promise<HttpResponse> {
+    const { headers, timeoutSeconds, limitBytes, ca } = this.options;
+    const transport = url.protocol === 'https:' ? await import('node:https') : http;
+    this.agent ??= new transport.Agent({ keepAlive: true });
+    const request = transport.request(url, {
+      agent: this.agent,
+      method: body ? 'POST' : 'GET',
+      headers: {
+        'accept-encoding': 'gzip',
+        'user-agent': `kneepoint/${VERSION}`,
+        ...(body && { 'content-type': body.type }),
+        ...headers,
+      },
+      ca,
+      signal,
+    });
+    let response: http.IncomingMessage | undefined;
+    const timer =
+      timeoutSeconds &&
+      setTimeout(() => (response ?? request).destroy(codedError(TIMED_OUT)), timeoutSeconds * 1000);
+    this.underWay.add(request);
+    request.on('close', () => {
+      clearTimeout(timer);
+      this.underWay.delete(request);
+    });
+    return new Promise((resolve, reject) => {
+      request.on('response', (message) => resolve(responseOf((response = message), limitBytes)));
+      request.on('error', (error: NodeJS.ErrnoException) => {
+        // The server may close an idle connection just as we use it again (RFC 9112, section 9.3.1).
+        const wasStale = request.reusedSocket && /^(?:ECONNRESET|EPIPE)$/.test(error.code ?? '');
+        if (wasStale && !response) resolve(this.send(url, { body, signal }));
+        else reject(error);
+      });
+      request.end(body?.text);
+    });
+  }
+
+  /** Ends the exchanges under way too. A later request opens a new connection. */
+  close(): void {
+    for (const request of this.underWay) request.destroy(codedError('ECONNABORTED'));
+    this.agent?.destroy();
+    this.agent = undefined;
+  }
+}
+
+/** The user name and password of a URL, decoded; null when it has neither. */
+export function credentialsOf(url: URL): { user: string; password: string } | null {
+  return url.username || url.password
+    ? { user: unescape(url.username), password: unescape(url.password) }
+    : null;
+}
+
+/** RFC 7617's Authorization header. */
+export function basicAuthorization({ user, password }: { user: string; password: string }): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+}
+
+function responseOf(message: http.IncomingMessage, limitBytes: number): HttpResponse {
+  const { statusCode: status = 0, statusMessage: statusText = '', headers } = message;
+  const read = (take: (piece: Buffer) => void): Promise<void> => readBody(message, limitBytes, take);
+  return {
+    status,
+    statusText,
+    headers,
+    read,
+    async text() {
+      const pieces: Buffer[] = [];
+      await read((piece) => pieces.push(piece));
+      return Buffer.concat(pieces).toString();
+    },
+    discard: () => void message.destroy(),
+  };
+}
+
+async function readBody(
+  message: http.IncomingMessage,
+  limitBytes: number,
+  take: (piece: Buffer) => void,
+): Promise<void> {
+  if (Number(message.headers['content-length']) > limitBytes) message.destroy(codedError(TOO_LARGE));
+  const isGzipped = message.headers['content-encoding']?.toLowerCase() === 'gzip';
+  // The loop below meets any error of the pipeline.
+  const body: Readable = isGzipped ? pipeline(message, createGunzip(), () => {}) : message;
+  let bytes = 0;
+  for await (const piece of body as AsyncIterable<Buffer>) {
+    bytes += piece.length;
+    if (bytes > limitBytes) throw codedError(TOO_LARGE);
+    take(piece);
+  }
+}
+
+function codedError(code: string): Error {
+  return Object.assign(new Error(code.toLowerCase().replaceAll('_', ' ')), { code });
+}
