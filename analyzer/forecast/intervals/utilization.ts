@@ -18,7 +18,7 @@ export function isLowerBound(usage: ResourceUsage): boolean {
 /** Since Linux 5.0 a disk's busy time is charged in whole ticks, and can far exceed its I/Os' own time. */
 export function trustedBusySeconds(usage: ResourceUsage, seconds: number): number | null {
   if (usage.busySeconds === null || !isLowerBound(usage)) return usage.busySeconds;
-  return Math.min(usage.busySeconds, usage.inFlightSeconds!, seconds * usage.servers);
+  return Math.min(usage.busySeconds, usage.inFlightSeconds ?? Infinity, seconds * usage.servers);
 }
 
 /** The share of its capacity that a resource used, from 0 to 1; null when the capacity is unknown. */

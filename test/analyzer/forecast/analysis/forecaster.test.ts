@@ -129,16 +129,16 @@ it('refits in steps, between which it takes samples and answers from the earlier
   const intervals = simulateHost({ load: wave(30, 150), resources: { cpu, 'disk:a': { demand: 0.001 } } });
   const forecaster = new Forecaster({ windowSeconds: 300, refitsInSteps: true });
   const observed = () => forecaster.analysis(intervals.at(-1).time).estimator.observedSeconds;
-  for (const interval of intervals.slice(0, 120)) forecaster.add(interval);
-  expect(observed()).toBe(600);
+  for (const interval of intervals.slice(0, 24)) forecaster.add(interval);
+  expect(observed()).toBe(120);
 
-  for (const interval of intervals.slice(120, 700)) forecaster.add(interval);
+  for (const interval of intervals.slice(24, 700)) forecaster.add(interval);
   const steps = forecaster.refit(intervals[699].time);
   steps.next();
   steps.next();
   for (const interval of intervals.slice(700)) forecaster.add(interval);
   expect([...forecaster.refit(intervals.at(-1).time)]).toEqual([]);
-  expect(observed()).toBe(600);
+  expect(observed()).toBe(120);
   expect([...steps].length).toBeGreaterThanOrEqual(2);
   expect(observed()).toBe(3500);
 });
