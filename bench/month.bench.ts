@@ -46,7 +46,7 @@ async function runDay() {
   for (const end = elapsed + DAY_SECONDS; elapsed < end;) {
     elapsed += INTERVAL_SECONDS;
     const reading = tally.add(host.advance(elapsed, INTERVAL_SECONDS));
-    agent.record(
+    await agent.record(
       observer.observe({ time: clock.wall(), monotonic: elapsed, reading, sourceWarnings: [] }, host.files),
     );
     if (elapsed % REFIT_SECONDS === 0) agent.refitOutlook();

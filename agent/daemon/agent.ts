@@ -37,9 +37,8 @@ export class Agent implements AgentQueries {
   private cachedAccess: HistoryAccess | undefined;
 
   static async open(options: AgentOptions): Promise<Agent> {
-    const now = options.clock.wall();
-    const comparable = comparablePeriods(options.settings, now);
-    return new Agent(options, comparable, await restoreForecaster({ ...options, comparable, now }));
+    const comparable = comparablePeriods(options.settings, options.clock.wall());
+    return new Agent(options, comparable, await restoreForecaster({ ...options, comparable }));
   }
 
   private constructor(
@@ -58,8 +57,7 @@ export class Agent implements AgentQueries {
   /** Learns anew from history when the settings change what the past means. */
   async reconfigure(settings: Settings): Promise<void> {
     const options = { ...this.options, settings };
-    const now = options.clock.wall();
-    const comparable = comparablePeriods(settings, now);
+    const comparable = comparablePeriods(settings, options.clock.wall());
     const { windowSeconds, capacities } = this.options.settings;
     const isSame = isDeepStrictEqual(
       [windowSeconds, capacities, this.comparable],
@@ -67,7 +65,7 @@ export class Agent implements AgentQueries {
     );
     this.monitor.reconfigure(
       settings,
-      isSame ? undefined : await restoreForecaster({ ...options, comparable, now }),
+      isSame ? undefined : await restoreForecaster({ ...options, comparable }),
     );
     this.options = options;
     this.comparable = comparable;
@@ -75,10 +73,11 @@ export class Agent implements AgentQueries {
     if (!isSame) this.refitOutlook();
   }
 
-  record(sample: Sample): void {
+  /** The sample counts at once. The result settles when a refit that it set off has ended. */
+  record(sample: Sample): Promise<void> {
     this.cachedAccess = undefined;
     if (sample.interval) this.options.history.add(sample.interval);
-    this.monitor.record(sample);
+    return this.monitor.record(sample);
   }
 
   refitOutlook(): void {

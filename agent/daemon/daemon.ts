@@ -81,8 +81,7 @@ class RunningDaemon implements Daemon {
       return signal[0] === disk[0] ? signal : [...signal, ...disk];
     };
     const agent = (this.agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
-    // Now, so that the first scrape does not wait for the fits.
-    agent.analysis();
+    // Now, so that the first scrape does not wait for it.
     agent.refitOutlook();
 
     this.web = new WebServer(agent, log);

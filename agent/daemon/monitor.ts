@@ -6,6 +6,7 @@ import type { Settings } from '../config/settings.js';
 import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
 import type { Clock } from '../clock.js';
+import { runInSlices } from './in-slices.js';
 import { RunningTotals } from './running-totals.js';
 import { withdrawStale } from './withdraw.js';
 
@@ -37,7 +38,7 @@ export class Monitor {
     this.cached = undefined;
   }
 
-  record(sample: Sample): void {
+  async record(sample: Sample): Promise<void> {
     const { settings, forecaster, clock } = this.options;
     const now = clock.monotonic();
     this.sample = sample;
@@ -45,6 +46,7 @@ export class Monitor {
     if (!sample.interval) return;
     this.totals.add(applyCapacities(sample.interval, settings.capacities), now);
     forecaster.add(sample.interval);
+    await runInSlices(forecaster.refit(clock.wall()), clock, () => (this.cached = undefined));
   }
 
   /** Whether samples are arriving, whatever they hold. */

@@ -36,7 +36,7 @@ export function startSampling({ sampler, agent, intervalSeconds, log }: Sampling
     try {
       const sample = await sampler.sample();
       if (isStopped) return;
-      agent.record(sample);
+      await agent.record(sample);
       logWarnings(agent.warnings());
       log.debug({ collectors: sample.collectors, completions: sample.interval?.completions }, 'Sampled');
     } catch (error) {

@@ -88,12 +88,12 @@ describe('series', () => {
     const { agent, run, metrics } = await warmAgent();
     const doubled = (interval: Interval) => (interval.completions!.default! *= 2);
     const scraped = async () => (await metrics()).get('kneepoint_throughput_per_second')!;
-    run(40, doubled);
     const before = await scraped();
-    expect(before).toBeGreaterThan(55);
     run(5, doubled);
     expect(await scraped()).toBe(before);
     expect(agent.analysis().throughput).toBeGreaterThan(before);
+    run(40, doubled);
+    expect(await scraped()).toBeGreaterThan(55);
   });
 
   it('go with their resource or class', async () => {
