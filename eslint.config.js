@@ -3,12 +3,17 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const climbingTo = (...folders) => ({
-  regex: `^(\\.\\./)+(${folders.join('|')})/`,
-  message: 'Imports run one way: cli, agent, analyzer, shared.',
-});
-const nodeModules = { regex: '^node:', message: 'This code also runs in a browser, and does no I/O.' };
-const forbid = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
+// Inner loops over typed arrays, where a check of each index would cost more than the arithmetic.
+const NUMERIC_KERNELS = [
+  'shared/{arithmetic,statistics}.ts',
+  'analyzer/forecast/estimation/{least-squares,vectors}.ts',
+  'analyzer/forecast/{outlook,response}/*.ts',
+  'analyzer/models/markov/{job-distribution,state-reduction}.ts',
+  'analyzer/models/networks/{lattice,linearizer,mva,weights}.ts',
+  'analyzer/models/simulation/{heap,histogram}.ts',
+];
+
+// Import directions and cycles are checked by .dependency-cruiser.js.
 const pure = {
   'no-restricted-globals': ['error', 'process', 'Buffer', 'fetch', 'console', 'performance', 'setTimeout'],
   'no-restricted-properties': [
@@ -30,8 +35,6 @@ export default defineConfig(
         { selector: 'PrivateIdentifier', message: 'Use the keyword private.' },
       ],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
-      // With noUncheckedIndexedAccess, numeric code needs `!` on indexes that its loops keep in range.
-      '@typescript-eslint/no-non-null-assertion': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
     },
   },
@@ -39,15 +42,10 @@ export default defineConfig(
     files: ['{shared,platform,analyzer,page,agent,importers,cli}/**/*.{ts,tsx}'],
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
+  {
+    files: ['{test,bench}/**', ...NUMERIC_KERNELS],
+    rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
-  {
-    files: ['shared/**'],
-    rules: { ...pure, ...forbid(climbingTo('analyzer', 'agent', 'cli', 'test', 'bench'), nodeModules) },
-  },
-  {
-    files: ['analyzer/**'],
-    rules: { ...pure, ...forbid(climbingTo('agent', 'cli', 'test', 'bench'), nodeModules) },
-  },
-  { files: ['agent/**'], rules: forbid(climbingTo('cli', 'test', 'bench')) },
-  { files: ['cli/**'], rules: forbid(climbingTo('test', 'bench')) },
+  { files: ['{shared,analyzer}/**'], rules: pure },
 );

@@ -8,5 +8,10 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     maxWorkers: 3,
+    // Code that the tests reach only through the built command or a browser does not show as covered.
+    coverage: {
+      include: ['{shared,platform,analyzer,page,agent,importers,cli}/**/*.{ts,tsx}'],
+      reporter: ['text-summary', 'html'],
+    },
   },
 });

@@ -10,7 +10,7 @@ import {
   variation,
 } from './quantities.js';
 
-export const MAX_CLASSES = 100;
+const MAX_CLASSES = 100;
 export const MAX_STATIONS = 1000;
 const MAX_SERVERS = 100_000;
 const MAX_ROUTES = 20_000;

@@ -9,7 +9,7 @@ import { randomSource, simulateHost, type SimulatedHost } from '../support/simul
 const HISTORY_SECONDS = 28 * DAY_SECONDS;
 const FINE_SECONDS = 2 * HOUR_SECONDS;
 
-export const SHOP_RESOURCES: SimulatedHost['resources'] = {
+const SHOP_RESOURCES: SimulatedHost['resources'] = {
   cpu: { servers: 8, demand: { browse: 0.004, checkout: 0.014 }, background: 0.6 },
   'disk:nvme0n1': { demand: { browse: 0.0002, checkout: 0.0016 }, background: 0.03, visits: 3.2 },
   thread: { label: 'event-loop', demand: 0.00034, background: 0.01 },

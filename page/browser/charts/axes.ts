@@ -14,10 +14,10 @@ export const FORMATS: Record<Axis['unit'], (value: number) => string> = {
 };
 
 function timeTick(time: number, stepSeconds: number): string {
-  const [, day, month, year, clock] = new Date(time * 1000).toUTCString().split(' ');
+  const [, day, month, year, clock = ''] = new Date(time * 1000).toUTCString().split(' ');
   if (stepSeconds >= 28 * DAY_SECONDS) return `${month} ${year}`;
   if (time % DAY_SECONDS === 0) return `${Number(day)} ${month}`;
-  return clock!.slice(0, stepSeconds < 60 ? 8 : 5);
+  return clock.slice(0, stepSeconds < 60 ? 8 : 5);
 }
 
 interface AxisStyle {
@@ -27,7 +27,10 @@ interface AxisStyle {
 }
 
 /** uPlot's x and y axes. */
-export function plotAxes([x, y]: Axis['unit'][], { font, text, grid }: AxisStyle): uPlot.Axis[] {
+export function plotAxes(
+  [x, y]: [Axis['unit'], Axis['unit']],
+  { font, text, grid }: AxisStyle,
+): uPlot.Axis[] {
   const axis = (unit: Axis['unit']): uPlot.Axis => ({
     font,
     stroke: text,
@@ -40,7 +43,7 @@ export function plotAxes([x, y]: Axis['unit'][], { font, text, grid }: AxisStyle
   const widthOf = (labels: string[] | null) =>
     Math.ceil(12 + LABEL_CHARACTER_PX * Math.max(4, ...(labels ?? []).map((label) => label.length)));
   return [
-    { ...axis(x!), size: 24, space: 68, grid: { show: false } },
-    { ...axis(y!), size: (_plot, labels) => widthOf(labels), space: 36 },
+    { ...axis(x), size: 24, space: 68, grid: { show: false } },
+    { ...axis(y), size: (_plot, labels) => widthOf(labels), space: 36 },
   ];
 }

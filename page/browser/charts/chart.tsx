@@ -25,7 +25,8 @@ function Canvas({ spec, summary }: Omit<Picture, 'title'>): VNode {
   const [pointer, setPointer] = useState<Pointer | null>(null);
   useLayoutEffect(() => plot.current?.update(spec), [spec]);
   useLayoutEffect(() => {
-    const created = (plot.current = createPlot(element.current!, spec, setPointer));
+    if (!element.current) return;
+    const created = (plot.current = createPlot(element.current, spec, setPointer));
     return () => created.destroy();
   }, []);
   return (

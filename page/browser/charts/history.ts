@@ -1,5 +1,7 @@
 import { formatPercent, formatRate, formatSeconds, formatTime } from '../../../shared/format.js';
 import type { HistoryPoint } from '../../../shared/history.js';
+import { itemAt, zip } from '../../../shared/lists.js';
+import { getOwn } from '../../../shared/records.js';
 import { median } from '../../../shared/statistics.js';
 import { plain } from '../words.js';
 import { axisTop, type Axis, type Line, type Picture, type Tone } from './spec.js';
@@ -14,10 +16,10 @@ type Read = (point: HistoryPoint) => number | null;
 function pointsOf(history: readonly HistoryPoint[], read: Read): Line['points'] {
   const pauses = history.map(({ time }, index) => time - (history[index - 1]?.time ?? time));
   const usualSeconds = median(pauses.slice(1));
-  return history.flatMap((point, index): Line['points'] => {
-    const isAfterGap = pauses[index]! > GAP_RATIO * Math.max(usualSeconds, point.seconds);
+  return zip(history, pauses).flatMap(([point, pauseSeconds]): Line['points'] => {
+    const isAfterGap = pauseSeconds > GAP_RATIO * Math.max(usualSeconds, point.seconds);
     const measured = [point.time, read(point)] as const;
-    return isAfterGap ? [[point.time - pauses[index]! / 2, null], measured] : [measured];
+    return isAfterGap ? [[point.time - pauseSeconds / 2, null], measured] : [measured];
   });
 }
 
@@ -29,7 +31,7 @@ function highest({ points }: Pick<Line, 'points'>): { time: number; value: numbe
 }
 
 function timeAxis(history: readonly HistoryPoint[]): Axis {
-  const [first, last] = [history[0]!, history.at(-1)!];
+  const [first, last] = [itemAt(history, 0), itemAt(history, -1)];
   return { title: 'Time', unit: 'time', min: Math.min(first.time, last.time - 10), max: last.time };
 }
 
@@ -57,16 +59,16 @@ function utilizationChart(history: readonly HistoryPoint[], rankedIds: readonly 
   const reader =
     (id: string): Read =>
     (point) =>
-      Object.hasOwn(point.utilization, id) ? point.utilization[id]! : null;
-  const ids = [...new Set([...rankedIds, ...Object.keys(history.at(-1)!.utilization)])];
+      getOwn(point.utilization, id) ?? null;
+  const ids = [...new Set([...rankedIds, ...Object.keys(itemAt(history, -1).utilization)])];
   const known = ids.filter((id) => history.some((point) => reader(id)(point) !== null));
-  const lines = known.slice(0, RESOURCE_TONES.length).map((id, index) => ({
+  const lines = zip(known, RESOURCE_TONES).map(([id, tone]) => ({
     label: plain(id),
-    tone: RESOURCE_TONES[index]!,
+    tone,
     points: pointsOf(history, reader(id)),
   }));
   if (lines.length === 0) return null;
-  const peaks = lines.map((line) => highest(line)!.value);
+  const peaks = lines.map((line) => highest(line)?.value ?? 0);
   const listed = lines.map(({ label }, index) => `${label} ${formatPercent(peaks[index])}`).join(', ');
   const more =
     known.length > lines.length ? ` These are the first ${lines.length} of ${known.length} resources.` : '';
@@ -86,7 +88,7 @@ export function historyCharts(history: readonly HistoryPoint[], rankedIds: reado
   if (history.length < 2) return [];
   return [
     oneLineChart(history, {
-      title: 'Requests a second',
+      title: 'Requests per second',
       unit: 'number',
       read: (at) => at.throughput,
       format: formatRate,

@@ -1,4 +1,5 @@
 import { sumOf } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import type { Point } from './spec.js';
 
 export interface Box {
@@ -39,5 +40,5 @@ export function placeLabel(
     const outside = OUTSIDE_WEIGHT * (width * height - overlap(box, frame));
     return Math.round(outside + sumOf(taken, (other) => overlap(box, other)));
   });
-  return boxes[costs.indexOf(Math.min(...costs))] ?? boxes[0]!;
+  return boxes[costs.indexOf(Math.min(...costs))] ?? itemAt(boxes, 0);
 }

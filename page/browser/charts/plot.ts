@@ -39,7 +39,7 @@ function seriesOf({ tone, isDashed, isFilled }: Line, theme: Theme): uPlot.Serie
 }
 
 function lonePoints(plot: uPlot, series: number): number[] {
-  const known = Array.from(plot.data[series]!, (y, index) => ({ y, index })).filter(
+  const known = Array.from(plot.data[series] ?? [], (y, index) => ({ y, index })).filter(
     ({ y }) => y !== undefined,
   );
   return known

@@ -11,7 +11,7 @@ import {
   type Scrapes,
 } from '../../support/known-hosts.js';
 
-export const HOUR = 3600;
+const HOUR = 3600;
 export const DAY = 24 * HOUR;
 export const NOW = Math.floor(Date.now() / 1000);
 /** Past now, so that the hosts still report when the last test asks. */

@@ -1,7 +1,7 @@
 // A host of known demands, written out as sysstat and a web server would write it.
 import { epoch, iso } from './importing.js';
 
-export const CPUS = 4;
+const CPUS = 4;
 
 /** 40 ms of CPU, 2 ms of disk and 125 kB sent for each request, over 5% of other work. */
 export function knownHost({ start = '2026-03-14T23:50:00Z', step = 60, count = 20 } = {}) {

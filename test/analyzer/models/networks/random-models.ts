@@ -9,7 +9,7 @@ export const steadyStation = fc.oneof(
   fc.record({ servers: between(2, 5) }),
   fc.constant({ kind: 'delay' as const }),
 );
-export const anyStation = fc.oneof(
+const anyStation = fc.oneof(
   steadyStation,
   fc.record({
     speeds: fc.array(
