@@ -1,4 +1,4 @@
-import type { ResourceKind } from './interval.js';
+import type { PoolFacts, ResourceKind } from './interval.js';
 import type { Warning } from './warning.js';
 
 /** The span that stands for the present, or for a peak, unless another is asked for. */
@@ -25,6 +25,9 @@ export interface ResourceAnalysis {
   kind: ResourceKind;
   label?: string;
   servers: number;
+  /** The input did not say how many servers there are, and one stands for them all. */
+  serversUnknown?: boolean;
+  pool?: PoolFacts;
   /** Operations per second: I/Os, packets. */
   throughput: number | null;
   /** Of its whole capacity. */
@@ -33,7 +36,7 @@ export interface ResourceAnalysis {
   backgroundUtilization: number | null;
   visitRatio: number | null;
   serviceTimeSeconds: number | null;
-  /** Server-seconds per completion, at the current mix. */
+  /** Server-seconds per completion, at the current mix. For a pool, the time held when nothing queues. */
   demandSeconds: number | null;
   /** Of the classes whose share varied enough to tell them apart. */
   classDemandSeconds?: Record<string, number>;
@@ -43,7 +46,7 @@ export interface ResourceAnalysis {
   saturationThroughput: number | null;
   /** The 90% interval of saturationThroughput. */
   saturationRange?: { low: number; high: number };
-  /** A disk judged on busy time alone may take more than saturationThroughput. */
+  /** It may take more: a disk judged on busy time, a pool of unknown size, a lock that may be released. */
   saturationIsLowerBound?: boolean;
   /** Takes the place of saturationThroughput for a disk that has shown it serves I/Os in parallel. */
   minimumSaturationThroughput?: number;
@@ -83,6 +86,10 @@ export interface ResponseCalibration {
   delaySeconds: number;
   /** Multiplies the model's time when requests finish sooner than their demands add up to. */
   scale: number;
+  /** Multiplies waits on top of `scale`: 1 for exponential service times, 0.5 for constant ones. */
+  waitScale?: number;
+  /** The 90% interval of waitScale. */
+  waitScaleRange?: { low: number; high: number };
   /** The application's mean in the current window. */
   measuredSeconds: number | null;
   /** The calibrated model over that mean, less 1. */
@@ -102,9 +109,13 @@ export interface Analysis {
   resources: ResourceAnalysis[];
   bottleneck: Bottleneck | null;
   saturationThroughput: Estimate | null;
+  /** Nothing shows that the bottleneck is what stops the service: an unmeasured limit may come first. */
+  saturationIsUpperBound?: boolean;
   headroomRatio: number | null;
   minimumResponseSeconds: number | null;
   responseSeconds: number | null;
+  /** The 90% interval of responseSeconds; `high` is null where the load may already be too much. */
+  responseRange?: { low: number; high: number | null };
   calibration: ResponseCalibration | null;
   estimator: EstimatorSummary | null;
   demandStep: DemandStep | null;

@@ -8,7 +8,18 @@ import type { WhatIfAnswer } from '../../../shared/what-if.js';
 export const number = z.number();
 export const figure = number.nullable();
 const time = number.describe('Seconds since 1970');
-const kind = z.enum(['cpu', 'thread', 'cpu-quota', 'disk', 'io-quota', 'network', 'other']);
+const kind = z.enum([
+  'cpu',
+  'thread',
+  'cpu-quota',
+  'disk',
+  'io-quota',
+  'network',
+  'pool',
+  'interpreter-lock',
+  'hidden',
+  'other',
+]);
 const method = z.enum(['regression', 'demand-law']);
 const range = { low: number, high: number };
 
@@ -24,6 +35,19 @@ const saturationThroughput = z
 const resources = z.array(
   bottleneck.extend({
     servers: number,
+    serversUnknown: z.boolean().optional(),
+    pool: z
+      .object({
+        holds: z.enum(['request', 'part']),
+        program: z.string().optional(),
+        setting: z.string().optional().describe("The program's own name for the size"),
+        isSizeUnknown: z.boolean().optional(),
+        isSampled: z.boolean().optional(),
+        isAssumed: z.boolean().optional(),
+        workerBytes: number.optional(),
+        spareMemoryBytes: number.optional(),
+      })
+      .optional(),
     throughput: figure.describe('Operations per second: I/Os, packets'),
     utilization: figure.describe('Of its whole capacity'),
     backgroundUtilization: figure.describe('The part that does not grow with throughput'),
@@ -53,11 +77,20 @@ export const analysisSchema: z.ZodType<Analysis> = z.object({
   resources: resources.describe('The first to saturate comes first'),
   bottleneck: bottleneck.nullable(),
   saturationThroughput,
+  saturationIsUpperBound: z.boolean().optional().describe('An unmeasured limit may come first'),
   headroomRatio: figure.describe('1 less throughput over saturation'),
   minimumResponseSeconds: figure,
   responseSeconds: figure.describe('With queueing, at the current load'),
+  responseRange: z.object({ low: number, high: figure }).optional(),
   calibration: z
-    .object({ delaySeconds: number, scale: number, measuredSeconds: figure, errorRatio: figure })
+    .object({
+      delaySeconds: number,
+      scale: number,
+      waitScale: number.optional(),
+      waitScaleRange: z.object(range).optional(),
+      measuredSeconds: figure,
+      errorRatio: figure,
+    })
     .nullable(),
   estimator: z
     .object({ method, lowestThroughput: number, highestThroughput: number, observedSeconds: number })

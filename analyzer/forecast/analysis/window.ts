@@ -1,17 +1,9 @@
 import { ratio } from '../../../shared/arithmetic.js';
-import {
-  totalCompletions,
-  type Interval,
-  type ResourceUsage,
-  type Signals,
-} from '../../../shared/interval.js';
+import { totalCompletions, type Interval, type Signals } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
-import { addInto, addUsage } from '../intervals/merge.js';
+import { addInto, addUsage, type UsageSum } from '../intervals/merge.js';
 
-/** A resource's totals over the intervals in which it was read. */
-export interface ResourceTotals {
-  usage: ResourceUsage;
-  seconds: number;
+export interface ResourceTotals extends UsageSum {
   /** CPUs can go offline, so this is not always servers x seconds. */
   serverSeconds: number;
   completions: number;
@@ -53,12 +45,12 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
     for (const [id, usage] of Object.entries(interval.resources)) {
       let totals = resources.get(id);
       // A link that has just learnt or lost its speed starts afresh.
-      if (totals && (totals.usage.busySeconds === null) === (usage.busySeconds === null)) {
-        addUsage(totals.usage, usage);
+      if (totals && (usage.pool || (totals.usage.busySeconds === null) === (usage.busySeconds === null))) {
+        addUsage(totals, usage, interval.seconds);
       } else {
-        resources.set(id, (totals = { usage: { ...usage }, seconds: 0, serverSeconds: 0, completions: 0 }));
+        totals = { usage: { ...usage }, seconds: interval.seconds, serverSeconds: 0, completions: 0 };
+        resources.set(id, totals);
       }
-      totals.seconds += interval.seconds;
       totals.serverSeconds += usage.servers * interval.seconds;
       totals.completions += completed;
     }

@@ -1,8 +1,8 @@
 import type { ResourceKind, ResourceUsage } from '../../../shared/interval.js';
 
-/** These three measure the same seconds against different limits. */
+/** These measure the same seconds against different limits. */
 export function isProcessor(kind: ResourceKind): boolean {
-  return kind === 'cpu' || kind === 'thread' || kind === 'cpu-quota';
+  return kind === 'cpu' || kind === 'thread' || kind === 'cpu-quota' || kind === 'interpreter-lock';
 }
 
 /** Bytes or I/Os against a set rate, which the machine's speed does not move. */
