@@ -105,6 +105,11 @@ const forecast = z.object({
   arrivalRate: figure.describe('The load offered; above throughput in an overload'),
   throughput: figure,
   responseSeconds: z.object({ mean: number, p50: number, p95: number, p99: number }).nullable(),
+  responseRange: z.object({ low: number, high: figure }).nullish().describe('The 90% interval of the mean'),
+  saturationIsUpperBound: z
+    .boolean()
+    .optional()
+    .describe('Something that is not measured may saturate sooner'),
   bottleneck: bottleneck.nullable(),
   saturationThroughput,
   headroomRatio: figure,
@@ -119,15 +124,55 @@ const upgrade = z.object({
     visits: number.optional(),
   }),
   saturationThroughput: number,
+  saturationIsUpperBound: z.boolean().optional(),
   gainRatio: number,
   nextBottleneck: bottleneck,
 });
 
+const poolAdvice = z.object({
+  resource: z.string(),
+  program: z.string().optional(),
+  setting: z.string().optional().describe("The program's own name for the size"),
+  servers: number.describe('Its size in the scenario'),
+  isSizeUnknown: z.boolean().optional(),
+  neededServers: figure.describe(
+    'The fewest that meet the target, or keep the load within 80% of saturation',
+  ),
+  usefulServers: figure.describe('More add under 2% of throughput'),
+  nextLimit: z
+    .object({
+      bottleneck,
+      saturationThroughput: saturationThroughput.unwrap(),
+      saturationIsUpperBound: z.boolean().optional(),
+    })
+    .describe('What saturates once the pool is large enough')
+    .nullable(),
+  memory: z
+    .object({
+      workerBytes: number,
+      bytes: number,
+      neededBytes: figure,
+      usefulBytes: figure,
+      availableBytes: figure.describe('What the pool has now, and what the host or the cgroup has left'),
+      maxServers: figure.describe('The most that fit in that'),
+    })
+    .nullable(),
+});
+
 export const whatIfAnswerSchema: z.ZodType<WhatIfAnswer> = forecast.extend({
+  responseIsCalibrated: z.boolean().optional(),
   resources,
   before: forecast.describe('Today, for comparison'),
   upgrades: z.array(upgrade).describe('What doubling each resource would buy, best first'),
-  target: z.object({ met: z.boolean().nullable(), maxThroughput: figure, replicasNeeded: figure }).optional(),
+  pools: z.array(poolAdvice).optional().describe('How large each pool should be, on each replica'),
+  target: z
+    .object({
+      met: z.boolean().nullable(),
+      maxThroughput: figure,
+      maxUsers: figure.optional(),
+      replicasNeeded: figure,
+    })
+    .optional(),
   warnings,
 });
 

@@ -1,8 +1,9 @@
 import type { Analysis, EstimatorSummary, ResponseCalibration } from '../../../shared/analysis.js';
-import { ratio, sum } from '../../../shared/arithmetic.js';
+import { finiteOrNull, ratio, sum } from '../../../shared/arithmetic.js';
 import type { Capacities } from '../../../shared/capacity.js';
 import type { LoadDesign } from '../estimation/load-design.js';
-import { meanResponse, openResponse, serviceSecondsOf, type Calibration } from '../response/stages.js';
+import { ResponseModel, type Calibration } from '../response/model.js';
+import { responseRange } from '../response/range.js';
 import { headroomOf, rank } from './bottleneck.js';
 import { dataWarnings } from './data-warnings.js';
 import { hostWarnings } from './host-warnings.js';
@@ -46,9 +47,9 @@ export function assembleAnalysis(
   const mix = hasOwnMix ? sharesOf(classCompletions) : fitted.mix;
   const described = describeResources(totals, demands, { isCurrent: seconds > 0, throughput, mix });
   const { resources, bottleneck, saturationThroughput } = rank(described, hiddenLimitThroughput);
-  const response =
-    bottleneck && throughput !== null ? openResponse(resources, throughput, calibration) : null;
-  const responseSeconds = response && meanResponse(response);
+  const response = new ResponseModel(resources, calibration);
+  const responseSeconds =
+    bottleneck && throughput !== null ? finiteOrNull(response.meanSeconds(throughput)) : null;
   const design = bottleneck && demands?.resources.get(bottleneck.id)?.busy?.design;
 
   const analysis: Analysis = {
@@ -61,8 +62,13 @@ export function assembleAnalysis(
     bottleneck,
     saturationThroughput,
     headroomRatio: headroomOf(throughput, saturationThroughput),
-    minimumResponseSeconds: bottleneck && sum(serviceSecondsOf(resources)),
+    minimumResponseSeconds: bottleneck && response.unqueuedSeconds,
     responseSeconds,
+    ...(saturationThroughput &&
+      throughput !== null &&
+      responseSeconds !== null && {
+        responseRange: responseRange(response, throughput, saturationThroughput),
+      }),
     calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
     estimator: design ? summaryOf(design) : null,
     demandStep: fitted.step,

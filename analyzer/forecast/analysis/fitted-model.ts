@@ -4,7 +4,7 @@ import { meanOf, rateOf, blocksWith, type Block } from '../estimation/block.js';
 import { estimateDemands, type DemandModel } from '../estimation/demand-model.js';
 import type { StepAwareMemory } from '../estimation/step-aware-memory.js';
 import { calibrate, observeResponses } from '../response/calibration.js';
-import type { Calibration } from '../response/stages.js';
+import type { Calibration } from '../response/model.js';
 import { rank } from './bottleneck.js';
 import { findHiddenLimit } from './hidden-limit.js';
 import { describeResources } from './resources.js';

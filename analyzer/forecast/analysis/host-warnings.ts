@@ -3,7 +3,7 @@ import type { Analysis } from '../../../shared/analysis.js';
 import { ratio } from '../../../shared/arithmetic.js';
 import { formatNumber, formatPercent } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import { utilizationAt } from '../response/stages.js';
+import { utilizationAt } from '../response/stations.js';
 import { resourceName } from './headline.js';
 import type { WindowTotals } from './window.js';
 

@@ -5,8 +5,7 @@ import type { FleetGroup, FleetHost, GroupForecast, HostBottleneck } from '../..
 import { weightedMean } from '../../../shared/statistics.js';
 import type { LatencyTarget, WhatIfAnswer, WhatIfQuestion } from '../../../shared/what-if.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { responsePercentile } from '../response/distribution.js';
-import { meanResponse } from '../response/stages.js';
+import { meanResponse, responsePercentile } from '../response/distribution.js';
 import { underLoad } from '../what-if/load.js';
 import { scenarioOf, type Scenario } from '../what-if/scenario.js';
 import { whatIf } from '../what-if/what-if.js';

@@ -1,10 +1,12 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
-import { ratio } from '../../../shared/arithmetic.js';
+import { ratio, sum } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { zip } from '../../../shared/lists.js';
+import { MAX_SERVERS } from '../../../shared/schemas/what-if.js';
 import type { ResourceChange } from '../../../shared/what-if.js';
 import { listOf } from '../analysis/headline.js';
 import { isProcessor } from '../intervals/utilization.js';
+import { holdsWholeRequest, serviceSecondsOf } from '../response/stations.js';
 
 /** Factors on a resource's figures, and its new number of servers. */
 interface Scaling {
@@ -66,13 +68,22 @@ export function findResource(resources: readonly ResourceAnalysis[], name: strin
 
 const deviceOf = ({ id }: ResourceAnalysis): string => id.replace(/^(disk|io-quota):/, '');
 
+/** Whether a resource is the CPU time of the pool's own workers, and not of an event loop beside it. */
+function isWorkersOf(pool: ResourceAnalysis, { kind, servers }: ResourceAnalysis): boolean {
+  const isServers =
+    pool.pool?.program !== undefined || pool.pool?.isAssumed === true || servers === pool.servers;
+  return kind === 'thread' && holdsWholeRequest(pool) && isServers;
+}
+
 /** How a change to `target` bears on another resource that measures some of the same work. */
 function sideEffect(
   target: ResourceAnalysis,
   other: ResourceAnalysis,
-  speed: number,
-  visits: number,
+  { servers, speed = 1, visits = 1 }: ResourceChange,
 ): Scaling | null {
+  if (servers !== undefined && isWorkersOf(target, other)) {
+    return { servers: Math.min(MAX_SERVERS, Math.ceil((other.servers * servers) / target.servers)) };
+  }
   if (isProcessor(target.kind) && isProcessor(other.kind)) {
     if (target.kind === 'cpu') return { demand: visits / speed, visits, background: 1 / speed };
     // The seconds that a thread saves are saved on the CPU too, which also does other work for each request.
@@ -100,6 +111,32 @@ function combined(first: Scaling, second: Scaling): Scaling {
   };
 }
 
+/** A pool whose size was unknown has a limit once the question gives one. */
+function withKnownSize(resource: ResourceAnalysis): ResourceAnalysis {
+  const { pool, servers, backgroundUtilization, demandSeconds } = resource;
+  if (!pool?.isSizeUnknown) return resource;
+  const { saturationIsLowerBound, minimumSaturationThroughput, ...rest } = resource;
+  const { isSizeUnknown, ...facts } = pool;
+  const limit = ratio(servers * (1 - (backgroundUtilization ?? 0)), demandSeconds);
+  return { ...rest, pool: facts, saturationThroughput: rest.saturationThroughput ?? limit };
+}
+
+/** The time that a request saves or loses at the other resources is time that it holds a worker. */
+function withHoldTimes(
+  today: readonly ResourceAnalysis[],
+  changed: readonly ResourceAnalysis[],
+): ResourceAnalysis[] {
+  const insideSeconds = (resources: readonly ResourceAnalysis[]): number =>
+    sum(serviceSecondsOf(resources.filter((resource) => !holdsWholeRequest(resource))));
+  const [before, after] = [insideSeconds(today), insideSeconds(changed)];
+  return changed.map((resource) => {
+    const { demandSeconds } = resource;
+    if (!holdsWholeRequest(resource) || !demandSeconds || before === after) return resource;
+    // A hold that is shorter than those resources' times contains only its share of them.
+    return scaled(resource, { demand: 1 + (after - before) / Math.max(demandSeconds, before) });
+  });
+}
+
 /**
  * Scalings are accumulated and applied to today's resources. Applied one after another, a change that left
  * a resource no room would set its saturation throughput to 0, and no later change could scale it back.
@@ -109,20 +146,24 @@ export function applyChanges(
   changes: readonly ResourceChange[],
 ): readonly ResourceAnalysis[] {
   const scalings = new Map<string, Scaling>();
-  return changes.reduce((resources, { resource: name, servers, speed = 1, visits = 1 }) => {
+  const sized = new Set<string>();
+  const changed = changes.reduce((resources, change) => {
+    const { resource: name, servers, speed = 1, visits = 1 } = change;
     const target = findResource(resources, name);
     if (servers !== undefined && !Number.isInteger(servers) && takesWholeServers(findResource(today, name))) {
       throw new InputError(`changes: ${target.id} needs a whole number of servers, not ${servers}`);
     }
+    if (servers !== undefined) sized.add(target.id);
     return zip(today, resources).map(([original, resource]) => {
       const step =
         resource === target
           ? { demand: visits / speed, visits, background: 1 / speed, servers }
-          : sideEffect(target, resource, speed, visits);
+          : sideEffect(target, resource, change);
       if (!step) return resource;
       const scaling = combined(scalings.get(resource.id) ?? {}, step);
       scalings.set(resource.id, scaling);
-      return scaled(original, scaling);
+      return scaled(sized.has(original.id) ? withKnownSize(original) : original, scaling);
     });
   }, today);
+  return withHoldTimes(today, changed);
 }

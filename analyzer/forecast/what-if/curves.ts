@@ -1,8 +1,7 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import type { WhatIfQuestion } from '../../../shared/what-if.js';
-import { closedThroughput, unloadedSeconds } from '../response/closed.js';
-import { responsePercentile } from '../response/distribution.js';
-import { meanResponse, openResponse } from '../response/stages.js';
+import { solveClosed } from '../response/closed.js';
+import { meanResponse, responsePercentile } from '../response/distribution.js';
 import { scenarioOf } from './scenario.js';
 
 export interface ResponseCurve {
@@ -24,11 +23,11 @@ const DEFAULT_THINK_SECONDS = 1;
 
 /** Response time against throughput, from no load to just short of saturation. Null with no forecast. */
 export function responseCurve(analysis: Analysis, question: WhatIfQuestion = {}): ResponseCurve | null {
-  const { resources, calibration, saturationThroughput, replicas } = scenarioOf(analysis, question);
+  const { model, saturationThroughput, replicas } = scenarioOf(analysis, question);
   if (!saturationThroughput?.estimate) return null;
   const points = Array.from({ length: RESPONSE_POINTS }, (_, index) => {
     const throughput = (saturationThroughput.estimate * index) / RESPONSE_POINTS;
-    const shape = openResponse(resources, throughput, calibration);
+    const shape = model.open(throughput);
     return (
       shape && {
         throughput: throughput * replicas,
@@ -45,11 +44,11 @@ export function responseCurve(analysis: Analysis, question: WhatIfQuestion = {})
 
 /** Throughput against users, with its asymptotic bounds (Denning and Buzen 1978), out to twice the knee. Null with no forecast. */
 export function usersCurve(analysis: Analysis, question: WhatIfQuestion = {}): UsersCurve | null {
-  const { resources, calibration, saturationThroughput, replicas } = scenarioOf(analysis, question);
+  const { model, saturationThroughput, replicas } = scenarioOf(analysis, question);
   if (!saturationThroughput?.estimate) return null;
   const { estimate: limit } = saturationThroughput;
   const thinkSeconds = question.thinkSeconds ?? (question.users ? 0 : DEFAULT_THINK_SECONDS);
-  const aloneSeconds = unloadedSeconds(resources, calibration);
+  const aloneSeconds = model.meanSeconds(0);
   const kneeUsers = (thinkSeconds + aloneSeconds) * limit;
   const mostUsers = Math.max(2 * kneeUsers, (1.2 * (question.users ?? 0)) / replicas, 4);
 
@@ -59,7 +58,7 @@ export function usersCurve(analysis: Analysis, question: WhatIfQuestion = {}): U
   );
   const points = [...populations].map((users) => {
     const upperBound = Math.min(limit, users / (thinkSeconds + aloneSeconds));
-    const solved = closedThroughput(resources, { users, thinkSeconds }, calibration);
+    const solved = Math.min(upperBound, solveClosed(model, { users, thinkSeconds }).throughput);
     // At worst every request waits for all the others, everywhere.
     const lowerBound = users / (thinkSeconds + users * Math.max(aloneSeconds, 1 / limit));
     return {

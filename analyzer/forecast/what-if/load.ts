@@ -1,5 +1,8 @@
-import { closedResponse, closedThroughput, type Users } from '../response/closed.js';
-import { openResponse, type ResponseShape } from '../response/stages.js';
+import type { Estimate } from '../../../shared/analysis.js';
+import { closedShape, solveClosed, type Users } from '../response/closed.js';
+import type { ResponseShape } from '../response/distribution.js';
+import type { ResponseModel } from '../response/model.js';
+import { rangeOfMean, responseRange, type ResponseRange } from '../response/range.js';
 import type { Scenario } from './scenario.js';
 
 /** An open load (null when its rate is unknown), or a closed one: users who wait for each answer. */
@@ -13,33 +16,53 @@ export interface Outcome {
   response: ResponseShape | null;
 }
 
-export function underUsers(
-  { resources, calibration, replicas }: Scenario,
-  { users, thinkSeconds }: Users,
-): Outcome {
-  // Users come whole, so some replicas may have one more than the others. Response times are of the fuller ones.
-  const fuller = { users: Math.ceil(users / replicas), thinkSeconds };
-  const fullerReplicas = users % replicas || replicas;
-  const fullerThroughput = closedThroughput(resources, fuller, calibration);
-  const hasOthers = fullerReplicas < replicas && fuller.users > 1;
-  const otherThroughput = hasOthers
-    ? closedThroughput(resources, { users: fuller.users - 1, thinkSeconds }, calibration)
-    : 0;
-  const throughput = fullerReplicas * fullerThroughput + (replicas - fullerReplicas) * otherThroughput;
-  const response = closedResponse(resources, fuller, fullerThroughput, calibration);
-  return { arrivalRate: throughput, throughput, stable: true, response };
+/** Users come whole, so some replicas may have one more than the others. Response times are of the fuller ones. */
+function onFullerReplica({ users, thinkSeconds }: Users, replicas: number): Users {
+  return { users: Math.ceil(users / replicas), thinkSeconds };
 }
 
-export function underLoad(scenario: Scenario, load: Load): Outcome {
-  const { resources, calibration, replicas, saturationThroughput } = scenario;
-  const arrivalRate = 'users' in load ? null : load.arrivalRate;
-  if (saturationThroughput?.estimate === 0)
-    return { arrivalRate, throughput: 0, stable: false, response: null };
-  if (saturationThroughput && 'users' in load) return underUsers(scenario, load);
-  if (!saturationThroughput || arrivalRate === null)
-    return { arrivalRate, throughput: null, stable: null, response: null };
+function underUsers(model: ResponseModel, replicas: number, load: Users, limit: number): Outcome {
+  const fuller = onFullerReplica(load, replicas);
+  const fullerReplicas = load.users % replicas || replicas;
+  const solved = solveClosed(model, fuller);
+  const hasOthers = fullerReplicas < replicas && fuller.users > 1;
+  const otherThroughput = hasOthers
+    ? solveClosed(model, { ...fuller, users: fuller.users - 1 }).throughput
+    : 0;
+  const total = fullerReplicas * solved.throughput + (replicas - fullerReplicas) * otherThroughput;
+  const throughput = Math.min(total, limit);
+  return {
+    arrivalRate: throughput,
+    throughput,
+    stable: true,
+    response: closedShape(model, fuller.users, solved),
+  };
+}
 
-  const response = openResponse(resources, arrivalRate / replicas, calibration);
-  const throughput = Math.min(arrivalRate, replicas * saturationThroughput.estimate);
-  return { arrivalRate, throughput, stable: response !== null, response };
+export function underLoad({ model, replicas, saturationThroughput }: Scenario, load: Load): Outcome {
+  const arrivalRate = 'users' in load ? null : load.arrivalRate;
+  const unknown = { arrivalRate, throughput: null, stable: null, response: null };
+  if (!saturationThroughput) return unknown;
+  const limit = replicas * saturationThroughput.estimate;
+  if (limit === 0) return { ...unknown, throughput: 0, stable: false };
+  if ('users' in load) return underUsers(model, replicas, load, limit);
+  if (arrivalRate === null) return unknown;
+  const response = arrivalRate < limit ? model.open(arrivalRate / replicas) : null;
+  return { arrivalRate, throughput: Math.min(arrivalRate, limit), stable: response !== null, response };
+}
+
+/** The interval of the mean response time, under a load that the scenario can carry. */
+export function rangeUnder(
+  { model, replicas }: Scenario,
+  load: Load,
+  saturation: Estimate,
+): ResponseRange | null {
+  if ('users' in load) {
+    return rangeOfMean(
+      model,
+      saturation,
+      (each) => solveClosed(each, onFullerReplica(load, replicas)).meanSeconds,
+    );
+  }
+  return load.arrivalRate === null ? null : responseRange(model, load.arrivalRate / replicas, saturation);
 }

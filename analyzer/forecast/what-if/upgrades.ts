@@ -1,32 +1,35 @@
-import type { ResourceAnalysis } from '../../../shared/analysis.js';
+import type { Analysis, ResourceAnalysis } from '../../../shared/analysis.js';
 import type { ResourceChange, Upgrade } from '../../../shared/what-if.js';
-import { rank } from '../analysis/bottleneck.js';
 import { isProcessor } from '../intervals/utilization.js';
-import { applyChanges } from './changes.js';
-import type { Scenario } from './scenario.js';
+import { afterChange, lacksServerCount, type Scenario } from './scenario.js';
 
 /** Only the first resources to saturate are worth upgrading, and a large host has a thousand. */
 const MAX_UPGRADES = 8;
 
-/** Twice the cores, workers or quota; a disk or a link twice as fast. */
-function doubling({ id, kind, servers }: ResourceAnalysis): ResourceChange {
-  return isProcessor(kind) ? { resource: id, servers: 2 * servers } : { resource: id, speed: 2 };
+/** Twice the cores, workers or quota; a disk, a link or an unknown number of cores twice as fast. */
+function doubling(analysis: Analysis, resource: ResourceAnalysis): ResourceChange {
+  const { id, kind, servers } = resource;
+  const isCounted = (isProcessor(kind) || kind === 'pool') && !lacksServerCount(analysis, resource);
+  return isCounted ? { resource: id, servers: 2 * servers } : { resource: id, speed: 2 };
 }
 
-export function rankUpgrades({ resources, saturationThroughput: today, replicas }: Scenario): Upgrade[] {
+export function rankUpgrades(analysis: Analysis, scenario: Scenario): Upgrade[] {
+  const { resources, saturationThroughput: today, replicas } = scenario;
   if (!today?.estimate) return [];
-  const limited = resources.filter(({ saturationThroughput }) => saturationThroughput !== null);
-  return limited
+  // Nobody knows what to buy for a hidden limit, and it caps what the others can gain.
+  const buyable = resources.filter((each) => each.saturationThroughput !== null && each.kind !== 'hidden');
+  return buyable
     .slice(0, MAX_UPGRADES)
     .flatMap((resource) => {
-      const change = doubling(resource);
-      const after = rank(applyChanges(limited, [change]), null);
+      const change = doubling(analysis, resource);
+      const after = afterChange(scenario, change);
       if (!after.saturationThroughput || !after.bottleneck) return [];
       const { estimate } = after.saturationThroughput;
       return {
         resource: resource.id,
         change,
         saturationThroughput: estimate * replicas,
+        ...(after.saturationIsUpperBound && { saturationIsUpperBound: true }),
         gainRatio: estimate / today.estimate - 1,
         nextBottleneck: after.bottleneck,
       };

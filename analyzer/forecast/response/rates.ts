@@ -1,0 +1,132 @@
+// Flow-equivalent servers (Chandy, Herzog and Woo 1975): a part of a network, reduced to the rate at which it
+// finishes requests while it holds a given number. For a product-form network the reduction is exact.
+import { sumOf } from '../../../shared/arithmetic.js';
+import { firstIndex } from '../../../shared/bisect.js';
+import { getOrAdd, itemAt } from '../../../shared/lists.js';
+import type { Station } from './stations.js';
+
+/** Completions per second with this many requests inside. It never falls as they grow. */
+export type Rates = (requests: number) => number;
+
+/** A state this much less likely than the likeliest adds nothing to a mean. */
+const NEGLIGIBLE = 1e-17;
+/** With this many requests more than twice its servers, a network's rate follows a hyperbola to 0.1%. */
+const SETTLING_REQUESTS = 500;
+/** Bounds the work on a resource that its background nearly fills. */
+const MAX_BACKGROUND_JOBS = 100_000;
+
+interface State {
+  count: number;
+  weight: number;
+}
+
+/**
+ * The likely states of a birth-death chain from 0 to `last`, summed outwards from the mode so that nothing overflows.
+ * @param stepUp P(count + 1) / P(count), which must not rise with the count.
+ */
+function likelyStates(stepUp: (count: number) => number, last: number): State[] {
+  const mode = firstIndex(last, (count) => stepUp(count) < 1);
+  const states = [{ count: mode, weight: 1 }];
+  for (let count = mode - 1, weight = 1; count >= 0 && weight > NEGLIGIBLE; count--) {
+    states.push({ count, weight: (weight /= stepUp(count)) });
+  }
+  for (let count = mode, weight = 1; count < last && weight > NEGLIGIBLE; count++) {
+    states.push({ count: count + 1, weight: (weight *= stepUp(count)) });
+  }
+  return states;
+}
+
+function meanOver(states: readonly State[], valueAt: (count: number) => number): number {
+  return (
+    sumOf(states, ({ count, weight }) => weight * valueAt(count)) / sumOf(states, ({ weight }) => weight)
+  );
+}
+
+export function remembered(rates: Rates): Rates {
+  const known = new Map<number, number>();
+  return (requests) => getOrAdd(known, requests, () => rates(requests));
+}
+
+/** Past `settled` requests the rate goes on as limit x n / (n + c), which is exact for equally loaded queues. */
+function extrapolated(rates: Rates, stations: readonly Station[]): Rates {
+  const limit = stations.reduce((least, station) => Math.min(least, station.limit), Infinity);
+  const settled = SETTLING_REQUESTS + 2 * sumOf(stations, ({ servers }) => servers);
+  const exact = remembered(rates);
+  return (requests) =>
+    requests <= settled ? exact(requests) : limit / (1 + (settled * (limit / exact(settled) - 1)) / requests);
+}
+
+/** Several servers that requests share with randomly arriving background jobs: a mixed network (Baskett et al. 1975). */
+function ratesOfServers({ servers, background, limit, seconds }: Station): Rates {
+  const partlyBusy = remembered((requests) => {
+    const perJob = (jobs: number): number => Math.min(1, servers / jobs);
+    const stepUp = (others: number): number =>
+      (background * servers) / ((others + 1) * perJob(requests + others + 1));
+    const share = meanOver(likelyStates(stepUp, MAX_BACKGROUND_JOBS), (others) => perJob(requests + others));
+    return Math.min(limit, (requests * share) / seconds);
+  });
+  return (requests) => (requests >= servers ? limit : requests && partlyBusy(requests));
+}
+
+/** Mean value analysis (Reiser and Lavenberg 1980), carried only as far as it is asked for. */
+function ratesOfSingleServers(stations: readonly Station[]): Rates {
+  const queues = stations.map(({ limit }) => ({ limit, jobs: 0 }));
+  const rates = [0];
+  return (requests) => {
+    while (rates.length <= requests) {
+      const rate = rates.length / sumOf(queues, ({ limit, jobs }) => (1 + jobs) / limit);
+      for (const queue of queues) queue.jobs = (rate * (1 + queue.jobs)) / queue.limit;
+      rates.push(rate);
+    }
+    return itemAt(rates, requests);
+  };
+}
+
+/** How many of the requests that circle between two parts are in the first. */
+function splitBetween(first: Rates, second: Rates, requests: number): State[] {
+  return likelyStates((count) => second(requests - count) / first(count + 1), requests);
+}
+
+/** Stations that every request passes through. */
+export function ratesOfStations(stations: readonly Station[]): Rates {
+  const joined = stations.filter(({ servers }) => servers === 1);
+  let rates = joined.length > 0 ? extrapolated(ratesOfSingleServers(joined), joined) : null;
+  for (const station of stations.filter(({ servers }) => servers > 1)) {
+    const [own, others] = [ratesOfServers(station), rates];
+    joined.push(station);
+    rates = others ? extrapolated((count) => meanOver(splitBetween(own, others, count), own), joined) : own;
+  }
+  return rates ?? ((requests) => requests && Infinity);
+}
+
+/** Requests that each pass through `rates`, stay away for a time with no queue, and come back. */
+export function circulate(
+  rates: Rates,
+  requests: number,
+  awaySeconds: number,
+): { throughput: number; insideSeconds: number } {
+  if (rates(1) === Infinity) return { throughput: requests / awaySeconds, insideSeconds: 0 };
+  const states =
+    awaySeconds > 0
+      ? splitBetween(rates, (away) => away / awaySeconds, requests)
+      : [{ count: requests, weight: 1 }];
+  const throughput = meanOver(states, rates);
+  return { throughput, insideSeconds: meanOver(states, (count) => count) / throughput };
+}
+
+/** At most `places` requests are let in, and the others wait outside. A fraction of a place counts in proportion. */
+export function admitting(places: number, rates: Rates): Rates {
+  const whole = Math.floor(places);
+  const full = rates(whole) + (places - whole) * (rates(whole + 1) - rates(whole));
+  return (requests) => (requests > whole ? full : rates(requests));
+}
+
+/** The mean number of requests under random arrivals, where the rate is constant from `fullAt` requests on. */
+export function meanRequests(rates: Rates, fullAt: number, arrivalRate: number): number {
+  const states = likelyStates((count) => arrivalRate / rates(count + 1), fullAt);
+  const load = arrivalRate / rates(fullAt);
+  const fullWeight = states.find(({ count }) => count === fullAt)?.weight ?? 0;
+  // The geometric tail, as one state at its own mean.
+  const tail = { count: fullAt + 1 / (1 - load), weight: (fullWeight * load) / (1 - load) };
+  return meanOver([...states, tail], (count) => count);
+}
