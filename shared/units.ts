@@ -3,26 +3,27 @@ import { InputError, quote } from './errors.js';
 export const HOUR_SECONDS = 3600;
 export const DAY_SECONDS = 86_400;
 
-const SECONDS_IN: Record<string, number> = {};
+const SECONDS_IN = new Map<string, number>();
 for (const [seconds, names] of [
-  [1e-9, 'ns'],
-  [1e-6, 'us µs μs usec'],
-  [1e-3, 'ms msec millisecond milliseconds'],
+  [1e-9, 'ns nsec nanos nanosecond nanoseconds'],
+  [1e-6, 'us µs μs usec usecs micros microsecond microseconds'],
+  [1e-3, 'ms msec msecs millis millisecond milliseconds'],
   [1, 's sec secs second seconds'],
   [60, 'm min mins minute minutes'],
   [HOUR_SECONDS, 'h hr hrs hour hours'],
   [DAY_SECONDS, 'd day days'],
   [7 * DAY_SECONDS, 'w week weeks'],
 ] as const) {
-  for (const name of names.split(' ')) SECONDS_IN[name] = seconds;
+  for (const name of names.split(' ')) SECONDS_IN.set(name, seconds);
 }
 
 const NUMBER = String.raw`(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`;
 const QUANTITY = new RegExp(String.raw`^([+-]?${NUMBER})\s*(\D.*)?$`, 'i');
 const DURATION_PART = new RegExp(String.raw`(${NUMBER})\s*([a-zµμ]+)\s*`, 'gy');
 
-function secondsIn(unit: string): number | undefined {
-  return Object.hasOwn(SECONDS_IN, unit) ? SECONDS_IN[unit] : undefined;
+/** Seconds in `ms`, `min` and the like, or null. */
+export function secondsInUnit(unit: string): number | null {
+  return SECONDS_IN.get(unit.toLowerCase()) ?? null;
 }
 
 function refuse(text: string, place: string, expected: string): never {
@@ -50,7 +51,7 @@ export function parseSeconds(text: string, place: string): number {
   let seconds = 0;
   let consumed = 0;
   for (const [part, value, unit = ''] of trimmed.matchAll(DURATION_PART)) {
-    seconds += Number(value) * (secondsIn(unit) ?? NaN);
+    seconds += Number(value) * (secondsInUnit(unit) ?? NaN);
     consumed += part.length;
   }
   const whole = consumed > 0 && consumed === trimmed.length && Number.isFinite(seconds);
@@ -70,7 +71,7 @@ export function parseRatio(text: string, place: string): number {
 export function parseRate(text: string, place: string): number {
   const quantity = splitQuantity(text);
   const unit = /^(k?)\s*(?:[rqt]ps|(?:req)?\s*\/\s*(\S+))?$/.exec(quantity?.unit.toLowerCase() ?? '');
-  const perSeconds = secondsIn(unit?.[2] ?? 's');
+  const perSeconds = secondsInUnit(unit?.[2] ?? 's');
   if (!quantity || quantity.value < 0 || !unit || !perSeconds) {
     refuse(text, place, 'a rate such as 200, 200/s or 24/min');
   }

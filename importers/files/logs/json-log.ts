@@ -1,13 +1,13 @@
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
-import { splitQuantity } from '../../../shared/units.js';
+import { secondsInUnit, splitQuantity } from '../../../shared/units.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
 import { guessResponseUnit } from '../input/response-unit.js';
 import type { RequestLog } from '../input/source.js';
 import { isNamedBy } from '../tables/column.js';
 import { isTimeHeader, wordsOf } from '../tables/headers.js';
-import { namedTimeUnit, secondsInUnit } from '../tables/scales.js';
+import { namedTimeUnit } from '../tables/scales.js';
 import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { isAccessLine, readAccessLog } from './access-log.js';

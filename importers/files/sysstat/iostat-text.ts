@@ -1,5 +1,5 @@
 import { zip } from '../../../shared/lists.js';
-import { plainCharacters, withoutColours } from '../input/characters.js';
+import { plainCharacters, withoutColours } from '../../../platform/files/characters.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
 import type { Recording } from '../input/source.js';

@@ -1,6 +1,6 @@
 import { zip } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import { plainCharacters, withoutColours } from '../input/characters.js';
+import { plainCharacters, withoutColours } from '../../../platform/files/characters.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
 import type { Recording } from '../input/source.js';

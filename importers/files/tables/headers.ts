@@ -1,20 +1,9 @@
+import { wordsOf } from '../../../platform/files/words.js';
 import type { ResourceKind } from '../../../shared/interval.js';
-import { plainCharacters } from '../input/characters.js';
 
 export type Role = 'throughput' | 'completions' | 'utilization' | 'response' | 'users';
 
-/** A name as lower-case words: `CPUUtilization (%)` is `cpu utilization %`, and `req/s` is `req per s`. */
-export function wordsOf(name: string): string {
-  return plainCharacters(name.slice(0, 300))
-    .replace(/([a-z])([A-Z])/g, '$1 $2')
-    .replace(/([A-Z]{2})([A-Z][a-z]{2})/g, '$1 $2')
-    .toLowerCase()
-    .replace(/\bi\/o\b/g, 'io')
-    .replace(/\/(?=\s*(s|sec|second|m|min|minute|h|hr|hour|d|day)\b)/g, ' per ')
-    .replaceAll('%', ' % ')
-    .replace(/[^\p{L}\p{N}%]+/gu, ' ')
-    .trim();
-}
+export { wordsOf };
 
 export function withoutWords(words: string, pattern: RegExp): string {
   return words.replace(pattern, '').replace(/ +/g, ' ').trim();

@@ -1,5 +1,5 @@
 import { splitQuantity } from '../../../shared/units.js';
-import { plainCharacters } from '../input/characters.js';
+import { plainCharacters } from '../../../platform/files/characters.js';
 import type { DecimalMark } from '../input/options.js';
 
 const WRITTEN = /^([+-]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)(e[+-]?\d+)? ?([\p{L}%/][\p{L}%/. ]{0,20})?$/iu;

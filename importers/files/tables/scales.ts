@@ -1,5 +1,5 @@
 import { InputError, quote } from '../../../shared/errors.js';
-import { parseSeconds } from '../../../shared/units.js';
+import { secondsInUnit } from '../../../shared/units.js';
 import type { Column } from './column.js';
 import { wordsOf } from './headers.js';
 
@@ -7,21 +7,6 @@ import { wordsOf } from './headers.js';
 export type Scale = (unit: string) => number | null;
 
 const MULTIPLES = new Map(Object.entries({ '': 1, k: 1e3, K: 1e3, M: 1e6, Mil: 1e6 }));
-
-/** Seconds in `ms`, `min` and the like, or null. */
-export function secondsInUnit(unit: string): number | null {
-  try {
-    return /^\p{L}+$/u.test(unit)
-      ? parseSeconds(`1${unit.replace(/^(milli|micro|nano)(seconds?|s)$/, shortUnit)}`, '')
-      : null;
-  } catch {
-    return null;
-  }
-}
-
-function shortUnit(name: string): string {
-  return name.startsWith('milli') ? 'ms' : name.startsWith('micro') ? 'us' : 'ns';
-}
 
 export function refuseUnit(column: Pick<Column, 'name' | 'declaredUnit'>, choices: string): never {
   throw new InputError(

@@ -1,6 +1,6 @@
 import { getOrAdd } from '../../../shared/lists.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
-import { plainCharacters } from '../input/characters.js';
+import { plainCharacters } from '../../../platform/files/characters.js';
 import type { DateOrder } from '../input/options.js';
 import { monthAmong } from './months.js';
 
