@@ -1,13 +1,37 @@
-import type { ResponseTotals } from '../../shared/interval.js';
+import type { PoolFacts, ResponseTotals } from '../../shared/interval.js';
 import type { Warning } from '../../shared/warning.js';
 
+/** A limit that the application reports itself: a pool, or Redis's one thread. */
+export interface ResourceReading {
+  /** The most that it may reach. */
+  servers: number;
+  /** A running total of the time that servers were held. */
+  busySeconds?: number;
+  /** A running total of the times that one was taken. */
+  operations?: number;
+  /** How many are held now, less the one that serves our poll. Used where there is no `busySeconds`. */
+  inUse?: number;
+  label?: string;
+  /** Absent for a thread. */
+  pool?: PoolFacts;
+}
+
+/** Plain JSON, since captures store it. */
 export interface CompletionReading {
   /** Running totals by class. They never fall. */
   totals: Record<string, number>;
   /** Running totals too, where the application reports response times. */
   responses?: ResponseTotals;
+  /** Running totals by class of the time spent executing, where the server reports that apart from waiting. */
+  serviceSeconds?: Record<string, number>;
   /** A counter restarted since the last reading, so the requests in between are not all known. */
   restarted?: boolean;
+  /** That restart has an ordinary cause, such as a count from zero, and is no sign of several counters. */
+  isRestartExplained?: boolean;
+  /** Requests in flight now, less our poll. */
+  inFlight?: number;
+  /** By resource id. */
+  resources?: Record<string, ResourceReading>;
 }
 
 /** Where the count of finished requests comes from. */

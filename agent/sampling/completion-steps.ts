@@ -1,24 +1,113 @@
+import { sum } from '../../shared/arithmetic.js';
+import { formatSeconds } from '../../shared/format.js';
 import type { Interval } from '../../shared/interval.js';
-import { setOwn } from '../../shared/records.js';
+import { warning, type Warning } from '../../shared/warning.js';
 import type { CompletionReading } from '../completions/source.js';
+import { addReadings } from './reading-step.js';
+import { RefreshPace, type PacedInterval } from './refresh-pace.js';
 
-export type CompletionStep = Pick<Interval, 'completions' | 'responses'>;
+/** This many unexplained falls within this many polls mean several counters. So many polls with none end that. */
+const TELLING_FALLS = 3;
+const REMEMBERED_POLLS = 30;
+/** A counter that falls below this share of its value has started again from zero. */
+const FRESH_SHARE = 0.05;
 
-/** What was completed between two readings; null when a counter restarted in between. */
-export function completionStep(before: CompletionReading, now: CompletionReading): CompletionStep | null {
-  if (now.restarted) return null;
-  const completions: Record<string, number> = {};
-  const earlier = new Map(Object.entries(before.totals));
-  for (const [name, total] of Object.entries(now.totals)) {
-    const count = total - (earlier.get(name) ?? 0);
-    if (count < 0) return null;
-    setOwn(completions, name, count);
+const RESTARTED = warning(
+  'completions-restarted',
+  'The request counter restarted or lost count, so that interval is left out. If this keeps happening, check that the source is one process and not several behind one address.',
+);
+const SEVERAL_COUNTERS = warning(
+  'several-counters',
+  "The request counter jumps up and down, as when several workers share one port and each answers with its own count. No throughput or forecast can rest on that. Turn on the metrics library's multi-process or cluster mode, or count at the proxy in front or in the access log.",
+);
+
+export interface CompletionStep extends PacedInterval {
+  warnings: Warning[];
+}
+
+/** Joins one source's readings to the host's intervals, where the source behaves as one steady counter. */
+export class CompletionSteps {
+  private last: CompletionReading | null = null;
+  private readonly pace = new RefreshPace();
+  private polls = 0;
+  private elapsedSeconds = 0;
+  private fallPolls: number[] = [];
+  private hasSeveralCounters = false;
+
+  /**
+   * @param reading Null when the poll failed.
+   * @param hostInterval Since the last reading; null for the first.
+   */
+  next(reading: CompletionReading | null, hostInterval: Interval | null): CompletionStep {
+    const before = this.last;
+    this.last = reading;
+    if (!hostInterval) return { interval: null, warnings: [] };
+    this.elapsedSeconds += hostInterval.seconds;
+    if (!before || !reading) return { ...this.pace.next(hostInterval), warnings: this.warnings(false) };
+
+    const interval = addReadings(hostInterval, before, reading);
+    const hadSeveralCounters = this.hasSeveralCounters;
+    this.notePoll(!interval.completions && !isExplained(before, reading));
+    if (!this.hasSeveralCounters)
+      return { ...this.pace.next(interval), warnings: this.warnings(!interval.completions) };
+    // The pools on the page are one worker's too. What went before was one worker's count, however steady it looked.
+    const step = { ...this.pace.next(hostInterval), warnings: this.warnings(false) };
+    return hadSeveralCounters ? step : { ...step, retractedSeconds: this.doubtedSeconds(hostInterval) };
   }
-  const step: CompletionStep = { completions };
-  if (before.responses && now.responses) {
-    const count = now.responses.count - before.responses.count;
-    const sumSeconds = now.responses.sumSeconds - before.responses.sumSeconds;
-    if (count >= 0 && sumSeconds >= 0) step.responses = { count, sumSeconds };
+
+  private notePoll(hasFallen: boolean): void {
+    this.polls++;
+    if (hasFallen) this.fallPolls.push(this.polls);
+    this.fallPolls = this.fallPolls.filter((poll) => this.polls - poll < REMEMBERED_POLLS);
+    this.hasSeveralCounters = this.fallPolls.length >= (this.hasSeveralCounters ? 1 : TELLING_FALLS);
   }
-  return step;
+
+  /** From a while before the first fall, since a change to a worker with a higher count shows as no fall. */
+  private doubtedSeconds({ seconds }: Interval): number {
+    return Math.min(this.elapsedSeconds, 2 * REMEMBERED_POLLS * seconds);
+  }
+
+  private warnings(hasRestarted: boolean): Warning[] {
+    if (this.hasSeveralCounters) return [SEVERAL_COUNTERS];
+    const { paceSeconds } = this.pace;
+    return [
+      ...(hasRestarted ? [RESTARTED] : []),
+      ...(paceSeconds === null ? [] : [slowRefresh(paceSeconds)]),
+    ];
+  }
+}
+
+function slowRefresh(paceSeconds: number): Warning {
+  return warning(
+    'slow-counter',
+    `The request counter is refreshed only about every ${formatSeconds(paceSeconds)}, so the figures are taken at that pace, and a forecast needs many such periods. For a quicker one, publish it more often (OpenTelemetry: OTEL_METRIC_EXPORT_INTERVAL; a buffered log: flush=1s).`,
+  );
+}
+
+function isExplained(before: CompletionReading, now: CompletionReading): boolean {
+  if (now.restarted) return now.isRestartExplained === true;
+  return sum(Object.values(now.totals)) < FRESH_SHARE * sum(Object.values(before.totals));
+}
+
+/** Takes back the completions of the `seconds` up to the end of the last interval. */
+export function retract(intervals: Interval[], seconds: number): void {
+  let leftSeconds = seconds;
+  for (const interval of intervals.toReversed()) {
+    if (leftSeconds < interval.seconds / 2) return;
+    leftSeconds -= interval.seconds;
+    interval.completions = null;
+    delete interval.responses;
+  }
+}
+
+export function completionStep(
+  before: CompletionReading,
+  now: CompletionReading,
+): Pick<Interval, 'completions' | 'responses'> | null {
+  const { completions, responses } = addReadings(
+    { time: 0, seconds: 0, completions: null, resources: {} },
+    before,
+    now,
+  );
+  return completions && { completions, ...(responses && { responses }) };
 }
