@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { readingFieldsSchema } from '../completions/reading-schema.js';
 
-const count = z.number().min(0);
 const positive = z.number().positive();
 
 /** By hand, since z.record drops a key named `__proto__`, which is a fair name for a class. */
@@ -21,10 +21,7 @@ function recordOf<Value>(
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isCount = (value: unknown): boolean => Number.isFinite(value) && (value as number) >= 0;
 
-/** The first line. Fields that this version does not know are ignored. */
-export const headerSchema = z.object({
-  clockTicksPerSecond: positive.default(100),
-  collector: z.enum(['linux', 'systeminformation']).default('linux'),
+const serviceFields = {
   service: z
     .union(
       [
@@ -35,26 +32,47 @@ export const headerSchema = z.object({
       ],
       'expected an object with a cgroup, unit, pid or name',
     )
-    .nullish(),
+    .nullish()
+    .transform((service) => service ?? undefined)
+    .optional(),
   capacities: z
     .record(
       z.string(),
       z.object({ operationsPerSecond: positive, bytesPerSecond: positive, servers: positive }).partial(),
     )
     .default({}),
+};
+
+const pollFields = {
+  completions: recordOf<number>(isCount, 'running totals by class').nullish(),
+  ...readingFieldsSchema,
+  pollError: z.string().optional(),
+  warnings: z.array(z.object({ code: z.string(), message: z.string() })).optional(),
+};
+
+/** The first line. Fields that this version does not know are ignored. */
+export const headerSchema = z.object({
+  clockTicksPerSecond: positive.default(100),
+  collector: z.enum(['linux', 'systeminformation']).default('linux'),
   sysfs: z.string().default('/sys'),
+  ...serviceFields,
 });
 
-/** Every other line: one sample. */
+/** `settings` starts a service, or starts it afresh. */
+const namedPollSchema = z.object({
+  name: z.string(),
+  settings: z.object(serviceFields).optional(),
+  ...pollFields,
+});
+
+/** Every other line: one sample. The unnamed service's poll is in the line itself. */
 export const lineSchema = z.object({
   // The bounds of a date.
   time: z.number().min(-8e12).max(8e12),
   monotonic: z.number(),
-  completions: recordOf<number>(isCount, 'running totals by class').nullish(),
-  responses: z.object({ count, sumSeconds: count }).optional(),
-  restarted: z.boolean().optional(),
-  pollError: z.string().optional(),
-  warnings: z.array(z.object({ code: z.string(), message: z.string() })).optional(),
+  ...pollFields,
+  removed: z.array(z.string()).optional(),
+  services: z.array(namedPollSchema).optional(),
   files: recordOf<string | null>(
     (text) => text === null || isText(text),
     'texts or nulls by path',
@@ -66,3 +84,4 @@ export const lineSchema = z.object({
 });
 
 export type CaptureLine = z.output<typeof lineSchema>;
+export type RecordedPoll = z.output<typeof namedPollSchema>;

@@ -3,16 +3,22 @@ import type { Warning } from '../../shared/warning.js';
 import type { ServiceTarget } from '../collectors/service/target.js';
 import type { CompletionReading } from '../completions/source.js';
 
-/** With the frames and the host's files, all that the intervals depend on. A capture's first line holds it. */
+/** The name of the service in a run that watches only one. */
+export const UNNAMED = '';
+
+/** With the frames and the host's files, these two are all that the intervals depend on. */
 export interface HostSettings {
   collector: 'linux' | 'systeminformation';
   clockTicksPerSecond: number;
-  service?: ServiceTarget;
-  capacities: Capacities;
   sysfs: string;
 }
 
-/** What a sample takes from outside the host's files. */
+export interface ServiceSettings {
+  service?: ServiceTarget;
+  capacities: Capacities;
+}
+
+/** What one service's sample takes from outside the host's files. */
 export interface Frame {
   time: number;
   monotonic: number;

@@ -2,14 +2,26 @@ import { InputError, quote } from '../../shared/errors.js';
 import { validate } from '../../shared/schemas/validate.js';
 import { describeTarget, parseServiceTarget } from '../collectors/service/target.js';
 import { readLines } from '../../platform/files/read-text.js';
-import type { HostSettings } from './frame.js';
-import { headerSchema, lineSchema, type CaptureLine } from './format.js';
-import { CAPTURE_FORMAT, CAPTURE_VERSION } from './signature.js';
+import { UNNAMED, type HostSettings, type ServiceSettings } from './frame.js';
+import { headerSchema, lineSchema, type CaptureLine, type RecordedPoll } from './format.js';
+import { CAPTURE_FORMAT, CAPTURE_VERSIONS } from './signature.js';
 
-export type CaptureEntry = { settings: HostSettings } | { line: CaptureLine } | { cutAfterLine: number };
+/** A line in one shape for both versions: the unnamed service is among `services`. */
+export type RecordedSample = Pick<CaptureLine, 'time' | 'monotonic' | 'files' | 'directories' | 'removed'> & {
+  services: RecordedPoll[];
+};
 
-/** The settings, then each sample. A last line that is not whole ends it with `cutAfterLine`. */
+export interface Header {
+  host: HostSettings;
+  /** Absent in a capture of named services. */
+  unnamed?: ServiceSettings;
+}
+
+export type CaptureEntry = { header: Header } | { sample: RecordedSample } | { cutAfterLine: number };
+
+/** The header, then each sample. A last line that is not whole ends it with `cutAfterLine`. */
 export async function* readCapture(path: string): AsyncGenerator<CaptureEntry> {
+  let header: Header | undefined;
   let isCut = false;
   let lineNumber = 0;
   let lastWholeLine = 0;
@@ -26,26 +38,41 @@ export async function* readCapture(path: string): AsyncGenerator<CaptureEntry> {
       continue;
     }
     // Captures joined with cat have a header each.
-    const isHeader = lastWholeLine === 0 || (value as { format?: unknown } | null)?.format !== undefined;
-    yield isHeader ? { settings: settingsOf(value, place) } : { line: validate(lineSchema, value, place) };
+    if (header && (value as { format?: unknown } | null)?.format === undefined) {
+      yield { sample: sampleOf(validate(lineSchema, value, place), header, place) };
+    } else {
+      header = headerOf(value, place);
+      yield { header };
+    }
     lastWholeLine = lineNumber;
   }
   if (lastWholeLine === 0) throw broken ?? new InputError(`${path}: the capture is empty`);
   if (broken || isCut) yield { cutAfterLine: lastWholeLine };
 }
 
-function settingsOf(value: unknown, place: string): HostSettings {
+function headerOf(value: unknown, place: string): Header {
   const { format, version } = (value ?? {}) as { format?: unknown; version?: unknown };
   if (format !== CAPTURE_FORMAT)
     throw new InputError(`${place}: a capture starts with "format": "${CAPTURE_FORMAT}"`);
-  if (version !== CAPTURE_VERSION) {
+  if (version !== CAPTURE_VERSIONS.unnamed && version !== CAPTURE_VERSIONS.named) {
     throw new InputError(
-      `${place}: this kneepoint reads captures of version ${CAPTURE_VERSION}, not ${quote(String(JSON.stringify(version)), 20)}; upgrade it`,
+      `${place}: this kneepoint reads captures of version ${Object.values(CAPTURE_VERSIONS).join(' or ')}, not ${quote(String(JSON.stringify(version)), 20)}; upgrade it`,
     );
   }
-  const { service, ...settings } = validate(headerSchema, value, place);
-  return {
-    ...settings,
-    service: service ? parseServiceTarget(describeTarget(service), `${place}: service`) : undefined,
-  };
+  const { service, capacities, ...host } = validate(headerSchema, value, place);
+  return version === CAPTURE_VERSIONS.named
+    ? { host }
+    : { host, unnamed: checked({ service, capacities }, place) };
+}
+
+function sampleOf(line: CaptureLine, { unnamed }: Header, place: string): RecordedSample {
+  const { time, monotonic, files, directories, removed, services = [], ...poll } = line;
+  if (unnamed) return { time, monotonic, files, directories, services: [{ ...poll, name: UNNAMED }] };
+  for (const service of services) service.settings &&= checked(service.settings, place);
+  return { time, monotonic, files, directories, removed, services };
+}
+
+/** By the rules of --service, which keep a path inside the cgroup tree. */
+function checked({ service, capacities }: ServiceSettings, place: string): ServiceSettings {
+  return { service: service && parseServiceTarget(describeTarget(service), `${place}: service`), capacities };
 }

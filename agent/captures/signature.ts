@@ -1,5 +1,6 @@
 export const CAPTURE_FORMAT = 'kneepoint-capture';
-export const CAPTURE_VERSION = 1;
+/** A capture of named services has a later version, so that an older reader refuses it clearly. */
+export const CAPTURE_VERSIONS = { unnamed: 1, named: 2 };
 
 /** Whether a file that starts with this text, once unpacked, is a capture. */
 export function looksLikeCapture(head: string): boolean {

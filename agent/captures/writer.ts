@@ -1,52 +1,46 @@
-import { open, type FileHandle } from 'node:fs/promises';
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../../shared/errors.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { cgroupLinesOf, MOUNTINFO_PATH } from '../collectors/kernel/mountinfo.js';
-import type { HostFiles } from '../host/files.js';
-import type { Frame, HostSettings } from './frame.js';
-import { Changes } from './changes.js';
-import type { CaptureLine } from './format.js';
-import { CAPTURE_FORMAT, CAPTURE_VERSION } from './signature.js';
+import type { ReadOnceFiles } from '../host/once.js';
+import type { CaptureLine, RecordedPoll } from './format.js';
+import type { Frame, HostSettings, ServiceSettings } from './frame.js';
+import { CAPTURE_FORMAT, CAPTURE_VERSIONS } from './signature.js';
 
-export async function openCapture(path: string, settings: HostSettings): Promise<CaptureWriter> {
-  let file: FileHandle | undefined;
-  try {
-    file = await open(path, 'w');
-    const writer = new CaptureWriter(path, file);
-    await writer.append({ format: CAPTURE_FORMAT, version: CAPTURE_VERSION, ...settings });
-    return writer;
-  } catch (error) {
-    await file?.close();
-    throw new InputError(`${path}: cannot write the capture: ${messageOf(error)}`);
-  }
-}
-
-/** Writes down what the collectors read, a line for each sample. */
+/** Writes down what the collectors read, one line per sample. Writes are synchronous, which keeps lines in order. */
 export class CaptureWriter {
-  private readonly files = new Changes<string | null>();
-  private readonly directories = new Changes<readonly string[]>();
-  private sourceWarnings = '[]';
+  private readonly descriptor: number;
+  /** What the next lines must say of each service, and what they need not repeat. */
+  private readonly services = new Map<string, { settings?: ServiceSettings; warnings: Warning[] }>();
+  private removed: string[] = [];
+  /** Only the last line's paths are remembered, which keeps the state bounded. */
+  private lastFiles: ReadOnceFiles | undefined;
   private failure: Warning | undefined;
 
   constructor(
     private readonly path: string,
-    private readonly file: FileHandle,
-  ) {}
-
-  /** The same files, noting each read for the next line. */
-  watch(host: HostFiles): HostFiles {
-    return {
-      read: (path) => this.files.once(path, () => withoutSecrets(path, host.read(path))),
-      list: (path) => this.directories.once(path, () => host.list(path)),
-    };
+    private readonly host: HostSettings,
+    private readonly isNamed: boolean,
+  ) {
+    this.descriptor = this.orRefuse(() => openSync(path, 'w'));
+    if (isNamed) this.writeHeader({ version: CAPTURE_VERSIONS.named });
   }
 
-  /** Never rejects: once a line is lost the later ones would mislead, so the capture ends with a warning. */
-  async write(frame: Frame): Promise<Warning[]> {
-    const line = this.lineOf(frame);
+  add(name: string, settings: ServiceSettings): void {
+    if (!this.isNamed) this.writeHeader({ version: CAPTURE_VERSIONS.unnamed, ...settings });
+    this.services.set(name, { settings: this.isNamed ? settings : undefined, warnings: [] });
+  }
+
+  remove(name: string): void {
+    if (this.services.delete(name) && this.isNamed) this.removed.push(name);
+  }
+
+  /** Never throws: once a line is lost the later ones would mislead, so the capture ends with a warning. */
+  write(frames: ReadonlyMap<string, Frame>, files: ReadOnceFiles): Warning[] {
+    const [first] = frames.values();
     try {
-      if (!this.failure) await this.append(line);
+      if (first && !this.failure) this.append(this.lineOf(first, frames, files));
     } catch (error) {
       this.failure = warning(
         'capture-failed',
@@ -56,37 +50,69 @@ export class CaptureWriter {
     return this.failure ? [this.failure] : [];
   }
 
+  close(): void {
+    closeSync(this.descriptor);
+  }
+
+  private writeHeader(fields: object): void {
+    this.orRefuse(() => this.append({ format: CAPTURE_FORMAT, ...fields, ...this.host }));
+  }
+
+  private orRefuse<Result>(action: () => Result): Result {
+    try {
+      return action();
+    } catch (error) {
+      throw new InputError(`${this.path}: cannot write the capture: ${messageOf(error)}`);
+    }
+  }
+
   /** Each line is a gzip member of its own, so the file is whole whenever the program is stopped. */
-  append(line: object): Promise<void> {
+  private append(line: object): void {
     const text = `${JSON.stringify(line)}\n`;
-    return this.file.appendFile(/\.gz$/i.test(this.path) ? gzipSync(text) : text);
+    writeFileSync(this.descriptor, /\.gz$/i.test(this.path) ? gzipSync(text) : text);
   }
 
-  close(): Promise<void> {
-    return this.file.close();
-  }
-
-  private lineOf({ time, monotonic, reading, pollError, sourceWarnings }: Frame): CaptureLine {
-    const known = this.sourceWarnings;
-    this.sourceWarnings = JSON.stringify(sourceWarnings);
-    const directories = this.directories.take();
+  private lineOf(
+    { time, monotonic }: Frame,
+    frames: ReadonlyMap<string, Frame>,
+    files: ReadOnceFiles,
+  ): CaptureLine {
+    const { lastFiles, removed } = this;
+    this.lastFiles = files;
+    this.removed = [];
+    const services = Array.from(frames, ([name, frame]) => this.pollOf(name, frame));
     return {
       time,
       monotonic,
-      completions: reading?.totals ?? null,
-      responses: reading?.responses,
-      restarted: reading?.restarted || undefined,
+      ...(this.isNamed ? { services } : { ...services[0], name: undefined }),
+      removed: removed.length > 0 ? removed : undefined,
+      files: changes(lastFiles?.texts, files.texts),
+      directories: changes(lastFiles?.listings, files.listings),
+    };
+  }
+
+  private pollOf(name: string, { reading, pollError, sourceWarnings }: Frame): RecordedPoll {
+    const known = this.services.get(name);
+    this.services.set(name, { warnings: sourceWarnings });
+    const { totals = null, restarted, ...rest } = reading ?? {};
+    return {
+      name,
+      settings: known?.settings,
+      completions: totals,
+      ...rest,
+      restarted: restarted || undefined,
       pollError,
-      warnings: known === this.sourceWarnings ? undefined : sourceWarnings,
-      files: this.files.take(),
-      directories: Object.keys(directories).length > 0 ? directories : undefined,
+      warnings: isDeepStrictEqual(known?.warnings, sourceWarnings) ? undefined : sourceWarnings,
     };
   }
 }
 
-function withoutSecrets(path: string, text: string | null): string | null {
-  if (text === null) return null;
-  if (path === MOUNTINFO_PATH) return cgroupLinesOf(text);
-  // The rest of a status file names users and groups, and changes with every sample.
-  return path.endsWith('/status') ? (/^Cpus_allowed_list:.*\n?/m.exec(text)?.[0] ?? '') : text;
+function changes<Value>(
+  before: Map<string, Value> | undefined,
+  now: Map<string, Value>,
+): Record<string, Value> | undefined {
+  const changed = [...now].filter(([path, value]) =>
+    before ? !isDeepStrictEqual(before.get(path), value) : value !== null,
+  );
+  return changed.length > 0 ? Object.fromEntries(changed) : undefined;
 }

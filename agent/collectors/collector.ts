@@ -13,6 +13,8 @@ export interface Pass {
   readonly ticksPerSecond: number;
   /** Read every file now, even those that are usually cached. Set while a capture is written or replayed. */
   readonly exhaustive: boolean;
+  /** The service's completion source reports response times or requests in flight. */
+  readonly hasDurations: boolean;
   /** What happened since the pass before. */
   readonly resources: Record<string, ResourceUsage>;
   readonly signals: Signals;
@@ -50,12 +52,16 @@ export function increase(
 /** Turns running totals into the signals of a pass. */
 export class SignalCounters {
   private readonly previous = new PreviousReading<Signals>();
+  private readonly fallen = new Set<keyof Signals>();
 
   report(pass: Pass, totals: Signals): void {
     const before = this.previous.swap(pass, totals);
     for (const name of Object.keys(totals) as (keyof Signals)[]) {
       const step = increase(before?.[name], totals[name]);
-      if (step !== undefined) pass.signals[name] = step;
+      // Some signals are too sparse for the check on intervals, so the leap back after a fall is left out here.
+      const hadFallen = this.fallen.delete(name);
+      if (step !== undefined && !hadFallen) pass.signals[name] = step;
+      if ((totals[name] ?? NaN) < (before?.[name] ?? NaN)) this.fallen.add(name);
     }
   }
 }

@@ -16,6 +16,7 @@ export class CpuCollector implements Collector {
   readonly name = 'cpu';
   private readonly previous = new PreviousReading<KernelStat>();
   private readonly signals = new SignalCounters();
+  private changesInRow = 0;
   private topology = { cpus: '', threadsPerCore: 1 };
 
   constructor(private readonly service?: Service) {}
@@ -25,13 +26,20 @@ export class CpuCollector implements Collector {
     const before = this.previous.swap(pass, stat);
     this.signals.report(pass, { contextSwitches: stat.contextSwitches });
     if (!before) return;
+    // A torn reading that lacks some CPUs changes their number twice. Where it keeps changing, that is real.
+    this.changesInRow = before.cpus.size === stat.cpus.size ? 0 : this.changesInRow + 1;
+    if (this.changesInRow === 1 || this.changesInRow === 2) return;
 
     const steps = this.usableSteps(before, stat);
-    const usage = usageOf(pass, stat.cpus.size > 0 ? [...steps.values()] : [totalStep(pass, before, stat)]);
+    const byCpu = isRenumbered(before, stat) ? null : usageOf(pass, [...steps.values()]);
+    // The total line stays true where lxcfs gives the CPUs other numbers at each reading.
+    const canUseTotal =
+      before.cpus.size === stat.cpus.size && (steps.size === stat.cpus.size || isRenumbered(before, stat));
+    const usage = byCpu ?? (canUseTotal ? usageOf(pass, [totalStep(pass, before, stat)]) : null);
     if (!usage) return;
     const serviceSeconds = this.service?.busySeconds;
     if (serviceSeconds !== undefined) usage.serviceBusySeconds = serviceSeconds;
-    const cpus = [...steps.keys()];
+    const cpus = byCpu ? [...steps.keys()] : [];
     const key = cpus.join();
     if (key !== this.topology.cpus)
       this.topology = { cpus: key, threadsPerCore: threadsPerCore(pass.files, cpus) };
@@ -47,10 +55,15 @@ export class CpuCollector implements Collector {
       if (earlier) online.set(cpu, tickStep(earlier, ticks, 1));
     });
     const allowed = this.service?.allowedCpus;
-    const usable = allowed ? new Map([...online].filter(([cpu]) => allowed.has(cpu))) : online;
-    // Some containers number their CPUs from 0 in /proc/stat, whichever they were given.
+    // A container may number its CPUs from 0 in /proc/stat, whichever of the host's it was given.
+    if (!allowed || allowed.size >= now.cpus.size) return online;
+    const usable = new Map([...online].filter(([cpu]) => allowed.has(cpu)));
     return usable.size > 0 ? usable : online;
   }
+}
+
+function isRenumbered(before: KernelStat, now: KernelStat): boolean {
+  return before.cpus.size === now.cpus.size && [...now.cpus.keys()].some((cpu) => !before.cpus.has(cpu));
 }
 
 /** How far the ticks of one line of /proc/stat rose, and how many CPUs that line covers. */
@@ -63,7 +76,7 @@ function tickStep(before: CpuTicks, now: CpuTicks, cpus: number): TickStep {
 }
 
 function totalStep(pass: Pass, before: KernelStat, now: KernelStat): TickStep {
-  const cpus = parseCpuList(pass.files.read(`${CPU_DIRECTORY}/online`))?.size;
+  const cpus = now.cpus.size || parseCpuList(pass.files.read(`${CPU_DIRECTORY}/online`))?.size;
   if (!cpus) throw new Error(`/${STAT_PATH} has no line for each CPU, so their number is unknown`);
   return tickStep(before.total, now.total, cpus);
 }

@@ -16,6 +16,7 @@ export class LinkCollector implements Collector {
   /** Of the links that ever carried traffic. */
   private readonly kinds = new Map<string, LinkKind>();
   private readonly chosen = new CachedRead<Map<string, Link>>();
+  private lastChosen = new Map<string, Link>();
   private readonly declared: ReadonlySet<string>;
 
   constructor(capacities: Capacities) {
@@ -28,13 +29,15 @@ export class LinkCollector implements Collector {
     const links = parseNetDev(readRequired(pass.files, NET_DEV_PATH));
     const before = this.previous.swap(pass, links);
     this.updateKinds(pass, links);
-    this.chosen
-      .get(pass, () => this.choose(pass))
-      .forEach((link, name) => {
-        const earlier = before?.get(name);
-        const now = links.get(name);
-        if (earlier && now) addLinkUsage(pass.resources, link, earlier, now);
-      });
+    const chosen = this.chosen.get(pass, () => this.choose(pass));
+    chosen.forEach((link, name) => {
+      const earlier = before?.get(name);
+      const now = links.get(name);
+      if (earlier && now) addLinkUsage(pass.resources, link, earlier, now);
+      // A new speed is read again in the next pass, so that one bad reading is not kept for a minute.
+      if (link.bytesPerSecond !== this.lastChosen.get(name)?.bytesPerSecond) this.chosen.expire();
+    });
+    this.lastChosen = chosen;
   }
 
   private updateKinds(pass: Pass, links: Links): void {

@@ -7,21 +7,13 @@ import { PagingCollector } from './paging.js';
 import { PressureCollector } from './pressure.js';
 import { IntermittentCollector } from './intermittent.js';
 import { CpuQuotaCollector } from './service/cpu-quota.js';
+import { InterpreterLockCollector } from './service/interpreter-lock.js';
 import { IoQuotaCollector } from './service/io-quota.js';
-import { Service } from './service/service.js';
-import type { ServiceTarget } from './service/target.js';
+import type { Service } from './service/service.js';
 import { ThreadCollector } from './service/threads.js';
 
-export interface LinuxSettings {
-  service?: ServiceTarget;
-  capacities: Capacities;
-  /** Where sysfs is mounted, which tells the host's cgroup mounts from a container's own. */
-  sysfs: string;
-}
-
 /** In the order in which they must run: the others use what the service's collector found. */
-export function linuxCollectors({ service: target, capacities, sysfs }: LinuxSettings): Collector[] {
-  const service = target && new Service(target, sysfs);
+export function linuxCollectors(service: Service | undefined, capacities: Capacities): Collector[] {
   const host = [
     new DiskCollector(capacities),
     new LinkCollector(capacities),
@@ -29,10 +21,12 @@ export function linuxCollectors({ service: target, capacities, sysfs }: LinuxSet
     new IntermittentCollector(new PressureCollector()),
   ];
   if (!service) return [new CpuCollector(), ...host];
+  const threads = new ThreadCollector(service);
   return [
     service,
     new CpuCollector(service),
-    new ThreadCollector(service),
+    threads,
+    new InterpreterLockCollector(service, threads),
     new CpuQuotaCollector(service),
     new IoQuotaCollector(service),
     ...host,

@@ -9,6 +9,11 @@ export interface HostFiles {
   read(path: string): string | null;
   /** The directories inside a directory, and none when it is missing. */
   list(path: string): readonly string[];
+  /**
+   * Text computed from parts of a live host that may hold secrets or are too large to keep, such as command lines
+   * and config files. A capture stores only the result, under `path`, and a replay never calls `compute`.
+   */
+  digest(path: string, compute: (procfs: string) => string | null): string | null;
 }
 
 export function readRequired(files: HostFiles, path: string): string {

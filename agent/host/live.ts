@@ -54,6 +54,10 @@ export class LiveFiles implements HostFiles {
     }
   }
 
+  digest(_path: string, compute: (procfs: string) => string | null): string | null {
+    return compute(this.roots.procfs);
+  }
+
   /** Closes the files that were not read since the last call. */
   closeUnused(): void {
     this.open.forEach((kept, path) => {

@@ -10,8 +10,12 @@ export class MemoryFiles implements HostFiles {
     return this.texts.get(path) ?? null;
   }
 
-  list(path: string): string[] {
+  list(path: string): readonly string[] {
     return [...(this.children.get(path)?.keys() ?? [])];
+  }
+
+  digest(path: string): string | null {
+    return this.read(path);
   }
 
   /** Null removes the file. */

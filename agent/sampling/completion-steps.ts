@@ -99,15 +99,3 @@ export function retract(intervals: Interval[], seconds: number): void {
     delete interval.responses;
   }
 }
-
-export function completionStep(
-  before: CompletionReading,
-  now: CompletionReading,
-): Pick<Interval, 'completions' | 'responses'> | null {
-  const { completions, responses } = addReadings(
-    { time: 0, seconds: 0, completions: null, resources: {} },
-    before,
-    now,
-  );
-  return completions && { completions, ...(responses && { responses }) };
-}

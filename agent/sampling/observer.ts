@@ -4,33 +4,40 @@ import { warning, type Warning } from '../../shared/warning.js';
 import type { Collector, Pass } from '../collectors/collector.js';
 import { linuxCollectors } from '../collectors/linux.js';
 import { portableCollectors } from '../collectors/portable/portable.js';
-import { ServiceNotFound } from '../collectors/service/service.js';
+import { Service, ServiceNotFound } from '../collectors/service/service.js';
 import { BOOT_ID_PATH, type HostFiles } from '../host/files.js';
-import { completionStep } from './completion-steps.js';
-import type { Frame, HostSettings } from '../captures/frame.js';
+import { CompletionSteps } from './completion-steps.js';
+import type { Frame, HostSettings, ServiceSettings } from '../captures/frame.js';
 import type { CollectorStatus, Sample } from './sample.js';
 
-/** Turns frames into intervals. It does no I/O but through HostFiles, so a replay matches the live run. */
+/** Turns one service's frames into intervals. It does no I/O but through HostFiles, so a replay matches the live run. */
 export class Observer {
+  service: Service | undefined;
   private collectors: Collector[] = [];
   private last: Frame | undefined;
+  private steps = new CompletionSteps();
+  private hasDurations = false;
   private bootId: string | null = null;
   private passes = 0;
 
   /** @param exhaustive See Pass. */
   constructor(
-    private readonly settings: HostSettings,
+    private readonly settings: HostSettings & ServiceSettings,
     private readonly exhaustive: boolean,
   ) {}
 
+  /** The interval that ends at this frame, before any check for bad readings. */
   observe(frame: Frame, files: HostFiles): Sample {
+    return this.addCompletions(frame, this.collect(frame, files));
+  }
+
+  /** The first half of `observe`. There is no interval at the start, nor after a reboot. */
+  collect(frame: Frame, files: HostFiles): Sample {
     const isContinuous = !this.hasRebooted(files) && frame.monotonic > (this.last?.monotonic ?? Infinity);
     const before = isContinuous ? this.last : undefined;
-    if (!before) {
-      this.collectors =
-        this.settings.collector === 'linux' ? linuxCollectors(this.settings) : portableCollectors();
-    }
+    if (!before) this.start();
     this.last = frame;
+    if (frame.reading) this.hasDurations = (frame.reading.responses ?? frame.reading.inFlight) !== undefined;
     const pass: Pass = {
       files,
       index: this.passes++,
@@ -38,15 +45,31 @@ export class Observer {
       seconds: before ? frame.monotonic - before.monotonic : 0,
       ticksPerSecond: this.settings.clockTicksPerSecond,
       exhaustive: this.exhaustive,
+      hasDurations: this.hasDurations,
       resources: {},
       signals: {},
       warnings: [...frame.sourceWarnings],
     };
     const collectors = this.collectors.map((collector) => run(collector, pass));
-    if (frame.pollError !== undefined) {
-      pass.warnings.push(warning('completions-failed', `Requests cannot be counted: ${frame.pollError}`));
-    }
-    return { interval: before ? intervalOf(pass, before, frame) : null, collectors, warnings: pass.warnings };
+    return { interval: before ? intervalOf(pass, frame) : null, collectors, warnings: pass.warnings };
+  }
+
+  /** The second half. There is no interval while a source that is refreshed slowly has yet to count it. */
+  addCompletions({ reading, pollError }: Frame, sample: Sample): Sample {
+    const step = this.steps.next(reading, sample.interval);
+    const failure =
+      pollError === undefined
+        ? []
+        : warning('completions-failed', `Requests cannot be counted: ${pollError}`);
+    return { ...sample, ...step, warnings: sample.warnings.concat(failure, step.warnings) };
+  }
+
+  private start(): void {
+    const { collector, service, sysfs, capacities } = this.settings;
+    this.steps = new CompletionSteps();
+    this.service = service && new Service(service, sysfs);
+    this.collectors =
+      collector === 'linux' ? linuxCollectors(this.service, capacities) : portableCollectors();
   }
 
   private hasRebooted(files: HostFiles): boolean {
@@ -72,17 +95,14 @@ function run(collector: Collector, pass: Pass): CollectorStatus {
 
 function failureWarning({ name }: Collector, error: unknown): Warning {
   return error instanceof ServiceNotFound
-    ? warning(
-        'service-not-found',
-        `${error.message}, so its threads and quotas are not measured. It is picked up when it starts; if it is running, check --service.`,
-      )
+    ? warning('service-not-found', error.message)
     : warning(
         'collector-failed',
         `The ${name} collector failed, so a limit there would go unnoticed: ${messageOf(error)}. Check --path.procfs, --path.sysfs and the agent's access to them.`,
       );
 }
 
-function intervalOf(pass: Pass, before: Frame, now: Frame): Interval {
+function intervalOf(pass: Pass, now: Frame): Interval {
   const interval: Interval = {
     time: now.time,
     seconds: pass.seconds,
@@ -90,15 +110,5 @@ function intervalOf(pass: Pass, before: Frame, now: Frame): Interval {
     resources: pass.resources,
   };
   if (Object.keys(pass.signals).length > 0) interval.signals = pass.signals;
-  if (!before.reading || !now.reading) return interval;
-  const step = completionStep(before.reading, now.reading);
-  if (!step) {
-    pass.warnings.push(
-      warning(
-        'completions-restarted',
-        'The request counter restarted or lost count, so that interval is left out. If this keeps happening, check that the source is one process and not several behind one address.',
-      ),
-    );
-  }
-  return Object.assign(interval, step);
+  return interval;
 }

@@ -10,12 +10,21 @@ export interface CollectorStatus {
 
 /** One look at the host and the application. */
 export interface Sample {
-  /** Since the sample before; null for the first, and across a reboot. */
+  /**
+   * The interval that ended at the sample before, now that this one has borne it out. Null for the first two
+   * samples, and across a reboot.
+   */
   interval: Interval | null;
+  /** The completions of this many seconds of the earlier samples' intervals have turned out to be false. */
+  retractedSeconds?: number;
   /** The completion source is among them, as `completions`. */
   collectors: CollectorStatus[];
   /** What is wrong or doubtful now. */
   warnings: Warning[];
+}
+
+export interface NamedSample extends Sample {
+  name: string;
 }
 
 export interface Sampler {

@@ -1,5 +1,5 @@
 // /proc/diskstats, as in the kernel's admin-guide/iostats.
-import { badLine, COUNTER } from './lines.js';
+import { badLine, COUNTER, parsingOnce } from './lines.js';
 
 export const DISKSTATS_PATH = 'proc/diskstats';
 
@@ -26,7 +26,7 @@ const DISK_LINE = new RegExp(
 const SHORT_OR_EMPTY_LINE = /^(?: *\d+ +\d+ +\S+(?: +\d+){4})?\s*$/;
 
 /** By device name, partitions and stacked devices included. */
-export function parseDiskstats(text: string): Map<string, DiskCounters> {
+export const parseDiskstats = parsingOnce((text: string): Map<string, DiskCounters> => {
   const disks = new Map<string, DiskCounters>();
   for (const line of text.split('\n')) {
     const [, major, minor, name, reads, readSectors, writes, writtenSectors, busy, weighted] =
@@ -45,4 +45,4 @@ export function parseDiskstats(text: string): Map<string, DiskCounters> {
     });
   }
   return disks;
-}
+});

@@ -12,6 +12,7 @@ export interface CgroupMount {
 }
 
 const CGROUP_LINE = /^\d+ \d+ \S+ (\S+) (\S+) \S+ (?:\S+ ){0,8}- (cgroup2?) \S+ (\S+)/;
+const HIDEPID_LINE = /^\d+ \d+ \S+ \S+ \S+ \S+ (?:\S+ ){0,8}- proc \S+ \S*\b(hidepid=(?!0|off)\w+)/m;
 
 function unescapeOctal(path: string): string {
   return path.replace(/\\([0-7]{3})/g, (_, octal: string) => String.fromCharCode(parseInt(octal, 8)));
@@ -26,11 +27,16 @@ export function parseCgroupMounts(mountinfo: string): CgroupMount[] {
   });
 }
 
-/** Other mounts may show passwords and user names among their options. */
-export function cgroupLinesOf(mountinfo: string): string {
+/** The option, such as `hidepid=invisible`, with which a procfs hides other users' processes. */
+export function hidepidOf(mountinfo: string): string | undefined {
+  return HIDEPID_LINE.exec(mountinfo)?.[1];
+}
+
+/** Only the lines that we parse: other mounts may show passwords and user names among their options. */
+export function harmlessMountsOf(mountinfo: string): string {
   return mountinfo
     .split('\n')
-    .filter((line) => CGROUP_LINE.test(line))
+    .filter((line) => CGROUP_LINE.test(line) || HIDEPID_LINE.test(line))
     .join('\n');
 }
 

@@ -1,5 +1,5 @@
 // /proc/net/dev, as in proc(5).
-import { badLine, COUNTER } from './lines.js';
+import { badLine, COUNTER, parsingOnce } from './lines.js';
 
 export const NET_DEV_PATH = 'proc/net/dev';
 
@@ -16,7 +16,7 @@ const LINK_LINE = new RegExp(
 );
 
 /** By interface name. */
-export function parseNetDev(text: string): Map<string, LinkCounters> {
+export const parseNetDev = parsingOnce((text: string): Map<string, LinkCounters> => {
   const links = new Map<string, LinkCounters>();
   for (const line of text.split('\n')) {
     const [, name, rxBytes, rxPackets, txBytes, txPackets] = LINK_LINE.exec(line) ?? [];
@@ -32,4 +32,4 @@ export function parseNetDev(text: string): Map<string, LinkCounters> {
     }
   }
   return links;
-}
+});

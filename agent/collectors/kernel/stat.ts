@@ -1,5 +1,5 @@
 // /proc/stat, as in the kernel's filesystems/proc.
-import { badLine, COUNTER, keyedNumber } from './lines.js';
+import { badLine, COUNTER, keyedNumber, parsingOnce } from './lines.js';
 
 export const STAT_PATH = 'proc/stat';
 
@@ -22,7 +22,7 @@ const CPU_LINE = new RegExp(
   String.raw`^cpu(\d*) +${COUNTER} +${COUNTER} +${COUNTER} +\d+(?: +\d+ +${COUNTER} +${COUNTER}(?: +${COUNTER})?)?(?:\s|$)`,
 );
 
-export function parseStat(text: string): KernelStat {
+export const parseStat = parsingOnce((text: string): KernelStat => {
   const cpus = new Map<number, CpuTicks>();
   let total: CpuTicks | undefined;
   for (const line of text.split('\n')) {
@@ -36,4 +36,4 @@ export function parseStat(text: string): KernelStat {
   }
   if (!total) throw badLine(STAT_PATH, text);
   return { cpus, total, contextSwitches: keyedNumber(text, 'ctxt') };
-}
+});

@@ -7,9 +7,11 @@ import {
   directoryOf,
   readCgroupPids,
   type CgroupDirectories,
+  type Controller,
   type Hierarchies,
 } from './hierarchies.js';
-import { cpuSecondsOf, readCgroupCpuSeconds, type MemberFinder, type Members } from './members.js';
+import { readCgroupCpuSeconds, type MemberFinder, type Members } from './members.js';
+import { ProcessCpuTime } from './process-cpu-time.js';
 
 /** Bounds a walk through a hierarchy. */
 const MAX_CGROUPS = 5000;
@@ -28,6 +30,7 @@ interface Layout {
 /** A service that is a cgroup and all below it, named by its path or as a systemd unit. */
 export class CgroupMembers implements MemberFinder {
   private readonly layout = new CachedRead<Layout | null>();
+  private readonly processTime = new ProcessCpuTime();
   private path: string;
   private searchedAt = -Infinity;
   private firstPid = 0;
@@ -49,11 +52,16 @@ export class CgroupMembers implements MemberFinder {
     }
     this.firstPid = pids[0] ?? 0;
     if (!layout) return null;
-    const cpuSeconds = readCgroupCpuSeconds(pass.files, layout.own);
-    if (cpuSeconds !== undefined) return { pids, cgroups: layout.cgroups, cpuSeconds, cpuSource: this.path };
-    const stats = pids.map((pid) => readTaskStat(pass.files, `proc/${pid}`));
-    const summed = stats.some(Boolean) ? cpuSecondsOf(pass, stats) : undefined;
-    return { pids, cgroups: layout.cgroups, cpuSeconds: summed, cpuSource: 'processes' };
+    const { own, cgroups } = layout;
+    const partialCgroups = (controller: Controller): string[] => {
+      const top = own[controller];
+      return top === undefined ? [] : walk(pass.files, top).slice(1);
+    };
+    const cpuSeconds = readCgroupCpuSeconds(pass.files, own);
+    if (cpuSeconds !== undefined) return { pids, cgroups, partialCgroups, cpuSeconds, cpuSource: this.path };
+    const stats = pids.flatMap((pid) => readTaskStat(pass.files, `proc/${pid}`) ?? []);
+    const summed = stats.length > 0 ? this.processTime.totalSeconds(pass, stats) : undefined;
+    return { pids, cgroups, partialCgroups, cpuSeconds: summed, cpuSource: 'processes' };
   }
 
   private locate(pass: Pass, hierarchies: Hierarchies): Layout | null {

@@ -3,12 +3,16 @@ import { readInteger, type HostFiles } from '../../host/files.js';
 import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
 import { badLine, keyedNumber } from '../kernel/lines.js';
 import { ancestry, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
-import { readCgroupCpuSeconds } from './members.js';
+import { readCgroupCpuSeconds, type Members } from './members.js';
 import { PerCgroupCache, type Service } from './service.js';
 
+const WHOLE_ID = 'cpu-quota';
 const DEFAULT_PERIOD_MICROSECONDS = 100_000;
+/** Each is a resource with series of its own, so of many only those that have used most of their quota are kept. */
+const MAX_PARTIAL_QUOTAS = 16;
 
 interface Quota {
+  id: string;
   cpus: number;
   /** Of the cgroup that has the quota. */
   directory: string;
@@ -17,61 +21,93 @@ interface Quota {
 }
 
 interface Reading {
-  directory: string;
   cpuSeconds: number | undefined;
   periods: number | undefined;
   throttledPeriods: number | undefined;
 }
 
-/** The tightest quota on the service's cgroup or a parent, against all that runs under that quota. */
+/**
+ * `cpu-quota` is the tightest quota on the service's cgroup or a parent, against all that runs under it.
+ * A quota on a part of the service is `cpu-quota:NAME`: which of them binds depends on that part's own demand.
+ */
 export class CpuQuotaCollector implements Collector {
   readonly name = 'cpu-quota';
-  private readonly quota = new PerCgroupCache<Quota | undefined>();
-  private readonly previous = new PreviousReading<Reading>();
+  private readonly quotas = new PerCgroupCache<Quota[]>();
+  private readonly previous = new PreviousReading<Map<string, Reading>>();
 
   constructor(private readonly service: Service) {}
 
   collect(pass: Pass): void {
     const { members, hierarchies } = this.service;
-    const quota =
-      members && this.quota.get(members.cgroups, () => tightest(pass.files, hierarchies, members.cgroups));
-    if (!quota) return;
-    const stat = pass.files.read(`${quota.directory}/cpu.stat`);
-    const now: Reading = {
-      directory: quota.directory,
-      cpuSeconds: readCgroupCpuSeconds(pass.files, quota.accounting),
-      periods: keyedNumber(stat, 'nr_periods'),
-      throttledPeriods: keyedNumber(stat, 'nr_throttled'),
-    };
-    const before = this.previous.swap(pass, now);
-    if (before?.directory !== now.directory) return;
-
-    // Where nothing counts that cgroup's time, the service's own is the least that it used.
-    const busySeconds =
-      now.cpuSeconds === undefined ? this.service.busySeconds : increase(before.cpuSeconds, now.cpuSeconds);
-    if (busySeconds !== undefined)
-      pass.resources['cpu-quota'] = { kind: 'cpu-quota', servers: quota.cpus, busySeconds };
-    const quotaPeriods = increase(before.periods, now.periods);
-    const throttledPeriods = increase(before.throttledPeriods, now.throttledPeriods);
-    if (quotaPeriods !== undefined && throttledPeriods !== undefined) {
-      Object.assign(pass.signals, { quotaPeriods, throttledPeriods });
+    if (!members) return;
+    const readings = new Map<string, Reading>();
+    const earlier = this.previous.swap(pass, readings);
+    for (const quota of this.quotas.get(members.cgroups, () =>
+      findQuotas(pass.files, hierarchies, members),
+    )) {
+      const now = readQuotaUse(pass.files, quota);
+      readings.set(quota.directory, now);
+      const before = earlier?.get(quota.directory);
+      if (!before) continue;
+      // Where nothing counts that cgroup's time, the service's own is the least that it used.
+      const isUncounted = now.cpuSeconds === undefined && quota.id === WHOLE_ID;
+      const busySeconds = isUncounted
+        ? this.service.busySeconds
+        : increase(before.cpuSeconds, now.cpuSeconds);
+      if (busySeconds !== undefined)
+        pass.resources[quota.id] = { kind: 'cpu-quota', servers: quota.cpus, busySeconds };
+      reportThrottling(pass, before, now);
     }
   }
 }
 
-function tightest(files: HostFiles, hierarchies: Hierarchies, cgroups: CgroupDirectories): Quota | undefined {
+function readQuotaUse(files: HostFiles, { directory, accounting }: Quota): Reading {
+  const stat = files.read(`${directory}/cpu.stat`);
+  return {
+    cpuSeconds: readCgroupCpuSeconds(files, accounting),
+    periods: keyedNumber(stat, 'nr_periods'),
+    throttledPeriods: keyedNumber(stat, 'nr_throttled'),
+  };
+}
+
+/** Of the quota that was throttled most. */
+function reportThrottling({ signals }: Pass, before: Reading, now: Reading): void {
+  const quotaPeriods = increase(before.periods, now.periods);
+  const throttledPeriods = increase(before.throttledPeriods, now.throttledPeriods);
+  if (quotaPeriods !== undefined && (throttledPeriods ?? -1) > (signals.throttledPeriods ?? -1)) {
+    Object.assign(signals, { quotaPeriods, throttledPeriods });
+  }
+}
+
+function findQuotas(files: HostFiles, hierarchies: Hierarchies, members: Members): Quota[] {
   const controller = hierarchies.has('cpu') ? 'cpu' : 'unified';
   const hierarchy = hierarchies.get(controller);
-  if (!hierarchy) return undefined;
-  let quota: Quota | undefined;
-  for (const directory of ancestry(hierarchy, cgroups[controller])) {
+  const own = members.cgroups[controller];
+  if (!hierarchy || own === undefined) return [];
+  const quotaOf = (directory: string, id: string): Quota[] => {
     const cpus = controller === 'cpu' ? quotaV1(files, directory) : quotaV2(files, directory);
-    // Of two equal quotas the parent's binds first, since siblings draw on it too.
-    if (cpus === null || cpus > (quota?.cpus ?? Infinity)) continue;
     const path = directory.slice(hierarchy.directory.length);
-    quota = { cpus, directory, accounting: accountingOf(files, hierarchies, path) };
-  }
-  return quota;
+    return cpus === null ? [] : [{ id, cpus, directory, accounting: accountingOf(files, hierarchies, path) }];
+  };
+  // Of two equal quotas the parent's binds first, since siblings draw on it too.
+  const [whole] = ancestry(hierarchy, own)
+    .reverse()
+    .flatMap((directory) => quotaOf(directory, WHOLE_ID))
+    .sort((a, b) => a.cpus - b.cpus);
+  const usedShare = (quota: Quota): number =>
+    (readCgroupCpuSeconds(files, quota.accounting) ?? 0) / quota.cpus;
+  const partial = members
+    .partialCgroups(controller)
+    .flatMap((directory) => {
+      const isChild = directory.startsWith(`${own}/`);
+      const name = directory.slice((isChild ? own : hierarchy.directory).length + 1);
+      // A child's quota that is no less than one above it can never bind.
+      return quotaOf(directory, `${WHOLE_ID}:${name}`).filter(
+        ({ cpus }) => !isChild || cpus < (whole?.cpus ?? Infinity),
+      );
+    })
+    .sort((a, b) => usedShare(b) - usedShare(a));
+  return [...(whole ? [whole] : []), ...partial.slice(0, MAX_PARTIAL_QUOTAS)];
 }
 
 /** In v1 cpuacct usually shares the quota's hierarchy, so it is preferred to the unified one. */

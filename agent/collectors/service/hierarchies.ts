@@ -6,7 +6,7 @@ import { taskIds } from '../kernel/task-stat.js';
 const USUAL_DIRECTORY = 'sys/fs/cgroup';
 
 /** The hierarchies that we read, with those most likely to hold a service's processes first. */
-const CONTROLLERS = [UNIFIED, 'name=systemd', 'cpuacct', 'cpu', 'blkio', 'cpuset'] as const;
+const CONTROLLERS = [UNIFIED, 'name=systemd', 'cpuacct', 'cpu', 'blkio', 'cpuset', 'memory'] as const;
 export type Controller = (typeof CONTROLLERS)[number];
 
 export interface Hierarchy {

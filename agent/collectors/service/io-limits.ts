@@ -1,6 +1,7 @@
 // io.max and io.stat (the kernel's admin-guide/cgroup-v2), and blkio.throttle.* (cgroup-v1/blkio-controller).
 import type { HostFiles } from '../../host/files.js';
-import { ancestry, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
+import { ancestry, type Hierarchies } from './hierarchies.js';
+import type { Members } from './members.js';
 
 /** The four things that a cgroup can limit on a disk: the names of the limit and of its total, in v2 and v1. */
 const MEASURES = [
@@ -25,13 +26,19 @@ export interface IoLimit {
 export function readIoLimits(
   files: HostFiles,
   hierarchies: Hierarchies,
-  cgroups: CgroupDirectories,
+  { cgroups, partialCgroups }: Members,
 ): IoLimit[] {
-  // In v1 a parent's limit does not bind its children.
-  if (hierarchies.has('blkio')) return cgroups.blkio === undefined ? [] : limitsV1(files, cgroups.blkio);
-  return ancestry(hierarchies.get('unified'), cgroups.unified).flatMap((directory) =>
-    limitsV2(files, directory),
-  );
+  if (hierarchies.has('blkio')) {
+    // In v1 a parent's limit does not bind its children.
+    return partialCgroups('blkio')
+      .concat(cgroups.blkio ?? [])
+      .flatMap((directory) => limitsV1(files, directory));
+  }
+  const directories = [
+    ...ancestry(hierarchies.get('unified'), cgroups.unified),
+    ...partialCgroups('unified'),
+  ];
+  return directories.flatMap((directory) => limitsV2(files, directory));
 }
 
 function limitsV1(files: HostFiles, directory: string): IoLimit[] {
@@ -54,7 +61,8 @@ function limitsV2(files: HostFiles, directory: string): IoLimit[] {
     MEASURES.flatMap(({ label, counts, v2: [limit, total] }) => {
       const perSecond = Number(new RegExp(String.raw` ${limit}=([1-9]\d{0,19})`).exec(line)?.[1]);
       if (!perSecond) return [];
-      const totalPattern = new RegExp(String.raw`^${device} .*\b${total}=(\d{1,20})`, 'm');
+      // Some kernels end no line after a device with no counts: those of `7:0 8:0 rbytes=...` are the last one's.
+      const totalPattern = new RegExp(String.raw`(?:^| )${device} (?:\S+=\S* )*?${total}=(\d{1,20})`, 'm');
       return { label, counts, device, perSecond, totalPath: `${directory}/io.stat`, totalPattern };
     }),
   );

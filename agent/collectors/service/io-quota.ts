@@ -25,8 +25,7 @@ export class IoQuotaCollector implements Collector {
   collect(pass: Pass): void {
     const { members, hierarchies } = this.service;
     if (!members) return;
-    const read = (): Map<string, IoLimit[]> =>
-      byDisk(pass, readIoLimits(pass.files, hierarchies, members.cgroups));
+    const read = (): Map<string, IoLimit[]> => byDisk(pass, readIoLimits(pass.files, hierarchies, members));
     const uses = new Map<string, LimitUse>();
     const before = this.previous.swap(pass, uses);
     for (const [disk, limits] of this.limitsByDisk.get(members.cgroups, read)) {

@@ -1,8 +1,7 @@
-import { sumOf } from '../../../shared/arithmetic.js';
 import { readInteger, type HostFiles } from '../../host/files.js';
 import type { Pass } from '../collector.js';
 import { keyedNumber } from '../kernel/lines.js';
-import type { CgroupDirectories, Hierarchies } from './hierarchies.js';
+import type { CgroupDirectories, Controller, Hierarchies } from './hierarchies.js';
 
 /** Where a service is now. */
 export interface Members {
@@ -10,6 +9,8 @@ export interface Members {
   pids: readonly number[];
   /** The same object until the cgroups are looked up again. */
   cgroups: CgroupDirectories;
+  /** Looks up the further cgroups that hold only a part of the service, such as a pod's containers. */
+  partialCgroups: (controller: Controller) => string[];
   /** Its CPU time so far, comparable with an earlier reading of the same `cpuSource`. */
   cpuSeconds: number | undefined;
   cpuSource: string;
@@ -31,12 +32,4 @@ export function readCgroupCpuSeconds(
   if (microseconds !== undefined) return microseconds / 1e6;
   const nanoseconds = cpuacct === undefined ? null : readInteger(files, `${cpuacct}/cpuacct.usage`);
   return nanoseconds === null ? undefined : nanoseconds / 1e9;
-}
-
-/** With the children that they waited for, so that the sum does not fall when a worker exits. */
-export function cpuSecondsOf(
-  pass: Pass,
-  stats: readonly ({ cpuTicks: number; childTicks: number } | null)[],
-): number {
-  return sumOf(stats, (stat) => (stat ? stat.cpuTicks + stat.childTicks : 0)) / pass.ticksPerSecond;
 }

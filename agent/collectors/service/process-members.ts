@@ -1,12 +1,21 @@
 import { groupBy } from '../../../shared/group-by.js';
 import { REFRESH_SECONDS, CachedRead, type Pass } from '../collector.js';
 import { readTaskStat, type TaskStat } from '../kernel/task-stat.js';
-import { cgroupsOfProcess, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
-import { cpuSecondsOf, type MemberFinder, type Members } from './members.js';
+import {
+  ancestry,
+  cgroupsOfProcess,
+  type CgroupDirectories,
+  type Controller,
+  type Hierarchies,
+} from './hierarchies.js';
+import type { MemberFinder, Members } from './members.js';
+import { ProcessCpuTime } from './process-cpu-time.js';
 import { ProcessTable } from './process-table.js';
 
 /** The kernel cuts a command's name to TASK_COMM_LEN, less its final zero byte. */
 const NAME_BYTES = 15;
+/** Only this many of the oldest processes are asked for their cgroups. */
+const MAX_CGROUP_READS = 64;
 
 /** What a process named by its id is recognized by after a restart. */
 interface Followed {
@@ -20,6 +29,7 @@ interface Followed {
 export class ProcessMembers implements MemberFinder {
   private readonly table = new ProcessTable();
   private readonly cgroups = new CachedRead<CgroupDirectories>();
+  private readonly cpuTime = new ProcessCpuTime();
   /** The oldest first. */
   private members: TaskStat[] = [];
   private followed: Followed | undefined;
@@ -41,10 +51,21 @@ export class ProcessMembers implements MemberFinder {
     const main = stats[0];
     if (!main) return null;
     if (main.id !== oldest?.id) this.cgroups.expire();
+    const pids = stats.map((stat) => stat.id);
+    const cgroups = this.cgroups.get(pass, () => cgroupsOfProcess(pass.files, hierarchies, main.id));
+    const partialCgroups = (controller: Controller): string[] => {
+      const above = (directories: CgroupDirectories): string[] =>
+        ancestry(hierarchies.get(controller), directories[controller]);
+      const all = pids
+        .slice(1, MAX_CGROUP_READS)
+        .flatMap((pid) => above(cgroupsOfProcess(pass.files, hierarchies, pid)));
+      return [...new Set(all)].filter((directory) => !above(cgroups).includes(directory));
+    };
     return {
-      pids: stats.map((stat) => stat.id),
-      cgroups: this.cgroups.get(pass, () => cgroupsOfProcess(pass.files, hierarchies, main.id)),
-      cpuSeconds: cpuSecondsOf(pass, stats),
+      pids,
+      cgroups,
+      partialCgroups,
+      cpuSeconds: this.cpuTime.totalSeconds(pass, stats),
       cpuSource: `process ${main.id}`,
     };
   }

@@ -14,6 +14,7 @@ export class Thread {
   private cpuSeconds: number | undefined;
   private stat: TaskStat | null = null;
   private statAt = -Infinity;
+  private hasFallen = false;
   private askedAt: number | undefined;
 
   /** @param absentAt When it was last known not to be in the service, if ever. */
@@ -30,13 +31,16 @@ export class Thread {
    * Returns whether it still exists. Time used since an older reading is spread evenly, unless the thread
    * `mayHaveWoken`: then all beyond its usual load falls in the last interval.
    */
-  read(pass: Pass, mayHaveWoken: boolean): boolean {
+  read(pass: Pass, mayHaveWoken: boolean, serviceSeconds = Infinity): boolean {
     const cpuSeconds = readRunSeconds(pass.files, this.directory) ?? this.readTickSeconds(pass);
     if (cpuSeconds === null) return false;
     const seconds = pass.monotonic - this.readAt;
     const used = cpuSeconds - (this.cpuSeconds ?? NaN);
-    // A step outside these bounds means that its id was reused, or that it ran before it joined the service.
-    const isSound = used >= 0 && used <= 1.5 * seconds + 0.1 && pass.seconds > 0;
+    // No thread uses more than a CPU, nor more than its service, whose time is read at another moment and in ticks.
+    const maxSeconds = 1.5 * (Math.min(pass.seconds, serviceSeconds) + seconds - pass.seconds) + 0.1;
+    // Otherwise its id was reused, it ran before it joined the service, or a reading was bad.
+    const isSound = used >= 0 && used <= maxSeconds && !this.hasFallen && pass.seconds > 0;
+    this.hasFallen = used < 0;
     const spread = (used * pass.seconds) / seconds;
     const sudden = Math.min(pass.seconds, used - this.load.average * (seconds - pass.seconds));
     this.busySeconds = isSound ? Math.max(spread, mayHaveWoken ? sudden : 0) : undefined;

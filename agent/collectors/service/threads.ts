@@ -25,6 +25,8 @@ const sumOfUnreadLoad = (pass: Pass, threads: readonly Thread[]): number =>
 /** The service's busiest thread, and the pool of workers that it belongs to. */
 export class ThreadCollector implements Collector {
   readonly name = 'thread';
+  /** As of the latest pass. */
+  threads: readonly Thread[] = [];
   private readonly table = new ThreadTable();
   private busiest: Thread | undefined;
   private unexplainedLoad = 0;
@@ -43,7 +45,9 @@ export class ThreadCollector implements Collector {
       read = threads.filter((thread) => thread.readAt === pass.monotonic || this.read(pass, thread, true));
     }
     this.unexplainedLoad = this.unexplainedLoadOf(pass, threads, read);
+    this.threads = threads;
     if (pids.length > 0 && threads.length === 0) {
+      if (this.service.hiddenBy(pass)) return this.service.warnOfNoProcesses(pass);
       throw new Error(`the threads in /proc/${pids[0]}/task are missing or unreadable`);
     }
     const measured = read.filter((thread) => thread.busySeconds !== undefined);
@@ -52,7 +56,7 @@ export class ThreadCollector implements Collector {
   }
 
   private read(pass: Pass, thread: Thread, mayHaveWoken: boolean): boolean {
-    const exists = thread.read(pass, mayHaveWoken);
+    const exists = thread.read(pass, mayHaveWoken, this.service.busySeconds);
     if (!exists) this.table.remove(thread);
     return exists;
   }

@@ -21,7 +21,7 @@ function hostFiles(step: number) {
     [`proc/${pid}/environ`]: 'PASSWORD=s3cret',
     [`proc/${pid}/status`]: 'Groups:\talice\nCpus_allowed_list:\t1\n',
     [`proc/${pid}/cgroup`]: '0::/system.slice/system-shop.slice/shop.service\n',
-    ...taskFiles({ pid, name: 'shop', cpuSeconds: (step % 4) / 100 }),
+    ...taskFiles({ pid, name: 'shop', cpuSeconds: (step < 4 ? step : step - 4) / 100 }),
     [`${unit}/cgroup.procs`]: `${pid}\n`,
     [`${unit}/cpu.max`]: '50000 100000\n',
     [`${unit}/cpu.stat`]: `usage_usec ${10_000 * step}\nnr_periods ${step}\nnr_throttled 0\n`,
@@ -62,6 +62,7 @@ export async function record(root: string, service: string, capturePath: string)
     }
     samples.push(await sampler.sample());
   }
+  samples.push(sampler.flush());
   await sampler.close();
   return samples;
 }

@@ -14,7 +14,9 @@ export function v1Mounts(...controllers: string[]) {
 /** /proc/stat from the fields of each CPU's line. */
 export function statText(cpus: Record<number, string>) {
   const lines = Object.entries(cpus).map(([cpu, fields]) => `cpu${cpu} ${fields}\n`);
-  return `cpu  0 0 0 0\n${lines.join('')}`;
+  const rows = Object.values(cpus).map((fields) => fields.split(' ').map(BigInt));
+  const totals = rows.reduce((sums, row) => sums.map((sum, field) => sum + row[field]!));
+  return `cpu  ${totals.join(' ')}\n${lines.join('')}`;
 }
 
 export function diskLine(name: string, { ios = 0, busy = 0, weighted = 0, device = '8 0' } = {}) {
@@ -100,6 +102,7 @@ export function fakeHost({ service, capacities = [], sysfs = '/sys' }: HostOptio
     const counted = {
       read: (path: string) => (reads++, files.read(path)),
       list: (path: string) => (reads++, files.list(path)),
+      digest: (path: string) => (reads++, files.digest(path)),
     };
     const taken = observer.observe(
       { time: monotonic, monotonic, reading: null, sourceWarnings: [] },

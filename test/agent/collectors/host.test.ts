@@ -33,11 +33,28 @@ describe('the CPU', () => {
     },
   );
 
-  it('counts only the CPUs that were online at both readings', () => {
+  it.each([
+    ['one goes offline', [3, 3, 2, 2], [3, undefined, 2]],
+    ['a reading lacks some', [3, 1, 3, 3], [undefined, undefined, 3]],
+    ['their number keeps changing', [3, 2, 3, 2, 3], [undefined, undefined, 2, 2]],
+  ])('counts its CPUs when %s', (_, counts, servers) => {
     const host = fakeHost();
-    host.sample({ 'proc/stat': statText({ 0: '0 0 0 0', 1: '0 0 0 0' }) });
-    const { resources } = host.sample({ 'proc/stat': statText({ 0: '100 0 0 0', 2: '300 0 0 0' }) });
-    expect(resources.cpu).toMatchObject({ servers: 1, busySeconds: 1 });
+    const samples = counts.map((count) =>
+      host.sample({ 'proc/stat': statText(Array(count).fill('0 0 0 0')) }),
+    );
+    expect(samples.slice(1).map(({ resources }) => resources.cpu?.servers)).toEqual(servers);
+  });
+
+  it.each([
+    ['get other numbers', { 0: '1100 0 0 0', 7: '5200 0 0 0' }],
+    ['trade numbers', { 0: '5200 0 0 0', 1: '1100 0 0 0' }],
+  ])('is read from the total line when its CPUs %s', (_, cpus) => {
+    const host = fakeHost();
+    host.sample({ 'proc/stat': statText({ 0: '1000 0 0 0', 1: '5000 0 0 0' }) });
+    expect(host.sample({ 'proc/stat': statText(cpus) }).resources.cpu).toMatchObject({
+      servers: 2,
+      busySeconds: 3,
+    });
   });
 
   it('counts the threads of a core', () => {
@@ -202,9 +219,18 @@ describe('links', () => {
   });
 
   it('are told apart by name when sysfs is missing', () => {
-    expect(namesOf({ lo: {}, docker0: {}, veth12ab: {}, bond0: {}, 'eth0.7': {}, eth0: {} })).toEqual([
-      'eth0',
-    ]);
+    expect(
+      namesOf({
+        lo: {},
+        docker0: {},
+        tailscale0: {},
+        ztks5uvqmp: {},
+        veth12ab: {},
+        bond0: {},
+        'eth0.7': {},
+        eth0: {},
+      }),
+    ).toEqual(['eth0']);
   });
 
   it.each([-1, 0, 65535, 4294967295, 'x'])('have no busy time at a speed of %s', (speed) => {
@@ -222,6 +248,16 @@ describe('links', () => {
     expect(
       Object.values(usageOf({ eth0: { speed: 100, duplex } })).map((usage) => usage.busySeconds),
     ).toEqual(seconds);
+  });
+
+  it('do not keep a speed that was read wrong once', () => {
+    const host = fakeHost();
+    const busy = Array.from({ length: 20 }, (_, step) => {
+      const speed = step === 13 ? '10\n' : '100\n';
+      const files = { 'proc/net/dev': linkLine('eth0', 1, 125e5 * step), 'sys/class/net/eth0/speed': speed };
+      return host.sample(files).resources['network:eth0:tx']?.busySeconds;
+    });
+    expect(busy.slice(12, 16)).toEqual([1, 10, 1, 1]);
   });
 
   it('follow a change of speed within a minute', () => {
@@ -246,6 +282,14 @@ describe('a host', () => {
     const { signals, codes } = fakeHost().run(2, filesAt);
     expect(signals).toEqual({ contextSwitches: 70, swappedPages: 3, majorFaults: 5, ioStallSeconds: 0.5 });
     expect(codes).toEqual([]);
+  });
+
+  it('takes no swapping from a count that read zero once', () => {
+    const host = fakeHost();
+    const swapped = [900, 900, 0, 900, 905].map(
+      (pages) => host.sample({ 'proc/vmstat': `pswpin ${pages}\n` }).signals?.swappedPages,
+    );
+    expect(swapped).toEqual([undefined, 0, undefined, undefined, 5]);
   });
 
   it('gives no interval across a reboot', () => {

@@ -110,6 +110,21 @@ describe('a process', () => {
   });
 
   it.each([
+    ['lives between two samples', [0, 0, 0], [0, 2, 2], [2, 0]],
+    ['is waited for a sample after it is gone', [2, 0, 0], [0, 0, 3], [0, 1]],
+    ['is never waited for', [2, 3, 0], [0, 0, 0], [1, 0]],
+  ])('counts once a child that %s', (_, childSeconds, waitedSeconds, expected) => {
+    const host = fakeHost({ service: 'name:app' });
+    const busy = childSeconds.map((cpuSeconds, step) => {
+      const child = taskFiles({ pid: 8, parent: 7, cpuSeconds });
+      const parent = taskFiles({ pid: 7, childSeconds: waitedSeconds[step] });
+      return host.sample({ ...parent, ...(cpuSeconds > 0 ? child : removed(child)) }).resources.cpu
+        ?.serviceBusySeconds;
+    });
+    expect(busy.slice(1)).toEqual(expected);
+  });
+
+  it.each([
     ['is a zombie', { state: 'Z' }],
     ['has left its id to another program', { name: 'else', start: 900 }],
   ])('is gone when it %s', (_, change) => {
@@ -155,6 +170,33 @@ describe('a process', () => {
   });
 });
 
+describe('under hidepid', () => {
+  const mounts = (options: string) =>
+    `${V2_MOUNT}22 1 0:5 / /proc rw,nosuid shared:2 - proc proc rw${options}\n`;
+  const warningsOf = (service: string, options: string) =>
+    fakeHost({ service }).sample({
+      'proc/self/mountinfo': mounts(options),
+      ...cgroups({ 'system.slice/db.service/cgroup.procs': '7\n' }),
+    }).warnings;
+
+  it.each([
+    ['name:db', 'service-not-found'],
+    ['pid:7', 'service-not-found'],
+    ['unit:db', 'service-without-processes'],
+  ])('%s is said to be hidden, with the remedy', (service, code) => {
+    expect(warningsOf(service, ',gid=9,hidepid=invisible')).toEqual([
+      { code, message: expect.stringMatching(/hidepid=invisible.*Run the agent as/) },
+    ]);
+  });
+
+  it.each([
+    ['name:db', ',hidepid=0'],
+    ['unit:other', ',hidepid=2'],
+  ])('%s with %s is just not running', (service, options) => {
+    expect(warningsOf(service, options)[0]!.message).toContain(`is not running`);
+  });
+});
+
 describe('the CPUs of a service', () => {
   const usageWith = (files: Changes) =>
     fakeHost({ service: 'cgroup:/a/b' }).run(2, (step) => ({
@@ -169,15 +211,18 @@ describe('the CPUs of a service', () => {
     })).resources.cpu;
 
   it('are those of the nearest cpuset that are online', () => {
-    expect(usageWith(cgroups({ 'a/cpuset.cpus.effective': '2-5\n' }))).toMatchObject({
+    expect(usageWith(cgroups({ 'a/cpuset.cpus.effective': '2-4\n' }))).toMatchObject({
       servers: 2,
       busySeconds: 5,
     });
   });
 
-  it('are all that are online when a container has numbered them anew', () => {
-    expect(usageWith(cgroups({ 'a/cpuset.cpus.effective': '8-11\n' }))).toMatchObject({ servers: 4 });
-  });
+  it.each(['8-9', '2-3,8-9'])(
+    'are all that are online when a container shows %s under other numbers',
+    (cpus) => {
+      expect(usageWith(cgroups({ 'a/cpuset.cpus.effective': cpus }))).toMatchObject({ servers: 4 });
+    },
+  );
 
   it('are those of the cpuset that its process was put in, in v1', () => {
     const files = {
@@ -286,6 +331,30 @@ describe('a CPU quota', () => {
     expect(resources['cpu-quota']).toMatchObject({ servers: 0.5, busySeconds: 2 });
   });
 
+  it.each(['cgroup:/pod', 'name:app'])('on a part of %s is a resource of its own', (service) => {
+    const part = (path: string, pid: number, quota: number, step: number) => ({
+      ...taskFiles({ pid }),
+      [`proc/${pid}/cgroup`]: `0::/pod/${path}\n`,
+      ...under(`sys/fs/cgroup/pod/${path}`, {
+        'cgroup.procs': `${pid}\n`,
+        'cpu.max': `${quota} 100000\n`,
+        'cpu.stat': `usage_usec ${pid * 1e5 * step}\nnr_periods ${50 * step}\nnr_throttled ${pid * step}\n`,
+      }),
+    });
+    const { resources, signals } = fakeHost({ service }).run(2, (step) => ({
+      'proc/self/mountinfo': V2_MOUNT,
+      ...part('proxy', 7, 25_000, step),
+      ...part('web/app', 9, 50_000, step),
+    }));
+    const quotas = Object.values(resources).filter(({ kind }) => kind === 'cpu-quota');
+    expect(quotas).toMatchObject([
+      { servers: 0.25, busySeconds: 0.7 },
+      { servers: 0.5, busySeconds: 0.9 },
+    ]);
+    expect(Object.keys(resources).at(-1)).toMatch(/^cpu-quota:(pod\/)?web\/app$/);
+    expect(signals).toEqual({ quotaPeriods: 50, throttledPeriods: 9 });
+  });
+
   it('is read again within a minute of a change', () => {
     const { resources } = fakeHost({ service: 'cgroup:/app' }).run(14, (step) =>
       cgroups({
@@ -316,6 +385,22 @@ describe('an I/O limit', () => {
       busySeconds: 1,
       operations: 100,
     });
+  });
+
+  it.each([
+    ['7:0 8:0 rbytes=1 rios=STEP\n', 'pod', 1],
+    ['8:0 7:0 rbytes=1 rios=STEP\n', 'pod', 0],
+    ['8:0 rbytes=1 rios=STEP\n', 'pod/child', 1],
+  ])('reads %j in %s', (stat, path, busySeconds) => {
+    const { resources } = fakeHost({ service: 'cgroup:/pod' }).run(2, (step) => ({
+      'proc/diskstats': diskLine('sda'),
+      ...cgroups({ 'cgroup.controllers': '', 'pod/cgroup.procs': '' }),
+      ...under(`sys/fs/cgroup/${path}`, {
+        'io.max': '8:0 riops=100\n',
+        'io.stat': stat.replace('STEP', `${100 * step}`),
+      }),
+    }));
+    expect(resources['io-quota:sda']).toMatchObject({ busySeconds });
   });
 
   it("is the cgroup's own in v1", () => {

@@ -42,8 +42,8 @@ describe.runIf(process.platform === 'linux')('the sampler on this host', () => {
   it('runs every collector, and marks the stand-in source', async () => {
     const sampler = await openSampler();
     const [first, second] = await Promise.all([sampler.sample(), sampler.sample()]);
-    expect(first.interval).toBeNull();
-    expect(second.interval!.resources.cpu!.servers).toBe(cpus().length);
+    expect([first.interval, second.interval]).toEqual([null, null]);
+    expect(sampler.flush().interval!.resources.cpu!.servers).toBe(cpus().length);
     const names = ['cpu', 'disk', 'network', 'paging', 'pressure', 'completions'];
     expect(second.collectors).toMatchObject(names.map((name) => ({ name, up: true })));
     expect(second.warnings.map(({ code }) => code)).toEqual(['stand-in-completions']);
@@ -82,11 +82,12 @@ describe.runIf(process.platform === 'linux')('the sampler on this host', () => {
     const samples = [await sampler.sample()];
     await waitFor(
       async () =>
-        samples.push(await sampler.sample()) > 3 && samples.at(-1)!.interval!.resources.cpu!.busySeconds,
+        samples.push(await sampler.sample()) > 3 && samples.at(-1)!.interval!.resources.cpu?.busySeconds,
     );
+    samples.push(sampler.flush());
     await sampler.close();
     const { intervals, warnings } = await replayCapture(capturePath);
-    expect(intervals).toEqual(samples.slice(1).map(({ interval }) => interval));
+    expect(intervals).toEqual(samples.slice(2).map(({ interval }) => interval));
     expect(samples.at(-1)!.collectors.filter(({ up }) => !up)).toEqual([]);
     expect(warnings.some(({ code }) => code === 'limited-collector')).toBe(collector !== 'linux');
   });

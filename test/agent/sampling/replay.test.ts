@@ -10,10 +10,10 @@ import { WarningLog } from '../../../agent/sampling/warning-log.js';
 import { mergeIntervals } from '../../../analyzer/forecast/intervals/merge.js';
 import { InputError } from '../../../shared/errors.js';
 import { scratchFolder } from '../../support/command.js';
-import { CAPACITIES, record } from './recording.js';
+import { CAPACITIES, record } from '../captures/recording.js';
 
 const folder = scratchFolder();
-const fixture = (name: string) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
+const fixture = (name: string) => fileURLToPath(new URL(`../captures/fixtures/${name}`, import.meta.url));
 const VERSION_1 = readFileSync(fixture('version-1.jsonl'), 'utf8');
 const replayText = (text: string | Uint8Array) => replayCapture(folder.write('capture', text));
 
@@ -89,7 +89,7 @@ describe('a capture of version 1', () => {
   });
 
   it.each([
-    ['"version":1', '"version":2', /line 1: .*version 1, not "2"/],
+    ['"version":1', '"version":3', /line 1: .*version 1 or 2, not "3"/],
     ['"unit":"shop.service"', '"unit":7', /line 1: service/],
     ['"monotonic":102', '"monotonic":"102"', /line 4: monotonic/],
     ['"browse":60', '"browse":-60', /line 4: completions/],

@@ -1,0 +1,131 @@
+import { totalCompletions, type Interval, type ResourceUsage, type Signals } from '../../shared/interval.js';
+import { warning, type Warning } from '../../shared/warning.js';
+import { retract } from './completion-steps.js';
+import { StepJudge, type CounterGroup, type Steps } from './step-judge.js';
+
+/** Steps this small are noise, whatever their neighbours: a few requests, clock ticks or packets. */
+const NOISE = { count: 10, seconds: 0.05, bytes: 50_000 };
+/** Steal is bounded when it is read, and the other totals of a resource are parts of these. */
+const RESOURCE_NOISE: Partial<Record<keyof ResourceUsage, number>> = {
+  busySeconds: NOISE.seconds,
+  serviceBusySeconds: NOISE.seconds,
+  inFlightSeconds: NOISE.seconds,
+  operations: NOISE.count,
+  voluntarySwitches: NOISE.count,
+  bytes: NOISE.bytes,
+};
+const noiseByName = (name: string): number => (name.endsWith('Seconds') ? NOISE.seconds : NOISE.count);
+
+export interface Checked {
+  interval: Interval | null;
+  warnings: Warning[];
+}
+
+/** Holds each interval until the next is known, and then takes out the steps that a bad reading made. */
+export class GlitchFilter {
+  private held: Interval | undefined;
+  private judge = new StepJudge();
+
+  /** Returns the interval before this one. Null, for a sample that ends no interval, changes nothing. */
+  next(interval: Interval | null): Checked {
+    if (!interval) return { interval: null, warnings: [] };
+    const checked = this.check(interval);
+    this.held = interval;
+    return checked;
+  }
+
+  /** Takes back the held interval's completions. Returns how many of the seconds lie before it. */
+  retract(seconds: number): number {
+    if (this.held) retract([this.held], seconds);
+    return Math.max(0, seconds - (this.held?.seconds ?? 0));
+  }
+
+  /** Ends the series, as at a reboot or the last sample. */
+  flush(): Checked {
+    const checked = this.check(undefined);
+    this.held = undefined;
+    this.judge = new StepJudge();
+    return checked;
+  }
+
+  private check(next: Interval | undefined): Checked {
+    const { held, judge } = this;
+    if (!held) return { interval: null, warnings: [] };
+    judge.begin(held, next);
+    const interval = { ...held, resources: { ...held.resources } };
+    // Requests are borne out by the CPU time that they took, and all else by the requests.
+    if (!judge.accepts(REQUESTS, judge.riseOf(CPU_TIME))) interval.completions = null;
+    const rise = interval.completions ? judge.riseOf(TOTAL_REQUESTS) : 1;
+    if (!judge.accepts(RESPONSES, rise) || (held.completions && !interval.completions))
+      delete interval.responses;
+    for (const id in held.resources) {
+      if (!judge.accepts(resourceGroup(id), rise)) Reflect.deleteProperty(interval.resources, id);
+    }
+    if (held.signals) {
+      // Requests in flight are point samples of a gauge, not the steps of a counter.
+      const isAccepted = ([name]: [string, number]): boolean =>
+        name === 'inFlightSeconds' || judge.accepts(signalGroup(name as keyof Signals), rise);
+      interval.signals = Object.fromEntries(Object.entries(held.signals).filter(isAccepted));
+    }
+    return { interval, warnings: judge.end().map(glitchWarning) };
+  }
+}
+
+const REQUESTS: CounterGroup = {
+  name: 'requests',
+  stepsOf: ({ completions }) => completions,
+  noiseOf: () => NOISE.count,
+  isRequests: true,
+};
+
+const TOTAL_REQUESTS = (interval: Interval): [number | null, number] => [
+  totalCompletions(interval),
+  NOISE.count,
+];
+
+const CPU_TIME = ({ resources: { cpu } }: Interval): [number | null | undefined, number] => [
+  cpu?.serviceBusySeconds ?? cpu?.busySeconds,
+  NOISE.seconds,
+];
+
+const RESPONSES: CounterGroup = {
+  name: 'response times',
+  stepsOf: ({ responses }) => responses as Steps | undefined,
+  noiseOf: noiseByName,
+};
+
+function resourceGroup(id: string): CounterGroup {
+  return {
+    name: id,
+    stepsOf: ({ resources: { [id]: usage } }) => (usage?.pool?.isSampled ? {} : (usage as Steps | undefined)),
+    noiseOf: (field) => RESOURCE_NOISE[field as keyof ResourceUsage],
+    isImpossible: ({ resources: { [id]: usage }, seconds }) =>
+      usage !== undefined &&
+      !usage.pool?.isSizeUnknown &&
+      (usage.busySeconds ?? 0) > usage.servers * (2 * seconds + 1),
+    limitOf: ({ resources }) => limitOf(resources[id]),
+  };
+}
+
+/** The figure that a resource's capacity rests on: its servers, or the speed that its busy time was worked out from. */
+function limitOf(usage: ResourceUsage | undefined): number {
+  if (!usage) return NaN;
+  const isRate = usage.kind === 'network' || usage.kind === 'io-quota';
+  return isRate ? (usage.bytes ?? usage.operations ?? NaN) / (usage.busySeconds || NaN) : usage.servers;
+}
+
+function signalGroup(name: keyof Signals): CounterGroup {
+  return {
+    name,
+    stepsOf: ({ signals }) => (signals?.[name] === undefined ? undefined : { [name]: signals[name] }),
+    noiseOf: noiseByName,
+    isIntermittent: true,
+  };
+}
+
+function glitchWarning(name: string): Warning {
+  return warning(
+    'counter-glitch',
+    `A counter of ${name} leapt, and the readings around it did not bear that out, so that interval is left out for it. Nothing needs doing unless this keeps happening.`,
+  );
+}
