@@ -1,0 +1,174 @@
+import { posix } from 'node:path';
+import { EVERY_HOST, parseAddress, type Address } from '../system/addresses.js';
+import type { ServerProcess } from '../system/server-process.js';
+import {
+  bareValue,
+  countOf,
+  lastOption,
+  logicalLines,
+  optionValues,
+  parseIni,
+  splitWords,
+} from '../system/words.js';
+import type { ServerDescription, ServerProgram } from './program.js';
+
+const MAX_INCLUDE_DEPTH = 10;
+
+/**
+ * A database gives its statistics where it takes requests. Where its configuration is hidden, that is the one
+ * port that is surely its own, or the usual port among several: another may speak a different protocol.
+ */
+function describeDatabase(
+  server: ServerProcess,
+  named: readonly Address[],
+  { scheme, label, usualPort }: { scheme: string; label: string; usualPort: number },
+): ServerDescription {
+  const own = server.ownListeners().map(({ address }) => address);
+  const ports = new Set(own.flatMap((address) => ('port' in address ? address.port : [])));
+  const likely = own.filter(
+    (address) => 'port' in address && (ports.size === 1 || address.port === usualPort),
+  );
+  const isListening = named.some((address) => server.listenersAt(address).length > 0);
+  const addresses = isListening ? [...named] : likely;
+  return { addresses, statistics: addresses.map((address) => ({ scheme, address, label })) };
+}
+
+function redisLike(name: string): ServerProgram {
+  return {
+    name,
+    isMaster: ({ name: own, title }) => own === `${name}-server` && !title.includes('[sentinel]'),
+    countingStep: `Give ${name}://USER:PASSWORD@HOST:PORT as its completions.`,
+    describe(server) {
+      // Its title is `redis-server 127.0.0.1:6379`, unless set-proc-title is off.
+      const words = splitWords(server.master.title);
+      const inTitle = words.slice(1, 2).filter((word) => /:\d+$|^unixsocket:/.test(word));
+      const config = words.find((word) => word.endsWith('.conf'));
+      const lines = logicalLines(config === undefined ? null : server.read(config)).map(splitWords);
+      const setting = (key: string): string | undefined =>
+        lastOption(words, `--${key}`) ?? lines.findLast(([first]) => first?.toLowerCase() === key)?.[1];
+      const port = setting('port') && `${setting('bind') ?? '*'}:${setting('port')}`;
+      const named = [...inTitle, port, setting('unixsocket')].flatMap((text) =>
+        parseAddress(text?.replace(/^unixsocket:/, '').replace(/^::\*/, '[::]')),
+      );
+      return describeDatabase(server, named, { scheme: 'redis', label: 'its INFO command', usualPort: 6379 });
+    },
+  };
+}
+
+export const redis = redisLike('redis');
+export const valkey = redisLike('valkey');
+
+export const memcached: ServerProgram = {
+  name: 'memcached',
+  isMaster: ({ name }) => name === 'memcached',
+  countingStep: 'Give memcached://HOST:PORT as its completions.',
+  describe(server) {
+    const { args } = server.master;
+    const socket = lastOption(args, '-s', '--unix-socket');
+    const usualPort = 11211;
+    const port = countOf(lastOption(args, '-p', '--port')) ?? usualPort;
+    const hosts = optionValues(args, '-l', '--listen').flatMap((list) => list.split(','));
+    const named = socket
+      ? [{ path: socket }]
+      : (hosts.length > 0 ? hosts : [EVERY_HOST]).flatMap((host) =>
+          /:.*:/.test(host) && !host.startsWith('[') ? { host, port } : parseAddress(host, port),
+        );
+    return describeDatabase(server, named, { scheme: 'memcached', label: 'its stats command', usualPort });
+  },
+};
+
+function readPostgresConfig(server: ServerProcess, path: string, depth = 0): [string, string][] {
+  return logicalLines(server.files.read(path)).flatMap((line): [string, string][] => {
+    const [, key = '', value = ''] = /^\s*(\w+)\s*=?\s*(.*)/.exec(line) ?? [];
+    if (!key.startsWith('include') || depth >= MAX_INCLUDE_DEPTH)
+      return [[key.toLowerCase(), bareValue(value)]];
+    const target = posix.resolve(
+      posix.dirname(path),
+      bareValue(value),
+      key === 'include_dir' ? '*.conf' : '',
+    );
+    return server.files.glob(target).flatMap((included) => readPostgresConfig(server, included, depth + 1));
+  });
+}
+
+export const postgres: ServerProgram = {
+  name: 'postgres',
+  // A backend's title starts with `postgres: `.
+  isMaster: ({ program }) => program === 'postgres' || program === 'postmaster',
+  countingStep: 'Give postgres://USER:PASSWORD@HOST:PORT as its completions, for a role in pg_monitor.',
+  describe(server) {
+    const { args } = server.master;
+    const given = (key: string): string | undefined =>
+      optionValues(args, '-c')
+        .findLast((text) => text.startsWith(`${key}=`))
+        ?.slice(key.length + 1) ?? lastOption(args, `--${key}`, `--${key.replaceAll('_', '-')}`);
+    // It runs in its data directory.
+    const dataDirectory = lastOption(args, '-D')?.match(/^\/.*/)?.[0] ?? '.';
+    const paths = [
+      given('config_file') ?? `${dataDirectory}/postgresql.conf`,
+      `${dataDirectory}/postgresql.auto.conf`,
+    ];
+    const config = new Map(
+      paths.flatMap((path) => server.resolve(path) ?? []).flatMap((path) => readPostgresConfig(server, path)),
+    );
+    const setting = (key: string, flag: string): string | undefined =>
+      lastOption(args, flag) ?? given(key) ?? config.get(key);
+    const usualPort = 5432;
+    const usual = config.size > 1 ? (server.variable('PGPORT') ?? String(usualPort)) : undefined;
+    const port = countOf(setting('port', '-p') ?? usual);
+    const listOf = (text: string): string[] => text.split(',').map((item) => item.trim());
+    // The Unix socket comes first, since peer authentication there needs no password.
+    const named = [
+      ...listOf(setting('unix_socket_directories', '-k') ?? '/run/postgresql,/tmp').map((directory) => ({
+        path: posix.join(directory, `.s.PGSQL.${port}`),
+      })),
+      ...listOf(setting('listen_addresses', '-h') ?? 'localhost').flatMap((host) =>
+        parseAddress(`[${host}]:${port}`),
+      ),
+    ];
+    return describeDatabase(server, named, { scheme: 'postgres', label: 'pg_stat_database', usualPort });
+  },
+};
+
+/** The sections that the server reads. Those of clients, which may hold a password, are passed over. */
+const MYSQL_SECTION = /^(?:mysqld|server|mariadbd?|client-server)(?:-[\d.]+)?$/i;
+
+function readMysqlConfig(server: ServerProcess, path: string, depth = 0): [string, string][] {
+  return parseIni(server.files.read(path)).flatMap(({ section, key, value }): [string, string][] => {
+    const [, isDirectory, target] = /^!include(dir)?\s+(.+)/.exec(key) ?? [];
+    if (target === undefined || depth >= MAX_INCLUDE_DEPTH) {
+      return MYSQL_SECTION.test(section) ? [[key.replaceAll('_', '-'), bareValue(value)]] : [];
+    }
+    const included = server.files.glob(isDirectory ? `${target}/*.cnf` : target);
+    return included.flatMap((file) => readMysqlConfig(server, file, depth + 1));
+  });
+}
+
+function mysqlLike(name: string, program: string): ServerProgram {
+  return {
+    name,
+    isMaster: (candidate) => candidate.name === program,
+    countingStep: 'Give mysql://USER:PASSWORD@HOST:PORT as its completions.',
+    describe(server) {
+      const { args } = server.master;
+      const only = args.includes('--no-defaults') ? [] : optionValues(args, '--defaults-file');
+      const usual = ['/etc/my.cnf', '/etc/mysql/my.cnf', ...optionValues(args, '--defaults-extra-file')];
+      const paths = only.length > 0 || args.includes('--no-defaults') ? only : usual;
+      const config = new Map(
+        paths.flatMap((path) => server.resolve(path) ?? []).flatMap((path) => readMysqlConfig(server, path)),
+      );
+      const setting = (key: string, ...flags: string[]): string | undefined =>
+        lastOption(args, `--${key}`, ...flags) ?? config.get(key);
+      const usualPort = 3306;
+      const port = setting('port', '-P') ?? (server.files.unreadable.size === 0 ? usualPort : '');
+      // The Unix socket comes first, since the unix_socket plugin there needs no password.
+      const named = [setting('socket'), `[${setting('bind-address') ?? '*'}]:${port}`].flatMap((text) =>
+        parseAddress(text),
+      );
+      return describeDatabase(server, named, { scheme: 'mysql', label: 'SHOW GLOBAL STATUS', usualPort });
+    },
+  };
+}
+
+export const mysql = mysqlLike('mysql', 'mysqld');
+export const mariadb = mysqlLike('mariadb', 'mariadbd');
