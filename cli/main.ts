@@ -12,6 +12,7 @@ type Loader = () => Promise<{ define(command: Command): void }>;
 const COMMANDS: [name: string, summary: string, load: Loader][] = [
   ['serve', 'Run the daemon: metrics, API and page', () => import('./commands/serve.js')],
   ['measure', 'Sample this host once and print the analysis', () => import('./commands/measure.js')],
+  ['discover', 'Find the services on this host', () => import('./commands/discover.js')],
   ['analyze', 'Analyze captures, history, sysstat, logs or tables', () => import('./commands/analyze.js')],
   ['what-if', 'Forecast another load or other hardware', () => import('./commands/what-if.js')],
   ['fleet', 'Analyze many hosts from what Prometheus holds', () => import('./commands/fleet.js')],
