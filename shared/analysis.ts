@@ -25,8 +25,6 @@ export interface ResourceAnalysis {
   kind: ResourceKind;
   label?: string;
   servers: number;
-  /** The input did not say how many servers there are, and one stands for them all. */
-  serversUnknown?: boolean;
   pool?: PoolFacts;
   /** Operations per second: I/Os, packets. */
   throughput: number | null;
@@ -38,6 +36,8 @@ export interface ResourceAnalysis {
   serviceTimeSeconds: number | null;
   /** Server-seconds per completion, at the current mix. For a pool, the time held when nothing queues. */
   demandSeconds: number | null;
+  /** The 90% interval of demandSeconds. */
+  demandRange?: { low: number; high: number };
   /** Of the classes whose share varied enough to tell them apart. */
   classDemandSeconds?: Record<string, number>;
   /** The standard error of each. */
@@ -102,7 +102,8 @@ export interface Analysis {
   time: number | null;
   windowSeconds: number;
   throughput: number | null;
-  classes: { name: string; throughput: number }[];
+  /** `serviceSeconds` is the execution time per request, where the server itself reports it. */
+  classes: { name: string; throughput: number; serviceSeconds?: number }[];
   /** The class shares at which demands and saturation are stated. */
   mix: Record<string, number>;
   /** The first to saturate comes first; those with no known limit follow, busiest first. */
@@ -119,7 +120,7 @@ export interface Analysis {
   calibration: ResponseCalibration | null;
   estimator: EstimatorSummary | null;
   demandStep: DemandStep | null;
-  /** Where a limit that no counter shows seems to lie. */
+  /** The saturation throughput of the `hidden` resource, if there is one. */
   hiddenLimitThroughput: number | null;
   warnings: Warning[];
 }

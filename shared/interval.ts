@@ -42,8 +42,6 @@ export interface ResourceUsage {
   label?: string;
   /** CPUs for `cpu` (before steal) and for `cpu-quota` (may be a fraction); a pool's largest size; processes for a lock; else 1. */
   servers: number;
-  /** The input did not say how many servers there are, and one stands for them all. */
-  serversUnknown?: boolean;
   /** Server-seconds of work; null when unknown, as on a link with no speed or in a pool that nothing times. */
   busySeconds: number | null;
   /** I/Os, packets, or the times that a pool's server was taken. */
@@ -104,6 +102,8 @@ export interface Interval {
   /** Requests completed, by class; null when unknown (no source, a failed poll, a counter that restarted). */
   completions: Record<string, number> | null;
   responses?: ResponseTotals;
+  /** Execution time by class, as the server itself reports it. It holds no waits, so it is not a response time. */
+  serviceSeconds?: Record<string, number>;
   /** By resource id. A resource whose counters could not be trusted in this interval is left out. */
   resources: Record<string, ResourceUsage>;
   signals?: Signals;

@@ -35,7 +35,6 @@ const saturationThroughput = z
 const resources = z.array(
   bottleneck.extend({
     servers: number,
-    serversUnknown: z.boolean().optional(),
     pool: z
       .object({
         holds: z.enum(['request', 'part']),
@@ -54,6 +53,7 @@ const resources = z.array(
     visitRatio: figure,
     serviceTimeSeconds: figure.describe('Per visit'),
     demandSeconds: figure.describe('Server-seconds per request'),
+    demandRange: z.object(range).optional(),
     classDemandSeconds: z.record(z.string(), number).optional(),
     classDemandErrorSeconds: z.record(z.string(), number).optional(),
     bytesPerRequest: number.optional(),
@@ -72,7 +72,7 @@ export const analysisSchema: z.ZodType<Analysis> = z.object({
   time: time.nullable(),
   windowSeconds: number,
   throughput: figure,
-  classes: z.array(z.object({ name: z.string(), throughput: number })),
+  classes: z.array(z.object({ name: z.string(), throughput: number, serviceSeconds: number.optional() })),
   mix: z.record(z.string(), number).describe('The class shares at which demands and saturation are stated'),
   resources: resources.describe('The first to saturate comes first'),
   bottleneck: bottleneck.nullable(),

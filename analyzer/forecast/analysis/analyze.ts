@@ -14,6 +14,8 @@ export interface AnalyzeOptions {
   windowSeconds?: number;
   /** Take the busiest window, not the latest. */
   peak?: boolean;
+  /** An autoscaler or the like holds the load level, so a plateau in throughput is no sign of a limit. */
+  isLoadRegulated?: boolean;
 }
 
 function windowOf(
@@ -34,16 +36,15 @@ function withinMemory(intervals: readonly Interval[]): Interval[] {
 
 /** The bottleneck, the saturation throughput and the rest of the answer, from a series of intervals. */
 export function analyze(intervals: readonly Interval[], options: AnalyzeOptions = {}): Analysis {
-  const { capacities = {} } = options;
+  const { capacities = {}, isLoadRegulated } = options;
   const declared = intervals
     .filter(({ seconds }) => seconds > 0)
     .map((interval) => applyCapacities(interval, capacities));
   const memory = new StepAwareMemory();
   for (const interval of withinMemory(declared)) memory.add(interval);
   const window = sumWindow(windowOf(declared, options));
-  // A measurement table is one interval of its author's own totals, to which the laws apply at any count.
   const isTable =
     declared.length === 1 && declared.every(({ signals, seconds }) => !signals && seconds >= 10);
-  const fitted = finish(fitModel(memory, window.resources, isTable ? 1 : undefined));
+  const fitted = finish(fitModel(memory, window.resources, { isTable, isLoadRegulated }));
   return assembleAnalysis(window, window.resources, fitted, capacities);
 }

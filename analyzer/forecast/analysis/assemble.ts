@@ -41,26 +41,33 @@ export function assembleAnalysis(
   fitted: FittedModel,
   capacities: Capacities,
 ): Analysis {
-  const { throughput, seconds, classCompletions } = window;
-  const { demands, calibration, hiddenLimitThroughput } = fitted;
+  const { throughput, seconds, classCompletions, classServiceSeconds } = window;
+  const { demands, calibration, hidden, isTable } = fitted;
   const hasOwnMix = (throughput ?? 0) * seconds >= MIN_COMPLETIONS_FOR_MIX;
   const mix = hasOwnMix ? sharesOf(classCompletions) : fitted.mix;
-  const described = describeResources(totals, demands, { isCurrent: seconds > 0, throughput, mix });
-  const { resources, bottleneck, saturationThroughput } = rank(described, hiddenLimitThroughput);
+  const described = describeResources(totals, fitted, { isCurrent: seconds > 0, throughput, mix });
+  const first = rank(described).bottleneck;
+  const design = first && (demands?.resources.get(first.id)?.busy ?? demands)?.design;
+  const estimator = design ? summaryOf(design) : null;
+  const ranking = rank(described, isTable ? null : { calibration, estimator, saturationIsUpperBound: false });
+  const { resources, bottleneck, saturationThroughput, upperBound } = ranking;
   const response = new ResponseModel(resources, calibration);
   const responseSeconds =
     bottleneck && throughput !== null ? finiteOrNull(response.meanSeconds(throughput)) : null;
-  const design = bottleneck && demands?.resources.get(bottleneck.id)?.busy?.design;
 
   const analysis: Analysis = {
     time: window.time,
     windowSeconds: seconds,
     throughput,
-    classes: [...classCompletions].map(([name, count]) => ({ name, throughput: count / seconds })),
+    classes: [...classCompletions].map(([name, count]) => {
+      const serviceSeconds = ratio(classServiceSeconds.get(name), count);
+      return { name, throughput: count / seconds, ...(serviceSeconds !== null && { serviceSeconds }) };
+    }),
     mix: Object.fromEntries(mix),
     resources,
     bottleneck,
     saturationThroughput,
+    ...(bottleneck && !isTable && { saturationIsUpperBound: upperBound !== null }),
     headroomRatio: headroomOf(throughput, saturationThroughput),
     minimumResponseSeconds: bottleneck && response.unqueuedSeconds,
     responseSeconds,
@@ -70,14 +77,14 @@ export function assembleAnalysis(
         responseRange: responseRange(response, throughput, saturationThroughput),
       }),
     calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
-    estimator: design ? summaryOf(design) : null,
+    estimator,
     demandStep: fitted.step,
-    hiddenLimitThroughput,
+    hiddenLimitThroughput: hidden?.throughput.estimate ?? null,
     warnings: [],
   };
   analysis.warnings = [
     ...dataWarnings(analysis, fitted, capacities),
-    ...limitWarnings(analysis),
+    ...limitWarnings({ ...ranking, throughput }),
     ...hostWarnings(analysis, window),
   ];
   return analysis;

@@ -1,6 +1,7 @@
 import { ratio } from '../../../shared/arithmetic.js';
 import type { Capacities, Capacity } from '../../../shared/capacity.js';
 import type { Interval, ResourceUsage } from '../../../shared/interval.js';
+import { declarePool, timePools } from '../intervals/pools.js';
 
 function withCapacity(usage: ResourceUsage, capacity: Capacity): ResourceUsage {
   const secondsAtLimit = [
@@ -18,7 +19,9 @@ export function applyCapacities(interval: Interval, capacities: Capacities = {})
   let { resources } = interval;
   for (const [id, capacity] of Object.entries(capacities)) {
     const usage = Object.hasOwn(resources, id) ? resources[id] : undefined;
-    if (usage) resources = { ...resources, [id]: withCapacity(usage, capacity) };
+    const isPool = usage ? usage.kind === 'pool' : id.startsWith('pool:');
+    if (isPool && capacity.servers) resources = declarePool(resources, capacities, id, capacity.servers);
+    else if (usage) resources = { ...resources, [id]: withCapacity(usage, capacity) };
   }
-  return resources === interval.resources ? interval : { ...interval, resources };
+  return timePools(resources === interval.resources ? interval : { ...interval, resources });
 }

@@ -4,6 +4,7 @@ import type { Capacities } from '../../../shared/capacity.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber, formatPercent, formatRate, formatTime } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
+import { holdsWholeRequest } from '../response/stations.js';
 import { listOf, resourceName } from './headline.js';
 import { MIN_COMPLETIONS, type FittedModel } from './fitted-model.js';
 
@@ -44,14 +45,19 @@ function whyNoForecast(
   );
 }
 
-function isLooselyFitted({ saturationRange: range, saturationIsLowerBound }: ResourceAnalysis): boolean {
-  return !saturationIsLowerBound && !!range && range.high > WIDE_INTERVAL * range.low;
+function isLooselyFitted({
+  kind,
+  saturationRange: range,
+  saturationIsLowerBound,
+}: ResourceAnalysis): boolean {
+  return kind !== 'hidden' && !saturationIsLowerBound && !!range && range.high > WIDE_INTERVAL * range.low;
 }
 
 function fitWarnings({ estimator, saturationThroughput: saturation, resources }: Analysis): Warning[] {
   if (!estimator || !saturation) return [];
   const warnings: Warning[] = [];
-  if (estimator.method === 'demand-law') {
+  const isTimedByRequests = resources.slice(0, 1).some(holdsWholeRequest);
+  if (estimator.method === 'demand-law' && !isTimedByRequests) {
     warnings.push(
       warning(
         'steady-load',

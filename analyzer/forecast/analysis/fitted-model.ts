@@ -1,12 +1,18 @@
-import type { DemandStep } from '../../../shared/analysis.js';
+import type { DemandStep, ResourceAnalysis } from '../../../shared/analysis.js';
 import { sumOf } from '../../../shared/arithmetic.js';
-import { meanOf, rateOf, blocksWith, type Block } from '../estimation/block.js';
+import type { ResourceUsage } from '../../../shared/interval.js';
+import { blocksWith, meanOf, rateOf, type Block } from '../estimation/block.js';
 import { estimateDemands, type DemandModel } from '../estimation/demand-model.js';
 import type { StepAwareMemory } from '../estimation/step-aware-memory.js';
+import { findHiddenLimit, type HiddenLimit } from '../limits/hidden-limit.js';
+import { judgeLock } from '../limits/interpreter-lock.js';
+import { fitPool } from '../limits/pool-model.js';
+import { responseCurveOf, type ResponseCurve } from '../limits/response-curve.js';
+import { timedBlocks } from '../limits/timed-blocks.js';
 import { calibrate, observeResponses } from '../response/calibration.js';
-import type { Calibration } from '../response/model.js';
+import { ResponseModel, type Calibration } from '../response/model.js';
+import { holdsWholeRequest } from '../response/stations.js';
 import { rank } from './bottleneck.js';
-import { findHiddenLimit } from './hidden-limit.js';
 import { describeResources } from './resources.js';
 import { sharesOf } from './shares.js';
 import type { ResourceTotals } from './window.js';
@@ -19,7 +25,14 @@ export interface FittedModel {
   mix: ReadonlyMap<string, number>;
   step: DemandStep | null;
   calibration: Calibration | null;
-  hiddenLimitThroughput: number | null;
+  hidden: HiddenLimit | null;
+  isTable?: boolean;
+}
+
+export interface FitOptions {
+  /** A measurement table: its author's own totals, to which the laws apply at any count, and no other resources. */
+  isTable?: boolean;
+  isLoadRegulated?: boolean;
 }
 
 export const MIN_COMPLETIONS = 30;
@@ -43,41 +56,68 @@ function hasCpuTime(blocks: readonly Block[]): boolean {
   );
 }
 
+/** The resources as fitted so far, with the first to saturate first. */
+type Ranked = (hidden?: HiddenLimit | null) => ResourceAnalysis[];
+
+function judgeLocks({ design, resources }: DemandModel, curve: ResponseCurve | null, ranked: Ranked): void {
+  for (const [id, model] of resources) {
+    if (!model.isLock) continue;
+    const all = ranked();
+    const lock = all.find((each) => each.id === id);
+    const released = new ResponseModel(all.filter((each) => each !== lock));
+    if (lock) model.verdict = judgeLock(design, lock, curve, { locked: new ResponseModel(all), released });
+  }
+}
+
+function* fitPools(
+  { design, resources }: DemandModel,
+  pools: [string, ResourceUsage][],
+  inside: () => ResourceAnalysis[],
+): Generator<void> {
+  for (const [id, usage] of pools) {
+    const contained = usage.pool?.holds === 'part' ? [] : inside().filter((each) => !holdsWholeRequest(each));
+    const model = new ResponseModel(contained);
+    resources.set(
+      id,
+      fitPool(design, id, usage, (throughput) => model.waitSeconds(throughput)),
+    );
+    yield;
+  }
+}
+
 /** Yields between steps, so that a daemon can answer requests meanwhile. The first step reads the memory. */
 export function* fitModel(
   memory: StepAwareMemory,
   totals: ReadonlyMap<string, ResourceTotals>,
-  minCompletions = MIN_COMPLETIONS,
+  { isTable, isLoadRegulated }: FitOptions = {},
 ): Generator<void, FittedModel> {
-  const usages = new Map([...totals].map(([id, { usage }]) => [id, usage]));
-  const { blocks, step } = memory.recall(usages);
+  const usages = [...totals].map(([id, { usage }]): [string, ResourceUsage] => [id, usage]);
+  const { blocks, step } = memory.recall(new Map(usages));
   const completions = sumOf(blocks, (block) => block.throughput * block.seconds);
-  if (Math.round(completions) < minCompletions || !hasCpuTime(blocks)) {
-    return {
-      demands: null,
-      completions,
-      mix: new Map(),
-      step,
-      calibration: null,
-      hiddenLimitThroughput: null,
-    };
+  if (Math.round(completions) < (isTable ? 1 : MIN_COMPLETIONS) || !hasCpuTime(blocks)) {
+    return { demands: null, completions, mix: new Map(), step, calibration: null, hidden: null };
   }
 
   yield;
-  const demands = yield* estimateDemands(blocks, usages);
+  const demands = yield* estimateDemands(blocks, new Map(usages.filter(([, { kind }]) => kind !== 'pool')));
   const mix = mixOf(demands);
-  const described = describeResources(totals, demands, { isCurrent: false, throughput: null, mix });
-  const { resources, saturationThroughput } = rank(described, null);
-  const observations = observeResponses(blocks, resources);
-  return {
-    demands,
-    completions,
-    mix,
-    step,
-    calibration: calibrate(observations),
-    hiddenLimitThroughput:
-      saturationThroughput && findHiddenLimit(demands.design, observations, saturationThroughput.estimate),
-  };
+  const ranked: Ranked = (hidden = null) =>
+    rank(describeResources(totals, { demands, hidden }, { isCurrent: false, throughput: null, mix }))
+      .resources;
+  const timed = timedBlocks(blocks);
+  const curve = responseCurveOf(timed, demands.design.separateClasses);
+
+  // From the inside out: each limit is fitted to the time that those within it leave unexplained.
+  judgeLocks(demands, curve, ranked);
+  const pools = usages.filter(([, { kind }]) => kind === 'pool');
+  const workerPools = pools.filter(([, { pool }]) => pool?.holds !== 'part');
+  yield* fitPools(demands, [...pools.filter((each) => !workerPools.includes(each)), ...workerPools], ranked);
+  const measured = ranked();
+  const hidden = yield* findHiddenLimit(demands.design, curve, measured, isLoadRegulated);
+  if (hidden) yield* fitPools(demands, workerPools, () => ranked(hidden));
+
+  const calibration = calibrate(observeResponses(timed, hidden ? ranked(hidden) : measured));
+  return { demands, completions, mix, step, calibration, hidden, isTable };
 }
 
 /** Runs all the steps at once. */

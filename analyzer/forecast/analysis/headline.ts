@@ -1,10 +1,13 @@
 import type { Analysis, Bottleneck, Estimate } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
+import { SETTLING_STEPS, upperBoundOf } from './upper-bound.js';
 
 /** As it reads inside a sentence. */
 export function resourceName({ id, kind, label }: Bottleneck): string {
   if (kind === 'cpu' && id.toLowerCase() === 'cpu') return 'the CPU';
-  if (kind === 'cpu-quota') return 'the CPU quota';
+  if (kind === 'cpu-quota') return label ? `the CPU limit of ${label}` : 'the CPU quota';
+  if (kind === 'interpreter-lock') return "the interpreter's lock";
+  if (kind === 'hidden') return 'an unseen limit';
   if (kind === 'thread') return label ? `the thread ${JSON.stringify(label)}` : 'the busiest thread';
   return id;
 }
@@ -16,19 +19,33 @@ export function listOf(items: readonly string[], most = 5): string {
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
 }
 
-/** What saturates first, and at what rate. */
-export function saturationSentence(bottleneck: Bottleneck, { estimate, low, high }: Estimate): string {
-  const name = resourceName(bottleneck).replace(/^the /, 'The ');
-  return `${name} saturates first, at about ${formatNumber(estimate)} requests/s (90% interval ${formatNumber(low)} to ${formatNumber(high)}).`;
+/** What saturates first, and at what rate; or, where something unmeasured may come sooner, the most to expect. */
+export function saturationSentence(
+  bottleneck: Bottleneck,
+  { estimate, low, high }: Estimate,
+  isUpperBound = false,
+): string {
+  const name = resourceName(bottleneck);
+  const rate = `about ${formatNumber(estimate)} requests/s (90% interval ${formatNumber(low)} to ${formatNumber(high)})`;
+  if (isUpperBound) return `The service can take at most ${rate}, the limit of ${name}.`;
+  return `${name.replace(/^the /, 'The ').replace(/^an /, 'An ')} saturates first, at ${rate}.`;
+}
+
+/** Why the forecast is only an upper bound and what would settle it, where no warning says so. */
+export function upperBoundHint(analysis: Analysis): string | null {
+  const cause = upperBoundOf(analysis.resources, analysis)?.cause;
+  return cause && cause !== 'waiting' ? SETTLING_STEPS[cause] : null;
 }
 
 /** The answer in words: what saturates first, at what rate, and how much room is left. */
 export function headline(analysis: Analysis): string {
-  const { bottleneck, saturationThroughput, throughput, headroomRatio, resources } = analysis;
+  const { bottleneck, saturationThroughput, saturationIsUpperBound, throughput, headroomRatio, resources } =
+    analysis;
   if (bottleneck && saturationThroughput) {
-    const answer = saturationSentence(bottleneck, saturationThroughput);
-    if (throughput === null) return answer;
-    return `${answer} At ${formatRate(throughput)}, ${formatPercent(headroomRatio)} of that is left.`;
+    const answer = saturationSentence(bottleneck, saturationThroughput, saturationIsUpperBound);
+    const room =
+      throughput !== null && `At ${formatRate(throughput)}, ${formatPercent(headroomRatio)} of that is left.`;
+    return [answer, room, upperBoundHint(analysis)].filter(Boolean).join(' ');
   }
   const busiest = resources[0];
   if (busiest?.utilization == null) return 'There is no forecast yet.';

@@ -1,10 +1,11 @@
 // What is happening on the host now that bears on the forecast.
 import type { Analysis } from '../../../shared/analysis.js';
 import { ratio } from '../../../shared/arithmetic.js';
-import { formatNumber, formatPercent } from '../../../shared/format.js';
+import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
-import { utilizationAt } from '../response/stations.js';
+import { isHeld, utilizationAt } from '../response/stations.js';
 import { resourceName } from './headline.js';
+import { contradictsThroughput } from './resources.js';
 import type { WindowTotals } from './window.js';
 
 type Check = (analysis: Analysis, window: WindowTotals) => Warning | null;
@@ -34,13 +35,21 @@ const otherWork: Check = ({ resources, throughput }) => {
   if (throughput === null) return null;
   for (const resource of resources) {
     const excess = (resource.utilization ?? 0) - (utilizationAt(resource, throughput) ?? Infinity);
-    if (excess < MIN_UNEXPLAINED_UTILIZATION) continue;
+    if (isHeld(resource) || excess < MIN_UNEXPLAINED_UTILIZATION) continue;
     return warning(
       'other-work',
       `Requests do not explain ${formatPercent(excess)} of the capacity of ${resourceName(resource)} in this window. The forecast takes that for a passing job such as a backup, and leaves it out. While it runs there is less room than shown.`,
     );
   }
   return null;
+};
+
+const contradicted: Check = ({ resources: [first], throughput }) => {
+  if (!first || !contradictsThroughput(first, throughput)) return null;
+  return warning(
+    'throughput-contradicted',
+    `${formatRate(throughput)} is past the limit of ${resourceName(first)}, yet that is only ${formatPercent(first.utilization)} busy. Either the count is wrong in this window, or these requests cost next to nothing, as errors do. The forecast leaves them out, and the room left is not to be trusted.`,
+  );
 };
 
 const throttling: Check = (_, { signals }) => {
@@ -84,6 +93,6 @@ const sharedCores: Check = ({ bottleneck }, { resources }) => {
 };
 
 export function hostWarnings(analysis: Analysis, window: WindowTotals): Warning[] {
-  const checks = [saturated, otherWork, throttling, steal, paging, sharedCores];
+  const checks = [saturated, contradicted, otherWork, throttling, steal, paging, sharedCores];
   return checks.map((check) => check(analysis, window)).filter((found) => found !== null);
 }

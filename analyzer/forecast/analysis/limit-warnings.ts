@@ -3,15 +3,9 @@ import type { Analysis, ResourceAnalysis } from '../../../shared/analysis.js';
 import { formatNumber, formatRate } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { listOf } from './headline.js';
+import { SOFTWARE_CHECKS, type Limits } from './software-warnings.js';
 
-type Outcome = Pick<Analysis, 'resources' | 'saturationThroughput' | 'throughput' | 'hiddenLimitThroughput'>;
-
-export const LIMIT_WARNING_CODES = [
-  'link-limit-unknown',
-  'disk-limit-unknown',
-  'parallel-disk',
-  'hidden-limit',
-];
+type Outcome = Limits & Pick<Analysis, 'throughput'>;
 
 /** No link is slower than this, so less traffic is not worth a word. */
 const MIN_LINK_BITS_PER_SECOND = 1e6;
@@ -32,7 +26,7 @@ function linkWarning({ resources, saturationThroughput, throughput }: Outcome): 
 }
 
 function diskWarning({ resources: [first] }: Outcome): Warning | null {
-  if (!first?.saturationIsLowerBound) return null;
+  if (first?.kind !== 'disk' || !first.saturationIsLowerBound) return null;
   return warning(
     'disk-limit-unknown',
     `${first.id} is judged on its busy time. An SSD, an array or a cloud volume can do more at 100% busy, so its limit is a lower bound. Declare the real one, as in --capacity ${first.id}=16000iops.`,
@@ -51,15 +45,15 @@ function parallelDiskWarning({ resources, saturationThroughput }: Outcome): Warn
   );
 }
 
-function hiddenLimitWarning({ hiddenLimitThroughput }: Outcome): Warning | null {
-  if (hiddenLimitThroughput === null) return null;
-  return warning(
-    'hidden-limit',
-    `Near ${formatRate(hiddenLimitThroughput)} throughput flattens or response time climbs while every resource has room. Something that no counter shows may be the real limit, and the estimate is only an upper bound. Look at locks, connection and worker pools, rate limits and remote services.`,
-  );
-}
+const CHECKS: Record<string, (outcome: Outcome) => Warning | null> = {
+  ...SOFTWARE_CHECKS,
+  'disk-limit-unknown': diskWarning,
+  'parallel-disk': parallelDiskWarning,
+  'link-limit-unknown': linkWarning,
+};
+
+export const LIMIT_WARNING_CODES = Object.keys(CHECKS);
 
 export function limitWarnings(outcome: Outcome): Warning[] {
-  const checks = [hiddenLimitWarning, diskWarning, parallelDiskWarning, linkWarning];
-  return checks.map((check) => check(outcome)).filter((found) => found !== null);
+  return Object.values(CHECKS).flatMap((check) => check(outcome) ?? []);
 }

@@ -1,9 +1,18 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { ratio, sumOf } from '../../../shared/arithmetic.js';
+import type { ResourceUsage } from '../../../shared/interval.js';
 import { classDemandsOf, demandAt, type DemandLine } from '../estimation/demand-line.js';
 import type { DemandModel, ResourceModel } from '../estimation/demand-model.js';
 import { saturationOf } from '../estimation/saturation.js';
-import { isLowerBound, isProcessor, trustedBusySeconds, utilizationOf } from '../intervals/utilization.js';
+import {
+  isLowerBound,
+  isProcessor,
+  MAX_LINK_UTILIZATION,
+  trustedBusySeconds,
+  utilizationOf,
+} from '../intervals/utilization.js';
+import type { HiddenLimit } from '../limits/hidden-limit.js';
+import { holdsWholeRequest, isHeld } from '../response/stations.js';
 import type { ResourceTotals } from './window.js';
 
 /** The load at which resources are described. */
@@ -14,11 +23,68 @@ export interface Load {
   mix: ReadonlyMap<string, number>;
 }
 
+const MIN_UTILIZATION_AT_LIMIT = 0.5;
+/** With this share of an interpreter's CPU time in one thread, that thread is the limit, lock or no lock. */
+const LONE_THREAD_SHARE = 0.9;
+
 /** Threads that share one job count as that many servers. */
-function asThreadGroup(totals: ResourceTotals): ResourceTotals {
-  const { poolThreads: servers = 1, poolBusySeconds, busySeconds } = totals.usage;
+function asThreadGroup(totals: ResourceTotals, servers: number): ResourceTotals {
+  const { poolBusySeconds, busySeconds } = totals.usage;
   const usage = { ...totals.usage, servers, busySeconds: poolBusySeconds ?? busySeconds };
   return { ...totals, usage, serverSeconds: servers * totals.seconds };
+}
+
+/** A pool that grows with load has fewer workers now than it will at saturation. */
+function workersToCome({ label = '' }: ResourceUsage, all: ReadonlyMap<string, ResourceTotals>): number {
+  const isItsPool = ({ pool }: ResourceUsage): boolean =>
+    pool?.holds === 'request' && !!pool.program && label.toLowerCase().includes(pool.program.toLowerCase());
+  return sumOf(all.values(), ({ usage }) => (isItsPool(usage) ? usage.servers : 0));
+}
+
+/** The totals as the fit has come to read them; null for a supposed resource that is none. */
+function asFitted(
+  totals: ResourceTotals,
+  model: ResourceModel | undefined,
+  all: ReadonlyMap<string, ResourceTotals>,
+): ResourceTotals | null {
+  const { usage, seconds } = totals;
+  const { kind, busySeconds, limitDeclared, poolThreads = 1 } = usage;
+  if (
+    kind === 'interpreter-lock' &&
+    (all.get('thread')?.usage.busySeconds ?? 0) > LONE_THREAD_SHARE * (busySeconds ?? 0)
+  )
+    return null;
+  const beatsItsSpeed =
+    kind === 'network' && !limitDeclared && (busySeconds ?? 0) > MAX_LINK_UTILIZATION * seconds;
+  if (model?.verdict === 'refuted' || (beatsItsSpeed && !model)) {
+    if (kind === 'interpreter-lock' || usage.pool?.isAssumed) return null;
+    return { ...totals, usage: { ...usage, busySeconds: null, inFlightSeconds: undefined } };
+  }
+  return model?.groupThreads
+    ? asThreadGroup(totals, Math.max(poolThreads, workersToCome(usage, all)))
+    : totals;
+}
+
+function describeHidden(
+  { servers, throughput: limit, isLowerBound }: HiddenLimit,
+  { throughput }: Load,
+): ResourceAnalysis {
+  const atLeastNow = (value: number): number => Math.max(value, throughput ?? 0);
+  const demandSeconds = servers / limit.estimate;
+  return {
+    id: 'hidden',
+    kind: 'hidden',
+    servers,
+    throughput,
+    utilization: throughput && Math.min(1, throughput / limit.estimate),
+    backgroundUtilization: 0,
+    visitRatio: 1,
+    serviceTimeSeconds: demandSeconds,
+    demandSeconds,
+    saturationThroughput: atLeastNow(limit.estimate),
+    saturationRange: { low: atLeastNow(limit.low), high: atLeastNow(limit.high) },
+    ...(isLowerBound && { saturationIsLowerBound: true }),
+  };
 }
 
 function measuredPart(id: string, totals: ResourceTotals, isCurrent: boolean): ResourceAnalysis {
@@ -29,6 +95,7 @@ function measuredPart(id: string, totals: ResourceTotals, isCurrent: boolean): R
     kind: usage.kind,
     ...(usage.label !== undefined && { label: usage.label }),
     servers: usage.servers,
+    ...(usage.pool && { pool: usage.pool }),
     throughput: isCurrent ? ratio(usage.operations, seconds) : null,
     utilization: isCurrent ? utilizationOf(usage, seconds, serverSeconds) : null,
     backgroundUtilization: null,
@@ -40,6 +107,16 @@ function measuredPart(id: string, totals: ResourceTotals, isCurrent: boolean): R
     ...(usage.limitDeclared && { limitDeclared: true }),
     ...(usage.stolenSeconds ? { stolenRatio: Math.min(1, usage.stolenSeconds / serverSeconds) } : {}),
   };
+}
+
+/** A resource that is under half busy is not past its limit, whatever the count of requests says. */
+export function contradictsThroughput(
+  { utilization, saturationThroughput }: ResourceAnalysis,
+  throughput: number | null,
+): boolean {
+  return (
+    (throughput ?? 0) > (saturationThroughput ?? Infinity) && (utilization ?? 1) < MIN_UTILIZATION_AT_LIMIT
+  );
 }
 
 function classPart(line: DemandLine, slopeFactor: number): Partial<ResourceAnalysis> {
@@ -60,18 +137,22 @@ function modelledPart(
   load: Load,
 ): Partial<ResourceAnalysis> {
   const { busy, operations, evidence } = model;
-  const visitRatio = operations && demandAt(operations, load.mix);
+  const visitRatio = operations ? demandAt(operations, load.mix) : holdsWholeRequest(measured) ? 1 : null;
   const capacity = usage.servers * (1 - (measured.stolenRatio ?? 0));
   if (!busy || capacity <= 0) return { visitRatio };
 
-  const { background, demandSeconds, throughput } = saturationOf(
+  const { background, demandSeconds, demandRange, throughput } = saturationOf(
     { ...model, busy },
     usage,
     capacity,
     load.mix,
   );
-  // The limit is at least today's throughput, whatever the line says.
-  const atLeastNow = (value: number): number => Math.max(value, load.throughput ?? 0);
+  // The limit is at least today's throughput, unless the resource's own use says that it cannot have been that.
+  const isDoubted = contradictsThroughput(
+    { ...measured, saturationThroughput: throughput?.estimate ?? null },
+    load.throughput,
+  );
+  const atLeastNow = (value: number): number => Math.max(value, isDoubted ? 0 : (load.throughput ?? 0));
   const limit: Partial<ResourceAnalysis> = {};
   if (throughput && model.isParallel) {
     limit.minimumSaturationThroughput = atLeastNow(
@@ -80,14 +161,17 @@ function modelledPart(
   } else if (throughput) {
     limit.saturationThroughput = atLeastNow(throughput.estimate);
     limit.saturationRange = { low: atLeastNow(throughput.low), high: atLeastNow(throughput.high) };
-    if (isLowerBound(usage)) limit.saturationIsLowerBound = true;
+    if (isLowerBound(usage) || model.verdict === 'doubted') limit.saturationIsLowerBound = true;
   }
   return {
+    ...(measured.throughput === null &&
+      usage.pool && { throughput: visitRatio && load.throughput && visitRatio * load.throughput }),
     backgroundUtilization: background / capacity,
     visitRatio,
     serviceTimeSeconds:
       (demandSeconds > 0 && ratio(demandSeconds, visitRatio)) || measured.serviceTimeSeconds,
     demandSeconds,
+    ...(demandRange && { demandRange }),
     ...classPart(busy, model.slopeFactor),
     ...limit,
     method: busy.design.hasSlope ? 'regression' : 'demand-law',
@@ -102,7 +186,9 @@ function withProcessorVisits(
   resources: readonly ResourceAnalysis[],
   throughput: number | null,
 ): ResourceAnalysis[] {
-  const devices = resources.filter(({ kind }) => !isProcessor(kind) && kind !== 'io-quota');
+  const devices = resources.filter(
+    (each) => !isProcessor(each.kind) && !isHeld(each) && each.kind !== 'io-quota',
+  );
   const visitRatio = 1 + sumOf(devices, (device) => device.visitRatio ?? 0);
   return resources.map((resource) => {
     const { kind, visitRatio: counted, demandSeconds } = resource;
@@ -119,14 +205,18 @@ function withProcessorVisits(
 /** Each resource as the window measured it and, given a model, as that explains it. */
 export function describeResources(
   totalsById: ReadonlyMap<string, ResourceTotals>,
-  model: DemandModel | null,
+  { demands, hidden }: { demands: DemandModel | null; hidden: HiddenLimit | null },
   load: Load,
 ): ResourceAnalysis[] {
-  const resources = [...totalsById].map(([id, raw]) => {
-    const fitted = model?.resources.get(id);
-    const totals = fitted?.isThreadGroup ? asThreadGroup(raw) : raw;
+  const resources = [...totalsById].flatMap(([id, raw]) => {
+    const model = demands?.resources.get(id);
+    const totals = asFitted(raw, model, totalsById);
+    if (!totals) return [];
     const measured = measuredPart(id, totals, load.isCurrent);
-    return fitted ? Object.assign(measured, modelledPart(measured, totals, fitted, load)) : measured;
+    return model ? Object.assign(measured, modelledPart(measured, totals, model, load)) : measured;
   });
-  return withProcessorVisits(resources, load.throughput);
+  return withProcessorVisits(
+    hidden ? [...resources, describeHidden(hidden, load)] : resources,
+    load.throughput,
+  );
 }

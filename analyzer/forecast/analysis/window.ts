@@ -16,6 +16,8 @@ export interface WindowTotals {
   /** Null when no interval has any count of completions. */
   throughput: number | null;
   classCompletions: Map<string, number>;
+  classServiceSeconds: Map<string, number>;
+  /** As the application reported it, else by Little's law from the requests in flight. */
   responseSeconds: number | null;
   resources: Map<string, ResourceTotals>;
   signals: Signals;
@@ -28,11 +30,13 @@ const MAX_MISSED_INTERVALS = 3;
 export function sumWindow(intervals: readonly Interval[]): WindowTotals {
   const counted = intervals.filter((interval) => interval.completions);
   const classCompletions = new Map<string, number>();
+  const classServiceSeconds = new Map<string, number>();
   const resources = new Map<string, ResourceTotals>();
   const signals = new Map<string, number>();
   const responses = { count: 0, sumSeconds: 0 };
   let seconds = 0;
   let completions = 0;
+  let completionsWithInFlight = 0;
 
   for (const interval of counted.length > 0 ? counted : intervals) {
     const completed = totalCompletions(interval) ?? 0;
@@ -41,6 +45,8 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
     responses.count += interval.responses?.count ?? 0;
     responses.sumSeconds += interval.responses?.sumSeconds ?? 0;
     addInto(classCompletions, interval.completions);
+    addInto(classServiceSeconds, interval.serviceSeconds);
+    if (interval.signals?.inFlightSeconds !== undefined) completionsWithInFlight += completed;
     addInto(signals, interval.signals);
     for (const [id, usage] of Object.entries(interval.resources)) {
       let totals = resources.get(id);
@@ -66,7 +72,10 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
     seconds,
     throughput: counted.length > 0 ? ratio(completions, seconds) : null,
     classCompletions,
-    responseSeconds: ratio(responses.sumSeconds, responses.count),
+    classServiceSeconds,
+    responseSeconds:
+      ratio(responses.sumSeconds, responses.count) ??
+      ratio(signals.get('inFlightSeconds'), completionsWithInFlight),
     resources,
     signals: Object.fromEntries(signals),
   };

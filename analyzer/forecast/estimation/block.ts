@@ -1,20 +1,29 @@
 import { ratio } from '../../../shared/arithmetic.js';
 import { totalCompletions, type Interval, type ResourceUsage } from '../../../shared/interval.js';
-import { trustedBusySeconds } from '../intervals/utilization.js';
+import { isProcessor, trustedBusySeconds } from '../intervals/utilization.js';
 
 /** What a block keeps of each resource, each as a rate: `busy` is the mean number of busy servers. */
 const MEASURES = {
-  busy: trustedBusySeconds,
+  // A pool's own count only: limits/pool-model.ts works out the rest from `inFlight`.
+  busy: (usage: ResourceUsage, seconds: number) =>
+    usage.kind === 'pool' ? usage.busySeconds : trustedBusySeconds(usage, seconds),
   operations: (usage: ResourceUsage) => usage.operations,
   inFlight: (usage: ResourceUsage) => usage.inFlightSeconds,
   serviceBusy: (usage: ResourceUsage) => usage.serviceBusySeconds,
+  otherServicesBusy: (usage: ResourceUsage) => usage.otherServicesBusySeconds,
   poolBusy: (usage: ResourceUsage) =>
     usage.kind === 'thread' ? (usage.poolBusySeconds ?? usage.busySeconds) : null,
+  switches: (usage: ResourceUsage) => usage.voluntarySwitches,
 };
 const MEASURE_NAMES = Object.keys(MEASURES) as Measure[];
-const READERS = Object.values(MEASURES);
+const PROCESSOR_READERS = Object.values(MEASURES);
+/** The later measures are of CPU time. */
+const DEVICE_READERS = PROCESSOR_READERS.slice(0, MEASURE_NAMES.indexOf('serviceBusy'));
 
 export type Measure = keyof typeof MEASURES;
+
+/** Where a resource's rates lie in a block, and what they are. */
+type Layout = ReadonlyMap<string, { offset: number; readers: typeof PROCESSOR_READERS }>;
 
 /** Several intervals as one point of the fit. It is packed, since hundreds are kept for up to a thousand devices. */
 export interface Block {
@@ -24,25 +33,34 @@ export interface Block {
   classThroughputs: ReadonlyMap<string, number>;
   contextSwitchesPerSecond: number | null;
   responseSeconds: number | null;
-  /** Each resource's place in `rates`. Neighbouring blocks share one map while the resources stay the same. */
-  offsets: ReadonlyMap<string, number>;
+  /** The mean number of requests in progress, from point samples. */
+  inFlight: number | null;
+  /** Neighbouring blocks share one while the resources stay the same. */
+  layout: Layout;
   /** NaN where a measure is unknown. */
   rates: Float64Array;
 }
 
-function offsetsFor(ids: string[], previous?: Block): ReadonlyMap<string, number> {
-  const known = previous?.offsets;
-  if (known?.size === ids.length && ids.every((id) => known.has(id))) return known;
-  return new Map(ids.map((id, index) => [id, index * MEASURE_NAMES.length]));
+function layoutFor(resources: Interval['resources'], previous?: Block): Pick<Block, 'layout' | 'rates'> {
+  const usages = Object.entries(resources);
+  if (previous?.layout.size === usages.length && usages.every(([id]) => previous.layout.has(id))) {
+    return { layout: previous.layout, rates: new Float64Array(previous.rates.length) };
+  }
+  let length = 0;
+  const places = usages.map(([id, { kind }]) => {
+    const readers = isProcessor(kind) ? PROCESSOR_READERS : DEVICE_READERS;
+    length += readers.length;
+    return [id, { offset: length - readers.length, readers }] as const;
+  });
+  return { layout: new Map(places), rates: new Float64Array(length) };
 }
 
 export function toBlock(interval: Interval, previous?: Block): Block {
-  const { time, seconds, resources, responses } = interval;
-  const offsets = offsetsFor(Object.keys(resources), previous);
-  const rates = new Float64Array(offsets.size * MEASURE_NAMES.length);
-  for (const [id, offset] of offsets) {
+  const { time, seconds, resources, responses, signals } = interval;
+  const { layout, rates } = layoutFor(resources, previous);
+  for (const [id, { offset, readers }] of layout) {
     const usage = resources[id];
-    READERS.forEach((read, place) => {
+    readers.forEach((read, place) => {
       rates[offset + place] = ((usage && read(usage, seconds)) ?? NaN) / seconds;
     });
   }
@@ -52,17 +70,18 @@ export function toBlock(interval: Interval, previous?: Block): Block {
     seconds,
     throughput: (totalCompletions(interval) ?? 0) / seconds,
     classThroughputs: new Map(counts.map(([name, count]) => [name, count / seconds])),
-    contextSwitchesPerSecond: ratio(interval.signals?.contextSwitches, seconds),
+    contextSwitchesPerSecond: ratio(signals?.contextSwitches, seconds),
     responseSeconds: ratio(responses?.sumSeconds, responses?.count),
-    offsets,
+    inFlight: ratio(signals?.inFlightSeconds, seconds),
+    layout,
     rates,
   };
 }
 
 /** NaN where the block lacks it. */
 export function rateOf(block: Block, id: string, measure: Measure): number {
-  const offset = block.offsets.get(id);
-  return offset === undefined ? NaN : (block.rates[offset + MEASURE_NAMES.indexOf(measure)] ?? NaN);
+  const [found, place] = [block.layout.get(id), MEASURE_NAMES.indexOf(measure)];
+  return found && place < found.readers.length ? (block.rates[found.offset + place] ?? NaN) : NaN;
 }
 
 export function blocksWith(blocks: readonly Block[], id: string, measure: Measure): readonly Block[] {

@@ -62,7 +62,10 @@ export function fitDemandLine(design: LoadDesign, values: Float64Array, robust =
 
 /** The sum of two regressions on one design. The first one's residuals stay, as the evidence of bend and drift. */
 export function addLines(first: DemandLine, second: DemandLine): DemandLine {
-  const secondFitted = predict(second.design.columns, [second.background, ...second.demands]);
+  const secondFitted = predict(second.design.columns, [
+    ...(second.design.hasSlope ? [second.background] : []),
+    ...second.demands,
+  ]);
   const meanValue = first.meanValue + weightedMean(secondFitted, first.weights);
   const add = (left: number[], right: number[]): number[] => zip(left, right).map(([a, b]) => a + b);
   return {
@@ -73,6 +76,13 @@ export function addLines(first: DemandLine, second: DemandLine): DemandLine {
     meanValue,
     scatter: ratio(first.scatter * first.meanValue, meanValue) ?? 0,
   };
+}
+
+/** The line with more background work, which is known exactly. */
+export function raised(line: DemandLine, background: number): DemandLine {
+  const meanValue = line.meanValue + background;
+  const scatter = line.scatter * (ratio(line.meanValue, meanValue) ?? 1);
+  return { ...line, background: line.background + background, meanValue, scatter };
 }
 
 /** The mix as shares of the line's demands. */
@@ -92,6 +102,11 @@ export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, thro
     ...columnShares(line, mix).map((share) => share * throughput),
   ];
   return standardErrorOf(line.covariance, point);
+}
+
+/** The standard error of the demand at a mix. */
+export function demandErrorAt(line: DemandLine, mix: ReadonlyMap<string, number>): number {
+  return standardErrorOf(line.covariance, [...(line.design.hasSlope ? [0] : []), ...columnShares(line, mix)]);
 }
 
 /** The demand and its standard error for each class that has one of its own. */

@@ -127,3 +127,9 @@ export function designFor(blocks: readonly Block[]): LoadDesign {
     highestThroughput,
   };
 }
+
+/** The same design for a line through the origin. */
+export function withoutBackground(design: LoadDesign): LoadDesign {
+  const { hasSlope, columns, blocks } = design;
+  return hasSlope ? { ...design, columns: columns.with(0, new Float64Array(blocks.length)) } : design;
+}

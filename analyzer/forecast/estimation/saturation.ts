@@ -2,13 +2,14 @@ import { clamp } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { NORMAL_90 } from '../../../shared/statistics.js';
 import { hasFixedLimit, isLowerBound } from '../intervals/utilization.js';
-import { demandAt, errorAt, type DemandLine } from './demand-line.js';
+import { demandAt, demandErrorAt, errorAt, type DemandLine } from './demand-line.js';
 import type { ResourceModel } from './demand-model.js';
 
 /** A resource's line at one mix, in busy servers, and where it meets the capacity. */
 export interface Saturation {
   background: number;
   demandSeconds: number;
+  demandRange?: { low: number; high: number };
   /** Null when use does not grow with load. */
   throughput: { estimate: number; low: number; high: number } | null;
 }
@@ -38,14 +39,14 @@ const DISK_RESERVE = 2;
 /** A link's counters leave out framing, and the headers of segments that the card cuts. */
 const COUNTED_SHARE_OF_WIRE = 0.95;
 
-/** How much higher saturation would be if part of what the demand law counted were background. */
-function unseenBackgroundFactor(line: DemandLine, foreignShare: number | null, capacity: number): number {
+/** The share of what the demand law counted that may be background. */
+function unseenBackgroundShare(
+  line: DemandLine,
+  foreignShare: number | null | undefined,
+  capacity: number,
+): number {
   const { ofBusy, ofCapacity, atMostOfBusy } = POSSIBLE_BACKGROUND;
-  const share = Math.min(
-    atMostOfBusy,
-    Math.max(foreignShare ?? ofBusy, (ofCapacity * capacity) / line.meanValue),
-  );
-  return Math.max(1, (1 - (share * line.meanValue) / capacity) / (1 - share));
+  return Math.min(atMostOfBusy, Math.max(foreignShare ?? ofBusy, (ofCapacity * capacity) / line.meanValue));
 }
 
 /** Up to half load each thread has a core to itself, so light load cannot show what sharing one costs. */
@@ -82,6 +83,7 @@ export function saturationOf(
     LASTING_SCATTER * line.scatter,
     (isFixed ? LIMIT_DRIFT : EXTRAPOLATION) * reach,
     BEND_DOUBT * Math.log(slopeFactor),
+    model.modelError ?? 0,
     // Requests differ in cost, and a mean of few is uncertain.
     1 / Math.sqrt(Math.max(1, line.completions)),
   );
@@ -93,11 +95,23 @@ export function saturationOf(
   );
   let low = estimate * Math.exp(-NORMAL_90 * lowSpread);
   let high = estimate * Math.exp(NORMAL_90 * Math.min(MAX_SPREAD, Math.hypot(spread, fitError)));
-  if (!hasSlope) high *= unseenBackgroundFactor(line, model.foreignShare, capacity);
+  // Only requests hold a worker, so its time has no background to mistake for demand.
+  const unseen =
+    hasSlope || usage.pool?.holds === 'request'
+      ? 0
+      : unseenBackgroundShare(line, model.foreignShare, capacity);
+  high *= Math.max(1, (1 - (unseen * line.meanValue) / capacity) / (1 - unseen));
   if (usage.threadsPerCore) low *= smtFactor(usage.threadsPerCore, highestThroughput / estimate);
   if (usage.kind === 'network') low *= COUNTED_SHARE_OF_WIRE;
   if (isLowerBound(usage)) high *= DISK_RESERVE;
   // What looks like a backup on a disk may be the service's own writes, flushed late.
   if (usage.kind === 'disk' || usage.kind === 'io-quota') low /= line.spikeFactor;
-  return { background, demandSeconds, throughput: { estimate, low, high } };
+
+  const demandSpread = Math.hypot(isFixed ? 0 : LIMIT_DRIFT, demandErrorAt(line, mix) / demandAt(line, mix));
+  const demandFactor = Math.exp(NORMAL_90 * Math.min(MAX_SPREAD, demandSpread));
+  const demandRange = {
+    low: (demandSeconds * (1 - unseen)) / demandFactor,
+    high: demandSeconds * demandFactor,
+  };
+  return { background, demandSeconds, demandRange, throughput: { estimate, low, high } };
 }

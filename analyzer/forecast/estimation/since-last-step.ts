@@ -2,6 +2,7 @@ import type { DemandStep } from '../../../shared/analysis.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
+import { isProcessor } from '../intervals/utilization.js';
 import { blocksWith, meanOf, rateOf, sampleFor, type Block, type Measure } from './block.js';
 import { findShift } from './demand-step.js';
 
@@ -21,7 +22,7 @@ function watchedSeries(
   for (const [id, usage] of resources) {
     if (usage.kind === 'cpu') {
       watched.push([id, usage.serviceBusySeconds === undefined ? 'busy' : 'serviceBusy']);
-    } else if (usage.kind !== 'thread' && usage.kind !== 'cpu-quota') {
+    } else if (!isProcessor(usage.kind) && usage.kind !== 'pool') {
       const utilization =
         meanOf(blocksWith(blocks, id, 'busy'), (block) => rateOf(block, id, 'busy')) / usage.servers;
       if (utilization >= (busiest?.utilization ?? MIN_WATCHED_UTILIZATION)) busiest = { id, utilization };

@@ -94,6 +94,7 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval {
   const counted = intervals.filter((interval) => interval.completions);
   const parts = counted.length > 0 ? counted : intervals;
   const completions = new Map<string, number>();
+  const serviceSeconds = new Map<string, number>();
   const signals = new Map<string, number>();
   const resources = new Map<string, UsageSum>();
   const merged: Interval = { time: itemAt(intervals, -1).time, seconds: 0, completions: null, resources: {} };
@@ -102,6 +103,7 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval {
   for (const part of parts) {
     merged.seconds += part.seconds;
     addInto(completions, part.completions);
+    addInto(serviceSeconds, part.serviceSeconds);
     addInto(signals, part.signals);
     if (part.signals?.inFlightSeconds !== undefined) secondsWithInFlight += part.seconds;
     if (part.responses) merged.responses = addResponses(merged.responses, part.responses);
@@ -121,6 +123,7 @@ export function mergeIntervals(intervals: readonly Interval[]): Interval {
   }
   merged.resources = Object.fromEntries(covered.map(([id, { usage }]) => [id, usage]));
   if (counted.length > 0) merged.completions = Object.fromEntries(completions);
+  if (serviceSeconds.size > 0) merged.serviceSeconds = Object.fromEntries(serviceSeconds);
   if (signals.size > 0) merged.signals = Object.fromEntries(signals);
   return merged;
 }

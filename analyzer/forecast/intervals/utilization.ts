@@ -1,4 +1,8 @@
 import type { ResourceKind, ResourceUsage } from '../../../shared/interval.js';
+import { busyAmong } from './in-flight.js';
+
+/** A link that carries more than this share of its reported speed does not have that speed. */
+export const MAX_LINK_UTILIZATION = 1.1;
 
 /** These measure the same seconds against different limits. */
 export function isProcessor(kind: ResourceKind): boolean {
@@ -15,8 +19,14 @@ export function isLowerBound(usage: ResourceUsage): boolean {
   return usage.kind === 'disk' && !usage.limitDeclared && usage.inFlightSeconds !== undefined;
 }
 
-/** Since Linux 5.0 a disk's busy time is charged in whole ticks, and can far exceed its I/Os' own time. */
+/**
+ * Since Linux 5.0 a disk's busy time is charged in whole ticks, and can far exceed its I/Os' own time. A pool that
+ * reports no busy time has that of its requests, less their wait for it.
+ */
 export function trustedBusySeconds(usage: ResourceUsage, seconds: number): number | null {
+  if (usage.kind === 'pool' && usage.busySeconds === null && usage.inFlightSeconds !== undefined) {
+    return seconds * busyAmong(usage.inFlightSeconds / seconds, usage.servers);
+  }
   if (usage.busySeconds === null || !isLowerBound(usage)) return usage.busySeconds;
   return Math.min(usage.busySeconds, usage.inFlightSeconds ?? Infinity, seconds * usage.servers);
 }

@@ -1,7 +1,7 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { clamp } from '../../../shared/arithmetic.js';
 import { median, NORMAL_90, quantile } from '../../../shared/statistics.js';
-import { extremesOf, sampleFor, thinned, type Block } from '../estimation/block.js';
+import { sampleFor, thinned, type Block } from '../estimation/block.js';
 import { covarianceOf, noiseVariance, residualsOf, standardErrorOf } from '../estimation/least-squares.js';
 import { robustFit } from '../estimation/robust-fit.js';
 import { ResponseModel, type Calibration } from './model.js';
@@ -108,20 +108,4 @@ export function calibrate(observations: readonly ResponseObservation[]): Calibra
       high: Math.max(factor + NORMAL_90 * fitted.error, fitted.factor < factor ? prior : 0) / scale,
     },
   };
-}
-
-const MIN_OBSERVATIONS_FOR_CLIMB = 12;
-const MIN_CLIMB = 2;
-/** How many times more than the resources' own queues explain. */
-const MIN_UNEXPLAINED_CLIMB = 3;
-
-/** Whether response time climbs with load far more than the measured resources can account for. */
-export function climbsUnexplained(observations: readonly ResponseObservation[]): boolean {
-  if (observations.length < MIN_OBSERVATIONS_FOR_CLIMB) return false;
-  const modelled = new Map(observations.map(({ block, modelSeconds }) => [block, modelSeconds]));
-  const { lowest, highest } = extremesOf([...modelled.keys()], 0.2, (block) => block.throughput);
-  const [light, heavy] = [median(lowest.map(measuredOf)), median(highest.map(measuredOf))];
-  const modelledOf = (block: Block): number => modelled.get(block)!;
-  const modelledClimb = median(highest.map(modelledOf)) - median(lowest.map(modelledOf));
-  return heavy >= MIN_CLIMB * light && heavy - light >= MIN_UNEXPLAINED_CLIMB * modelledClimb;
 }

@@ -3,12 +3,14 @@ import { InputError } from '../../../shared/errors.js';
 import type { Warning } from '../../../shared/warning.js';
 import type { ResourceChange, WhatIfQuestion } from '../../../shared/what-if.js';
 import { rank, type Ranking } from '../analysis/bottleneck.js';
-import { ResponseModel, type Calibration } from '../response/model.js';
+import type { LimitEvidence } from '../analysis/upper-bound.js';
+import { ResponseModel } from '../response/model.js';
 import { applyChanges, findResource, scaled } from './changes.js';
 import { applyMix } from './mix.js';
 
 /** One replica as a question would have it, before any load is put on it. */
-export interface Scenario extends Ranking, Pick<Analysis, 'saturationIsUpperBound'> {
+export interface Scenario extends Ranking {
+  evidence: LimitEvidence;
   replicas: number;
   model: ResponseModel;
   warnings: Warning[];
@@ -47,7 +49,7 @@ function withHiddenLimit({ resources, hiddenLimitThroughput: limit }: Analysis):
  * the limit that they rank at, or else one more CPU would bring their own back and seem to lower the forecast.
  */
 function todayOf(analysis: Analysis): ResourceAnalysis[] {
-  const { resources } = rank(withHiddenLimit(analysis), null);
+  const { resources } = rank(withHiddenLimit(analysis));
   const limit = resources[0]?.saturationThroughput ?? 0;
   return resources.map((each) =>
     (each.saturationThroughput ?? limit) < limit ? withLimit(each, limit) : each,
@@ -57,9 +59,9 @@ function todayOf(analysis: Analysis): ResourceAnalysis[] {
 /** For the same reason, where a change puts such a resource behind the CPU, the CPU gets the lower limit. */
 function modelled(
   unordered: readonly ResourceAnalysis[],
-  calibration: Calibration | null,
-): Ranking & { model: ResponseModel } {
-  const ranking = rank(unordered, null);
+  evidence: LimitEvidence,
+): Omit<Scenario, 'replicas' | 'warnings'> {
+  const ranking = rank(unordered, evidence);
   const [first, ...others] = ranking.resources;
   const lowest = others.reduce(
     (least, each) => Math.min(least, each.saturationThroughput ?? least),
@@ -67,9 +69,9 @@ function modelled(
   );
   const settled =
     first && lowest > 0 && lowest < (first.saturationThroughput ?? 0)
-      ? rank([withLimit(first, lowest), ...others], null)
+      ? rank([withLimit(first, lowest), ...others], evidence)
       : ranking;
-  return { ...settled, model: new ResponseModel(settled.resources, calibration) };
+  return { ...settled, evidence, model: new ResponseModel(settled.resources, evidence.calibration) };
 }
 
 export function scenarioOf(
@@ -88,11 +90,11 @@ export function scenarioOf(
   const { resources, warnings } = mix
     ? applyMix({ ...analysis, resources: today }, mix)
     : { resources: today, warnings: [] };
-  return { ...modelled(applyChanges(resources, changes), analysis.calibration), replicas, warnings };
+  return { ...modelled(applyChanges(resources, changes), analysis), replicas, warnings };
 }
 
 /** The scenario after one more change. */
 export function afterChange(scenario: Scenario, change: ResourceChange): Scenario {
-  const { resources, model, replicas, warnings } = scenario;
-  return { ...modelled(applyChanges(resources, [change]), model.calibration), replicas, warnings };
+  const { resources, evidence, replicas, warnings } = scenario;
+  return { ...modelled(applyChanges(resources, [change]), evidence), replicas, warnings };
 }

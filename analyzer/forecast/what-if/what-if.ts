@@ -70,13 +70,12 @@ export function whatIf(analysis: Analysis, asked: WhatIfQuestion = {}): WhatIfAn
     pools: advisePools(analysis, scenario, load, target),
     ...(target && { target: judgeTarget(scenario, load, outcome, target) }),
   };
-  const { hiddenLimitThroughput } = analysis;
   return {
     ...answer,
     warnings: [
       ...questionWarnings(scenario, answer, target),
       ...scenario.warnings,
-      ...limitWarnings({ ...scenario, throughput, hiddenLimitThroughput }),
+      ...limitWarnings({ ...scenario, throughput }),
       ...analysis.warnings.filter(({ code }) => !LIMIT_WARNING_CODES.includes(code)),
     ],
   };
