@@ -1,4 +1,5 @@
 import { basicAuthorization, credentialsOf, HttpClient } from '../platform/http-client.js';
+import { describeTlsFault } from '../platform/tls-faults.js';
 import { InputError, messageOf, quote } from '../shared/errors.js';
 
 const TIMEOUT_SECONDS = 60;
@@ -54,8 +55,10 @@ export function agentApi(text: string): AgentApi {
         if (value !== undefined) url.searchParams.set(name, value);
       const { status, statusText, answer } = await exchange(url, body).catch(
         (error: NodeJS.ErrnoException) => {
+          const tlsFault = describeTlsFault(error, 'NODE_EXTRA_CA_CERTS');
+          if (tlsFault) throw new InputError(`--agent: ${address} ${tlsFault}`);
           throw new InputError(
-            `--agent: no answer from ${address} (${messageOf(error) || error.code}). Is "kneepoint serve" running there?`,
+            `--agent: no answer from ${address} (${messageOf(error) || error.code}). Is "kneepoint serve" running there${given.protocol === 'http:' ? ', and without TLS' : ''}?`,
           );
         },
       );

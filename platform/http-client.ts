@@ -1,11 +1,11 @@
 import * as http from 'node:http';
 import { unescape } from 'node:querystring';
 import { pipeline, type Readable } from 'node:stream';
+import type { ConnectionOptions } from 'node:tls';
 import { createGunzip } from 'node:zlib';
 import { VERSION } from './version.js';
 
-/** The `code` of the error for an exchange past its time limit, and for a body past its size limit. */
-export const TIMED_OUT = 'EXCHANGE_TIMED_OUT';
+/** The `code` of the error for a body past its size limit. */
 export const TOO_LARGE = 'BODY_TOO_LARGE';
 
 export interface HttpClientOptions {
@@ -14,8 +14,11 @@ export interface HttpClientOptions {
   timeoutSeconds?: number;
   /** Of a body, once unpacked. */
   limitBytes: number;
-  /** Certificate authorities in PEM form, in place of the usual ones. */
-  ca?: string;
+  /** Certificates, and how the server's is checked. */
+  tls?: ConnectionOptions;
+  /** A Unix socket to use in place of the URL's host and port. */
+  socketPath?: string;
+  proxy?: URL;
 }
 
 export interface HttpRequest {
@@ -46,9 +49,9 @@ export class HttpClient {
   constructor(private readonly options: HttpClientOptions) {}
 
   async send(url: URL, { body, signal }: HttpRequest = {}): Promise<HttpResponse> {
-    const { headers, timeoutSeconds, limitBytes, ca } = this.options;
+    const { headers, timeoutSeconds, limitBytes, tls, socketPath, proxy } = this.options;
     const transport = url.protocol === 'https:' ? await import('node:https') : http;
-    this.agent ??= new transport.Agent({ keepAlive: true });
+    this.agent ??= proxy ? await proxyAgent(proxy, url) : new transport.Agent({ keepAlive: true });
     const request = transport.request(url, {
       agent: this.agent,
       method: body ? 'POST' : 'GET',
@@ -58,13 +61,17 @@ export class HttpClient {
         ...(body && { 'content-type': body.type }),
         ...headers,
       },
-      ca,
+      ...tls,
+      socketPath,
       signal,
     });
     let response: http.IncomingMessage | undefined;
     const timer =
       timeoutSeconds &&
-      setTimeout(() => (response ?? request).destroy(codedError(TIMED_OUT)), timeoutSeconds * 1000);
+      setTimeout(
+        () => (response ?? request).destroy(codedError('EXCHANGE_TIMED_OUT')),
+        timeoutSeconds * 1000,
+      );
     this.underWay.add(request);
     request.on('close', () => {
       clearTimeout(timer);
@@ -100,6 +107,13 @@ export function credentialsOf(url: URL): { user: string; password: string } | nu
 /** RFC 7617's Authorization header. */
 export function basicAuthorization({ user, password }: { user: string; password: string }): string {
   return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+}
+
+/** TLS passes through a tunnel (CONNECT), and a plain request is forwarded. */
+async function proxyAgent(proxy: URL, { protocol }: URL): Promise<http.Agent> {
+  return protocol === 'https:'
+    ? new (await import('https-proxy-agent')).HttpsProxyAgent(proxy, { keepAlive: true })
+    : new (await import('http-proxy-agent')).HttpProxyAgent(proxy);
 }
 
 function responseOf(message: http.IncomingMessage, limitBytes: number): HttpResponse {

@@ -1,7 +1,8 @@
 import { sum } from '../../shared/arithmetic.js';
 import { formatSeconds } from '../../shared/format.js';
-import type { Interval } from '../../shared/interval.js';
+import { totalCompletions, type Interval } from '../../shared/interval.js';
 import { warning, type Warning } from '../../shared/warning.js';
+import { isFreshCount } from '../completions/counters/series-steps.js';
 import type { CompletionReading } from '../completions/source.js';
 import { addReadings } from './reading-step.js';
 import { RefreshPace, type PacedInterval } from './refresh-pace.js';
@@ -9,12 +10,12 @@ import { RefreshPace, type PacedInterval } from './refresh-pace.js';
 /** This many unexplained falls within this many polls mean several counters. So many polls with none end that. */
 const TELLING_FALLS = 3;
 const REMEMBERED_POLLS = 30;
-/** A counter that falls below this share of its value has started again from zero. */
-const FRESH_SHARE = 0.05;
+/** Older captures give no cause for a restart, so there the falls must be closer together. */
+const UNKNOWN_CAUSE_POLLS = 9;
 
 const RESTARTED = warning(
   'completions-restarted',
-  'The request counter restarted or lost count, so that interval is left out. If this keeps happening, check that the source is one process and not several behind one address.',
+  'The request counter restarted or lost count, so that interval is left out. If this keeps happening, check that the source is one process, and not several workers behind one address.',
 );
 const SEVERAL_COUNTERS = warning(
   'several-counters',
@@ -29,9 +30,10 @@ export interface CompletionStep extends PacedInterval {
 export class CompletionSteps {
   private last: CompletionReading | null = null;
   private readonly pace = new RefreshPace();
-  private polls = 0;
   private elapsedSeconds = 0;
-  private fallPolls: number[] = [];
+  private recentSteps: number[] = [];
+  /** For each suspicious fall, the polls for which it still counts. */
+  private signs: number[] = [];
   private hasSeveralCounters = false;
 
   /**
@@ -47,7 +49,9 @@ export class CompletionSteps {
 
     const interval = addReadings(hostInterval, before, reading);
     const hadSeveralCounters = this.hasSeveralCounters;
-    this.notePoll(!interval.completions && !isExplained(before, reading));
+    this.notePoll(interval.completions ? 0 : this.suspiciousPolls(reading));
+    const count = totalCompletions(interval);
+    if (count !== null) this.recentSteps = [...this.recentSteps.slice(-1), count];
     if (!this.hasSeveralCounters)
       return { ...this.pace.next(interval), warnings: this.warnings(!interval.completions) };
     // The pools on the page are one worker's too. What went before was one worker's count, however steady it looked.
@@ -55,11 +59,18 @@ export class CompletionSteps {
     return hadSeveralCounters ? step : { ...step, retractedSeconds: this.doubtedSeconds(hostInterval) };
   }
 
-  private notePoll(hasFallen: boolean): void {
-    this.polls++;
-    if (hasFallen) this.fallPolls.push(this.polls);
-    this.fallPolls = this.fallPolls.filter((poll) => this.polls - poll < REMEMBERED_POLLS);
-    this.hasSeveralCounters = this.fallPolls.length >= (this.hasSeveralCounters ? 1 : TELLING_FALLS);
+  /** For how many polls a restart counts as a sign of several counters. */
+  private suspiciousPolls({ totals, restarted, isRestartExplained }: CompletionReading): number {
+    const isExplained = restarted
+      ? isRestartExplained
+      : isFreshCount(sum(Object.values(totals)), this.recentSteps);
+    if (isExplained) return 0;
+    return isExplained === undefined && !this.hasSeveralCounters ? UNKNOWN_CAUSE_POLLS : REMEMBERED_POLLS;
+  }
+
+  private notePoll(suspiciousPolls: number): void {
+    this.signs = [...this.signs.map((polls) => polls - 1), suspiciousPolls].filter((polls) => polls > 0);
+    this.hasSeveralCounters = this.signs.length >= (this.hasSeveralCounters ? 1 : TELLING_FALLS);
   }
 
   /** From a while before the first fall, since a change to a worker with a higher count shows as no fall. */
@@ -82,11 +93,6 @@ function slowRefresh(paceSeconds: number): Warning {
     'slow-counter',
     `The request counter is refreshed only about every ${formatSeconds(paceSeconds)}, so the figures are taken at that pace, and a forecast needs many such periods. For a quicker one, publish it more often (OpenTelemetry: OTEL_METRIC_EXPORT_INTERVAL; a buffered log: flush=1s).`,
   );
-}
-
-function isExplained(before: CompletionReading, now: CompletionReading): boolean {
-  if (now.restarted) return now.isRestartExplained === true;
-  return sum(Object.values(now.totals)) < FRESH_SHARE * sum(Object.values(before.totals));
 }
 
 /** Takes back the completions of the `seconds` up to the end of the last interval. */

@@ -1,5 +1,6 @@
 import type { Interval, PoolFacts, ResourceUsage, ResponseTotals } from '../../shared/interval.js';
 import { setOwn } from '../../shared/records.js';
+import { riseOf } from '../completions/counters/series-steps.js';
 import type { CompletionReading, ResourceReading } from '../completions/source.js';
 
 /** A hold is counted when it ends, so an interval can show more time than its servers had, but not far more. */
@@ -43,20 +44,15 @@ function stepsByClass(
   return steps;
 }
 
-/** Undefined when either is missing, or when it fell. */
-function rise(before: number | undefined, now: number | undefined): number | undefined {
-  return before !== undefined && now !== undefined && now >= before ? now - before : undefined;
-}
-
 /** Of a gauge, by the trapezoid rule. */
 function integral(before: number | undefined, now: number | undefined, seconds: number): number | undefined {
   return before === undefined || now === undefined ? undefined : ((before + now) / 2) * seconds;
 }
 
 function responsesBetween(before: ResponseTotals, now: ResponseTotals): ResponseTotals | undefined {
-  const count = rise(before.count, now.count);
-  const sumSeconds = rise(before.sumSeconds, now.sumSeconds);
-  const upstreamSeconds = rise(before.upstreamSeconds, now.upstreamSeconds);
+  const count = riseOf(before.count, now.count);
+  const sumSeconds = riseOf(before.sumSeconds, now.sumSeconds);
+  const upstreamSeconds = riseOf(before.upstreamSeconds, now.upstreamSeconds);
   if (count === undefined || sumSeconds === undefined) return undefined;
   return { count, sumSeconds, ...(upstreamSeconds !== undefined && { upstreamSeconds }) };
 }
@@ -71,10 +67,10 @@ function usageBetween(
   const isSampled = now.busySeconds === undefined;
   const busySeconds = isSampled
     ? integral(before.inUse, now.inUse, seconds)
-    : rise(before.busySeconds, now.busySeconds);
+    : riseOf(before.busySeconds, now.busySeconds);
   if (busySeconds === undefined) return undefined;
   if (!pool?.isSizeUnknown && busySeconds > MOST_UTILIZATION * servers * seconds) return undefined;
-  const operations = rise(before.operations, now.operations);
+  const operations = riseOf(before.operations, now.operations);
   return {
     kind: pool ? 'pool' : 'thread',
     servers,

@@ -2,6 +2,7 @@ import { X509Certificate } from 'node:crypto';
 import { InputError } from '../../shared/errors.js';
 import { readText } from '../../platform/files/read-text.js';
 import { basicAuthorization, credentialsOf } from '../../platform/http-client.js';
+import { proxyFor, type Environment } from './proxy.js';
 
 const MAX_FILE_BYTES = 4_000_000;
 /** What people paste along with the server's address. */
@@ -27,11 +28,10 @@ export interface Access {
   name: string;
   headers: Record<string, string>;
   ca?: string;
+  proxy?: URL;
   /** Texts to remove from the server's messages before they are shown. */
   secrets: string[];
 }
-
-type Environment = Record<string, string | undefined>;
 
 // No message here quotes the address, since it may hold a password.
 function parseAddress(text: string): URL {
@@ -109,12 +109,18 @@ export async function resolveAccess(options: AccessOptions, environment: Environ
   const kept = [...given.searchParams].filter(([key]) => !PAGE_PARAMETER.test(key));
   url.search = String(new URLSearchParams(kept));
   const keys = kept.filter(([key]) => /key|token|secret|pass|auth/i.test(key)).map(([, value]) => value);
+  const proxy = proxyFor(url, environment);
   return {
     url,
+    proxy,
     name,
     headers: { ...tenantHeaders(options), ...(credentials && { authorization: credentials.header }) },
     ca: options.caFile === undefined ? undefined : await readCertificates(options.caFile),
-    secrets: [...(credentials?.secrets ?? []), ...keys].filter(Boolean),
+    secrets: [
+      ...(credentials?.secrets ?? []),
+      ...keys,
+      (proxy && credentialsOf(proxy)?.password) ?? '',
+    ].filter(Boolean),
   };
 }
 

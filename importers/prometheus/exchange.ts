@@ -1,13 +1,14 @@
 import { HttpClient, TOO_LARGE, type HttpResponse } from '../../platform/http-client.js';
+import { describeTlsFault } from '../../platform/tls-faults.js';
 import { InputError } from '../../shared/errors.js';
 import { formatBytes } from '../../shared/format.js';
 import type { Access } from './access.js';
+import { isLoopback } from './proxy.js';
 
 const MAX_BODY_BYTES = 128_000_000;
 const MAX_REDIRECTS = 5;
 /** Proxies refuse longer request lines. Short queries go by GET, which read-only proxies allow too. */
 const MAX_GET_LENGTH = 4000;
-const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
 
 export interface Reply {
   status: number;
@@ -22,11 +23,12 @@ function clientFor(access: Access): HttpClient {
   const headers = {
     accept: 'application/json',
     // On loopback, compressing costs the server more time than sending does.
-    ...(LOOPBACK.test(access.url.hostname) && { 'accept-encoding': 'identity' }),
+    ...(isLoopback(access.url) && { 'accept-encoding': 'identity' }),
     ...access.headers,
   };
   const client =
-    clients.get(access) ?? new HttpClient({ headers, ca: access.ca, limitBytes: MAX_BODY_BYTES });
+    clients.get(access) ??
+    new HttpClient({ headers, tls: { ca: access.ca }, proxy: access.proxy, limitBytes: MAX_BODY_BYTES });
   clients.set(access, client);
   return client;
 }
@@ -37,6 +39,17 @@ function send(access: Access, endpoint: URL, form: string, signal: AbortSignal):
   if (isGet) url.search = [url.search, form].filter(Boolean).join('&');
   const body = isGet ? undefined : { type: 'application/x-www-form-urlencoded', text: form };
   return clientFor(access).send(url, { body, signal });
+}
+
+/** The faults that no retry mends, and that need their own advice. */
+function explainFault(error: NodeJS.ErrnoException, { name, proxy }: Access): Error {
+  const tlsFault = describeTlsFault(error, '--ca-file');
+  if (tlsFault) return new InputError(`${name} ${tlsFault}`, 'prometheus');
+  if (!proxy || !/^(?:ECONNREFUSED|ENOTFOUND|E(?:HOST|NET)UNREACH)$/.test(error.code ?? '')) return error;
+  return new InputError(
+    `cannot query ${name}: the proxy ${proxy.origin} cannot be reached (${error.code}); check HTTPS_PROXY or HTTP_PROXY, or put the server in NO_PROXY`,
+    'prometheus',
+  );
 }
 
 function readBody(response: HttpResponse, access: Access): Promise<string> {
@@ -63,8 +76,16 @@ function redirectTarget(location: string, from: URL, access: Access): URL {
 export async function exchange(access: Access, form: URLSearchParams, signal: AbortSignal): Promise<Reply> {
   let endpoint = access.url;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const response = await send(access, endpoint, String(form), signal);
+    const response = await send(access, endpoint, String(form), signal).catch((error) => {
+      throw explainFault(error, access);
+    });
     const { status, headers } = response;
+    if (status === 407) {
+      response.discard();
+      throw new InputError(
+        `the proxy before ${access.name} wants a login: put USER:PASSWORD@ in HTTPS_PROXY or HTTP_PROXY, or the server in NO_PROXY`,
+      );
+    }
     if (status < 300 || status >= 400 || headers.location === undefined) {
       return { status, body: await readBody(response, access), retryAfter: headers['retry-after'] };
     }

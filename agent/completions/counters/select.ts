@@ -1,4 +1,4 @@
-import type { MetricSample, ParsedPage } from '../formats/format.js';
+import { isCount, type MetricSample, type ParsedPage } from '../formats/format.js';
 import type { Selector } from '../formats/selector.js';
 
 /** One running count of requests. */
@@ -9,6 +9,8 @@ export interface Series {
   count: number;
   /** The time that those requests took, where the application says. */
   sumSeconds: number | undefined;
+  /** The part of that spent executing, where the server says only that. */
+  serviceSeconds?: number;
   /** Each of our own polls adds one to it. */
   countsPolls: boolean;
 }
@@ -47,25 +49,38 @@ export function typeOf({ types }: ParsedPage, selector: Selector): string | unde
   return undefined;
 }
 
-export function seriesOf(counting: readonly MetricSample[], page: ParsedPage, selector: Selector): Series[] {
+export function seriesOf(
+  counting: readonly MetricSample[],
+  page: ParsedPage,
+  selector: Selector,
+): { series: Series[]; hasRepeats: boolean } {
   const sums = new Map<string, number>();
-  for (const { name, labels, value } of page.samples)
-    if (name.endsWith('_sum')) sums.set(keyOf(name, labels), value);
-  // Of a series given twice, as OpenMetrics allows with rising timestamps, the last value holds.
+  for (const { name, labels, value } of page.samples) {
+    const key = name.endsWith('_sum') ? keyOf(name, labels) : undefined;
+    if (key !== undefined) sums.set(key, Math.max(value, sums.get(key) ?? value));
+  }
+  const selected = counting.filter(({ labels, value }) => isCount(value) && selector.matchesLabels(labels));
+  // Of a series given twice, the largest value holds. It is the sum beside one worker's own count
+  // (prometheus/client_python#647), or the latest where OpenMetrics gives several times.
   const series = new Map<string, Series>();
-  for (const { name, labels, value, countsPolls = false } of counting) {
-    if (!isTotal(value) || !selector.matchesLabels(labels)) continue;
+  for (const { name, labels, value, countsPolls = false, serviceSeconds } of selected) {
+    const key = keyOf(name, labels);
+    if (value < (series.get(key)?.count ?? 0)) continue;
     const unitSeconds = sums.size > 0 ? SECONDS_BY_UNIT.get(UNIT_OF_COUNT.exec(name)?.[1] ?? '') : undefined;
     const sum = unitSeconds && sums.get(keyOf(name.replace(/count$/, 'sum'), labels));
-    const sumSeconds = unitSeconds && sum !== undefined && isTotal(sum) ? sum * unitSeconds : undefined;
-    const key = keyOf(name, labels);
-    series.set(key, { key, labels, count: value, sumSeconds, countsPolls });
+    const sumSeconds = unitSeconds && isCount(sum) ? sum * unitSeconds : undefined;
+    series.set(key, { key, labels, count: value, sumSeconds, serviceSeconds, countsPolls });
   }
-  return [...series.values()];
+  const all = [...series.values()];
+  return { series: withoutScrapes(all, page, selector), hasRepeats: all.length < selected.length };
 }
 
-function isTotal(value: number): boolean {
-  return value >= 0 && value <= 2 ** 64;
+/** Holds at zero the series of the requests for the page itself, unless the selector speaks of them. */
+function withoutScrapes(series: Series[], { ownPath = '/' }: ParsedPage, selector: Selector): Series[] {
+  if (ownPath === '/' || selector.text.includes(ownPath)) return series;
+  return series.map((one) =>
+    [...one.labels.values()].includes(ownPath) ? { ...one, count: 0, sumSeconds: undefined } : one,
+  );
 }
 
 /** A cache: the parser returns the same label object for a series on every page. */

@@ -19,7 +19,7 @@ export class Tally {
   constructor(private readonly classLabel: string | undefined) {}
 
   add(series: readonly Series[]): CompletionReading {
-    const { steps, restarted } = this.steps.next(series);
+    const { steps, restarted, hasJumped } = this.steps.next(series);
     this.classes.add(this.countsByClass(steps));
     for (const { count, sumSeconds } of steps) {
       if (sumSeconds === undefined) continue;
@@ -31,7 +31,12 @@ export class Tally {
     const label = this.classLabel;
     this.lacksLabel =
       label !== undefined && series.length > 0 && !series.some(({ labels }) => labels.has(label));
-    return { totals: this.classes.totals(), responses: this.responses, restarted };
+    return {
+      totals: this.classes.totals(),
+      responses: this.responses,
+      restarted,
+      ...(restarted && { isRestartExplained: !hasJumped }),
+    };
   }
 
   warnings(): Warning[] {

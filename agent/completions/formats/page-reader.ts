@@ -1,5 +1,5 @@
 import { formatBytes, formatNumber } from '../../../shared/format.js';
-import type { PageFormat, ParsedPage } from './format.js';
+import { PageError, type PageFormat, type ParsedPage } from './format.js';
 
 /** Enough to tell the formats apart. */
 const HEAD_BYTES = 4096;
@@ -23,36 +23,40 @@ export class PageReader {
     this.format ??= this.recognize();
     this.keepLines(this.format, this.pending.lastIndexOf(NEWLINE) + 1);
     if (this.pending.length > MAX_LINE_BYTES) {
-      throw new Error(`has a line longer than the limit of ${formatBytes(MAX_LINE_BYTES)}. Check the URL`);
+      throw new PageError(
+        `has a line longer than the limit of ${formatBytes(MAX_LINE_BYTES)}. Check the URL`,
+      );
     }
   }
 
-  finish(): { format: PageFormat; page: ParsedPage } {
+  finish(): ParsedPage {
     const format = this.format ?? this.recognize();
     this.keepLines(format, this.pending.length);
-    return { format, page: format.parse(this.lines) };
+    return format.parse(this.lines);
   }
 
   private recognize(): PageFormat {
     // JavaScript counts a byte-order mark as white space.
     const head = this.pending.toString('utf8', 0, HEAD_BYTES).trimStart();
     if (head.startsWith('<')) {
-      throw new Error('is an HTML page. Use the metrics page, or add ?auto for Apache and ;csv for HAProxy');
+      throw new PageError(
+        'is an HTML page. Use the metrics page, or add ?auto for Apache and ;csv for HAProxy',
+      );
     }
     const format = this.formats.find((candidate) => candidate.recognizes(head));
     if (format) return format;
-    throw new Error(
-      `${head === '' ? 'is empty' : 'is in an unknown format'}. Expected Prometheus text, OpenMetrics, or the status of nginx, Apache or HAProxy`,
+    throw new PageError(
+      `${head === '' ? 'is empty' : 'is in an unknown format'}. Expected Prometheus text, OpenMetrics, or the status of nginx, Apache, HAProxy, PHP-FPM, Puma or uWSGI`,
     );
   }
 
-  private keepLines({ needle, pick }: PageFormat, length: number): void {
+  private keepLines({ needles, pick = (text) => [text] }: PageFormat, length: number): void {
     const bytes = this.pending.subarray(0, length);
     this.pending = length === this.pending.length ? NO_BYTES : this.pending.subarray(length);
-    if (needle !== '' && !bytes.includes(needle)) return;
+    if (length === 0 || needles?.every((needle) => !bytes.includes(needle))) return;
     for (const line of pick(bytes.toString())) this.lines.push(line.trim());
     if (this.lines.length > MAX_LINES) {
-      throw new Error(
+      throw new PageError(
         `has more than the limit of ${formatNumber(MAX_LINES)} lines of that metric. Use one with fewer series`,
       );
     }

@@ -1,7 +1,8 @@
 import { quote } from '../../../shared/errors.js';
 import { NAME_LABEL, SeriesReader } from '../../../shared/prometheus-labels.js';
 import type { Selector } from './selector.js';
-import type { MetricSample, PageFormat, ParsedPage } from './format.js';
+import { PageError, type MetricSample, type PageFormat, type ParsedPage } from './format.js';
+import { POOL_SAMPLE_NAMES, poolsOf } from './metric-pools.js';
 
 const COMMENT_OR_BLANK = /^[ \t]*(?:#|$)/;
 const TYPE_LINE = /^[ \t]*#[ \t]+TYPE[ \t]+(?:"(.*)"|(\S+))[ \t]+(\w+)/;
@@ -12,24 +13,52 @@ const LINE_NAME = /^[ \t]*(?:#[ \t]+TYPE[ \t]+)?(?:([\w:]+)|\{?[ \t]*"([^"]*)")/
 /** The samples of a family have its name and one of these. */
 const FAMILY_SUFFIX = /_(?:total|count|sum)$/;
 
-/** Prometheus text and OpenMetrics. Only the selected family is parsed; with no selector, only the types. */
-export function prometheusFormat(selector: Selector | undefined): PageFormat {
-  const parser = new ExpositionParser();
-  const format = { recognizes, parse: (lines: string[]) => parser.parse(lines) };
-  if (!selector)
-    return { ...format, needle: 'TYPE', pick: (text) => text.match(/#[ \t]+TYPE[ \t].*/g) ?? [] };
-  if (selector.name === undefined) {
-    return {
-      ...format,
-      needle: '',
-      pick: (text) => text.split('\n').filter((line) => isOfFamily(line, selector)),
-    };
+const START_TIME = 'process_start_time_seconds';
+/** What is read beside the selected metric. OpenTelemetry's names may keep their dots. */
+const EXTRA_NAMES = [...POOL_SAMPLE_NAMES, START_TIME];
+const EXTRA_LINE = String.raw`^[ \t]*\{?"?(?:${EXTRA_NAMES.join('|').replaceAll('_', '[_.]')})(?![\w:.])[^\n]*`;
+const [EXTRA_LINES, IS_EXTRA] = [new RegExp(EXTRA_LINE, 'gm'), new RegExp(EXTRA_LINE)];
+const EXTRA_NEEDLES = [...new Set(EXTRA_NAMES.map((name) => name.split('_', 2).join('_'))), 'db.client'];
+
+/**
+ * Prometheus text and OpenMetrics. Only the selected family and the pools are parsed; with no selector, only the types.
+ * @param own Where we poll it.
+ */
+export function prometheusFormat(
+  selector: Selector | undefined,
+  own: { path: string; port: number },
+): PageFormat {
+  const [parser, extraParser] = [new ExpositionParser(), new ExpositionParser({ skipsMalformed: true })];
+  if (!selector) {
+    const pick = (text: string): string[] => text.match(/#[ \t]+TYPE[ \t].*/g) ?? [];
+    return { recognizes, needles: ['TYPE'], pick, parse: (lines) => parser.parse(lines) };
   }
+  const family = selector.name?.replace(FAMILY_SUFFIX, '');
+  const pickFamily = familyPicker(family, selector);
+  const isOnlyExtra = (line: string): boolean => IS_EXTRA.test(line) && !isOfFamily(line, selector);
+  return {
+    recognizes,
+    needles: family === undefined ? undefined : [family, ...EXTRA_NEEDLES],
+    pick: (text) => [...pickFamily(text), ...(text.match(EXTRA_LINES) ?? []).filter(isOnlyExtra)],
+    parse(lines) {
+      const { samples } = extraParser.parse(lines.filter((line) => IS_EXTRA.test(line)));
+      const resources = poolsOf(samples, own.port);
+      return {
+        ...parser.parse(lines.filter((line) => !isOnlyExtra(line))),
+        ...(Object.keys(resources).length > 0 && { resources }),
+        startTime: samples.find(({ name }) => name === START_TIME)?.value,
+        ownPath: own.path,
+      };
+    },
+  };
+}
+
+function familyPicker(family: string | undefined, selector: Selector): (text: string) => string[] {
+  if (family === undefined) return (text) => text.split('\n').filter((line) => isOfFamily(line, selector));
   // One pattern passes over a histogram's buckets, which are most of its lines.
-  const family = selector.name.replace(FAMILY_SUFFIX, '');
   const name = String.raw`${family.replace(/[^\w:]/g, '\\$&')}(?:_total|_count|_sum)?(?![\w:.])`;
   const lines = new RegExp(String.raw`^[ \t\ufeff]*(?:#[ \t]+TYPE[ \t]+)?\{?"?${name}[^\n]*`, 'gm');
-  return { ...format, needle: family, pick: (text) => text.match(lines) ?? [] };
+  return (text) => text.match(lines) ?? [];
 }
 
 function isOfFamily(line: string, selector: Selector): boolean {
@@ -53,6 +82,8 @@ type SeriesByText = Map<string, WrittenSeries>;
 export class ExpositionParser {
   private known: SeriesByText = new Map();
 
+  constructor(private readonly options: { skipsMalformed?: boolean } = {}) {}
+
   parse(lines: readonly string[]): ParsedPage {
     const samples: MetricSample[] = [];
     const types = new Map<string, string>();
@@ -65,8 +96,9 @@ export class ExpositionParser {
       }
       const sample = this.sampleOf(line, seen);
       if (!sample) {
+        if (this.options.skipsMalformed) continue;
         const name = quote(LINE_NAME.exec(line)?.slice(1).join('') ?? '');
-        throw new Error(`has a malformed line of ${name}. Check the page with promtool check metrics`);
+        throw new PageError(`has a malformed line of ${name}. Check the page with promtool check metrics`);
       }
       samples.push(sample);
     }

@@ -8,6 +8,8 @@ export interface Selector {
   text: string;
   /** The metric's name, unless it is given as a pattern. */
   name: string | undefined;
+  /** Whether it picks series by their labels. */
+  hasLabels: boolean;
   matchesName(name: string): boolean;
   matchesLabels(labels: ReadonlyMap<string, string>): boolean;
 }
@@ -41,6 +43,7 @@ export function parseSelector(text: string): Selector {
   return {
     text: trimmed,
     name,
+    hasLabels: labelTests.length > 0,
     matchesName: (candidate) => nameTests.every((test) => test(candidate)),
     // A label that is absent is an empty one.
     matchesLabels: (labels) => labelTests.every(([label, test]) => test(labels.get(label) ?? '')),

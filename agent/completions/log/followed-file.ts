@@ -6,7 +6,11 @@ const TAIL_BYTES = 256;
 /** More than this in one poll is skipped, not read. */
 const MAX_BACKLOG_BYTES = 256 << 20;
 /** Reading yields to the event loop after this much. */
-const BYTES_PER_TURN = 1 << 20;
+const BYTES_PER_TURN = 256 << 10;
+/** Of a longer line, only the start is kept. */
+const MAX_LINE_BYTES = 64 << 10;
+/** What is read at each end of a log to learn its format. */
+const PREVIEW_BYTES = 64 << 10;
 const NEWLINE = 10;
 
 const buffer = Buffer.allocUnsafeSlow(64 << 10);
@@ -15,9 +19,11 @@ const buffer = Buffer.allocUnsafeSlow(64 << 10);
 export interface Bookmark {
   offset: number;
   tail: Buffer;
+  /** The start of a line whose end is not written yet. */
+  unfinished: Buffer;
 }
 
-export const START: Bookmark = { offset: 0, tail: Buffer.alloc(0) };
+export const START: Bookmark = { offset: 0, tail: Buffer.alloc(0), unfinished: Buffer.alloc(0) };
 
 export function statOf(path: string): BigIntStats | undefined {
   return statSync(path, { bigint: true, throwIfNoEntry: false });
@@ -43,38 +49,59 @@ export class FollowedFile {
 
   /** Whether the file still has the bookmark's bytes in their place. */
   holds({ offset, tail }: Bookmark): boolean {
-    return this.readBefore(offset).equals(tail);
+    return this.readBefore(offset, TAIL_BYTES).equals(tail);
   }
 
   skipToEnd(): void {
-    this.moveTo(fstatSync(this.descriptor).size);
+    const offset = fstatSync(this.descriptor).size;
+    const before = this.readBefore(offset, MAX_LINE_BYTES);
+    this.bookmark = {
+      offset,
+      tail: before.subarray(-TAIL_BYTES),
+      unfinished: before.subarray(before.lastIndexOf(NEWLINE) + 1),
+    };
   }
 
-  /** The lines finished since the last call; null when there was too much to read. */
-  async countNewLines(): Promise<number | null> {
+  /** Whole lines that are already read: the directives at its start, as in a W3C log, and the last ones. */
+  preview(): string[] {
+    const { offset } = this.bookmark;
+    const first = linesOf(this.readBefore(Math.min(offset, PREVIEW_BYTES), PREVIEW_BYTES));
+    if (offset <= PREVIEW_BYTES) return first;
+    return [
+      ...first.filter((line) => line.startsWith('#')),
+      ...linesOf(this.readBefore(offset, PREVIEW_BYTES)).slice(1),
+    ];
+  }
+
+  /** Hands over the lines finished since the last call. False when some were skipped. */
+  async readNewLines(take: (lines: string[]) => void): Promise<boolean> {
     const end = fstatSync(this.descriptor).size;
-    let { offset } = this.bookmark;
-    this.quietPolls = end > offset ? 0 : this.quietPolls + 1;
-    if (end <= offset) return 0;
-    if (end - offset > MAX_BACKLOG_BYTES) {
-      this.moveTo(end);
-      return null;
+    const start = this.bookmark.offset;
+    this.quietPolls = end > start ? 0 : this.quietPolls + 1;
+    if (end - start > MAX_BACKLOG_BYTES) {
+      this.skipToEnd();
+      return false;
     }
-    let lines = 0;
-    for (let turnEnd = offset + BYTES_PER_TURN; offset < end;) {
+    for (let turnEnd = start + BYTES_PER_TURN; this.bookmark.offset < end;) {
+      const { offset, tail, unfinished } = this.bookmark;
       const length = readSync(this.descriptor, buffer, 0, Math.min(buffer.length, end - offset), offset);
-      // Truncated just now: the bookmark will not hold at the next poll, which then starts over.
-      if (length === 0) return 0;
-      const bytes = buffer.subarray(0, length);
-      for (let at = bytes.indexOf(NEWLINE); at >= 0; at = bytes.indexOf(NEWLINE, at + 1)) lines++;
-      offset += length;
-      if (offset < turnEnd) continue;
+      // Truncated just now: the bookmark will not hold at the next poll, which then looks for the copy.
+      if (length === 0) break;
+      const read = buffer.subarray(0, length);
+      const bytes = unfinished.length > 0 ? Buffer.concat([unfinished, read]) : read;
+      take(linesOf(bytes));
+      const restAt = bytes.lastIndexOf(NEWLINE) + 1;
+      this.bookmark = {
+        offset: offset + length,
+        tail: Buffer.concat([tail, read.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES),
+        unfinished: Buffer.from(bytes.subarray(restAt, restAt + MAX_LINE_BYTES)),
+      };
+      if (offset + length < turnEnd) continue;
       turnEnd += BYTES_PER_TURN;
       await nextTurn();
-      if (this.isClosed) return null;
+      if (this.isClosed) return false;
     }
-    this.moveTo(end);
-    return lines;
+    return true;
   }
 
   close(): void {
@@ -82,12 +109,18 @@ export class FollowedFile {
     this.isClosed = true;
   }
 
-  private moveTo(offset: number): void {
-    this.bookmark = { offset, tail: this.readBefore(offset) };
+  private readBefore(offset: number, length: number): Buffer {
+    const bytes = Buffer.alloc(Math.min(length, offset));
+    return bytes.subarray(0, readSync(this.descriptor, bytes, 0, bytes.length, offset - bytes.length));
   }
+}
 
-  private readBefore(offset: number): Buffer {
-    const tail = Buffer.alloc(Math.min(TAIL_BYTES, offset));
-    return tail.subarray(0, readSync(this.descriptor, tail, 0, tail.length, offset - tail.length));
-  }
+/** The whole lines, without their ends. */
+function linesOf(bytes: Buffer): string[] {
+  const lines = bytes
+    .toString()
+    .replace(/^\ufeff/, '')
+    .split('\n');
+  lines.pop();
+  return lines.map((line) => (line.endsWith('\r') ? line.slice(0, -1) : line));
 }

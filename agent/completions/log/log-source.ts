@@ -1,8 +1,9 @@
-import { readdirSync, type BigIntStats } from 'node:fs';
+import { existsSync, readdirSync, type BigIntStats } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
-import { DEFAULT_CLASS } from '../../../shared/interval.js';
+import { LogTail } from '../../../platform/logs/log-tail.js';
 import type { Warning } from '../../../shared/warning.js';
 import type { CompletionReading, CompletionSource } from '../source.js';
+import { DatedPath } from './dated-path.js';
 import { FollowedFile, identityOf, START, statOf } from './followed-file.js';
 
 /** A server writes to its old file until it is told to reopen, so that is followed until it is quiet for this many polls. */
@@ -13,21 +14,29 @@ const MAX_ROTATED_FILES = 16;
 /** What rotation adds to a name: `.1`, `-20260309`, `.2026-03-09_14`. Packed files end in letters. */
 const ROTATION_MARK = /^[._-]\d[\d._T-]*$/;
 
-/** A log with a line for each request, from its present end on. */
+/** The requests in a log, from its present end on. */
 export class LogSource implements CompletionSource {
   readonly description: string;
+  private readonly datedPath: DatedPath;
+  private readonly tail: LogTail;
+  private path: string;
   private current: FollowedFile | undefined;
   private rotated: FollowedFile[] = [];
   private polledAtMilliseconds = 0;
-  private total = 0;
   private hasLostCount = false;
 
-  constructor(private readonly path: string) {
+  /** @param text The path, perhaps with the unit of the log's durations after it: `access.log#ms`. */
+  constructor(text: string, classLabel: string | undefined) {
+    const [, path = text, durationUnit] = (!existsSync(text) && /^(.+)#(s|ms|us|ns)$/s.exec(text)) || [];
+    this.path = path;
+    this.datedPath = new DatedPath(path);
+    this.tail = new LogTail(path, { classLabel, durationUnit });
     this.description = `the lines of ${path}`;
   }
 
   async poll(): Promise<CompletionReading> {
     try {
+      this.path = this.datedPath.current();
       const stat = statOf(this.path);
       if (stat) this.follow(stat);
       await this.count();
@@ -41,13 +50,19 @@ export class LogSource implements CompletionSource {
         : message;
       throw new Error(`${this.path} ${cause}.`, { cause: error });
     }
-    const restarted = this.hasLostCount;
+    const restarted = this.tail.takeRestart() || this.hasLostCount;
     this.hasLostCount = false;
-    return { totals: { [DEFAULT_CLASS]: this.total }, restarted };
+    const { totals, responses } = this.tail;
+    return {
+      totals: { ...totals },
+      responses: responses && { ...responses },
+      restarted,
+      ...(restarted && { isRestartExplained: true }),
+    };
   }
 
   warnings(): Warning[] {
-    return [];
+    return this.tail.warnings();
   }
 
   close(): void {
@@ -66,6 +81,7 @@ export class LogSource implements CompletionSource {
     if (!current) {
       this.current = new FollowedFile(this.path);
       this.current.skipToEnd();
+      this.tail.preview(this.current.preview());
     } else if (identityOf(stat) !== current.identity) {
       const returned = this.rotated.find((file) => file.identity === identityOf(stat));
       this.current = returned ?? new FollowedFile(this.path);
@@ -128,9 +144,8 @@ export class LogSource implements CompletionSource {
   private async count(): Promise<void> {
     this.polledAtMilliseconds = Date.now();
     for (const file of this.files()) {
-      const lines = await file.countNewLines();
-      if (lines === null) this.hasLostCount = true;
-      else this.total += lines;
+      const isWhole = await file.readNewLines((lines) => this.tail.count(lines));
+      this.hasLostCount ||= !isWhole;
     }
     const kept = this.rotated.filter((file) => file.quietPolls < LINGER_POLLS).slice(-MAX_ROTATED_FILES);
     for (const file of this.rotated) if (!kept.includes(file)) file.close();

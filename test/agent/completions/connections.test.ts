@@ -10,7 +10,11 @@ import { startServe } from '../../support/daemon.js';
 import { describeWith, waitFor } from '../../support/programs.js';
 import { openSource } from './servers.js';
 
-const pageOf = (jobs: number) => `HTTP/1.1 200 OK\r\nContent-Length: 7\r\n\r\njobs ${jobs}\n`;
+/** A status page, whose connection is kept. Each poll counts as a request too. */
+const statusOf = (requests: number) =>
+  `Active connections: 1\nserver accepts handled requests\n 1 1 ${2 * requests}\nReading: 0 Writing: 1\n`;
+const pageOf = (requests: number) =>
+  `HTTP/1.1 200 OK\r\nContent-Length: ${statusOf(requests).length}\r\n\r\n${statusOf(requests)}`;
 
 /** A source whose server writes each answer by hand. */
 async function rawSource(answer: (socket: Socket, request: number) => unknown) {
@@ -20,14 +24,14 @@ async function rawSource(answer: (socket: Socket, request: number) => unknown) {
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
-  return openSource(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`, { metric: 'jobs' });
+  return openSource(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
 }
 
 describe("a source's connection", () => {
   it.each<[string, Parameters<typeof rawSource>[0]]>([
     [
       'ends each page by closing',
-      (socket, request) => socket.end(`HTTP/1.0 200 OK\r\n\r\njobs ${request}\n`),
+      (socket, request) => socket.end(`HTTP/1.0 200 OK\r\n\r\n${statusOf(request)}`),
     ],
     ['closes without saying so', (socket, request) => socket.end(pageOf(request))],
     ['sends more than it was asked for', (socket, request) => socket.write(pageOf(request) + pageOf(9))],
@@ -45,7 +49,7 @@ describe("a source's connection", () => {
       return [1, 3].includes(request) ? socket.write(pageOf(request)) : socket.resetAndDestroy();
     });
     await source.poll();
-    expect((await source.poll()).totals).toEqual({ default: 2 });
+    expect((await source.poll()).totals).toEqual({ default: 3 });
     await expect(source.poll()).rejects.toThrow(/closed the connection/);
     expect(requests).toBe(5);
   });

@@ -97,9 +97,11 @@ describe('a source that fails', () => {
     const seen = new Set<string>();
     const { server, host } = await serve(({ headers, url, socket }, response) => {
       seen.add(`${atob(headers.authorization!.slice(6))} ${url} ${socket.remotePort}`);
-      response.end('jobs 1\n');
+      response.end(
+        'Active connections: 1\nserver accepts handled requests\n 1 1 1\nReading: 0 Writing: 1 Waiting: 0\n',
+      );
     });
-    const source = await openSource(`http://alice:s3cr%2Ft%@${host}/m?key=t0ken`, { metric: 'jobs' });
+    const source = await openSource(`http://alice:s3cr%2Ft%@${host}/m?key=t0ken`);
     for (let poll = 0; poll < 3; poll++) await source.poll();
     expect([...seen]).toEqual([expect.stringMatching(/^alice:s3cr\/t% \/m\?key=t0ken /)]);
     server.closeIdleConnections();
@@ -143,7 +145,13 @@ describe('a source that fails', () => {
     ['http://alice:123#s3cret@localhost/?a=b', {}],
     ['log:', {}],
     ['tcp', { metric: 'jobs' }],
-    ['log:access.log', { classLabel: 'route' }],
+    ['tcp', { classLabel: 'route' }],
+    ['redis://alice:s3cr/et@localhost/', {}],
+    ['postgres://alice:s3cr@et/s3cret@localhost/shop', {}],
+    ['postgres://alice:s3cret@localhost/shop?sslmod=require', {}],
+    ['rediss://alice:s3cret@localhost?tls=false', {}],
+    ['mysql://alice:s3cret@?socket=s3cret', {}],
+    ['uwsgi://alice:s3cret@localhost', {}],
   ])('refuses %s %j without repeating it', async (source, settings) => {
     const error = await openSource(source, settings).catch((error) => error);
     expect(error).toBeInstanceOf(InputError);

@@ -3,10 +3,13 @@ import { describe, expect, it } from 'vitest';
 import { ClassTotals, MAX_CLASSES } from '../../../agent/completions/counters/class-totals.js';
 import { parseSelector } from '../../../agent/completions/formats/selector.js';
 import { APACHE } from '../../../agent/completions/formats/apache.js';
-import { HAPROXY } from '../../../agent/completions/formats/haproxy.js';
+import { haproxyFormat } from '../../../agent/completions/formats/haproxy.js';
 import { NGINX } from '../../../agent/completions/formats/nginx.js';
 import { PageReader } from '../../../agent/completions/formats/page-reader.js';
 import { ExpositionParser, prometheusFormat } from '../../../agent/completions/formats/prometheus.js';
+import { phpFpmFormat } from '../../../agent/completions/formats/php-fpm.js';
+import { PUMA } from '../../../agent/completions/formats/puma.js';
+import { UWSGI } from '../../../agent/completions/formats/uwsgi.js';
 import { InputError } from '../../../shared/errors.js';
 import { pageSource } from './servers.js';
 
@@ -168,10 +171,18 @@ describe('the parsers of pages', () => {
   const escape = (text: string) => text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
 
   function readInPieces(text: string, size: number) {
-    const reader = new PageReader([NGINX, HAPROXY, APACHE, prometheusFormat(parseSelector('jobs'))]);
+    const reader = new PageReader([
+      NGINX,
+      haproxyFormat({ countsPolls: true }),
+      APACHE,
+      phpFpmFormat(),
+      PUMA,
+      UWSGI,
+      prometheusFormat(parseSelector('jobs'), { path: '/', port: 80 }),
+    ]);
     const bytes = Buffer.from(text);
     for (let at = 0; at < bytes.length; at += size) reader.take(bytes.subarray(at, at + size));
-    return reader.finish().page;
+    return reader.finish();
   }
 
   it('give back any label values, wherever the page is cut into pieces', () => {
@@ -218,6 +229,9 @@ describe('the parsers of pages', () => {
       'Active connections: 1\nserver accepts handled requests\n 3 3 12\nReading: 0 Writing: 1 Waiting: 0\n',
       'Total Accesses: 9\nTotal Duration: 1\nBusyWorkers: 1\n',
       '# pxname,svname,scur,stot,hrsp_2xx\nweb,FRONTEND,1,5,7\n',
+      'pool: www\naccepted conn: 9\nlisten queue: 0\nactive processes: 1\ntotal processes: 2\nmax active processes: 2\n',
+      '{"pool_capacity":1,"backlog":0,"max_threads":5,"requests_count":7}',
+      '{"listen_queue":0,"workers":[{"id":1,"requests":3,"running_time":9,"cores":[{}]}]}',
       '# TYPE jobs counter\njobs_total{a="b",c="d"} 3 1 # {e="f"} 1\n# EOF\n',
     ];
     fc.assert(
