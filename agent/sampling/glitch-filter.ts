@@ -5,15 +5,15 @@ import { StepJudge, type CounterGroup, type Steps } from './step-judge.js';
 
 /** Steps this small are noise, whatever their neighbours: a few requests, clock ticks or packets. */
 const NOISE = { count: 10, seconds: 0.05, bytes: 50_000 };
-/** Steal is bounded when it is read, and the other totals of a resource are parts of these. */
+/** A resource's counters. Steal is not among them, since it is bounded when it is read. */
 const RESOURCE_NOISE: Partial<Record<keyof ResourceUsage, number>> = {
   busySeconds: NOISE.seconds,
-  serviceBusySeconds: NOISE.seconds,
   inFlightSeconds: NOISE.seconds,
   operations: NOISE.count,
-  voluntarySwitches: NOISE.count,
   bytes: NOISE.bytes,
 };
+/** These come from other files than the rest of their resource, which does without them. */
+const SEPARATE_FIELDS = ['serviceBusySeconds', 'voluntarySwitches'] as const;
 const noiseByName = (name: string): number => (name.endsWith('Seconds') ? NOISE.seconds : NOISE.count);
 
 export interface Checked {
@@ -52,14 +52,18 @@ export class GlitchFilter {
     const { held, judge } = this;
     if (!held) return { interval: null, warnings: [] };
     judge.begin(held, next);
-    const interval = { ...held, resources: { ...held.resources } };
+    const interval: Interval = { ...held, resources: {} };
     // Requests are borne out by the CPU time that they took, and all else by the requests.
     if (!judge.accepts(REQUESTS, judge.riseOf(CPU_TIME))) interval.completions = null;
     const rise = interval.completions ? judge.riseOf(TOTAL_REQUESTS) : 1;
     if (!judge.accepts(RESPONSES, rise) || (held.completions && !interval.completions))
       delete interval.responses;
-    for (const id in held.resources) {
-      if (!judge.accepts(resourceGroup(id), rise)) Reflect.deleteProperty(interval.resources, id);
+    for (const [id, usage] of Object.entries(held.resources)) {
+      const doubted = SEPARATE_FIELDS.filter(
+        (field) => field in usage && !judge.accepts(fieldGroup(id, field), rise),
+      );
+      if (!judge.accepts(resourceGroup(id), rise)) continue;
+      interval.resources[id] = doubted.reduce((kept, field) => ({ ...kept, [field]: undefined }), usage);
     }
     if (held.signals) {
       // Requests in flight are point samples of a gauge, not the steps of a counter.
@@ -104,6 +108,14 @@ function resourceGroup(id: string): CounterGroup {
       !usage.pool?.isSizeUnknown &&
       (usage.busySeconds ?? 0) > usage.servers * (2 * seconds + 1),
     limitOf: ({ resources }) => limitOf(resources[id]),
+  };
+}
+
+function fieldGroup(id: string, field: keyof ResourceUsage): CounterGroup {
+  return {
+    name: `${id} (${field})`,
+    stepsOf: ({ resources }) => ({ [field]: resources[id]?.[field] }),
+    noiseOf: noiseByName,
   };
 }
 

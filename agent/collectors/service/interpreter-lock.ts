@@ -1,18 +1,19 @@
-import { sumOf } from '../../../shared/arithmetic.js';
+import { sum, sumOf } from '../../../shared/arithmetic.js';
 import { groupBy } from '../../../shared/group-by.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
-import { PreviousReading, type Collector, type Pass } from '../collector.js';
+import { increase, PreviousReading, REFRESH_SECONDS, type Collector, type Pass } from '../collector.js';
 import { readTaskStat, taskIds, type TaskStat } from '../kernel/task-stat.js';
 import { interpreterOf, type Interpreter } from './interpreter.js';
 import { busiestOf, RecentLoad } from './recent-load.js';
 import type { Service } from './service.js';
-import type { Thread } from './thread-table.js';
 import type { ThreadCollector } from './threads.js';
 
-/** A process is threaded when this share of its CPU time is not its busiest thread's. Timers and monitors take less. */
-const MIN_SHARED_WORK = 0.2;
-/** That is judged once it has used this many ticks, so that their rounding does not matter. */
-const MIN_TICKS = 25;
+/** A process is threaded when this share of its CPU time is outside its main thread. Timers and monitors take less. */
+const MIN_THREADED_SHARE = 0.2;
+/** That time must also be this share of a CPU, so that a process is not judged while it idles. */
+const MIN_THREADED_LOAD = 0.005;
+/** User and system time are each rounded down to a tick. */
+const ROUNDING_TICKS = 2;
 /** Switches are in each thread's status file, which is costly to read. */
 const MAX_STATUS_READS = 128;
 
@@ -20,9 +21,8 @@ const MAX_STATUS_READS = 128;
 interface Candidate {
   interpreter: Interpreter | undefined;
   load: RecentLoad;
-  /** Since it was last judged: its CPU time, and that of each of its threads. */
-  ticks: number;
-  threadSeconds: Map<number, number>;
+  /** The start of the span that is being judged. The first span is its life so far. */
+  since: { monotonic: number; ticks: number; mainTicks: number };
   isThreaded: boolean;
 }
 
@@ -33,14 +33,13 @@ interface Reading {
 }
 
 /**
- * Python or Ruby processes whose threads share the work, each as one server. This is only a candidate: native code
+ * Python or Ruby processes that work in threads, each as one server. This is only a candidate: native code
  * may release the lock, and the analysis tells from response times and switches whether it binds.
  */
 export class InterpreterLockCollector implements Collector {
   readonly name = 'interpreter-lock';
   private readonly candidates = new Map<number, Candidate>();
   private readonly previous = new PreviousReading<Reading>();
-  private busiest: Candidate | undefined;
   /** Outlasts the process that showed it, since a master replaces its workers. */
   private job: { interpreter: Interpreter; name: string; pid: number; parentPid: number } | undefined;
 
@@ -51,8 +50,7 @@ export class InterpreterLockCollector implements Collector {
 
   collect(pass: Pass): void {
     const pids = this.service.members?.pids ?? [];
-    const threadsByPid = groupBy(this.threads.threads, (thread) => thread.pid);
-    this.updateCandidates(pass, threadsByPid);
+    this.updateCandidates(pass);
     if (!this.job && ![...this.candidates.values()].some(({ interpreter }) => interpreter)) return;
 
     const stats = pids.flatMap((pid) => readTaskStat(pass.files, `proc/${pid}`) ?? []);
@@ -60,13 +58,7 @@ export class InterpreterLockCollector implements Collector {
     const before = this.previous.swap(pass, now);
     // The process's own time includes threads that lived for one request.
     const ticksOf = (stat: TaskStat): number => stat.cpuTicks - (before?.stats.get(stat.id)?.cpuTicks ?? 0);
-    if (before)
-      this.chooseJob(
-        pass,
-        stats.filter(({ id }) => before.stats.has(id)),
-        ticksOf,
-        threadsByPid,
-      );
+    this.chooseJob(pass, stats, before);
     const { job } = this;
     if (!job) return;
     const hasMaster = now.stats.has(job.parentPid);
@@ -91,60 +83,54 @@ export class InterpreterLockCollector implements Collector {
     return name === this.job?.name && (this.candidates.get(pid)?.isThreaded ?? false);
   }
 
-  private updateCandidates(pass: Pass, threadsByPid: Map<number, Thread[]>): void {
+  private updateCandidates(pass: Pass): void {
+    const threadsByPid = groupBy(this.threads.threads, (thread) => thread.pid);
     this.candidates.forEach((_, pid) => threadsByPid.has(pid) || this.candidates.delete(pid));
     threadsByPid.forEach((threads, pid) => {
       const stat = threads.length > 1 && !this.candidates.has(pid) && readTaskStat(pass.files, `proc/${pid}`);
       if (!stat) return;
-      const interpreter = interpreterOf(pass.files, stat);
       this.candidates.set(pid, {
-        interpreter,
+        interpreter: interpreterOf(pass.files, stat),
         load: new RecentLoad(),
-        ticks: 0,
-        threadSeconds: new Map(),
+        since: { monotonic: pass.monotonic, ticks: 0, mainTicks: 0 },
         isThreaded: false,
       });
     });
   }
 
-  private chooseJob(
-    pass: Pass,
-    stats: readonly TaskStat[],
-    ticksOf: (stat: TaskStat) => number,
-    threadsByPid: Map<number, Thread[]>,
-  ): void {
+  /** Takes the job of the busiest threaded process. */
+  private chooseJob(pass: Pass, stats: readonly TaskStat[], before: Reading | undefined): void {
     const threaded = stats.flatMap((stat) => {
       const candidate = this.candidates.get(stat.id);
       if (!candidate?.interpreter) return [];
-      addWork(pass, candidate, ticksOf(stat), threadsByPid.get(stat.id) ?? []);
-      return candidate.isThreaded
-        ? { candidate, stat, interpreter: candidate.interpreter, load: candidate.load }
-        : [];
+      const { interpreter, load } = candidate;
+      const ticks = increase(before?.stats.get(stat.id)?.cpuTicks, stat.cpuTicks);
+      if (ticks !== undefined)
+        load.add(Math.min(ticks / pass.ticksPerSecond, stat.threads * pass.seconds), pass.seconds);
+      candidate.isThreaded ||= hasThreadedWork(pass, candidate, stat);
+      return candidate.isThreaded ? { stat, interpreter, load } : [];
     });
-    const busiest = busiestOf(threaded, ({ candidate }) => candidate === this.busiest);
+    const busiest = busiestOf(threaded, ({ stat }) => stat.id === this.job?.pid);
     if (!busiest) return;
     const { id: pid, name, parentPid } = busiest.stat;
-    this.busiest = busiest.candidate;
     this.job = { interpreter: busiest.interpreter, name, pid, parentPid };
   }
 }
 
-function addWork(pass: Pass, candidate: Candidate, ticks: number, threads: readonly Thread[]): void {
-  const seconds = ticks / pass.ticksPerSecond;
-  if (seconds < 0 || seconds > threads.length * 2 * pass.seconds + 1) return;
-  candidate.load.add(seconds, pass.seconds);
-  if (candidate.isThreaded) return;
-  const { threadSeconds } = candidate;
-  candidate.ticks += ticks;
-  for (const { tid, busySeconds, readAt } of threads) {
-    if (readAt === pass.monotonic && busySeconds)
-      threadSeconds.set(tid, (threadSeconds.get(tid) ?? 0) + busySeconds);
-  }
-  if (candidate.ticks < MIN_TICKS) return;
-  const busiestShare = (Math.max(0, ...threadSeconds.values()) * pass.ticksPerSecond) / candidate.ticks;
-  candidate.isThreaded = busiestShare <= 1 - MIN_SHARED_WORK;
-  candidate.ticks = 0;
-  threadSeconds.clear();
+/** At light load one thread of a pool may do all the work, so the test is that the main thread does not. */
+function hasThreadedWork(pass: Pass, candidate: Candidate, { id, cpuTicks: ticks }: TaskStat): boolean {
+  const mainTicks = readTaskStat(pass.files, `proc/${id}/task/${id}`)?.cpuTicks;
+  if (mainTicks === undefined) return false;
+  const { since } = candidate;
+  const seconds = pass.monotonic - since.monotonic;
+  if (seconds === 0 || seconds >= REFRESH_SECONDS)
+    candidate.since = { monotonic: pass.monotonic, ticks, mainTicks };
+  const usedTicks = ticks - since.ticks;
+  const threadedTicks = usedTicks - (mainTicks - since.mainTicks) - ROUNDING_TICKS;
+  return (
+    threadedTicks >
+    Math.max(MIN_THREADED_SHARE * usedTicks, MIN_THREADED_LOAD * seconds * pass.ticksPerSecond)
+  );
 }
 
 function readSwitches({ files }: Pass, workers: readonly TaskStat[]): Map<number, number> | undefined {
@@ -166,5 +152,5 @@ function readSwitches({ files }: Pass, workers: readonly TaskStat[]): Map<number
 function switchesBetween(before: Reading['switches'], now: Reading['switches']): number | undefined {
   if (!before || !now || before.size !== now.size || now.size === 0) return undefined;
   const steps = Array.from(now, ([tid, count]) => count - (before.get(tid) ?? NaN));
-  return steps.every((step) => step >= 0) ? sumOf(steps, (step) => step) : undefined;
+  return steps.every((step) => step >= 0) ? sum(steps) : undefined;
 }

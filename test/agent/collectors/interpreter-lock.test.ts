@@ -56,12 +56,20 @@ describe("the interpreter's lock", () => {
     });
   });
 
+  it('is there from the first interval, even if one thread of the pool does all the work', () => {
+    const { resources } = fakeHost({ service: 'pid:7' }).run(2, (step) =>
+      filesOf([{ pid: 10, threads: [0, 1] }], step + 9),
+    );
+    expect(resources['interpreter-lock']).toMatchObject({ busySeconds: 1, voluntarySwitches: 20 });
+  });
+
   it('counts threads that live for one request', () => {
     expect(lockOf([{ pid: 10, threads: [0.2, 0], unseen: 2 }])).toMatchObject({ busySeconds: 2.2 });
   });
 
   it.each([
-    ['one thread does the work', { pid: 10, threads: [2, 0.1] }],
+    ['the main thread does the work', { pid: 10, threads: [2, 0.1] }],
+    ['only a timer runs', { pid: 10, threads: [0, 0.02] }],
     ['the program has no such lock', { pid: 10, name: 'java', threads: [1, 1] }],
   ])('is absent where %s', (_, process) => expect(lockOf([process])).toBeUndefined());
 
