@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Interval } from '../../shared/interval.js';
 import type { Warning } from '../../shared/warning.js';
 import { DEFAULT_INTERVAL_SECONDS, type Settings } from '../config/settings.js';
+import { retract } from '../sampling/completion-steps.js';
+import type { Sample } from '../sampling/sample.js';
 import { WarningLog } from '../sampling/warning-log.js';
 import { systemClock } from '../clock.js';
 import { openSampler } from './open-sampler.js';
@@ -34,16 +36,20 @@ export async function measure(settings: Settings, options: MeasureOptions): Prom
   const sampler = await openSampler(settings, capturePath);
   const startedAt = systemClock.monotonic();
   const elapsed = (): number => systemClock.monotonic() - startedAt;
+  function keep(sample: Sample): void {
+    if (sample.retractedSeconds) retract(intervals, sample.retractedSeconds);
+    if (sample.interval) intervals.push(sample.interval);
+    warnings.add(sample.warnings);
+  }
   try {
     for (let step = 0; !signal.aborted;) {
-      const sample = await sampler.sample();
-      if (sample.interval) intervals.push(sample.interval);
-      warnings.add(sample.warnings);
+      keep(await sampler.sample());
       if (step >= steps) break;
       // Steps that a slow source or a stall overran are skipped, not made up for.
       step = Math.max(step + 1, Math.ceil(elapsed() / stepSeconds));
       await sleep(Math.max(0, step * stepSeconds - elapsed()) * 1000, null, { signal }).catch(() => {});
     }
+    keep(sampler.flush());
   } finally {
     await sampler.close();
   }

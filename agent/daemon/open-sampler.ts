@@ -1,11 +1,12 @@
 import { openCompletionSource } from '../completions/open.js';
 import type { Settings } from '../config/settings.js';
-import type { Sampler } from '../sampling/sample.js';
+import type { Sample, Sampler } from '../sampling/sample.js';
 import { createSampler } from '../sampling/sampler.js';
 
 export interface OpenSampler extends Sampler {
   /** The completion source, without credentials. */
   sourceDescription: string;
+  flush(): Sample;
 }
 
 export async function openSampler(settings: Settings, capturePath?: string): Promise<OpenSampler> {
@@ -23,6 +24,7 @@ export async function openSampler(settings: Settings, capturePath?: string): Pro
     return {
       sourceDescription: completions.description,
       sample: () => sampler.sample(),
+      flush: () => sampler.flush(),
       close() {
         // First, to end a poll that hangs.
         completions.close();
