@@ -1,10 +1,21 @@
 #!/usr/bin/env node
 import './v8-flags.js';
-import { Command, CommanderError } from 'commander';
-import { VERSION } from '../platform/version.js';
+import type { Command } from 'commander';
 import { InputError } from '../shared/errors.js';
-import { withExamples } from './flags.js';
-import { printable } from './terminal/text.js';
+
+// Before the rest loads, or an early reload would end the daemon. It has yet to read its config, so none is due.
+if (process.argv[2] === 'serve') process.on('SIGHUP', () => {});
+
+const [{ Command: Program, CommanderError }, { VERSION }, { withExamples }, { printable }] =
+  await Promise.all([
+    import('commander'),
+    import('../platform/version.js'),
+    import('./flags.js'),
+    import('./terminal/text.js'),
+  ]);
+
+/** Not 1, which `compare` and `serve --check` give as an answer. EX_SOFTWARE of sysexits.h. */
+const EXIT_FAULT_OF_OURS = 70;
 
 type Loader = () => Promise<{ define(command: Command): void }>;
 
@@ -27,7 +38,7 @@ function printError(message: string): void {
 }
 
 async function main(words: string[]): Promise<void> {
-  const program = new Command('kneepoint')
+  const program = new Program('kneepoint')
     .description('Which resource stops this service first, at what request rate, and what if that changes?')
     .version(VERSION)
     .enablePositionalOptions()
@@ -43,16 +54,31 @@ async function main(words: string[]): Promise<void> {
   await program.parseAsync(words, { from: 'user' });
 }
 
-// A reader such as `head` may close the pipe early.
+/** A failed system call is the fault of a disk or a folder, and gets one line as bad input does. */
+function reportFailure(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const { syscall, message } = (error ?? {}) as NodeJS.ErrnoException;
+  if (!(error instanceof InputError) && !syscall) {
+    console.error(error);
+    return EXIT_FAULT_OF_OURS;
+  }
+  printError(syscall === 'mkdtemp' ? `set TMPDIR to a folder that can be written (${message})` : message);
+  return 2;
+}
+
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit();
+  // A reader such as `head` may close the pipe early.
+  if (error.code === 'EPIPE') process.exit();
+  printError(`standard output cannot be written (${error.message})`);
+  process.exit(2);
 });
+// There is nowhere left to report it, and the exit status still tells.
+process.stderr.on('error', () => {});
 
 try {
   await main(process.argv.slice(2));
 } catch (error) {
-  if (error instanceof InputError) printError(error.message);
-  else if (!(error instanceof CommanderError)) throw error;
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
+  // At once, since a command that failed halfway may have left a child or a socket open.
+  const status = reportFailure(error);
+  if (status !== 0) process.exit(status);
 }

@@ -82,6 +82,24 @@ describe('serve', () => {
 });
 
 describe('SIGHUP', () => {
+  it('does not end a daemon that is still loading', async () => {
+    // Sent as the first library loads, which is before any command's code runs.
+    const preload = folder.write(
+      'early-signal.cjs',
+      `const load = require.extensions['.js'];
+      require.extensions['.js'] = (module, path) => {
+        require.extensions['.js'] = load;
+        process.kill(process.pid, 'SIGHUP');
+        console.error('signalled at', path);
+        load(module, path);
+      };`,
+    );
+    const env = { ...process.env, NODE_OPTIONS: `--require ${preload}` };
+    const daemon = await serve((await countingApp()).flags, { env });
+    expect(daemon.output()).toMatch(/signalled at .*commander/);
+    expect(await daemon.text('/-/healthy')).toBe('Healthy.\n');
+  });
+
   it('takes on a good config, and keeps the old one when the new is bad', async () => {
     const [slow, fast] = [await countingApp(100), await countingApp(1000)];
     const write = (url: string, more = '') =>
