@@ -11,7 +11,7 @@ import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
 import { VERSION } from '../../platform/version.js';
 import type { Clock } from '../clock.js';
-import { comparablePeriods, isWithin, type CountingPeriod } from '../history/counting-periods.js';
+import { isWithin, type CountingPeriod } from '../history/counting-periods.js';
 import { Monitor } from './monitor.js';
 import { OutlookKeeper, type OutlookQuestion } from './outlook-keeper.js';
 import { restoreForecaster } from './restore-forecaster.js';
@@ -37,7 +37,7 @@ export class Agent implements AgentQueries {
   private cachedAccess: HistoryAccess | undefined;
 
   static async open(options: AgentOptions): Promise<Agent> {
-    const comparable = comparablePeriods(options.settings, options.clock.wall());
+    const comparable = options.history.countAs(options.settings, options.clock.wall());
     return new Agent(options, comparable, await restoreForecaster({ ...options, comparable }));
   }
 
@@ -57,7 +57,7 @@ export class Agent implements AgentQueries {
   /** Learns anew from history when the settings change what the past means. */
   async reconfigure(settings: Settings): Promise<void> {
     const options = { ...this.options, settings };
-    const comparable = comparablePeriods(settings, options.clock.wall());
+    const comparable = options.history.countAs(settings, options.clock.wall());
     const { windowSeconds, capacities } = this.options.settings;
     const isSame = isDeepStrictEqual(
       [windowSeconds, capacities, this.comparable],
@@ -109,7 +109,7 @@ export class Agent implements AgentQueries {
 
   historyAccess(): HistoryAccess {
     const { settings, history, clock } = this.options;
-    const savedUntil = clock.wall() - RECENT_SECONDS;
+    const savedUntil = Math.min(clock.wall(), history.unsavedSince() ?? Infinity) - RECENT_SECONDS;
     return (this.cachedAccess ??= {
       dataDir: settings.dataDir,
       capacities: settings.capacities,

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../shared/errors.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
+import { loadSqlite } from '../history/connection.js';
 import { loadWebConfig, protectionsOf } from '../http/web-server.js';
 import { openSampler } from './open-sampler.js';
 
@@ -24,6 +25,7 @@ const PAUSE_MILLISECONDS = 500;
 /** Creates and locks nothing: an agent may be running on it. */
 function checkDataDir(dataDir: string): Finding {
   try {
+    loadSqlite();
     let nearest = dataDir;
     while (!statSync(nearest, { throwIfNoEntry: false })) nearest = dirname(nearest);
     if (!statSync(nearest).isDirectory()) throw new Error(`${nearest} is not a directory`);
@@ -42,7 +44,8 @@ export async function checkSettings(settings: Settings): Promise<Checkup> {
   try {
     await sampler.sample();
     await sleep(PAUSE_MILLISECONDS);
-    const { collectors, interval, warnings } = await sampler.sample();
+    const { collectors, warnings } = await sampler.sample();
+    const { interval } = sampler.flush();
     const sources = collectors.map(({ name, up, error }) => {
       const detail = error ?? (name === 'completions' ? sampler.sourceDescription : '');
       return { subject: name, works: up, detail };

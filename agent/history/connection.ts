@@ -1,5 +1,8 @@
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import Database from 'libsql';
+import type Database from 'libsql';
+import { messageOf } from '../../shared/errors.js';
+import { NoSqliteError } from './faults.js';
 
 type Parameter = number | string | Buffer;
 
@@ -9,6 +12,20 @@ const idleHandles: Handle[] = [];
 interface Handle {
   database: Database.Database;
   statements: Map<string, Database.Statement>;
+}
+
+let sqlite: typeof Database | NoSqliteError | undefined;
+
+/** libsql ships a binary for the common platforms only, and throws as it loads on any other. */
+export function loadSqlite(): typeof Database {
+  try {
+    sqlite ??= createRequire(import.meta.url)('libsql') as typeof Database;
+  } catch (error) {
+    const [cause] = messageOf(error).split('\n');
+    sqlite = new NoSqliteError(`libsql does not load on ${process.platform}-${process.arch}: ${cause}`);
+  }
+  if (sqlite instanceof NoSqliteError) throw sqlite;
+  return sqlite;
 }
 
 /**
@@ -23,7 +40,7 @@ export class Connection {
    * @param lenient Opens a file that is shorter than its header says, or whose schema is damaged.
    */
   constructor(path: string, parameters: string, { lenient = false } = {}) {
-    this.handle = idleHandles.pop() ?? { database: new Database(':memory:'), statements: new Map() };
+    this.handle = idleHandles.pop() ?? { database: new (loadSqlite())(':memory:'), statements: new Map() };
     const uri = `${pathToFileURL(path).href}?${parameters}`;
     try {
       this.exec(`PRAGMA writable_schema = ${lenient}`);

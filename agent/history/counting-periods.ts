@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Interval } from '../../shared/interval.js';
 import { isInRange, type TimeRange } from '../../shared/time-range.js';
@@ -12,8 +12,7 @@ interface Change {
   counting: string;
 }
 
-interface CountingSettings {
-  dataDir: string;
+export interface CountingSettings {
   completions: string;
   completionsMetric?: string;
 }
@@ -21,9 +20,18 @@ interface CountingSettings {
 const FILE = 'counting.json';
 const MAX_CHANGES = 100;
 
+/** Schemes that count the same thing. Every other is its own kind. */
+const KINDS: [scheme: RegExp, kind: string][] = [
+  [/^https?:/, 'url:'],
+  [/^(redis|valkey)/, 'redis:'],
+  [/^postgres/, 'postgres:'],
+  [/^(mysql|mariadb)/, 'mysql:'],
+];
+
 /** Not the URL or path: the same counter may move, and a URL may hold a password. */
 function countingOf({ completions, completionsMetric = '' }: CountingSettings): string {
-  const kind = /^(tcp$|log:)/i.exec(completions)?.[0].toLowerCase() ?? 'url:';
+  const scheme = /^(tcp$|[a-z]+(?=[:+]).)/i.exec(completions)?.[0].toLowerCase().replace('+', ':') ?? 'url:';
+  const kind = KINDS.find(([pattern]) => pattern.test(scheme))?.[1] ?? scheme;
   return kind + completionsMetric.replace(/\s/g, '');
 }
 
@@ -43,23 +51,41 @@ function periodsOf(changes: readonly Change[], counting: string): CountingPeriod
 }
 
 /**
- * Notes in the data directory what is counted from now on, and returns when the same was counted. A demand
- * per connection says nothing of the demand per request, so a forecast must not learn from both.
+ * The record of what was counted when. A demand per connection says nothing of the demand per request, so a
+ * forecast must not learn from both.
  */
-export function comparablePeriods(settings: CountingSettings, now: number): CountingPeriod[] {
-  const path = join(settings.dataDir, FILE);
-  const counting = countingOf(settings);
-  const changes = readChanges(path).slice(-MAX_CHANGES);
-  if (changes.at(-1)?.counting !== counting) {
-    changes.push({ since: changes.length === 0 ? 0 : now, counting });
+export class CountingLog {
+  private readonly path: string;
+  private readonly changes: Change[];
+  private isSaved = true;
+
+  constructor(dataDir: string) {
+    this.path = join(dataDir, FILE);
+    this.changes = readChanges(this.path).slice(-MAX_CHANGES);
+  }
+
+  /** Notes what is counted from now on, and returns when the same was counted. */
+  note(settings: CountingSettings, now: number): CountingPeriod[] {
+    const counting = countingOf(settings);
+    if (this.changes.at(-1)?.counting !== counting) {
+      this.changes.push({ since: this.changes.length === 0 ? 0 : now, counting });
+      this.isSaved = false;
+    }
+    return periodsOf(this.changes, counting);
+  }
+
+  /** Throws when the file cannot be written, and leaves the old one whole. */
+  save(): void {
+    if (this.changes.length === 0 || (this.isSaved && existsSync(this.path))) return;
+    const draft = `${this.path}.new`;
     try {
-      writeFileSync(`${path}.new`, JSON.stringify(changes));
-      renameSync(`${path}.new`, path);
-    } catch {
-      // Then history cannot be written either, and warns of it.
+      writeFileSync(draft, JSON.stringify(this.changes), { flush: true });
+      renameSync(draft, this.path);
+      this.isSaved = true;
+    } finally {
+      if (statSync(draft, { throwIfNoEntry: false })?.isFile()) rmSync(draft);
     }
   }
-  return periodsOf(changes, counting);
 }
 
 /** When the same was counted as at `time`. It only reads, so it works beside a running agent. */

@@ -1,6 +1,9 @@
 /** The file holds something other than what was written to it. */
 export class DamageError extends Error {}
 
+/** This installation has no SQLite binary that works. */
+export class NoSqliteError extends Error {}
+
 /** SQLite's primary result codes. */
 const SQLITE = { error: 1, busy: 5, ioError: 10, corrupt: 11, full: 13, notADatabase: 26 };
 

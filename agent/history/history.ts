@@ -6,8 +6,9 @@ import type { ThroughputPoint } from '../../shared/outlook.js';
 import type { TimeRange } from '../../shared/time-range.js';
 import type { Warning } from '../../shared/warning.js';
 import { scheduleJob } from '../schedule.js';
+import { CountingLog, type CountingPeriod, type CountingSettings } from './counting-periods.js';
 import { decodeMinute, encodeMinute } from './encoding.js';
-import { isDamage } from './faults.js';
+import { isDamage, NoSqliteError } from './faults.js';
 import { MinuteMerger } from './minutes.js';
 import { readMinutes, readThroughputs, type ReadOptions } from './reader.js';
 import { Store } from './store.js';
@@ -21,7 +22,11 @@ export interface HistoryOptions {
 
 /** No method throws over a fault of the disk or the file: `warnings` tells of it. */
 export interface History {
+  /** Notes what the intervals count from now on, and returns the periods in which the same was counted. */
+  countAs(settings: CountingSettings, now: number): CountingPeriod[];
   add(interval: Interval): void;
+  /** The time of the oldest minute that waits in memory because it could not be saved. */
+  unsavedSince(): number | undefined;
   /** Minutes, oldest first and read as they are asked for. The last may be unfinished. */
   intervals(range?: TimeRange): Iterable<Interval>;
   /** Five-minute means, oldest first. */
@@ -38,6 +43,7 @@ const MAX_UNSAVED_BYTES = 1_000_000;
 
 class StoredHistory implements History {
   private readonly store: Store;
+  private readonly counting: CountingLog;
   private readonly merger = new MinuteMerger();
   private readonly pruning: ScheduledTask;
   private unsaved: EncodedMinute[] = [];
@@ -47,6 +53,7 @@ class StoredHistory implements History {
 
   constructor(private readonly options: HistoryOptions) {
     this.store = new Store(options.dataDir);
+    this.counting = new CountingLog(options.dataDir);
     this.prune();
     // A directory that we cannot write may still hold a newer release's store.
     if (this.writeFault) Array.from(this.intervals({ to: 0 }));
@@ -56,6 +63,16 @@ class StoredHistory implements History {
       throw refusal;
     }
     this.pruning = scheduleJob(PRUNE_SCHEDULE, () => this.prune(), { unref: true });
+  }
+
+  countAs(settings: CountingSettings, now: number): CountingPeriod[] {
+    const periods = this.counting.note(settings, now);
+    this.save([], true);
+    return periods;
+  }
+
+  unsavedSince(): number | undefined {
+    return this.unsaved[0]?.time;
   }
 
   add(interval: Interval): void {
@@ -85,7 +102,7 @@ class StoredHistory implements History {
     if (this.isClosed) return;
     this.isClosed = true;
     void this.pruning.destroy();
-    this.save(this.merger.finish(), this.unsaved.length > 0);
+    this.save(this.merger.finish(), this.writeFault !== undefined);
     this.store.close();
   }
 
@@ -93,7 +110,11 @@ class StoredHistory implements History {
     if (minutes.length === 0 && !isDue) return;
     for (const minute of minutes) this.unsaved.push({ time: minute.time, line: encodeMinute(minute) });
     this.write(() => {
-      this.store.write((connection) => appendMinutes(connection, this.unsaved));
+      this.store.write((connection) => {
+        // First: minutes on disk without it would later pass for counts of another kind.
+        this.counting.save();
+        appendMinutes(connection, this.unsaved);
+      });
       this.unsaved = [];
       this.writeFault = undefined;
     });
@@ -124,7 +145,7 @@ class StoredHistory implements History {
       ...range,
       unsaved: lines.map(decodeMinute),
       onFault: (error) => {
-        if (existsSync(this.store.path)) this.readFault = error;
+        if (existsSync(this.store.path) && !(error instanceof NoSqliteError)) this.readFault = error;
       },
     };
   }

@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../../shared/errors.js';
 import type { Interval } from '../../shared/interval.js';
 import type { TimeRange } from '../../shared/time-range.js';
-import { isDamage } from './faults.js';
+import { isDamage, NoSqliteError } from './faults.js';
 import { readMinutes } from './reader.js';
 import { storePath } from './schema.js';
 
@@ -13,6 +13,9 @@ function refusal(dataDir: string, fault: unknown): InputError {
       `${dataDir} holds no history: name the --data-dir that "kneepoint serve" runs with`,
       'no-history',
     );
+  }
+  if (fault instanceof NoSqliteError) {
+    return new InputError(`${path} cannot be read, since ${fault.message}`, 'no-history');
   }
   if (isDamage(fault)) {
     return new InputError(

@@ -1,6 +1,6 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { messageOf } from '../../shared/errors.js';
-import type { Connection } from './connection.js';
+import { loadSqlite, type Connection } from './connection.js';
 import { salvage, setAside } from './damage.js';
 import { isDamage, isDiskFault } from './faults.js';
 import { lockDataDir } from './lock.js';
@@ -70,6 +70,7 @@ export class Store {
     // Someone removed or swapped the file, and writes to the open one would go nowhere.
     if (this.inode !== undefined && inodeOf(this.path) !== this.inode) this.close();
     if (this.connection) return this.connection;
+    loadSqlite();
     mkdirSync(this.dataDir, { recursive: true });
     this.lock ??= lockDataDir(this.dataDir);
     this.connection = openWriter(this.path);

@@ -1,10 +1,16 @@
 import { InputError, messageOf } from '../../shared/errors.js';
 import { formatNumber } from '../../shared/format.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import { isDiskFault } from './faults.js';
+import { isDiskFault, NoSqliteError } from './faults.js';
 import type { Damage } from './store.js';
 
 export function writeWarning(dataDir: string, fault: unknown): Warning {
+  if (fault instanceof NoSqliteError) {
+    return warning(
+      'history-unavailable',
+      `The agent runs without history (${fault.message}). Forecasts go on, but start afresh at each restart, and there is no outlook. Install the package on this host with its optional dependencies; if libsql has no binary for the platform, keep the metrics in Prometheus.`,
+    );
+  }
   const remedy = isDiskFault(fault)
     ? 'Free some space on that disk, or check it for faults.'
     : "Let the agent's user write there, or choose another --data-dir.";

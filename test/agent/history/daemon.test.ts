@@ -2,8 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
-import { settingsWith } from '../../../agent/config/settings.js';
-import { comparablePeriods } from '../../../agent/history/counting-periods.js';
+import { CountingLog } from '../../../agent/history/counting-periods.js';
 import { kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
 import { startCountingApp } from '../../support/counting-app.js';
 import { startServe, type Served } from '../../support/daemon.js';
@@ -175,11 +174,10 @@ describe('a history that counted connections before it counted requests', () => 
     const dataDir = newDir(scratch);
     const requests = samples(changedAt, 60).map(({ time }) => sample(time, 60, 100));
     await fill(dataDir, [...samples(START, 60), ...requests]);
-    comparablePeriods(settingsWith({ dataDir }), START);
-    comparablePeriods(
-      settingsWith({ dataDir, completions: app.url, completionsMetric: 'requests_total' }),
-      changedAt,
-    );
+    const counting = new CountingLog(dataDir);
+    counting.note({ completions: 'tcp' }, START);
+    counting.note({ completions: app.url, completionsMetric: 'requests_total' }, changedAt);
+    counting.save();
 
     const analyze = (...flags: string[]) =>
       kneepointJson('analyze', '--data-dir', dataDir, '--from', `${START}`, ...flags);
@@ -245,6 +243,25 @@ describeWith(['prlimit', 'unshare'], 'a full disk', () => {
       const filler = `/proc/${daemon.pid}/root${dir}/filler`;
       if (when === 'after') expect(() => writeFileSync(filler, Buffer.alloc(2e6))).toThrow(/ENOSPC/);
       await expectRecovery(daemon, `/proc/${daemon.pid}/root${dir}`, () => rmSync(filler));
+      const counting = readFileSync(`/proc/${daemon.pid}/root${dir}/counting.json`, 'utf8');
+      expect(JSON.parse(counting)).toEqual([{ since: 0, counting: 'url:requests_total' }]);
     },
   );
+});
+
+describe('a platform on which libsql does not load', () => {
+  const env = { ...process.env, NODE_OPTIONS: '--no-addons' };
+
+  it('has a daemon that runs without history, says so, and leaves the stored one alone', async () => {
+    const dir = newDir(scratch);
+    await fill(dir, samples(START, 2));
+    const daemon = await serve(dir, ['--interval', '0.2'], { env });
+    await waitFor(async () => (await daemon.json('/api/v1/history')).points.length > 0);
+    const { warnings } = await daemon.json('/api/v1/analysis');
+    expect(warnings.filter(({ code }) => code.startsWith('history')).map(({ code }) => code)).toEqual([
+      'history-unavailable',
+    ]);
+    expect(await daemon.stop()).toBe(0);
+    expect(await readHistory(dir)).toEqual(samples(START, 2));
+  });
 });
