@@ -1,12 +1,18 @@
 import { dirname, resolve } from 'node:path';
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from 'yaml';
 import { InputError, quote } from '../shared/errors.js';
+import { formatNumber } from '../shared/format.js';
+import { getOrAdd } from '../shared/lists.js';
 import { readText } from './files/read-text.js';
 
 const LIMIT_BYTES = 1_000_000;
 // Aliases can make a small file a vast or endless tree.
 const MAX_VALUES = 20_000;
 const MAX_DEPTH = 8;
+/** The parser searches the whole document for each. */
+const MAX_ALIASES = 200;
+/** Lines, separators and brackets, which are counted before the far slower parse. */
+const MAX_MARKS = 2 * MAX_VALUES;
 
 /** One value as the user wrote it, and the flag or line that an error names. */
 export interface Given {
@@ -33,15 +39,32 @@ export function plainKey(key: string): string {
 // A mistyped line can turn a URL or a password into a key, so only what looks like a name is shown.
 const shown = (key: string): string => (/^[\w. -]{1,60}$/.test(key) ? key : '');
 
+const tooLarge = (place: string, cause: string): InputError =>
+  new InputError(`${place}: ${cause}`, 'too-large');
+
+/** YAML 1.1's merge key: `<<: *defaults` adds the entries that the section does not have itself. */
+function withMerged(entries: Entry[]): Entry[] {
+  const byKey = new Map<string, Entry>();
+  for (const entry of entries) {
+    if (byKey.has(entry.key)) throw new InputError(`${entry.place}: given twice`);
+    byKey.set(entry.key, entry);
+  }
+  const merge = byKey.get('<<');
+  byKey.delete('<<');
+  for (const entry of merge ? itemsOf(merge).flatMap(entriesOf) : []) getOrAdd(byKey, entry.key, () => entry);
+  return [...byKey.values()];
+}
+
 function treeOf(document: Document, path: string, lines: LineCounter): Entry {
   const directory = dirname(resolve(path));
   let values = 0;
+  let aliases = 0;
 
   function entryOf(key: string, at: Node | null, given: unknown, depth: number): Entry {
     const line = `${path} line ${lines.linePos(at?.range?.[0] ?? 0).line}`;
-    if (++values > MAX_VALUES || depth > MAX_DEPTH) {
-      throw new InputError(`${line}: too many values, or nested too deeply`, 'too-large');
-    }
+    if (++values > MAX_VALUES) throw tooLarge(line, `more than ${formatNumber(MAX_VALUES)} values`);
+    if (isAlias(given) && ++aliases > MAX_ALIASES) throw tooLarge(line, `more than ${MAX_ALIASES} aliases`);
+    if (depth > MAX_DEPTH) throw tooLarge(line, 'nested too deeply');
     const entry = { key, directory, place: shown(key) ? `${line}: ${key}` : line };
     const node = isAlias(given) ? given.resolve(document) : given;
     if (node === undefined) throw new InputError(`${line}: a value that starts with * needs quotes`);
@@ -54,7 +77,7 @@ function treeOf(document: Document, path: string, lines: LineCounter): Entry {
         if (!isScalar(name)) throw new InputError(`${line}: a key must be a plain name`);
         return entryOf(String(name.value).trim(), name, value, depth + 1);
       });
-      return { ...entry, value: { entries } };
+      return { ...entry, value: { entries: withMerged(entries) } };
     }
     const text = isScalar(node) ? String(node.value ?? '').trim() : '';
     const isNull = isScalar(node) && node.type === 'PLAIN' && /^(~|null)$/i.test(text);
@@ -66,9 +89,14 @@ function treeOf(document: Document, path: string, lines: LineCounter): Entry {
 
 export async function readYamlFile(path: string): Promise<Entry> {
   const text = await readText(path, { limitBytes: LIMIT_BYTES });
+  if (text.split(/[\n,[{]|[:-] /, MAX_MARKS + 1).length > MAX_MARKS) {
+    throw tooLarge(path, `more than ${formatNumber(MAX_MARKS)} lines, keys and items`);
+  }
   const lineCounter = new LineCounter();
+  // The parser's own check for repeated keys takes quadratic time.
+  const options = { schema: 'failsafe', lineCounter, uniqueKeys: false, prettyErrors: false };
   // Text pasted from a web page has no-break spaces, which YAML does not take for indentation.
-  const document = parseDocument(text.replaceAll('\u00a0', ' '), { schema: 'failsafe', lineCounter });
+  const document = parseDocument(text.replaceAll('\u00a0', ' '), options);
   const [error] = document.errors;
   if (!error) return treeOf(document, path, lineCounter);
   // The parser's own message quotes the line, which may hold a password; its code does not.

@@ -1,5 +1,6 @@
 import type { Given } from '../../platform/yaml-file.js';
 import { parseCapacities, type Capacities } from '../../shared/capacity.js';
+import { getOwn, setOwn } from '../../shared/records.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { COLLECTORS, LOG_LEVELS, type Settings } from './settings.js';
 import {
@@ -26,12 +27,11 @@ function sourceOf(given: Given): string {
   return file ? `log:${pathOf({ ...given, text: file.trim() })}` : given.text;
 }
 
-function withCapacity(earlier: Capacities | undefined, { text, place }: Given): Capacities {
-  const capacities = new Map(Object.entries(earlier ?? {}));
+function addCapacity(capacities: Capacities, { text, place }: Given): Capacities {
   for (const [id, limit] of Object.entries(parseCapacities([text], place))) {
-    capacities.set(id, { ...capacities.get(id), ...limit });
+    setOwn(capacities, id, { ...getOwn(capacities, id), ...limit });
   }
-  return Object.fromEntries(capacities);
+  return capacities;
 }
 
 export const SAMPLING_OPTIONS: readonly Option[] = [
@@ -39,7 +39,7 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
     name: 'completions',
     placeholder: 'source',
     description:
-      'what counts finished requests: the URL of metrics or a status page, log:FILE, or tcp (default: tcp, accepted connections as a stand-in)',
+      'what counts finished requests: the URL of metrics or a status page, redis://, postgres://, mysql://, memcached://, fastcgi://, log:FILE, or tcp (default: tcp, accepted connections as a stand-in)',
     read: (given) => ({ completions: sourceOf(given) }),
   },
   {
@@ -71,7 +71,7 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
     placeholder: 'id=limit',
     description: 'a limit that the kernel cannot see, such as disk:sda=250MB/s or network:eth0:tx=1Gbit',
     repeatable: true,
-    read: (given, earlier) => ({ capacities: withCapacity(earlier.capacities, given) }),
+    read: (given, earlier) => ({ capacities: addCapacity(earlier.capacities ?? {}, given) }),
   },
   {
     name: 'interval',
@@ -142,7 +142,10 @@ export const SERVE_OPTIONS: readonly Option[] = [
     placeholder: 'name',
     description: 'another name to accept in the Host header, such as that of a reverse proxy',
     repeatable: true,
-    read: (given, earlier) => ({ allowedHosts: [...(earlier.allowedHosts ?? []), parseHostName(given)] }),
+    read: (given, { allowedHosts = [] }) => {
+      allowedHosts.push(parseHostName(given));
+      return { allowedHosts };
+    },
   },
   {
     name: 'log.level',

@@ -45,3 +45,10 @@ export function parseHostName({ text, place }: Given): string {
   if (name) return name.toLowerCase();
   throw new InputError(`${place}: ${quote(text)} is not a host name, such as capacity.example.com`);
 }
+
+/** YAML 1.1's spellings, which Go's parser takes too. */
+export function parseBoolean({ text, place }: Given): boolean {
+  if (/^(true|yes|y|on)$/i.test(text)) return true;
+  if (/^(false|no|n|off)$/i.test(text)) return false;
+  throw new InputError(`${place}: ${quote(text)} is not true or false`);
+}

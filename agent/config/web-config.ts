@@ -1,7 +1,7 @@
 import { InputError, quote } from '../../shared/errors.js';
 import { parseNumber, parseSeconds } from '../../shared/units.js';
 import { readTlsConfig, type TlsConfig } from './tls-config.js';
-import { oneOf } from './values.js';
+import { oneOf, parseBoolean } from './values.js';
 import { entriesOf, givenOf, readYamlFile, sectionOf, type Entry } from '../../platform/yaml-file.js';
 
 export interface RateLimit {
@@ -21,8 +21,8 @@ export interface WebConfig {
 }
 
 const BCRYPT_HASH = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
-/** A check at this cost takes seconds, and each step doubles it. */
-const MAX_BCRYPT_COST = 16;
+/** A check at this cost takes a minute or two, and each step doubles it. */
+const MAX_BCRYPT_COST = 20;
 
 /** Each header with its allowed values, where the format limits them. */
 const HEADERS: Record<string, string[] | null> = {
@@ -41,7 +41,6 @@ function readUsers(section: Entry | undefined): Map<string, string> {
     if (Number(cost) > MAX_BCRYPT_COST) {
       throw new InputError(`${place}: a bcrypt cost above ${MAX_BCRYPT_COST} takes too long to check`);
     }
-    if (key.includes(':')) throw new InputError(`${place}: a user name cannot hold a colon`);
     users.set(key, value as string);
   }
   return users;
@@ -50,12 +49,13 @@ function readUsers(section: Entry | undefined): Map<string, string> {
 function readHeaders(server: Entry | undefined): Record<string, string> {
   const { http2, headers } = sectionOf(server, ['http2', 'headers']);
   // Either way clients settle on HTTP/1.1, which costs them no protection.
-  if (http2) oneOf(givenOf(http2), ['true', 'false']);
+  if (http2) parseBoolean(givenOf(http2));
   const entries = Object.entries(sectionOf(headers, Object.keys(HEADERS)) as Record<string, Entry>).map(
     ([name, entry]) => {
       const given = givenOf(entry);
-      if (/[^ -~]/.test(given.text)) throw new InputError(`${given.place}: must be one line of ASCII`);
-      return [name, HEADERS[name] ? oneOf(given, HEADERS[name]) : given.text];
+      const text = given.text.replace(/\s+/g, ' ');
+      if (/[^ -~]/.test(text)) throw new InputError(`${given.place}: must be ASCII`);
+      return [name, HEADERS[name] ? oneOf(given, HEADERS[name]) : text];
     },
   );
   return Object.fromEntries(entries) as Record<string, string>;
@@ -65,7 +65,7 @@ function readRateLimit(section: Entry | undefined): RateLimit | undefined {
   const { interval, burst } = sectionOf(section, ['interval', 'burst']);
   const intervalSeconds = interval ? parseSeconds(givenOf(interval).text, interval.place) : 0;
   if (!section || intervalSeconds === 0) return undefined;
-  if (!burst) throw new InputError(`${section.place}: needs a burst`);
+  if (!burst) throw new InputError(`${section.place}: needs a burst, or it would refuse every request`);
   const { text, place } = givenOf(burst);
   const requests = parseNumber(text, place);
   if (requests < 1) throw new InputError(`${place}: ${quote(text)} would refuse every request`);

@@ -23,7 +23,7 @@ export interface Workers {
 export interface HandlerOptions {
   agent: AgentQueries;
   config: WebConfig;
-  /** What the Host header may hold beside loopback's names; null for anything. */
+  /** What the Host header may hold beside localhost and addresses; null for anything. */
   hostNames: string[] | null;
   workers: Workers;
   log: Log;

@@ -1,4 +1,4 @@
-import { isIPv4 } from 'node:net';
+import { isIP, isIPv4 } from 'node:net';
 import { InputError, quote } from '../../shared/errors.js';
 import type { Guard } from './guard.js';
 
@@ -9,7 +9,8 @@ export function isLoopback(address: string): boolean {
 
 /**
  * A web page can point its own name at 127.0.0.1 and so read a loopback port through the browser.
- * Its requests still carry that name, which gives them away.
+ * Its requests still carry that name, which gives them away. An address, as probes and scrapers send, cannot
+ * be pointed elsewhere.
  */
 export function checkHost(allowedNames: readonly string[]): Guard {
   let lastAllowed: string | undefined;
@@ -21,7 +22,7 @@ export function checkHost(allowedNames: readonly string[]): Guard {
       .toLowerCase()
       .replace(/:\d*$/, '')
       .replace(/^\[(.*)\]$|\.$/, '$1');
-    if (name !== 'localhost' && !isLoopback(name) && !allowedNames.includes(name)) {
+    if (name !== 'localhost' && !isIP(name) && !allowedNames.includes(name)) {
       throw new InputError(
         `Host header: ${quote(host)} is not a name of this agent; allow it with --web.allowed-host`,
         'forbidden-host',

@@ -8,6 +8,7 @@ import type { Log } from '../log.js';
 import type { AgentQueries } from './queries.js';
 import { createHandler, type Workers } from './handler.js';
 import { listen, type Listener } from './listener.js';
+import { LIMITS } from './requests/limits.js';
 import { WorkerClient } from './worker/worker-client.js';
 
 export async function loadWebConfig({ webConfigFile }: Settings): Promise<WebConfig> {
@@ -40,7 +41,10 @@ interface Serving {
 export class WebServer {
   private readonly workers: Workers = {
     api: new WorkerClient(new URL('worker/api-thread.js', import.meta.url)),
-    passwords: new WorkerClient(new URL('worker/password-thread.js', import.meta.url)),
+    passwords: new WorkerClient(new URL('worker/password-thread.js', import.meta.url), {
+      ...LIMITS,
+      jobSeconds: LIMITS.passwordSeconds,
+    }),
   };
   private serving: Serving | undefined;
   private fingerprint = '';

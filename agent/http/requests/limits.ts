@@ -8,6 +8,8 @@ export const LIMITS = {
   idleConnectionSeconds: 125,
   waitingJobs: 64,
   jobSeconds: 20,
+  /** For the highest bcrypt cost that a web config may have. */
+  passwordSeconds: 300,
   workerHeapMegabytes: 512,
   idleWorkerSeconds: 15,
   historyPoints: 50_000,

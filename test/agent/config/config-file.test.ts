@@ -107,6 +107,7 @@ describe('a config file', () => {
     ['capacity:\n  - cpu=2\n  - disk:a=fast', /line 3: capacity: "disk:a=fast"/],
     ['safe-share: 80', /line 1: safe-share: "80" is not a share/],
     ['data-dir: a\ndataDir: b', /line 2: dataDir: data-dir is given twice/],
+    ['window: 1m\nwindow: 2m', /line 2: window: given twice/],
     ['service: [a, b]', /line 1: service: expected one value/],
     ['web:\n\tlisten-address: :1', /line 2: not valid YAML \(tab as indent\)/],
     ['web.listen-address: 10117', /"10117" is not HOST:PORT/],
@@ -115,6 +116,22 @@ describe('a config file', () => {
     ['interval: 1m\nwindow: 10s', /--window \(10 s\) is shorter than --interval/],
   ])('names the cause and the line of %j', async (content, message) => {
     await expect(load(content)).rejects.toThrow(message);
+  });
+
+  const times = (count: number, part: (index: number) => string) =>
+    Array.from({ length: count }, (_, index) => part(index)).join('');
+  it.each([
+    ['keys', times(90_000, (index) => `k${index}: 1\n`), /more than 40,000 lines, keys and items/],
+    ['keys on one line', `{${times(90_000, (index) => `k${index},`)}}`, /more than 40,000/],
+    ['brackets', '['.repeat(500_000), /more than 40,000/],
+    ['aliases', `a: &a b\nc: [${'*a,'.repeat(5000)}]`, /line 2: more than 200 aliases/],
+  ])('is refused when it has very many %s', async (_, content, message) => {
+    await expect(load(content)).rejects.toThrow(message);
+  });
+
+  it('may declare thousands of limits', async () => {
+    const { capacities } = await load(`capacity:\n${times(3000, (index) => `  disk:d${index}: 5iops\n`)}`);
+    expect(Object.keys(capacities!)).toHaveLength(3000);
   });
 
   it.each([

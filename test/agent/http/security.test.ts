@@ -21,9 +21,17 @@ const serveWith = (webConfig: object) =>
   serve('--web.config.file', folder.write('web.yml', JSON.stringify(webConfig)));
 
 describe('the daemon on loopback', () => {
-  it('answers only to its own names', async () => {
+  it('answers only to its own names, and to addresses as probes send them', async () => {
     const { status } = await serve('--web.allowed-host', 'proxy.example');
-    for (const host of ['localhost', 'LOCALHOST.:1', '127.0.0.2:10117', '[::1]:10117', 'Proxy.example:443']) {
+    for (const host of [
+      'localhost',
+      'LOCALHOST.:1',
+      '127.0.0.2:10117',
+      '[::1]:10117',
+      'Proxy.example:443',
+      '10.1.2.3:10117',
+      '[fd00::7]',
+    ]) {
       expect(await status({ headers: { host } }), host).toBe(200);
     }
     for (const host of ['other.example', '127.0.0.1.other.example', 'localhost.other.example:10117']) {
@@ -122,6 +130,13 @@ describeWith(['openssl'], 'TLS', () => {
       if ((await status({ ca, ...client }).catch(() => null)) === 200) admitted.push(name);
     }
     expect(admitted).toEqual(expected);
+  });
+
+  it('speaks an old version only when the config asks for it', async () => {
+    const old = { ca, minVersion: 'TLSv1', maxVersion: 'TLSv1.1', ciphers: 'DEFAULT:@SECLEVEL=0' };
+    const { status } = await serveWith({ tls_server_config: { ...server, min_version: 'TLS10' } });
+    expect([await status(old), await status({ ca })]).toEqual([200, 200]);
+    await expect((await serveWith({ tls_server_config: server })).status(old)).rejects.toThrow();
   });
 
   it('holds to its least version, and picks up a renewed certificate by itself', async () => {
