@@ -26,7 +26,8 @@ const USUAL_CONFIGS = [
 ] as const;
 /** Those that distributions compile in. */
 const BUILT_IN_MODULES = ['core', 'so', 'http', 'log_config', 'logio', 'version', 'unixd', 'watchdog'];
-const MAX_INCLUDE_DEPTH = 16;
+
+const MAX_NESTING = 32;
 
 /** `mod_status.c` and `status_module` name one module, as do `prefork.c` and `mpm_prefork_module`. */
 function moduleOf(text: string): string {
@@ -60,47 +61,44 @@ export function readApacheConfig(server: ServerProcess, knownModules: readonly s
 
   function conditionOf({ name, args: [subject = ''] }: ApacheDirective): boolean | undefined {
     const plain = subject.replace(/^!/, '');
-    const isMet = {
-      ifmodule: () => config.modules.has(moduleOf(plain)),
-      ifdefine: () => defines.has(plain),
-      iffile: () => server.files.isFile(posix.resolve(config.serverRoot, plain)),
-    }[name as 'iffile'];
-    if (name === 'macro') return false;
+    const isWanted = plain === subject;
+    if (name === 'ifmodule') return config.modules.has(moduleOf(plain)) === isWanted;
+    if (name === 'ifdefine') return defines.has(plain) === isWanted;
+    if (name === 'iffile') return server.files.isFile(posix.resolve(config.serverRoot, plain)) === isWanted;
+    // It is mostly there to tell 2.2 from 2.4.
     if (name === 'ifversion') return !subject.startsWith('<');
-    return name.startsWith('if') && isMet ? isMet() === (plain === subject) : undefined;
+    return name === 'macro' ? false : undefined;
   }
 
-  function apply(directive: ApacheDirective, depth: number): void {
+  function apply(directive: ApacheDirective): ApacheDirective[] {
     const [first = '', second = ''] = directive.args;
-    config.directives.push(directive);
     if (directive.name === 'define') defines.set(first, second);
     if (directive.name === 'undefine') defines.delete(first);
     if (directive.name === 'serverroot') config.serverRoot = posix.resolve(config.serverRoot, first);
     if (directive.name === 'loadmodule') config.modules.add(moduleOf(first));
-    if (/^include(?:optional)?$/.test(directive.name) && depth < MAX_INCLUDE_DEPTH) {
-      for (const path of server.files.glob(posix.resolve(config.serverRoot, first))) {
-        readLines(logicalLines(server.files.read(path)), depth + 1);
-      }
-    }
+    if (!/^include(?:optional)?$/.test(directive.name)) return [directive];
+    return server.files.include(posix.resolve(config.serverRoot, first), (text) =>
+      logicalLines(text).flatMap(readLine),
+    );
   }
 
-  function readLines(lines: readonly string[], depth: number): void {
-    for (const line of lines.map((text) => text.trim()).filter((text) => /^[^#]/.test(text))) {
-      const isSection = line.startsWith('<');
-      const expanded = (isSection ? line.slice(1).replace(/>$/, '') : line).replace(
-        /\$\{(\w+)\}/g,
-        (whole, name: string) => defines.get(name) ?? server.variable(name) ?? envvars.get(name) ?? whole,
-      );
-      const [name = '', ...words] = splitWords(expanded);
-      const within = sections.filter((section) => typeof section === 'object');
-      const directive = { name: name.toLowerCase(), args: words, within };
-      if (line.startsWith('</')) sections.pop();
-      else if (isSection) sections.push(conditionOf(directive) ?? directive);
-      if (!line.startsWith('</') && !sections.includes(false)) apply(directive, depth);
-    }
+  function readLine(text: string): ApacheDirective[] {
+    const line = text.trim();
+    if (line.startsWith('</')) sections.pop();
+    if (/^(?:#|<\/|$)/.test(line)) return [];
+    const isSection = line.startsWith('<');
+    const expanded = (isSection ? line.slice(1).replace(/>$/, '') : line).replace(
+      /\$\{(\w+)\}/g,
+      (whole, name: string) => defines.get(name) ?? server.variable(name) ?? envvars.get(name) ?? whole,
+    );
+    const [name = '', ...words] = splitWords(expanded);
+    const within = sections.slice(0, MAX_NESTING).filter((section) => typeof section === 'object');
+    const directive = { name: name.toLowerCase(), args: words, within };
+    if (isSection) sections.push(conditionOf(directive) ?? directive);
+    return sections.slice(0, MAX_NESTING).includes(false) ? [] : apply(directive);
   }
 
   const main = logicalLines(server.files.read(mainPath));
-  readLines([...optionValues(args, '-C'), ...main, ...optionValues(args, '-c')], 0);
+  config.directives = [...optionValues(args, '-C'), ...main, ...optionValues(args, '-c')].flatMap(readLine);
   return config;
 }

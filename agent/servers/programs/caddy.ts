@@ -9,7 +9,6 @@ const DEFAULT_ADMIN = 'localhost:2019';
 /** Caddy times each handler, so a request counts once more for each that only passes it on. */
 const METRIC =
   'caddy_http_request_duration_seconds{handler!~"authentication|encode|headers|log_append|map|push|request_body|rewrite|templates|tracing|vars"}';
-const MAX_IMPORT_DEPTH = 8;
 
 interface CaddyConfig {
   /** `off` when it has none. */
@@ -36,18 +35,22 @@ function parseJson(text: string): CaddyConfig {
   };
 }
 
-function readLines(server: ServerProcess, path: string, depth = 0): string[][] {
-  return logicalLines(server.files.read(path)).flatMap((line) => {
-    const words = splitWords(
-      line.replace(
-        /\{\$(\w+)(?::([^}]*))?\}/g,
-        (_, name: string, usual = '') => server.variable(name) ?? usual,
-      ),
+function readLines(server: ServerProcess, pattern: string): string[][] {
+  const expand = (text: string): string =>
+    text.replace(
+      /\{\$(\w+)(?::([^}\n]*))?\}/g,
+      (_, name: string, usual = '') => server.variable(name) ?? usual,
     );
-    if (words[0] !== 'import' || depth >= MAX_IMPORT_DEPTH) return words.length > 0 ? [words] : [];
-    const imported = server.files.glob(posix.resolve(posix.dirname(path), words[1] ?? ''));
-    return imported.flatMap((file) => readLines(server, file, depth + 1));
-  });
+  return server.files.include(pattern, (text, path) =>
+    logicalLines(expand(text))
+      .map(splitWords)
+      .filter((words) => words.length > 0)
+      .flatMap((words) =>
+        words[0] === 'import' && words[1]
+          ? readLines(server, posix.resolve(posix.dirname(path), words[1]))
+          : [words],
+      ),
+  );
 }
 
 /** The block with no name holds the global options, and its `log` is not an access log. */

@@ -12,7 +12,7 @@ import {
 } from '../system/words.js';
 import type { ServerDescription, ServerProgram } from './program.js';
 
-const MAX_INCLUDE_DEPTH = 10;
+type Setting = [key: string, value: string];
 
 /**
  * A database gives its statistics where it takes requests. Where its configuration is hidden, that is the one
@@ -77,18 +77,15 @@ export const memcached: ServerProgram = {
   },
 };
 
-function readPostgresConfig(server: ServerProcess, path: string, depth = 0): [string, string][] {
-  return logicalLines(server.files.read(path)).flatMap((line): [string, string][] => {
-    const [, key = '', value = ''] = /^\s*(\w+)\s*=?\s*(.*)/.exec(line) ?? [];
-    if (!key.startsWith('include') || depth >= MAX_INCLUDE_DEPTH)
-      return [[key.toLowerCase(), bareValue(value)]];
-    const target = posix.resolve(
-      posix.dirname(path),
-      bareValue(value),
-      key === 'include_dir' ? '*.conf' : '',
-    );
-    return server.files.glob(target).flatMap((included) => readPostgresConfig(server, included, depth + 1));
-  });
+function readPostgresConfig(server: ServerProcess, pattern: string): Setting[] {
+  return server.files.include(pattern, (text, path) =>
+    logicalLines(text).flatMap((line): Setting[] => {
+      const [, key, value = ''] = /^(\w+)\s*=?\s*(.*)/.exec(line.trim()) ?? [];
+      if (!key?.startsWith('include')) return key ? [[key.toLowerCase(), bareValue(value)]] : [];
+      const files = key === 'include_dir' ? '*.conf' : '';
+      return readPostgresConfig(server, posix.resolve(posix.dirname(path), bareValue(value), files));
+    }),
+  );
 }
 
 export const postgres: ServerProgram = {
@@ -114,7 +111,7 @@ export const postgres: ServerProgram = {
     const setting = (key: string, flag: string): string | undefined =>
       lastOption(args, flag) ?? given(key) ?? config.get(key);
     const usualPort = 5432;
-    const usual = config.size > 1 ? (server.variable('PGPORT') ?? String(usualPort)) : undefined;
+    const usual = config.size > 0 ? (server.variable('PGPORT') ?? String(usualPort)) : undefined;
     const port = countOf(setting('port', '-p') ?? usual);
     const listOf = (text: string): string[] => text.split(',').map((item) => item.trim());
     // The Unix socket comes first, since peer authentication there needs no password.
@@ -133,15 +130,14 @@ export const postgres: ServerProgram = {
 /** The sections that the server reads. Those of clients, which may hold a password, are passed over. */
 const MYSQL_SECTION = /^(?:mysqld|server|mariadbd?|client-server)(?:-[\d.]+)?$/i;
 
-function readMysqlConfig(server: ServerProcess, path: string, depth = 0): [string, string][] {
-  return parseIni(server.files.read(path)).flatMap(({ section, key, value }): [string, string][] => {
-    const [, isDirectory, target] = /^!include(dir)?\s+(.+)/.exec(key) ?? [];
-    if (target === undefined || depth >= MAX_INCLUDE_DEPTH) {
+function readMysqlConfig(server: ServerProcess, pattern: string): Setting[] {
+  return server.files.include(pattern, (text) =>
+    parseIni(text).flatMap(({ section, key, value }): Setting[] => {
+      const [, isDirectory, target] = /^!include(dir)?\s+(.+)/.exec(key) ?? [];
+      if (target !== undefined) return readMysqlConfig(server, isDirectory ? `${target}/*.cnf` : target);
       return MYSQL_SECTION.test(section) ? [[key.replaceAll('_', '-'), bareValue(value)]] : [];
-    }
-    const included = server.files.glob(isDirectory ? `${target}/*.cnf` : target);
-    return included.flatMap((file) => readMysqlConfig(server, file, depth + 1));
-  });
+    }),
+  );
 }
 
 function mysqlLike(name: string, program: string): ServerProgram {

@@ -31,7 +31,10 @@ function readSettings(server: ServerProcess): Settings {
   return {
     isWhole: args !== null && (config !== null || needsNoFile),
     get(name, ...flags) {
-      const assignment = new RegExp(String.raw`^([ \t]*)${name}\s*(?::[^=\n]*)?=\s*(\[[^\]]*\]|.*)`, 'gm');
+      const assignment = new RegExp(
+        String.raw`^([ \t]*)${name}\s*(?::[^=\n]*)?=\s*(\[[^\]]{0,2000}\]|.*)`,
+        'gm',
+      );
       const [, indent, expression] = [...(config ?? '').matchAll(assignment)].at(-1) ?? [];
       // An indented assignment depends on a condition.
       return (

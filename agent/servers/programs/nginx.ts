@@ -21,11 +21,11 @@ interface Directive {
 }
 
 /** An include is relative to the directory of the main file, and is put in its directive's place. */
-function readDirectives(server: ServerProcess, path: string, directory: string, depth = 0): Directive[] {
+function parseDirectives(server: ServerProcess, text: string, directory: string): Directive[] {
   const top: Directive[] = [];
   const blocks: Directive[][] = [];
   let words: string[] = [];
-  for (const [token, doubleQuoted, singleQuoted] of (server.files.read(path) ?? '').matchAll(TOKEN)) {
+  for (const [token, doubleQuoted, singleQuoted] of text.matchAll(TOKEN)) {
     if (token.startsWith('#')) continue;
     if (!/^[;{}]$/.test(token)) {
       words.push(doubleQuoted ?? singleQuoted ?? token);
@@ -37,14 +37,16 @@ function readDirectives(server: ServerProcess, path: string, directory: string, 
     words = [];
     if (token === '}') blocks.pop();
     else if (name !== 'include') siblings.push(directive);
-    else if (depth < MAX_DEPTH) {
-      for (const included of server.files.glob(posix.resolve(directory, args[0] ?? ''))) {
-        for (const found of readDirectives(server, included, directory, depth + 1)) siblings.push(found);
-      }
-    }
+    else for (const found of readDirectives(server, args[0] ?? '', directory)) siblings.push(found);
     if (token === '{') blocks.push(directive.block);
   }
   return top;
+}
+
+function readDirectives(server: ServerProcess, pattern: string, directory: string): Directive[] {
+  return server.files.include(posix.resolve(directory, pattern), (text) =>
+    parseDirectives(server, text, directory),
+  );
 }
 
 const named = (directives: readonly Directive[], wanted: string): Directive[] =>

@@ -3,37 +3,36 @@ import { groupBy } from '../../../shared/group-by.js';
 import { getOrAdd } from '../../../shared/lists.js';
 import { parseAddress } from '../system/addresses.js';
 import type { ServerProcess } from '../system/server-process.js';
-import { bareValue, countOf, parseIni } from '../system/words.js';
+import { bareValue, countOf, parseIni, type IniEntry } from '../system/words.js';
 import type { AccessLog, ServerProgram, StatisticsEndpoint, WorkerPool } from './program.js';
 
 const MASTER_TITLE = /^php-fpm[\w.]*: master process \((.*)\)/;
 const WORKER_TITLE = /^php-fpm[\w.]*: pool (\S+)/;
-/** As in PHP-FPM's fpm_conf.c. */
-const MAX_INCLUDE_DEPTH = 5;
 
 type Section = Map<string, string>;
 
+function readEntries(server: ServerProcess, pattern: string, prefix: string): IniEntry[] {
+  const expand = (value: string): string =>
+    bareValue(value).replace(/\$\{(\w+)(?::-([^}]*))?\}/g, (whole, name: string, fallback = '') => {
+      const variable = server.variable(name);
+      return variable === null ? whole : variable || fallback;
+    });
+  return server.files.include(posix.resolve(prefix, pattern), (text) =>
+    parseIni(text).flatMap(({ section, key, value }) =>
+      key === 'include' ? readEntries(server, expand(value), prefix) : { section, key, value: expand(value) },
+    ),
+  );
+}
+
 /** Each pool's settings by its name. A section may be opened again, as the Docker image does. */
-function readPools(server: ServerProcess, configPath: string, prefix: string): Map<string, Section> {
+function sectionsOf(entries: readonly IniEntry[]): Map<string, Section> {
   const pools = new Map<string, Section>();
-  let current = 'global';
-  function load(path: string, depth: number): void {
-    for (const { section, key, value } of parseIni(server.files.read(path))) {
-      current = section || current;
-      const text = bareValue(value)
-        .replace(/\$\{(\w+)(?::-([^}]*))?\}/g, (whole, name: string, fallback?: string) => {
-          const variable = server.variable(name);
-          return variable === null ? whole : variable || (fallback ?? '');
-        })
-        .replaceAll('$pool', current);
-      if (key === 'include' && depth < MAX_INCLUDE_DEPTH) {
-        for (const included of server.files.glob(posix.resolve(prefix, text))) load(included, depth + 1);
-      } else if (current.toLowerCase() !== 'global') {
-        getOrAdd(pools, current, (): Section => new Map()).set(key, text);
-      }
-    }
+  let name = 'global';
+  for (const { section, key, value } of entries) {
+    name = section || name;
+    if (name.toLowerCase() === 'global') continue;
+    getOrAdd(pools, name, (): Section => new Map()).set(key, value.replaceAll('$pool', name));
   }
-  load(configPath, 0);
   return pools;
 }
 
@@ -52,7 +51,7 @@ export const phpFpm: ServerProgram = {
     const configPath = server.resolve(MASTER_TITLE.exec(server.master.title)?.[1] ?? '');
     // Relative paths start at the prefix that it was built with, whose etc/ holds the config file.
     const prefix = /^(.+)\/etc\/[^/]+$/.exec(configPath ?? '')?.[1] ?? '/usr';
-    const sections = configPath === null ? new Map<string, Section>() : readPools(server, configPath, prefix);
+    const sections = sectionsOf(configPath === null ? [] : readEntries(server, configPath, prefix));
     const workersByPool = groupBy(server.master.children, ({ title }) => WORKER_TITLE.exec(title)?.[1]);
     for (const name of workersByPool.keys()) {
       // pm.status_listen runs a pool of its own, for the status page alone.

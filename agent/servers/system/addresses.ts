@@ -17,7 +17,8 @@ export const EVERY_HOST = '0.0.0.0';
 
 /** Reads `80`, `:80`, `*:80`, `host:80`, `[::1]:80`, `tcp://host:80`, `unix:/path`, `/path` and `app.sock`. */
 export function parseAddress(text: string | undefined, defaultPort?: number): Address[] {
-  if (!text) return [];
+  // A descriptor that it inherits has no address here.
+  if (!text || /^(?:fd|sockpair|abns)(?::\/\/|@)/.test(text)) return [];
   const path =
     /^unix(?::\/\/|[:@/])(.+)/.exec(text)?.[1] ?? /^(?:[/@]|\.\.?\/|[^:]*\.sock\w*$).*/.exec(text)?.[0];
   if (path !== undefined) return [{ path }];

@@ -2,10 +2,11 @@ import { readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
 import { posix } from 'node:path';
 import { orNull, type HostProcess } from './processes.js';
 
-/** Limits for one look at one server, far above any real configuration. They also end a cycle of includes. */
+/** Limits for one look at one server, far above any real configuration. */
 const MAX_FILE_BYTES = 4 << 20;
 const MAX_READ_BYTES = 32 << 20;
 const MAX_FILES = 5000;
+const MAX_INCLUDE_DEPTH = 32;
 /** As in the kernel (path_resolution(7)). */
 const MAX_LINKS = 40;
 
@@ -20,6 +21,7 @@ export class ProcessFileSystem {
   readonly unreadable = new Set<string>();
   /** Empty when its root is ours. */
   private readonly root: string;
+  private readonly including: string[] = [];
   private fileCount = 0;
   private byteCount = 0;
 
@@ -60,6 +62,20 @@ export class ProcessFileSystem {
     }
     this.unreadable.add(path);
     return null;
+  }
+
+  /** Parses each file that matches a pattern. `parse` may include more, but a file that includes itself is a fault. */
+  include<Item>(pattern: string, parse: (text: string, path: string) => Item[]): Item[] {
+    return this.glob(pattern).flatMap((path) => {
+      const isEndless = this.including.includes(path) || this.including.length >= MAX_INCLUDE_DEPTH;
+      if (isEndless) this.unreadable.add(path);
+      const text = isEndless ? null : this.read(path);
+      if (text === null) return [];
+      this.including.push(path);
+      const items = parse(text, path);
+      this.including.pop();
+      return items;
+    });
   }
 
   isFile(path: string): boolean {

@@ -1,6 +1,9 @@
+/** Apache's own limit, and a bound on the time that unbalanced quotes can cost. */
+const MAX_LINE_LENGTH = 8192;
+
 /** Splits a line at spaces, as a shell and most config formats do. Quotes group, and `#` starts a comment. */
 export function splitWords(line: string): string[] {
-  const words = line.match(/(?:"(?:\\.|[^"\\])*"|'[^']*'|[^\s"'])+/g) ?? [];
+  const words = line.slice(0, MAX_LINE_LENGTH).match(/(?:"(?:\\.|[^"\\])*"|'[^']*'|[^\s"'])+/g) ?? [];
   const comment = words.findIndex((word) => word.startsWith('#'));
   return words
     .slice(0, comment < 0 ? undefined : comment)
