@@ -6,6 +6,7 @@ import { LinkCollector } from './links.js';
 import { PagingCollector } from './paging.js';
 import { PressureCollector } from './pressure.js';
 import { IntermittentCollector } from './intermittent.js';
+import { PoolCollector } from './pools/pool-collector.js';
 import { CpuQuotaCollector } from './service/cpu-quota.js';
 import { InterpreterLockCollector } from './service/interpreter-lock.js';
 import { IoQuotaCollector } from './service/io-quota.js';
@@ -27,6 +28,7 @@ export function linuxCollectors(service: Service | undefined, capacities: Capaci
     new CpuCollector(service),
     threads,
     new InterpreterLockCollector(service, threads),
+    new PoolCollector(service),
     new CpuQuotaCollector(service),
     new IoQuotaCollector(service),
     ...host,
