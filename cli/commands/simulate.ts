@@ -41,11 +41,13 @@ const LINE_FLAGS: NumberFlag[] = [
 
 /** A notation starts with two short symbols, and unlike a path has no dots. */
 function isNotation(argument: string): boolean {
-  return /^\s*\w{1,16}\s*\/\s*\w{1,16}\s*(\/[^.]*)?$/.test(argument) && !existsSync(argument);
+  return (
+    /^[\s([]*[\w₀-₉]{1,16}\s*[/|]\s*[\w₀-₉]{1,16}\s*([/|][^.]*)?$/.test(argument) && !existsSync(argument)
+  );
 }
 
 async function simulateFile(command: Command, path: string, flags: NumberFlags): Promise<void> {
-  const allowed = ['--json', '--sweep', ...RUN_FLAGS.map(({ flag }) => flag)];
+  const allowed = ['--json', '--sweep', '--max-sweep-time', ...RUN_FLAGS.map(({ flag }) => flag)];
   const stray = command.options.find(
     (option) =>
       !allowed.includes(`--${option.name()}`) && command.getOptionValue(option.attributeName()) !== undefined,

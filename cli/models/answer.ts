@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
 import { InputError } from '../../shared/errors.js';
 import { itemAt, zip } from '../../shared/lists.js';
+import { parseSeconds } from '../../shared/units.js';
+import { parsedAs } from '../flags.js';
 import { renderSweep, type View } from '../terminal/models/view.js';
 import { startProgress, type Progress } from '../terminal/progress.js';
 import { printBlocks, printJson } from '../terminal/text.js';
-import { parseSweep, type Parameter } from './sweep.js';
+import { checkPace, parseSweep, type Parameter } from './sweep.js';
 
 /** A quick answer should not flash a bar. */
 const PROGRESS_AFTER_MILLISECONDS = 500;
+const DEFAULT_MAX_SWEEP_SECONDS = 300;
 
 interface Question<Input, Result> {
   input: Input;
@@ -23,16 +26,26 @@ export function addJsonFlag(command: Command): Command {
 }
 
 export function addSweepFlag(command: Command, names = 'a flag that takes one number'): Command {
-  return command.option('--sweep <name=values>', `answer for FROM..TO[:STEP] or A,B,C of ${names}`);
+  return command
+    .option('--sweep <name=values>', `answer for FROM..TO[:STEP] or A,B,C of ${names}`)
+    .option(
+      '--max-sweep-time <time>',
+      'refuse a sweep that would take longer (default: 5m)',
+      parsedAs(parseSeconds, '--max-sweep-time'),
+    );
 }
 
 /** Solves once, or for each value of `--sweep`, and prints the result as text or JSON. */
 export function answer<Input, Result>(command: Command, question: Question<Input, Result>): void {
-  const { json, sweep: sweepText } = command.opts<{ json?: boolean; sweep?: string }>();
+  const {
+    json,
+    sweep: sweepText,
+    maxSweepTime = DEFAULT_MAX_SWEEP_SECONDS,
+  } = command.opts<{ json?: boolean; sweep?: string; maxSweepTime?: number }>();
   const sweep =
     sweepText === undefined || !question.parameter ? null : parseSweep(sweepText, question.parameter);
   const inputs = sweep?.values.map((value) => sweep.apply(question.input, value)) ?? [question.input];
-  const results = solveAll(inputs, question, (index) =>
+  const results = solveAll(inputs, question, sweep ? maxSweepTime : Infinity, (index) =>
     sweep ? ` (at ${sweep.name}=${sweep.values[index]})` : '',
   );
   if (sweep) {
@@ -46,14 +59,18 @@ export function answer<Input, Result>(command: Command, question: Question<Input
 function solveAll<Input, Result>(
   inputs: Input[],
   { solve, reword = (error) => error }: Question<Input, Result>,
+  maxSeconds: number,
   placeOf: (index: number) => string,
 ): Result[] {
   const startedAt = performance.now();
   let progress: Progress | undefined;
   const results: Result[] = [];
   const report = (doneRatio: number): void => {
-    if (performance.now() - startedAt < PROGRESS_AFTER_MILLISECONDS) return;
-    (progress ??= startProgress('Working')).update((results.length + doneRatio) / inputs.length);
+    const elapsedMilliseconds = performance.now() - startedAt;
+    if (elapsedMilliseconds < PROGRESS_AFTER_MILLISECONDS) return;
+    const ofAll = (results.length + doneRatio) / inputs.length;
+    checkPace(elapsedMilliseconds / 1000, ofAll, maxSeconds);
+    (progress ??= startProgress('Working')).update(ofAll);
   };
   try {
     for (const input of inputs) {
@@ -62,7 +79,7 @@ function solveAll<Input, Result>(
     }
     return results;
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof InputError) || error.message.startsWith('--sweep:')) throw error;
     throw new InputError(reword(error).message + placeOf(results.length), error.code);
   } finally {
     progress?.stop();

@@ -1,6 +1,9 @@
 import { InputError, quote } from '../../shared/errors.js';
+import { formatSeconds } from '../../shared/format.js';
 
 const MAX_POINTS = 1000;
+/** The first points also pay for loading and compiling. */
+const PACE_KNOWN_SECONDS = 2;
 const DEFAULT_STEPS = 10;
 /** A range of counts this short is taken one at a time. */
 const SHORT_RANGE = 30;
@@ -58,5 +61,19 @@ function range<Input>(text: string, { parse, isCount }: Parameter<Input>): numbe
 }
 
 function checkLength(points: number): void {
-  if (points > MAX_POINTS) throw new InputError(`--sweep: the limit is ${MAX_POINTS} values`, 'too-large');
+  if (!(points <= MAX_POINTS))
+    throw new InputError(`--sweep: the limit is ${MAX_POINTS} values`, 'too-large');
+}
+
+/**
+ * Each point is within its model's own limits, but a thousand slow ones take hours. So a sweep is refused as soon
+ * as its pace shows that it would take too long.
+ */
+export function checkPace(elapsedSeconds: number, doneRatio: number, maxSeconds: number): void {
+  const expectedSeconds = elapsedSeconds / doneRatio;
+  if (elapsedSeconds < PACE_KNOWN_SECONDS || doneRatio === 0 || expectedSeconds <= maxSeconds) return;
+  throw new InputError(
+    `--sweep: these values would take about ${formatSeconds(expectedSeconds)}, and the limit is ${formatSeconds(maxSeconds)}; give fewer, or a longer --max-sweep-time`,
+    'too-large',
+  );
 }

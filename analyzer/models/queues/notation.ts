@@ -19,16 +19,18 @@ export interface Notation extends Counts {
 }
 
 const DISCIPLINE_NAMES: Record<Discipline, string[]> = {
-  fcfs: ['fcfs', 'fifo'],
+  // GD is a "general discipline": any order that ignores sizes. All such have the means of this one.
+  fcfs: ['fcfs', 'fifo', 'gd'],
   lcfs: ['lcfs', 'lifo'],
   'lcfs-pr': ['lcfspr', 'lifopr', 'plcfs'],
   random: ['random', 'siro', 'rss'],
   'round-robin': ['roundrobin', 'rr'],
   ps: ['ps', 'processorsharing'],
-  priority: ['priority', 'prio', 'pq', 'np', 'hol'],
-  'priority-pr': ['prioritypr', 'priopr', 'pr', 'preemptivepriority'],
+  priority: ['priority', 'prio', 'pq', 'np', 'nprp', 'hol'],
+  'priority-pr': ['prioritypr', 'priopr', 'pr', 'prp', 'preemptivepriority'],
 };
-const UNLIMITED = /^(inf|infinity|∞|oo)$/;
+const UNLIMITED = /^(\\?inf(ty|inity|inite)?|∞|oo)$/;
+const FORM = 'is not A/S/servers[/capacity[/population[/discipline]]], such as M/M/4';
 
 /** The discipline that goes by this name, in any of its usual spellings. */
 export function disciplineNamed(text: string): Discipline | undefined {
@@ -36,21 +38,39 @@ export function disciplineNamed(text: string): Discipline | undefined {
   return (Object.keys(DISCIPLINE_NAMES) as Discipline[]).find((key) => DISCIPLINE_NAMES[key].includes(word));
 }
 
+/**
+ * The fields of any textbook's spelling: `M|M|2`, Taha's `(M/M/2):(GD/∞/∞)`, `M/G/1-PS`, `M/E₂/1`. Kleinrock leaves
+ * an unlimited capacity empty, as in `M/M/1//5`.
+ */
+function fieldsOf(text: string): string[] {
+  const fields = text
+    .normalize('NFKC')
+    .replace(/[)\]]\s*[([]/g, '/')
+    .replace(/[()[\]{}]/g, '')
+    .split(/[/|:;]/)
+    .map((field) => field.trim());
+  return fields.flatMap((field, index) => {
+    const [, count, word] = /^([^\s-]+)[\s-]+(.+)$/.exec(field) ?? [];
+    return index > 1 && count && word && !disciplineNamed(field) && disciplineNamed(word)
+      ? [count, word]
+      : field;
+  });
+}
+
 /** Kendall's (1953) notation. A count in `given` takes the place of the notation's, which may then be a letter. */
 export function parseNotation(text: string, given: Partial<Counts> = {}): Notation {
   const refuse = (cause: string, code?: string): never => {
     throw new InputError(`notation: ${quote(text)} ${cause}`, code);
   };
-  const [arrivalSymbol = '', serviceSymbol = '', ...rest] = text.split('/').map((part) => part.trim());
-  if (rest.length < 1 || rest.length > 4) {
-    refuse('is not A/S/servers[/capacity[/population[/discipline]]], such as M/M/4');
-  }
-  // The discipline may follow any count: M/G/1/PS is common.
-  const named = rest.length > 1 ? disciplineNamed(itemAt(rest, -1)) : undefined;
-  if (!named && rest.length === 4) {
+  const [arrivalSymbol = '', serviceSymbol = '', serversField, ...rest] = fieldsOf(text);
+  if (!serversField || rest.length > 3) return refuse(FORM);
+  // The discipline may follow any count: Winston puts it fourth, and M/G/1/PS is common.
+  const disciplineField = rest.find(disciplineNamed);
+  if (!disciplineField && rest.length === 3) {
     refuse(`ends in no discipline: use ${Object.keys(DISCIPLINE_NAMES).join(', ')}`);
   }
-  const parts = (named ? rest.slice(0, -1) : rest).map((part) => part.toLowerCase());
+  const counts = disciplineField ? rest.toSpliced(rest.indexOf(disciplineField), 1) : rest;
+  const parts = [serversField, ...counts].map((part) => part.toLowerCase() || 'inf');
 
   const countOf = (field: keyof Counts, part = 'inf'): number => {
     const isLetter = /^[a-z]$/.test(part);
@@ -67,9 +87,6 @@ export function parseNotation(text: string, given: Partial<Counts> = {}): Notati
   const capacityFollowsServers =
     given.capacity === undefined && parts[1] === parts[0] && !UNLIMITED.test(itemAt(parts, 0));
   const capacity = capacityFollowsServers ? servers : countOf('capacity', parts[1]);
-  if (capacity < servers) {
-    refuse(`has room for ${capacity} jobs but ${servers} servers: the capacity counts the jobs in service`);
-  }
   const population = countOf('population', parts[2]);
   return {
     arrivalSymbol,
@@ -78,7 +95,7 @@ export function parseNotation(text: string, given: Partial<Counts> = {}): Notati
     capacity,
     population,
     capacityFollowsServers,
-    discipline: named ?? 'fcfs',
+    discipline: disciplineNamed(disciplineField ?? '') ?? 'fcfs',
   };
 }
 

@@ -4,7 +4,7 @@ import { queueRequestSchema, type QueueRequest } from '../../../shared/schemas/q
 import { validate } from '../../../shared/schemas/validate.js';
 import { warning } from '../../../shared/warning.js';
 import { chooseFormula, isOverloaded } from './choose-formula.js';
-import { overloadWarning } from './overload.js';
+import { overloadWarning, spareServersWarnings } from './overload.js';
 import { resolveQueue, type Queue } from './queue.js';
 import type { QueueResult, Solution, Survival } from './result.js';
 import { percentileOf } from './time-distributions.js';
@@ -76,6 +76,7 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
     warnings: [
       ...(stable ? [] : [overloadWarning('The queue', solution.load)]),
       ...(exact ? [] : [APPROXIMATE]),
+      ...spareServersWarnings(queue),
     ],
   };
 }

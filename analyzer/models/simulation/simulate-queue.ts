@@ -2,7 +2,7 @@ import { sumOf } from '../../../shared/arithmetic.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import type { Warning } from '../../../shared/warning.js';
 import { saturates } from '../markov/saturates.js';
-import { overloadWarning } from '../queues/overload.js';
+import { overloadWarning, spareServersWarnings } from '../queues/overload.js';
 import { canLose, isUnbounded, neverWaits, resolveQueue } from '../queues/queue.js';
 import type { Measured, Total } from './batch-means.js';
 import type { DispatchPolicy } from './dispatch.js';
@@ -85,6 +85,8 @@ export function simulateQueue(model: SimulatedQueue, options: SimulationOptions 
         responseSeconds: ratio((batch) => batch.total('responseSeconds', index), own),
       };
     }),
-    warnings: stable ? warnings : [overloadWarning(cutoffSeconds ? 'The busiest server' : 'The queue', load)],
+    warnings: stable
+      ? [...warnings, ...spareServersWarnings(queue)]
+      : [overloadWarning(cutoffSeconds ? 'The busiest server' : 'The queue', load)],
   };
 }

@@ -75,7 +75,7 @@ it("does not pass a name's control codes to the terminal", async () => {
 it.each([
   ['queue M/M/1 --service-time 1', '--arrival-rate: is missing'],
   ['queue M/D/2/5 --arrival-rate 1 --service-time 1', 'kneepoint simulate'],
-  ['queue M/M/2/3 --arrival-rate 1 --service-time 1 --sweep servers=3..4', '(at servers=4)'],
+  ['queue M/D/2/3 --arrival-rate 1 --service-time 1 --sweep servers=3..2', '(at servers=2)'],
   ['solve examples/failover-chain.yaml', 'failover-chain.yaml: "transitions" is not a known key'],
   ['simulate examples/mixed.json --servers 2', '--servers: it goes with a notation'],
 ])('refuses `%s` in one line', async (line, message) => {

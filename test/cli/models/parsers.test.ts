@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { modelParameter } from '../../../cli/models/model-parameters.js';
 import { parameterOf } from '../../../cli/models/number-flags.js';
 import { parseRates } from '../../../cli/models/rates.js';
-import { parseSweep } from '../../../cli/models/sweep.js';
+import { checkPace, parseSweep } from '../../../cli/models/sweep.js';
 import { InputError } from '../../../shared/errors.js';
 
 function survives(parse: (text: string) => unknown, pieces: string[]) {
@@ -20,6 +20,12 @@ function survives(parse: (text: string) => unknown, pieces: string[]) {
 }
 
 describe('a sweep', () => {
+  it('is refused once its pace shows that it would take too long', () => {
+    expect(() => checkPace(3, 0.001, 300)).toThrow('about 50 min, and the limit is 5 min');
+    expect(() => checkPace(3, 0.001, 3600)).not.toThrow();
+    expect(() => checkPace(1, 0.001, 300)).not.toThrow();
+  });
+
   const values = (text: string, unit: any = 'time') =>
     parseSweep(`x=${text}`, () => parameterOf(unit, () => null)).values;
 

@@ -166,6 +166,16 @@ describe('the notation', () => {
     ['M/M/2/∞/inf/FIFO', 'M/M/2'],
     ['M/M/1/inf/9/siro', 'M/M/1/inf/9/RANDOM'],
     ['M/E_3/1/lcfs-pr', 'M/E_3/1/LCFS-PR'],
+    ['M/M/1//5', 'M/M/1/inf/5'],
+    ['(M/M/2):(GD/∞/∞)', 'M/M/2'],
+    ['(M/M/2) : (LIFO/8/20)', 'M/M/2/8/20/LCFS'],
+    ['(M/M/1):(5/FCFS)', 'M/M/1/5'],
+    ['[M/M/3][∞/∞/SIRO]', 'M/M/3/RANDOM'],
+    ['M/M/2/GD/10/∞', 'M/M/2/10'],
+    ['M|M|2|\\infty', 'M/M/2'],
+    ['M/D/1-PS', 'M/D/1/PS'],
+    ['M/E₂/1 LCFS-PR', 'M/E2/1/LCFS-PR'],
+    ['M/M/1/processor sharing', 'M/M/1/PS'],
   ])('reads %j', (notation, expected) => expect(solve(notation, 0.1, 1).notation).toBe(expected));
 
   it.each([
@@ -173,13 +183,22 @@ describe('the notation', () => {
     ['M/X/1', 'notation: "X" is not a distribution'],
     ['M/M/0', 'for its servers'],
     ['M/M/m', 'give the number'],
-    ['M/M/4/2', 'the capacity counts the jobs in service'],
+    ['M/M/1/PS/FCFS', 'for its capacity'],
+    ['M/M//5', 'is not A/S/servers'],
     ['M/M/1/2/3/EDF', 'ends in no discipline'],
     ['M/M/1/99999999', 'past the limit'],
     ['M/G/1', 'serviceCv: "G" needs a coefficient of variation'],
     ['M/D/2/5', 'kneepoint simulate'],
     ['M/D/1/RR', 'kneepoint simulate'],
   ])('refuses %j', (notation, message) => expect(() => solve(notation, 0.1, 1)).toThrow(message));
+
+  it('leaves servers beyond the room unused, and says so where the room may have been misread', () => {
+    expect(solve('M/M/inf/4/4', 0.5, 1)).toMatchObject({ jobs: expect.closeTo(4 / 3, 9), warnings: [] });
+    const [spare, full] = [solve('M/M/5/2', 3, 1), solve('M/M/2/2', 3, 1)];
+    expectClose(spare.lossProbability, full.lossProbability, 1e-12, 'loss');
+    expectClose(spare.responseP95Seconds, full.responseP95Seconds, 1e-9, 'p95');
+    expect(spare.warnings[0].message).toContain('give a capacity of 7');
+  });
 
   it('gives sound figures or a one-line error for anything', () => {
     const symbol = fc.constantFrom('M', 'M', 'M', 'D', 'G', 'E2', 'H2', 'LN', 'U', 'E0', '');
