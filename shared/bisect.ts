@@ -21,3 +21,16 @@ export function firstIndex(length: number, isPast: (index: number) => boolean): 
   }
   return low;
 }
+
+/**
+ * The least count between the bounds that `isEnough`, given that all larger ones are; null if none is. It doubles
+ * and then halves, so that a small answer costs little.
+ */
+export function leastCount(least: number, most: number, isEnough: (count: number) => boolean): number | null {
+  let [from, enough] = [least, least];
+  while (!isEnough(enough)) {
+    if (enough >= most) return null;
+    [from, enough] = [enough + 1, Math.min(most, 2 * enough)];
+  }
+  return from + firstIndex(enough - from, (index) => isEnough(from + index));
+}

@@ -1,12 +1,12 @@
 // How many workers, threads or connections: the fewest for a load, and the most that are of any use.
 import type { Analysis, ResourceAnalysis } from '../../../shared/analysis.js';
+import { leastCount } from '../../../shared/bisect.js';
 import { scaleEstimate } from '../../../shared/estimate.js';
 import { DEFAULT_SAFE_SHARE } from '../../../shared/outlook.js';
 import { MAX_SERVERS } from '../../../shared/schemas/what-if.js';
 import type { LatencyTarget, PoolAdvice } from '../../../shared/what-if.js';
 import { underLoad, type Load } from './load.js';
 import { afterChange, type Scenario } from './scenario.js';
-import { leastCount } from './search.js';
 import { meets } from './target.js';
 
 /** Advice is for the pools that saturate first. */
@@ -32,10 +32,11 @@ function neededServers(
   const outcome = underLoad(unlimited, load);
   const { stable, throughput } = outcome;
   if (!stable || throughput === null || (target && !meets(outcome, target))) return null;
-  if (target) return leastCount(MAX_SERVERS, (servers) => meets(underLoad(resized(servers), load), target));
+  if (target)
+    return leastCount(1, MAX_SERVERS, (servers) => meets(underLoad(resized(servers), load), target));
 
   const usersEach = 'users' in load ? Math.ceil(load.users / unlimited.replicas) : Infinity;
-  return leastCount(MAX_SERVERS, (servers) => {
+  return leastCount(1, MAX_SERVERS, (servers) => {
     const limit = limitOf(resized(servers));
     // Where something else is past the safe share, no pool brings it back.
     const isUseless = servers >= (usefulServers ?? Infinity) && throughput < limit;
@@ -84,7 +85,7 @@ export function advisePools(
         : null;
     const usefulServers =
       nextLimit &&
-      leastCount(MAX_SERVERS, (size) => limitOf(resized(size)) >= USEFUL_SHARE * limitOf(unlimited));
+      leastCount(1, MAX_SERVERS, (size) => limitOf(resized(size)) >= USEFUL_SHARE * limitOf(unlimited));
     const sizes = {
       servers,
       neededServers: neededServers(resized, usefulServers, load, target),

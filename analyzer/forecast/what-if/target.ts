@@ -1,11 +1,10 @@
-import { highestWhere } from '../../../shared/bisect.js';
+import { highestWhere, leastCount } from '../../../shared/bisect.js';
 import { MAX_USERS } from '../../../shared/schemas/what-if.js';
 import type { LatencyTarget, TargetVerdict } from '../../../shared/what-if.js';
 import type { Users } from '../response/closed.js';
 import { meanResponse, responsePercentile, type ResponseShape } from '../response/distribution.js';
 import { underLoad, type Load, type Outcome } from './load.js';
 import type { Scenario } from './scenario.js';
-import { leastCount } from './search.js';
 
 type Reach = Omit<TargetVerdict, 'met'>;
 
@@ -40,7 +39,7 @@ function reachOfUsers(scenario: Scenario, target: LatencyTarget, { users, thinkS
   const { replicas } = scenario;
   const onOneReplica = (count: number): Outcome =>
     underLoad({ ...scenario, replicas: 1 }, { users: count, thinkSeconds });
-  const tooMany = leastCount(MAX_USERS, (count) => !meets(onOneReplica(count), target));
+  const tooMany = leastCount(1, MAX_USERS, (count) => !meets(onOneReplica(count), target));
   if (tooMany === 1) return { maxThroughput: 0, maxUsers: 0, replicasNeeded: null };
   if (tooMany === null) {
     // A crowd this large arrives at random.

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { leastCount } from '../../../shared/bisect.js';
 import { InputError } from '../../../shared/errors.js';
 import { MAX_JOB_COUNT } from '../../../shared/schemas/quantities.js';
 import { queueModelSchema, type QueueModel } from '../../../shared/schemas/queue.js';
@@ -43,7 +44,7 @@ export function sizeQueue(request: SizingRequest): SizingResult {
 const fewestServers: Search = (model, target) => {
   const queueAt = (servers: number): Queue => resolveQueue({ ...model, servers });
   const { capacity, capacityFollowsServers } = queueAt(1);
-  const most = capacityFollowsServers ? Infinity : capacity;
+  const most = capacityFollowsServers ? MAX_JOB_COUNT : Math.min(capacity, MAX_JOB_COUNT);
   return { value: leastCount(1, most, (servers) => meets(queueAt(servers), target)), queueAt };
 };
 
@@ -53,7 +54,9 @@ const leastCapacity: Search = (model, { lossProbability }) => {
     throw new InputError('target.lossProbability: sizing the capacity needs one');
   const queueAt = (capacity: number): Queue => resolveQueue({ ...model, capacity });
   const { servers } = queueAt(MAX_JOB_COUNT);
-  const value = leastCount(servers, Infinity, (capacity) => meets(queueAt(capacity), { lossProbability }));
+  const value = leastCount(servers, MAX_JOB_COUNT, (capacity) =>
+    meets(queueAt(capacity), { lossProbability }),
+  );
   return { value, queueAt };
 };
 
@@ -77,19 +80,3 @@ const leastSpeed: Search = (model, target) => {
   if (low === SLOWEST) throw new InputError('target: any speed meets it');
   return { value: high, queueAt };
 };
-
-/** By doubling and then halving, so that small answers cost little. */
-function leastCount(least: number, most: number, isEnough: (count: number) => boolean): number | null {
-  const limit = Math.min(most, MAX_JOB_COUNT);
-  let [tooFew, enough] = [least - 1, least];
-  while (!isEnough(enough)) {
-    if (enough >= limit) return null;
-    [tooFew, enough] = [enough, Math.min(limit, 2 * enough)];
-  }
-  while (enough - tooFew > 1) {
-    const middle = (tooFew + enough) >> 1;
-    if (isEnough(middle)) enough = middle;
-    else tooFew = middle;
-  }
-  return enough;
-}
