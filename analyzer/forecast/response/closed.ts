@@ -18,17 +18,16 @@ export interface ClosedSolution {
 const loadOfOthers = (throughput: number, users: number): number => (throughput * (users - 1)) / users;
 
 /**
- * The mean response time, given the time that a request spends elsewhere than in the line behind other users.
- * That line is exact for exponential times. Constant times form none until the service is full, and the
- * calibration says where between the two the service lies.
+ * The mean response time, given all of it but the wait at the queues. That wait is exact for exponential times.
+ * Constant times form no line until the service is full, and the calibration says where between the two it lies.
  */
-function meanWithLine(model: ResponseModel, { users, thinkSeconds }: Users, otherSeconds: number): number {
-  const lineSeconds = Math.max(
-    ...model.routes.map((route) => route.waitAmong(users, thinkSeconds + otherSeconds - 1 / route.rates(1))),
+function meanWithQueues(model: ResponseModel, { users, thinkSeconds }: Users, otherSeconds: number): number {
+  const waitSeconds = Math.max(
+    ...model.routes.map((route) => route.waitAmong(users, thinkSeconds + otherSeconds)),
   );
   // The interactive response time law, at the most that the service can finish.
   const steady = Math.max(otherSeconds, users / model.saturationThroughput - thinkSeconds);
-  const random = Math.max(otherSeconds + lineSeconds, steady);
+  const random = Math.max(otherSeconds + waitSeconds, steady);
   return steady + Math.min(1, model.waitFactor) * (random - steady);
 }
 
@@ -38,16 +37,15 @@ function meanWithLine(model: ResponseModel, { users, thinkSeconds }: Users, othe
  */
 export function solveClosed(model: ResponseModel, load: Users): ClosedSolution {
   const { users, thinkSeconds } = load;
-  const { saturationThroughput, waitFactor } = model;
+  const { saturationThroughput, waitFactor, service } = model;
   const inexactSeconds = (throughput: number): number => {
     const { queues, ceilings } = model.waits(loadOfOthers(throughput, users));
     return (
       Math.max(0, waitFactor - 1) * sumOf(queues, meanOfStage) + waitFactor * sumOf(ceilings, meanOfStage)
     );
   };
-  const restSeconds = model.meanSeconds(0) - inexactSeconds(0);
   const meanAt = (throughput: number): number =>
-    meanWithLine(model, load, restSeconds + inexactSeconds(throughput));
+    meanWithQueues(model, load, meanResponse(service) + inexactSeconds(throughput));
 
   const isExact = inexactSeconds(saturationThroughput) === 0;
   const meanSeconds = meanAt(

@@ -10,7 +10,7 @@ const MAX_PLACES = 100_000;
 export class Route {
   /** The most requests that the route can finish per second. */
   readonly limit: number;
-  readonly rates: Rates;
+  private readonly rates: Rates;
   /** The part of the pool's hold time that is spent at no queue, as in a remote call. */
   private readonly remoteSeconds: number = 0;
   /** How many requests the pool lets in; null with no pool. */
@@ -53,9 +53,14 @@ export class Route {
     return [...waits, { probability: addedSeconds / seconds, seconds }];
   }
 
-  /** The mean time that users make each other wait, when each is away for this long between requests. */
-  waitAmong(users: number, awaySeconds: number): number {
-    const { insideSeconds } = circulate(this.rates, users, awaySeconds);
-    return Math.max(0, insideSeconds - 1 / this.rates(1));
+  /**
+   * The mean wait among users, for each other and for background work.
+   * @param cycleSeconds The time from one of a user's requests to the next, if none ever waited here.
+   */
+  waitAmong(users: number, cycleSeconds: number): number {
+    const backgroundSeconds = sumOf(this.waits(0), meanOfStage);
+    const serviceSeconds = 1 / this.rates(1) - backgroundSeconds;
+    const { insideSeconds } = circulate(this.rates, users, cycleSeconds - serviceSeconds);
+    return Math.max(backgroundSeconds, insideSeconds - serviceSeconds);
   }
 }

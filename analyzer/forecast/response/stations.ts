@@ -39,7 +39,7 @@ export function holdsWholeRequest({ kind, pool }: ResourceAnalysis): boolean {
 }
 
 /** Time in a pool or under a lock is also time at whatever is used meanwhile. */
-export function isHeld({ kind }: ResourceAnalysis): boolean {
+function isHeld({ kind }: ResourceAnalysis): boolean {
   return kind === 'pool' || kind === 'hidden';
 }
 
@@ -52,16 +52,19 @@ export function utilizationAt(resource: ResourceAnalysis, throughput: number): n
 }
 
 /**
- * The times that a request needs with no queueing, each second counted once: a thread's and a quota's are the
- * CPU's, and the longest hold adds only what the hardware's times leave of it.
+ * The times that a request needs with no queueing, each second counted once. A thread's and a quota's are the
+ * CPU's. The hardware's may be spent while a connection or a lock is held, and all are spent in a worker.
  */
 export function serviceSecondsOf(resources: readonly ResourceAnalysis[]): number[] {
   const demandOf = (resource: ResourceAnalysis): number => resource.demandSeconds ?? 0;
-  const processor = Math.max(0, ...resources.filter(({ kind }) => isProcessor(kind)).map(demandOf));
+  const longest = (test: (resource: ResourceAnalysis) => boolean): number =>
+    Math.max(0, ...resources.filter(test).map(demandOf));
   const devices = resources.filter((each) => !isProcessor(each.kind) && !isCeiling(each) && !isHeld(each));
-  const hardware = [processor, ...devices.map(demandOf)];
-  const longestHold = Math.max(0, ...resources.filter(isHeld).map(demandOf));
-  return [...hardware, longestHold - sum(hardware)].filter((seconds) => seconds > 0);
+  const hardware = [longest(({ kind }) => isProcessor(kind)), ...devices.map(demandOf)];
+  const heldSeconds = longest((each) => isHeld(each) && !holdsWholeRequest(each));
+  const unheldShare = heldSeconds < sum(hardware) ? 1 - heldSeconds / sum(hardware) : 0;
+  const inside = [heldSeconds, ...hardware.map((seconds) => seconds * unheldShare)];
+  return [...inside, longest(holdsWholeRequest) - sum(inside)].filter((seconds) => seconds > 0);
 }
 
 /** `ranked` has the first to saturate first. One that is ranked behind it is held to no lower limit. */
