@@ -86,8 +86,13 @@ export function calibrate(observations: readonly ResponseObservation[]): Calibra
   const modelled = observations.map(({ modelSeconds }) => modelSeconds);
   const prior = Math.min(1, median(observations.map((each) => each.measuredSeconds / each.modelSeconds)));
   const hasRange = quantile(modelled, 0.9) >= MIN_MODEL_RANGE * quantile(modelled, 0.1);
+  const shortestSeconds = quantile(
+    observations.map((each) => each.measuredSeconds),
+    0.1,
+  );
+  const usual = clamp(shortestSeconds / serviceSeconds, prior, 1);
   const plausible = (factor: number): number =>
-    clamp(factor, MIN_WAIT_SCALE * prior, hasRange ? Infinity : MAX_WAIT_SCALE_WITHOUT_RANGE);
+    clamp(factor, MIN_WAIT_SCALE * usual, hasRange ? Infinity : MAX_WAIT_SCALE_WITHOUT_RANGE);
   const fitted = fitWaitFactor(observations, prior);
   const factor = plausible(fitted.factor);
 
@@ -105,7 +110,7 @@ export function calibrate(observations: readonly ResponseObservation[]): Calibra
     waitScaleRange: {
       low: plausible(factor - NORMAL_90 * fitted.error) / scale,
       // An application that does not time its queue hides waits of any usual size.
-      high: Math.max(factor + NORMAL_90 * fitted.error, fitted.factor < factor ? prior : 0) / scale,
+      high: Math.max(factor + NORMAL_90 * fitted.error, fitted.factor < factor ? usual : 0) / scale,
     },
   };
 }

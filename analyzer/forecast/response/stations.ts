@@ -39,7 +39,7 @@ export function holdsWholeRequest({ kind, pool }: ResourceAnalysis): boolean {
 }
 
 /** Time in a pool or under a lock is also time at whatever is used meanwhile. */
-function isHeld({ kind }: ResourceAnalysis): boolean {
+export function isHeld({ kind }: ResourceAnalysis): boolean {
   return kind === 'pool' || kind === 'hidden';
 }
 
