@@ -13,7 +13,7 @@ export function addQuestionFlags(command: Command): Command {
     .option('--users <count>', 'users who each wait for their answer')
     .option('--think-seconds, --think-time <time>', "a user's pause between requests")
     .option('--mix <class=share>', 'another request mix: browse=30%,checkout=70%', repeated)
-    .option('--servers <id=count>', 'more or fewer cores, workers or disks: cpu=8', repeated)
+    .option('--servers <id=count>', 'more or fewer cores, workers or disks: cpu=8, pool:www=20', repeated)
     .option('--speed <id=factor>', 'a faster or slower resource: disk:sda=2', repeated)
     .option('--visits <id=factor>', 'fewer visits, as behind a cache: disk:sdb=0.5', repeated)
     .option('--replicas <count>', 'copies that share the load evenly')

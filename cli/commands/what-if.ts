@@ -43,6 +43,7 @@ export function define(command: Command): void {
   addInputFlags(addQuestionFlags(command)).option('--json', 'print JSON').action(run);
   withExamples(command, [
     'kneepoint what-if shop.jsonl.gz --load-factor 2 --servers cpu=8',
+    'kneepoint what-if shop.jsonl.gz --arrival-rate 300 --servers pool:gunicorn=8',
     'kneepoint what-if shop.jsonl.gz --users 500 --think-time 2s',
     'kneepoint what-if shop.jsonl.gz --arrival-rate 900 --target 200ms --percentile 95',
     'kneepoint what-if --agent 127.0.0.1:10117 --on "last monday" --peak --load-factor 3',

@@ -1,4 +1,10 @@
 import { headline } from '../../analyzer/forecast/analysis/headline.js';
+import {
+  formatResponseRange,
+  poolAdviceText,
+  UNCALIBRATED_NOTE,
+} from '../../analyzer/forecast/what-if/sentences.js';
+import { whatIf } from '../../analyzer/forecast/what-if/what-if.js';
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import {
   formatBytes,
@@ -64,12 +70,26 @@ function renderClasses({ classes, resources: [first] }: Analysis): string {
   return renderTable(['Class', 'Throughput', `Demand on ${first.id}`], rows);
 }
 
-function responseLine({ responseSeconds, minimumResponseSeconds, calibration }: Analysis): string {
+function responseLine({
+  responseSeconds,
+  responseRange,
+  minimumResponseSeconds,
+  calibration,
+}: Analysis): string {
   if (responseSeconds === null) return '';
+  const range = responseRange ? ` (90% interval ${formatResponseRange(responseRange)})` : '';
   if (!calibration) {
-    return `Response time, modelled: ${formatSeconds(responseSeconds)} at this load, ${formatSeconds(minimumResponseSeconds)} with no queueing.`;
+    return `Response time, modelled: ${formatSeconds(responseSeconds)} at this load${range}, ${formatSeconds(minimumResponseSeconds)} with no queueing. ${UNCALIBRATED_NOTE}`;
   }
-  return `Response time at this load: ${formatSeconds(responseSeconds)} by the calibrated model, ${formatSeconds(calibration.measuredSeconds)} measured.`;
+  return `Response time at this load: ${formatSeconds(responseSeconds)} by the calibrated model${range}, ${formatSeconds(calibration.measuredSeconds)} measured.`;
+}
+
+/** Where a pool is the bottleneck, its size is the next question. */
+function poolLine(analysis: Analysis): string {
+  if (analysis.bottleneck?.kind !== 'pool') return '';
+  const answer = whatIf(analysis);
+  const [advice] = answer.pools ?? [];
+  return advice ? wrap(poolAdviceText(advice, answer)) : '';
 }
 
 function methodLine({ estimator, resources: [first] }: Analysis): string {
@@ -90,6 +110,7 @@ export function renderAnalysis(analysis: Analysis): string {
     style.bold(wrap(headline(analysis))),
     renderResources(analysis.resources),
     renderClasses(analysis),
+    poolLine(analysis),
     notes.join('\n'),
     renderWarnings(analysis.warnings),
   ]

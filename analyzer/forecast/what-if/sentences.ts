@@ -1,11 +1,30 @@
 // What the terminal and the page both say of an answer.
-import { formatBytes, formatNumber, formatRate, formatSeconds } from '../../../shared/format.js';
-import type { Forecast, PoolAdvice, WhatIfAnswer } from '../../../shared/what-if.js';
+import {
+  formatBytes,
+  formatNumber,
+  formatPercent,
+  formatRate,
+  formatSeconds,
+} from '../../../shared/format.js';
+import type { Forecast, PoolAdvice, TargetVerdict, WhatIfAnswer } from '../../../shared/what-if.js';
 import { resourceName } from '../analysis/headline.js';
 
 /** A saturation throughput in a table, marked where it is only a ceiling. */
 export function formatLimit(throughput: number | undefined, isUpperBound = false): string {
   return `${isUpperBound && throughput !== undefined ? 'at most ' : ''}${formatRate(throughput)}`;
+}
+
+export function formatRoom({
+  headroomRatio,
+  saturationIsUpperBound,
+}: Pick<Forecast, 'headroomRatio' | 'saturationIsUpperBound'>): string {
+  return `${saturationIsUpperBound && headroomRatio ? 'at most ' : ''}${formatPercent(headroomRatio)}`;
+}
+
+/** How far a target holds, to follow "up to". */
+export function formatReach({ maxThroughput, maxUsers }: TargetVerdict, isUpperBound = false): string {
+  const rate = `${formatRate(maxThroughput)}${isUpperBound ? ' at most' : ''}`;
+  return maxUsers ? `${formatNumber(maxUsers)} ${maxUsers === 1 ? 'user' : 'users'} (${rate})` : rate;
 }
 
 export function formatResponseRange({ low, high }: NonNullable<Forecast['responseRange']>): string {

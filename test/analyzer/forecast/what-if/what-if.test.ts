@@ -122,6 +122,15 @@ describe('overlapping resources', () => {
     expect(responseCurve(host)!.points.at(-1)!.throughput).toBeCloseTo(98, 4);
   });
 
+  it('never lose by a core, or gain by losing one, where the fits of thread and CPU disagree', () => {
+    const limitWith = (today, servers) =>
+      whatIf(hostOf({ cpu: { servers: today, demand: 0.01 }, thread: { demand: 0.011 } }), {
+        changes: [{ resource: 'cpu', servers }],
+      }).saturationThroughput.estimate;
+    expect(limitWith(1, 2)).toBeCloseTo(100, 4);
+    expect(limitWith(2, 1)).toBeCloseTo(1 / 0.011, 4);
+  });
+
   it('treat a quota as a ceiling, not as a slower CPU', () => {
     const limited = hostOf({
       cpu: { servers: 8, demand: 0.005 },
