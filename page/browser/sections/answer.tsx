@@ -1,8 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { headline, resourceName } from '../../../analyzer/forecast/analysis/headline.js';
+import { headline, resourceName, upperBoundHint } from '../../../analyzer/forecast/analysis/headline.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { formatNumber } from '../../../shared/format.js';
 import { Warnings } from '../parts/notices.js';
+import { Prose } from '../parts/prose.js';
 import { plain } from '../words.js';
 import { Gauge } from './gauge.js';
 import { KeyFigures, type MaybeOutlook } from './key-figures.js';
@@ -16,23 +17,40 @@ interface AnswerProps {
 
 /** Shorter than the terminal's headline, since the figures below it give the interval and the room. */
 function title(analysis: Analysis): string {
-  const { bottleneck, saturationThroughput, throughput, warnings } = analysis;
+  const { bottleneck, saturationThroughput, saturationIsUpperBound, throughput, warnings } = analysis;
   if (!bottleneck || !saturationThroughput) return headline(analysis);
-  const name = resourceName(bottleneck).replace(/^the /, 'The ');
+  const name = resourceName(bottleneck).replace(
+    /^(the|an) /,
+    (word) => word.charAt(0).toUpperCase() + word.slice(1),
+  );
   const has = (code: string) => warnings.some((each) => each.code === code);
   const unit = has('stand-in-completions') ? 'connections/s' : 'requests/s';
+  const rate = `${formatNumber(saturationThroughput.estimate)} ${unit}`;
+  if (saturationIsUpperBound) return `At most about ${rate}, the limit of ${resourceName(bottleneck)}`;
   // Other work can fill a resource while the service is still far from this rate.
   const isAtLimit = has('saturated') && (throughput ?? 0) >= 0.9 * saturationThroughput.estimate;
   const state = isAtLimit ? 'is saturated now' : 'saturates first';
-  return `${name} ${state}, at about ${formatNumber(saturationThroughput.estimate)} ${unit}`;
+  return `${name} ${state}, at about ${rate}`;
 }
 
 export function Answer({ analysis, outlook, children }: AnswerProps): VNode {
   const { saturationThroughput, throughput, warnings } = analysis;
+  const hint = upperBoundHint(analysis);
   return (
     <section class="card answer" aria-label="Answer">
       <h1>{plain(title(analysis))}</h1>
-      {saturationThroughput && <Gauge throughput={throughput} saturation={saturationThroughput} />}
+      {hint && (
+        <p class="note">
+          Something that is not measured may saturate sooner. <Prose text={hint} />
+        </p>
+      )}
+      {saturationThroughput && (
+        <Gauge
+          throughput={throughput}
+          saturation={saturationThroughput}
+          isUpperBound={analysis.saturationIsUpperBound}
+        />
+      )}
       {saturationThroughput && <KeyFigures analysis={analysis} outlook={outlook} />}
       <Warnings warnings={warnings} />
       {children}

@@ -3,14 +3,14 @@ import type { Estimate } from '../../../shared/analysis.js';
 import { formatRate } from '../../../shared/format.js';
 import { isTight, percentOf } from '../parts/bar.js';
 
-/** Today's load on the way to saturation. The figures below it say the same in words. */
-export function Gauge({
-  throughput,
-  saturation,
-}: {
+interface GaugeProps {
   throughput: number | null;
   saturation: Estimate;
-}): VNode {
+  isUpperBound?: boolean;
+}
+
+/** Today's load on the way to saturation. The figures below it say the same in words. */
+export function Gauge({ throughput, saturation, isUpperBound }: GaugeProps): VNode {
   const { estimate, low, high } = saturation;
   const end = 1.04 * Math.max(throughput ?? 0, Math.min(high, 2 * estimate));
   const today = (throughput ?? 0) / end;
@@ -28,7 +28,7 @@ export function Gauge({
       </div>
       <span class="mark" style={{ left: percentOf(estimate / end) }} />
       <span class="below" style={labelAt(estimate / end)}>
-        saturation {formatRate(estimate)}
+        {isUpperBound ? 'at most' : 'saturation'} {formatRate(estimate)}
       </span>
     </div>
   );

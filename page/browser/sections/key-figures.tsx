@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { formatDay } from '../../../analyzer/forecast/outlook/format.js';
+import { formatResponseRange } from '../../../analyzer/forecast/what-if/sentences.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../../shared/format.js';
 import type { Outlook } from '../../../shared/outlook.js';
@@ -20,36 +21,46 @@ function load({ throughput, windowSeconds }: Analysis): KeyFigure {
   return { name: 'Load today', value: formatRate(throughput), note };
 }
 
-function saturation({ saturationThroughput: range, resources, bottleneck }: Analysis): KeyFigure {
+function saturation({
+  saturationThroughput: range,
+  saturationIsUpperBound,
+  resources,
+  bottleneck,
+}: Analysis): KeyFigure {
   const isFloor = resources.find(({ id }) => id === bottleneck?.id)?.saturationIsLowerBound;
   return {
     name: 'Saturates at',
-    value: `${isFloor ? '≥ ' : ''}${formatRate(range?.estimate)}`,
+    value: `${saturationIsUpperBound ? '≤ ' : isFloor ? '≥ ' : ''}${formatRate(range?.estimate)}`,
     note: range ? `90% interval ${formatRateRange(range)}` : 'not known yet',
   };
 }
 
-function room({ headroomRatio, throughput, saturationThroughput }: Analysis): KeyFigure {
+function room({
+  headroomRatio,
+  throughput,
+  saturationThroughput,
+  saturationIsUpperBound,
+}: Analysis): KeyFigure {
   const name = 'Room left';
   if (headroomRatio === null) return { name, value: UNKNOWN, note: 'not known yet' };
   if (headroomRatio <= 0) return { name, value: 'None', note: 'saturated now' };
   if (headroomRatio < 0.05) return { name, value: formatPercent(headroomRatio), note: 'at the limit now' };
   const factor = throughput && saturationThroughput && saturationThroughput.estimate / throughput;
-  const note = factor ? `full at ${formatNumber(factor)} × today’s load` : 'no load today';
-  return { name, value: formatPercent(headroomRatio), note };
+  const note = factor
+    ? `full at ${formatNumber(factor)} × today’s load${saturationIsUpperBound ? ' or sooner' : ''}`
+    : 'no load today';
+  return { name, value: `${saturationIsUpperBound ? '≤ ' : ''}${formatPercent(headroomRatio)}`, note };
 }
 
-function response({ responseSeconds, minimumResponseSeconds, calibration }: Analysis): KeyFigure {
+function response({ responseSeconds, responseRange, calibration }: Analysis): KeyFigure {
   const measured = calibration?.measuredSeconds;
-  const floor =
-    minimumResponseSeconds === null
-      ? 'not known yet'
-      : `${formatSeconds(minimumResponseSeconds)} with no queue`;
-  return {
-    name: 'Response, modelled',
-    value: formatSeconds(responseSeconds),
-    note: measured == null ? floor : `${formatSeconds(measured)} measured`,
-  };
+  const notes = [
+    responseRange && formatResponseRange(responseRange),
+    measured != null && `${formatSeconds(measured)} measured`,
+    responseSeconds !== null && !calibration && 'not calibrated',
+  ];
+  const note = notes.filter(Boolean).join('; ') || 'not known';
+  return { name: 'Response, modelled', value: formatSeconds(responseSeconds), note };
 }
 
 function date(outlook: MaybeOutlook): KeyFigure {

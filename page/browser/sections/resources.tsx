@@ -21,13 +21,16 @@ const FORECAST_COLUMNS: Column<ResourceAnalysis>[] = [
   { title: 'Saturates at', cell: saturationText },
 ];
 
-function columnsOf({ bottleneck, resources }: Analysis): Column<ResourceAnalysis>[] {
+function columnsOf({ bottleneck, resources, saturationIsUpperBound }: Analysis): Column<ResourceAnalysis>[] {
   return [
     {
       title: 'Resource',
       cell: (resource) => (
         <>
-          {resourceLabel(resource)} {resource.id === bottleneck?.id && <span class="tag">bottleneck</span>}
+          {resourceLabel(resource)}{' '}
+          {resource.id === bottleneck?.id && (
+            <span class="tag">{saturationIsUpperBound ? 'ceiling' : 'bottleneck'}</span>
+          )}
         </>
       ),
     },

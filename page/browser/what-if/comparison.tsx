@@ -1,5 +1,11 @@
 import type { VNode } from 'preact';
-import { formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../../shared/format.js';
+import {
+  formatLimit,
+  formatResponseRange,
+  formatRoom,
+  UNCALIBRATED_NOTE,
+} from '../../../analyzer/forecast/what-if/sentences.js';
+import { formatRate, formatSeconds, UNKNOWN } from '../../../shared/format.js';
 import type { Forecast, ResponseTimes, WhatIfAnswer } from '../../../shared/what-if.js';
 import { Table, type Column } from '../parts/table.js';
 import { formatRateRange, resourceLabel } from '../words.js';
@@ -14,13 +20,14 @@ const response =
 const LOAD_ROWS: Row[] = [
   ['Throughput', ({ throughput }) => formatRate(throughput)],
   ['Bottleneck', ({ bottleneck }) => resourceLabel(bottleneck)],
-  ['Saturates at', ({ saturationThroughput }) => formatRate(saturationThroughput?.estimate)],
+  ['Saturates at', (each) => formatLimit(each.saturationThroughput?.estimate, each.saturationIsUpperBound)],
   ['90% interval', ({ saturationThroughput: range }) => (range ? formatRateRange(range) : UNKNOWN)],
-  ['Room left', ({ headroomRatio: room }) => (room !== null && room <= 0 ? 'none' : formatPercent(room))],
+  ['Room left', (each) => (each.headroomRatio === 0 ? 'none' : formatRoom(each))],
 ];
 
 const RESPONSE_ROWS: Row[] = [
   ['Mean', response('mean')],
+  ['90% interval', ({ responseRange: range }) => (range ? formatResponseRange(range) : UNKNOWN)],
   ['p50', response('p50')],
   ['p95', response('p95')],
   ['p99', response('p99')],
@@ -43,6 +50,7 @@ export function Comparison({ answer }: { answer: WhatIfAnswer }): VNode {
         columns={columns('Response time')}
         rows={RESPONSE_ROWS}
       />
+      {!answer.responseIsCalibrated && !answer.target && <p class="note">{UNCALIBRATED_NOTE}</p>}
     </div>
   );
 }

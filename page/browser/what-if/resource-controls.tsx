@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { takesWholeServers } from '../../../analyzer/forecast/what-if/changes.js';
+import { lacksServerCount } from '../../../analyzer/forecast/what-if/scenario.js';
 import { formatNumber } from '../../../shared/format.js';
 import { MAX_SERVERS } from '../../../shared/schemas/what-if.js';
 import type { ResourceChange } from '../../../shared/what-if.js';
@@ -63,20 +64,26 @@ export function ResourceControls(props: ResourceProps): VNode | null {
     onEdit({ changes: withChange(question.changes, { resource: id, ...fields }) });
   return (
     <fieldset>
-      <legend>Hardware</legend>
+      <legend>Resources</legend>
       <Select
         label="Resource"
         options={known.map((each) => ({ value: each.id, text: resourceLabel(each) }))}
         value={id}
         onChange={onChoose}
       />
-      <FigureField
-        label="Servers"
-        rule={{ min: isWhole ? 1 : 0.001, max: MAX_SERVERS, unit: '', isWhole }}
-        stops={stops}
-        value={change?.servers ?? servers}
-        onChange={(value) => edit({ servers: unlessToday(value, servers) })}
-      />
+      {lacksServerCount(analysis, chosen) ? (
+        <p class="note">The input does not say how many CPUs there are.</p>
+      ) : (
+        <FigureField
+          label="Servers"
+          rule={{ min: isWhole ? 1 : 0.001, max: MAX_SERVERS, unit: '', isWhole }}
+          stops={stops}
+          value={change?.servers ?? servers}
+          onChange={(value) =>
+            edit({ servers: chosen.pool?.isSizeUnknown ? value : unlessToday(value, servers) })
+          }
+        />
+      )}
       <FigureField
         label="Speed"
         rule={{ min: 0.001, max: 1e6, unit: '×' }}

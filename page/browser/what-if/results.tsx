@@ -7,6 +7,7 @@ import { responseChart, usersChart } from '../charts/curves.js';
 import { Guarded } from '../parts/guarded.js';
 import { Warnings } from '../parts/notices.js';
 import { Comparison } from './comparison.js';
+import { PoolSize } from './pool-advice.js';
 import { Upgrades } from './upgrades.js';
 import { verdicts } from './verdict.js';
 
@@ -39,6 +40,9 @@ export function Results(props: ResultsProps): VNode {
   return (
     <div class="stack results">
       <Comparison answer={answer} />
+      {answer.pools?.map((advice) => (
+        <PoolSize key={advice.resource} advice={advice} answer={answer} onTry={onTry} />
+      ))}
       <div class="pair">
         <Guarded name="The response-time curve">
           <ResponseCurve {...props} />

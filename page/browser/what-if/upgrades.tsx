@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import { formatPercent, formatRate } from '../../../shared/format.js';
+import { formatLimit } from '../../../analyzer/forecast/what-if/sentences.js';
+import { formatPercent } from '../../../shared/format.js';
 import type { ResourceChange, Upgrade } from '../../../shared/what-if.js';
 import { Table, type Column } from '../parts/table.js';
 import { plain, resourceLabel } from '../words.js';
@@ -21,7 +22,10 @@ export function Upgrades({ upgrades, onTry }: UpgradesProps): VNode | null {
       title: 'Gain',
       cell: ({ gainRatio }) => (gainRatio < MIN_GAIN_RATIO ? 'none' : `+${formatPercent(gainRatio)}`),
     },
-    { title: 'Saturates at', cell: ({ saturationThroughput }) => formatRate(saturationThroughput) },
+    {
+      title: 'Saturates at',
+      cell: (each) => formatLimit(each.saturationThroughput, each.saturationIsUpperBound),
+    },
     {
       title: 'Next bottleneck',
       cell: ({ nextBottleneck }) => <span class="name">{resourceLabel(nextBottleneck)}</span>,

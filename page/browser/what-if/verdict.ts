@@ -1,4 +1,5 @@
 import { resourceName } from '../../../analyzer/forecast/analysis/headline.js';
+import { formatReach } from '../../../analyzer/forecast/what-if/sentences.js';
 import { formatPercent, formatRate, formatSeconds } from '../../../shared/format.js';
 import type { LatencyTarget, WhatIfAnswer } from '../../../shared/what-if.js';
 import { counted, statisticName } from '../words.js';
@@ -16,7 +17,8 @@ const LOAD_VERDICTS = new Map<string, Omit<Verdict, 'detail'>>([
   ['load-unknown', { tone: 'muted', word: 'Not known.' }],
 ]);
 
-function loadVerdict({ warnings, throughput, headroomRatio, bottleneck, stable }: WhatIfAnswer): Verdict {
+function loadVerdict(answer: WhatIfAnswer): Verdict {
+  const { warnings, throughput, headroomRatio, bottleneck, stable, saturationIsUpperBound } = answer;
   for (const { code, message } of warnings) {
     const verdict = LOAD_VERDICTS.get(code);
     if (verdict) return { ...verdict, detail: message };
@@ -24,21 +26,32 @@ function loadVerdict({ warnings, throughput, headroomRatio, bottleneck, stable }
   if (!stable || !bottleneck) {
     return { tone: 'muted', word: 'Not known.', detail: 'No resource that is left has a known limit.' };
   }
+  if (saturationIsUpperBound) {
+    const detail = `${formatRate(throughput)} leaves at most ${formatPercent(headroomRatio)} free. Something that is not measured may saturate before ${resourceName(bottleneck)}.`;
+    return { tone: 'amber', word: 'It may fit.', detail };
+  }
   const detail = `${formatRate(throughput)} leaves ${formatPercent(headroomRatio)} of the capacity free. The first to saturate is ${resourceName(bottleneck)}.`;
   return { tone: 'today', word: 'It fits.', detail };
 }
 
 function targetVerdict(
-  { target, warnings }: WhatIfAnswer,
+  { target, warnings, saturationIsUpperBound }: WhatIfAnswer,
   { percentile, responseSeconds }: LatencyTarget,
 ): Verdict[] {
   if (!target) return [];
   const { met, maxThroughput, replicasNeeded } = target;
   const goal = `A ${statisticName(percentile)} of ${formatSeconds(responseSeconds)}`;
-  const needs = replicasNeeded === null ? '' : ` This load needs ${counted(replicasNeeded, 'replica')}.`;
-  const reach = maxThroughput === null ? 'cannot be judged' : `holds up to ${formatRate(maxThroughput)}`;
+  const needs =
+    replicasNeeded === null
+      ? ''
+      : ` This load needs ${saturationIsUpperBound ? 'at least ' : ''}${counted(replicasNeeded, 'replica')}.`;
+  const reach =
+    maxThroughput === null
+      ? 'cannot be judged'
+      : `holds up to ${formatReach(target, saturationIsUpperBound)}`;
   const unreachable = warnings.find(({ code }) => code === 'target-unreachable');
   const detail = unreachable?.message ?? `${goal} ${reach}.${needs}`;
+  if (met && saturationIsUpperBound) return [{ tone: 'amber', word: 'Target may be met.', detail }];
   if (met === null) return [{ tone: 'muted', word: 'Target.', detail }];
   return [{ tone: met ? 'today' : 'limit', word: met ? 'Target met.' : 'Target missed.', detail }];
 }
