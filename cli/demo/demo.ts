@@ -17,14 +17,15 @@ export interface Demo {
   varyLoad(seconds: number): Promise<void>;
   /** Saturates the service, and gives the throughput that it reaches. */
   loadTest(): Promise<number>;
+  resizePool(servers: number): Promise<void>;
   stop(): Promise<void>;
 }
 
-/** Shares of the rate of one lone user. Out of order, so that drift in the machine's speed is not read as slope. */
+/** Shares of the rate of one lone user per server. Out of order, so that drift in the machine's speed is not read as slope. */
 const LOAD_STEPS = [0.1, 0.45, 0.2, 0.55, 0.15, 0.4, 0.3, 0.5];
 const MAX_STEP_SECONDS = 5;
 const WARM_UP_REQUESTS = 50;
-const LOAD_TEST = { runs: 3, seconds: 3, users: 16 };
+const LOAD_TEST = { runs: 3, seconds: 3, users: 32 };
 
 export const LOAD_TEST_SECONDS = LOAD_TEST.runs * LOAD_TEST.seconds;
 
@@ -39,12 +40,14 @@ async function loneUserRate(send: Send): Promise<number> {
   return 1 / median(times);
 }
 
-/** Starts the service and an agent that watches it, on free loopback ports. */
-export async function startDemo(signal: AbortSignal): Promise<Demo> {
-  const shop = fork(new URL('./shop.js', import.meta.url), { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+/** Starts the service and an agent that watches it, on free loopback ports. With `poolServers` a pool limits it. */
+export async function startDemo(signal: AbortSignal, poolServers?: number): Promise<Demo> {
+  const shop = fork(new URL('./shop.js', import.meta.url), poolServers ? [String(poolServers)] : [], {
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+  });
   const [port] = (await once(shop, 'message')) as [number];
   const { send, close } = loopbackClient(port, '/');
-  const fullRate = await loneUserRate(send);
+  const fullRate = (poolServers ?? 1) * (await loneUserRate(send));
   const dataDir = await mkdtemp(join(tmpdir(), 'kneepoint-demo-'));
   const daemon = await startDaemon(
     settingsWith({
@@ -79,6 +82,7 @@ export async function startDemo(signal: AbortSignal): Promise<Demo> {
         runs.push(await closedLoad(send, LOAD_TEST.users, LOAD_TEST.seconds, signal));
       return median(runs);
     },
+    resizePool: (servers) => new Promise((resolve) => shop.send(servers, () => resolve())),
     async stop() {
       close();
       await daemon.stop();

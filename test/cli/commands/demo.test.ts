@@ -17,3 +17,12 @@ it('the demo forecasts its own service, and then load-tests it', async () => {
     9,
   );
 });
+
+it('its pool mode measures the pool, and tries a larger one', async () => {
+  const { resources, verification, grown } = await kneepointJson('demo', '--pool', '--duration', '8s');
+  const pool = resources.find(({ id }) => id === 'pool:orders');
+  expect(pool).toMatchObject({ kind: 'pool', servers: 4 });
+  expect(pool.demandSeconds).toBeGreaterThan(0.01);
+  expect(verification).toBeUndefined();
+  expect(grown.pools).toMatchObject([{ resource: 'pool:orders', servers: 8 }]);
+});
