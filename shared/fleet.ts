@@ -43,6 +43,8 @@ export interface FleetGroup {
   bottleneck: HostBottleneck | null;
   /** Where the first host saturates, at today's balance. */
   saturationThroughput: Estimate | null;
+  /** A limit that is not measured may come first. */
+  saturationIsUpperBound?: boolean;
   /** The same when every host gets an equal share. */
   evenSaturationThroughput: Estimate | null;
   /** The same when every host gets a share in proportion to its capacity; null unless all are known. */
@@ -67,6 +69,7 @@ export interface Tier {
   resourceDemandSeconds: Record<string, number>;
   bottleneck: HostBottleneck | null;
   saturationThroughput: Estimate | null;
+  saturationIsUpperBound?: boolean;
   headroomRatio: number | null;
 }
 
@@ -83,6 +86,7 @@ export interface TieredSystem {
   tiers: Tier[];
   bottleneck: TierBottleneck | null;
   saturationThroughput: Estimate | null;
+  saturationIsUpperBound?: boolean;
   headroomRatio: number | null;
   outlook: Outlook | null;
 }
@@ -144,6 +148,8 @@ export interface FleetAnswer {
 /** What `fleet --json` prints. */
 export interface FleetResult extends Fleet {
   rateWindowSeconds: number;
+  /** Where the daily peaks of the outlook start, when that is long before `from`. */
+  outlookFrom?: number;
   unmatchedHosts: UnmatchedHost[];
   /** Hosts that have an exporter, but no series of the counter and no tier. */
   hostsWithoutRequests: string[];

@@ -1,8 +1,6 @@
 import { Option, type Command } from 'commander';
 import { readFleet } from '../../importers/fleet/read-fleet.js';
 import type { FleetRequest } from '../../importers/fleet/fleet-request.js';
-import { resolveAccess } from '../../importers/prometheus/access.js';
-import { PrometheusClient } from '../../importers/prometheus/client.js';
 import { fleetWhatIf } from '../../analyzer/forecast/fleet/index.js';
 import { InputError } from '../../shared/errors.js';
 import type { FleetResult } from '../../shared/fleet.js';
@@ -12,6 +10,7 @@ import { addFleetFlags, requestFromFlags, type FleetFlags } from '../fleet/flags
 import { FleetReport } from '../fleet/report.js';
 import { renderFleet } from '../fleet/terminal.js';
 import { allWarnings } from '../fleet/words.js';
+import { withClient } from '../prometheus-flags.js';
 import { addQuestionFlags, questionFromFlags } from '../question-flags.js';
 import { startProgress } from '../terminal/progress.js';
 import { printBlocks, printJson, renderWarnings } from '../terminal/text.js';
@@ -25,20 +24,13 @@ interface Flags extends FleetFlags {
 }
 
 async function read(flags: Flags, request: FleetRequest, report?: FleetReport) {
-  const access = await resolveAccess(flags, process.env);
-  const client = new PrometheusClient(access, {
-    concurrency: flags.concurrency,
-    timeoutSeconds: flags.timeout,
-  });
   const progress = startProgress('Reading the fleet');
   try {
-    return await readFleet(client, request, {
-      onProgress: progress.update,
-      onHost: report?.add.bind(report),
-    });
+    return await withClient(flags, (client) =>
+      readFleet(client, request, { onProgress: progress.update, onHost: report?.add.bind(report) }),
+    );
   } finally {
     progress.stop();
-    client.close();
   }
 }
 

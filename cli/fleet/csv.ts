@@ -1,13 +1,14 @@
 import type { Estimate } from '../../shared/analysis.js';
 import { csvLine, type CsvCell } from '../../shared/csv.js';
 import type { FleetResult } from '../../shared/fleet.js';
+import { printable } from '../terminal/text.js';
 
 export const CSV_TABLES = ['hosts', 'resources', 'groups', 'tiers', 'what-if'] as const;
 export type CsvTable = (typeof CSV_TABLES)[number];
 
-type Row = Record<string, CsvCell>;
+export type Row = Record<string, CsvCell>;
 
-const saturation = (estimate: Estimate | null): Row => ({
+export const saturation = (estimate: Estimate | null): Row => ({
   saturation_throughput: estimate?.estimate,
   saturation_low: estimate?.low,
   saturation_high: estimate?.high,
@@ -28,6 +29,7 @@ const ROWS: Record<CsvTable, (result: FleetResult) => Row[]> = {
       ...saturation(host.saturationThroughput),
       headroom_ratio: host.headroomRatio,
       warnings: host.warnings.map(({ code }) => code).join(' '),
+      saturation_is_upper_bound: host.saturationIsUpperBound === true,
     })),
   resources: ({ hosts }) =>
     hosts.flatMap(({ name, group, resources }) =>
@@ -64,6 +66,7 @@ const ROWS: Record<CsvTable, (result: FleetResult) => Row[]> = {
       saturation_date:
         group.outlook?.saturation &&
         new Date(group.outlook.saturation.time * 1000).toISOString().slice(0, 10),
+      saturation_is_upper_bound: group.saturationIsUpperBound === true,
     })),
   tiers: ({ system }) =>
     (system?.tiers ?? []).map((tier) => ({
@@ -74,6 +77,7 @@ const ROWS: Record<CsvTable, (result: FleetResult) => Row[]> = {
       bottleneck: tier.bottleneck?.id,
       ...saturation(tier.saturationThroughput),
       headroom_ratio: tier.headroomRatio,
+      saturation_is_upper_bound: tier.saturationIsUpperBound === true,
     })),
   'what-if': ({ whatIf }) =>
     (whatIf?.groups ?? []).map((group) => ({
@@ -94,7 +98,13 @@ const ROWS: Record<CsvTable, (result: FleetResult) => Row[]> = {
     })),
 };
 
+/** Labels come from other programs, and CSV is often printed to a terminal. */
+export function csvOf(rows: readonly Row[]): string {
+  const cellsOf = (row: Row): CsvCell[] =>
+    Object.values(row).map((cell) => (typeof cell === 'string' ? printable(cell) : cell));
+  return [Object.keys(rows[0] ?? {}), ...rows.map(cellsOf)].map(csvLine).join('');
+}
+
 export function fleetCsv(result: FleetResult, table: CsvTable): string {
-  const rows = ROWS[table](result);
-  return [Object.keys(rows[0] ?? {}), ...rows.map((row) => Object.values(row))].map(csvLine).join('');
+  return csvOf(ROWS[table](result));
 }

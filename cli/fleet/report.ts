@@ -12,12 +12,16 @@ import { groupTable, hostTable, tierTable, whatIfTable } from './tables.js';
 import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './words.js';
 
 /** The hosts with the least headroom get a view of their own; all are in the table. */
-const MAX_VIEWS = 30;
-const MAX_HISTORY_POINTS = 600;
+export const MAX_VIEWS = 30;
+export const MAX_HISTORY_POINTS = 600;
 
 /** A host may be in several tiers. */
 function viewNameOf({ name, group }: { name: string; group: string }): string {
   return `${name} (${group})`;
+}
+
+export function textTable(title: string, columns: string[], rows: string[][]): ReportTable {
+  return { title, columns, textColumns: [...columns.keys()], rows };
 }
 
 function tablesOf(result: FleetResult, rowViews: ReportTable['rowViews']): ReportTable[] {
@@ -31,16 +35,9 @@ function tablesOf(result: FleetResult, rowViews: ReportTable['rowViews']): Repor
     { ...first, headline, note: [...details, first.note].join(' ') },
     ...(system ? [groups] : []),
     ...(asked ? [{ ...asked, note: [...whatIfSentences(whatIf), asked.note].join(' ') }] : []),
-    {
-      title: 'Outlook',
-      columns: ['For', 'When it saturates'],
-      textColumns: [0, 1],
-      rows: outlookRows(result),
-    },
+    textTable('Outlook', ['For', 'When it saturates'], outlookRows(result)),
     { ...hostTable(result), note: rangeSentence(result), rowViews },
-    ...(warnings.length > 0
-      ? [{ title: 'Warnings', columns: ['Code', 'What it means'], textColumns: [0, 1], rows: warnings }]
-      : []),
+    ...(warnings.length > 0 ? [textTable('Warnings', ['Code', 'What it means'], warnings)] : []),
   ];
 }
 

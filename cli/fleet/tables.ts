@@ -14,14 +14,20 @@ import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from 
 import type { ReportTable } from '../../shared/report.js';
 
 const rate = (estimate: Estimate | null): string => formatRate(estimate?.estimate);
+export const limitCell = (
+  estimate: Estimate | null,
+  { saturationIsUpperBound }: { saturationIsUpperBound?: boolean },
+): string => `${estimate && saturationIsUpperBound ? '≤ ' : ''}${rate(estimate)}`;
 const place = (bottleneck: HostBottleneck | null): string =>
   bottleneck ? `${bottleneck.id} of ${bottleneck.host}` : UNKNOWN;
-const loadHeading = ({ today }: Fleet): string => today.charAt(0).toUpperCase() + today.slice(1);
+export const loadHeading = ({ today }: Pick<Fleet, 'today'>): string =>
+  today.charAt(0).toUpperCase() + today.slice(1);
 
 function lossCell(group: FleetGroup): string {
   const { survives, saturationThroughput: left } = group.lossOfLargest ?? {};
   if (survives == null) return UNKNOWN;
-  const verdict = survivesNarrowly(group) ? 'maybe' : survives ? 'yes' : 'no';
+  const verdict =
+    survivesNarrowly(group) || (survives && group.saturationIsUpperBound) ? 'maybe' : survives ? 'yes' : 'no';
   return left ? `${verdict}, ${rate(left)}` : verdict;
 }
 
@@ -36,7 +42,7 @@ export function tierTable({ tiers }: TieredSystem): ReportTable {
       formatNumber(tier.visitRatio),
       formatSeconds(tier.demandSeconds),
       place(tier.bottleneck),
-      rate(tier.saturationThroughput),
+      limitCell(tier.saturationThroughput, tier),
       formatPercent(tier.headroomRatio),
     ]),
   };
@@ -62,10 +68,10 @@ export function groupTable(fleet: Fleet): ReportTable {
       group.name,
       formatNumber(group.servingHosts),
       formatRate(group.throughput),
-      rate(group.saturationThroughput),
+      limitCell(group.saturationThroughput, group),
       formatPercent(group.headroomRatio),
-      rate(group.evenSaturationThroughput),
-      rate(group.weightedSaturationThroughput),
+      limitCell(group.evenSaturationThroughput, group),
+      limitCell(group.weightedSaturationThroughput, group),
       lossCell(group),
       formatNumber(group.replicasNeeded),
     ]),
@@ -80,16 +86,14 @@ function hostRow(host: FleetHost): string[] {
     formatRate(host.throughput),
   ];
   const [first] = host.resources;
-  // What a host with no load would bear is a guess from its health checks.
-  if (!host.saturationThroughput || !first || host.status === 'idle')
-    return [...start, ...Array<string>(6).fill(UNKNOWN)];
-  const { estimate, low, high } = host.saturationThroughput;
+  if (!host.saturationThroughput || !first) return [...start, ...Array<string>(6).fill(UNKNOWN)];
+  const { low, high } = host.saturationThroughput;
   return [
     ...start,
     first.servers === 1 ? first.id : `${first.id} ×${formatNumber(first.servers)}`,
     formatPercent(first.utilization),
     formatSeconds(first.demandSeconds),
-    `${first.saturationIsLowerBound ? '≥ ' : ''}${formatRate(estimate)}`,
+    `${first.saturationIsLowerBound ? '≥ ' : ''}${limitCell(host.saturationThroughput, host)}`,
     `${formatNumber(low)}–${formatNumber(high)}`,
     formatPercent(host.headroomRatio),
   ];
@@ -115,7 +119,7 @@ export function hostTable(fleet: Fleet): ReportTable {
   };
 }
 
-export function whatIfTable({ groups }: FleetAnswer, { safeShare }: Fleet): ReportTable {
+export function whatIfTable({ groups }: FleetAnswer, { safeShare, groups: today }: Fleet): ReportTable {
   const hasTarget = groups.some(({ target }) => target);
   const targetNote = hasTarget ? ', and the fewest that meet the target' : '';
   return {
@@ -137,7 +141,7 @@ export function whatIfTable({ groups }: FleetAnswer, { safeShare }: Fleet): Repo
     rows: groups.map((group) => [
       group.name,
       formatRate(group.arrivalRate),
-      rate(group.saturationThroughput),
+      limitCell(group.saturationThroughput, today.find(({ name }) => name === group.name) ?? {}),
       group.stable === false ? 'overload' : formatPercent(group.headroomRatio),
       formatSeconds(group.responseSeconds?.mean),
       formatSeconds(group.responseSeconds?.p95),

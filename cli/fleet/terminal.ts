@@ -8,7 +8,7 @@ import { allWarnings, outlookRows, rangeSentence, whatIfSentences } from './word
 
 const MAX_ROWS = 25;
 
-function render({ columns, rows, textColumns, note }: ReportTable): string {
+export function renderReportTable({ columns, rows, textColumns, note }: ReportTable): string {
   const hidden = rows.length - MAX_ROWS;
   const notes = [hidden > 0 && `and ${hidden} more; --csv and --json have them all`, note];
   return [
@@ -17,7 +17,7 @@ function render({ columns, rows, textColumns, note }: ReportTable): string {
   ].join('\n');
 }
 
-function section(title: string, sentences: readonly string[]): string {
+export function section(title: string, sentences: readonly string[]): string {
   const lines = [style.bold(title), ...sentences.slice(0, MAX_ROWS).map((sentence) => wrap(sentence, '  '))];
   const hidden = sentences.length - MAX_ROWS;
   if (hidden > 0) lines.push(style.dim(`and ${hidden} more; --json has them all`));
@@ -28,11 +28,11 @@ export function renderFleet(result: FleetResult): string {
   const { system, whatIf } = result;
   return [
     style.bold(wrap(fleetHeadline(result))),
-    system && render(tierTable(system)),
-    render(groupTable(result)),
-    render(hostTable(result)),
+    system && renderReportTable(tierTable(system)),
+    renderReportTable(groupTable(result)),
+    renderReportTable(hostTable(result)),
     whatIf && section('What if', whatIfSentences(whatIf)),
-    whatIf && render(whatIfTable(whatIf, result)),
+    whatIf && renderReportTable(whatIfTable(whatIf, result)),
     section(
       'Outlook',
       outlookRows(result).map((row) => row.join(': ')),

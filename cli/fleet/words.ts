@@ -1,6 +1,7 @@
-import { listOf, resourceName } from '../../analyzer/forecast/analysis/headline.js';
+import { listOf, resourceName, upperBoundHint } from '../../analyzer/forecast/analysis/headline.js';
 import { countOf, namedHosts } from '../../analyzer/forecast/fleet/names.js';
 import { outlookSentence } from '../../analyzer/forecast/outlook/index.js';
+import { type Analysis } from '../../shared/analysis.js';
 import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
 import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
@@ -52,20 +53,39 @@ export function rangeSentence(result: FleetResult): string {
     rateWindowSeconds > stepSeconds
       ? `, with rates over ${formatSeconds(rateWindowSeconds)} to span enough scrapes`
       : '';
-  return `Read ${countOf(hosts.length, 'host')} from ${formatTime(from)} to ${formatTime(to)} in steps of ${formatSeconds(stepSeconds)}${window}.${others}`;
+  const outlook =
+    result.outlookFrom === undefined
+      ? ''
+      : ` The outlook has the daily peaks since ${formatTime(result.outlookFrom)}.`;
+  return `Read ${countOf(hosts.length, 'host')} from ${formatTime(from)} to ${formatTime(to)} in steps of ${formatSeconds(stepSeconds)}${window}.${outlook}${others}`;
 }
 
-/** The fleet's warnings, then each kind of the hosts' once, in the words of the worst host that has it. */
+/** With the reason for an "at most", where no warning gives it. */
+export function warningsOf(analysis: Analysis): Warning[] {
+  const hint = upperBoundHint(analysis);
+  return [...analysis.warnings, ...(hint ? [{ code: 'upper-bound', message: hint }] : [])];
+}
+
+/** Each kind of warning once, in the words of the first subject that has it. */
+export function summarizeWarnings(
+  subjects: readonly { name: string; warnings: readonly Warning[] }[],
+  nameAll: (subjects: readonly { name: string }[]) => string,
+): Warning[] {
+  const raised = subjects.flatMap(({ name, warnings }) => warnings.map((found) => ({ name, ...found })));
+  return [...groupBy(raised, ({ code }) => code)].map(([code, same]) => {
+    const { name, message } = itemAt(same, 0);
+    const isAlike = same.every((other) => other.message === message);
+    return { code, message: `${nameAll(same)}: ${isAlike ? '' : `(as on ${name}) `}${message}` };
+  });
+}
+
+/** The fleet's warnings, then the hosts'. */
 export function allWarnings({ hosts, warnings, whatIf }: FleetResult): Warning[] {
   const serving = hosts.filter(({ status }) => status === 'serving');
   // With no forecast anywhere, the reasons are with the idle hosts.
-  const raised = (serving.length > 0 ? serving : hosts).flatMap(({ name, warnings }) =>
-    warnings.map((found) => ({ name, ...found })),
-  );
-  const summaries = [...groupBy(raised, ({ code }) => code)].map(([code, same]) => {
-    const { name, message } = itemAt(same, 0);
-    const isAlike = same.every((other) => other.message === message);
-    return { code, message: `${namedHosts(same)}: ${isAlike ? '' : `(as on ${name}) `}${message}` };
-  });
-  return [...(whatIf?.warnings ?? []), ...warnings, ...summaries];
+  const subjects = (serving.length > 0 ? serving : hosts).map((host) => ({
+    name: host.name,
+    warnings: warningsOf(host),
+  }));
+  return [...(whatIf?.warnings ?? []), ...warnings, ...summarizeWarnings(subjects, namedHosts)];
 }

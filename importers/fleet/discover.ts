@@ -1,21 +1,18 @@
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
 import { zip } from '../../shared/lists.js';
-import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
-import { warning, type Warning } from '../../shared/warning.js';
+import { type Warning } from '../../shared/warning.js';
 import type { PrometheusClient } from '../prometheus/client.js';
+import { POD_LABELS } from '../prometheus/pod-labels.js';
 import { selectorText, type Selector } from '../prometheus/promql.js';
 import { findCounter, type RequestCounter } from '../prometheus/request-counter.js';
 import { explainEmpty, findLatest } from '../prometheus/explain-empty.js';
-import type { FleetRequest, Source } from './fleet-request.js';
-import { Survey, type Span, type Target } from '../prometheus/survey.js';
+import { askedSpan, fillsMuchOf, isDefaultRange, oldDataWarnings, type Span } from '../prometheus/span.js';
+import type { FleetRequest } from './fleet-request.js';
+import { Survey, type Target } from '../prometheus/survey.js';
+import { fittedSpan } from './long-range.js';
 import { findExporters } from './match.js';
-
-const DEFAULT_RANGE_SECONDS = DAY_SECONDS;
-/** Data that fills less of the span than this is surveyed again, more closely. */
-const MIN_FILLED_SHARE = 0.25;
-/** Data that ends this long before now no longer describes the present. */
-const STALE_SECONDS = HOUR_SECONDS;
+import { HOST_EXPORTERS, type Source } from './resources/exporters.js';
 
 /** What the server holds for a request. */
 export interface Discovery {
@@ -24,11 +21,13 @@ export interface Discovery {
   span: Span;
   counter: RequestCounter;
   exporters: Map<Source, Target[]>;
+  /** Set when the asked range reaches back far beyond `span`. */
+  outlookSpan?: Span;
   warnings: Warning[];
 }
 
 function surveyedLabels({ hostLabel, groupLabels }: FleetRequest): string[] {
-  return [hostLabel, ...groupLabels];
+  return [hostLabel, ...groupLabels, ...POD_LABELS.map(({ pod }) => pod)];
 }
 
 /** A counter's series, or an InputError that says why there are none. */
@@ -46,10 +45,12 @@ export async function requireCounter(
 
 function noResources(client: PrometheusClient, request: FleetRequest, span: Span): InputError {
   const { sources, nodeMatchers: matchers } = request;
-  const whose = sources.map((source) => (source === 'node' ? 'node_exporter' : source)).join(' or ');
+  const whose = sources
+    .map((source) => (source === 'kneepoint' ? source : HOST_EXPORTERS[source].name))
+    .join(' or ');
   const narrowed = matchers.length > 0 ? ` with ${selectorText({ metric: '', matchers })}` : '';
   return new InputError(
-    `${client.name} holds the requests from ${formatTime(span.from)} to ${formatTime(span.to)}, but no CPU series of ${whose}${narrowed} for that time; scrape one on each host`,
+    `${client.name} holds the requests from ${formatTime(span.from)} to ${formatTime(span.to)}, but no CPU series of ${whose}${narrowed} for that time; scrape one on each host, or for pods use kneepoint workloads`,
     'no-data',
   );
 }
@@ -71,7 +72,7 @@ async function closeIn(
     to: Math.min(requests.to, resources.to),
   };
   if (!span || span.to <= span.from) throw noResources(client, request, requests);
-  if (span.to - span.from >= MIN_FILLED_SHARE * (survey.span.to - survey.span.from)) {
+  if (fillsMuchOf(span, survey.span)) {
     return {
       survey,
       span,
@@ -85,24 +86,21 @@ async function closeIn(
 }
 
 export async function discover(client: PrometheusClient, request: FleetRequest): Promise<Discovery> {
-  const { completions: selector, range, now } = request;
-  const to = Math.min(range.to ?? now, now);
-  const asked = { from: Math.max(0, range.from ?? to - DEFAULT_RANGE_SECONDS), to };
-  if (asked.from >= to)
-    throw new InputError(`--from: ${formatTime(asked.from)} leaves no time before ${formatTime(to)}`);
-
-  let survey = new Survey(client, asked);
+  const { completions: selector, now } = request;
+  const asked = askedSpan(request);
+  const fitted = fittedSpan(asked, request);
+  let survey = new Survey(client, fitted);
   let counter = await findCounter(survey, selector, surveyedLabels(request));
   if (!counter) {
-    const isDefaultRange = range.from === undefined && range.to === undefined;
     const wanted = { selector, place: '--completions', request };
-    const elsewhere = await findLatest(client, selector, now);
-    if (!isDefaultRange || !elsewhere) throw await explainEmpty(client, wanted, { span: asked, elsewhere });
-    survey = new Survey(client, { from: elsewhere.to - DEFAULT_RANGE_SECONDS, to: elsewhere.to });
+    const elsewhere = await findLatest(client, selector, fitted === asked ? now : asked.to);
+    const mayLookBack =
+      elsewhere && (isDefaultRange(request) || (fitted !== asked && elsewhere.to > asked.from));
+    if (!mayLookBack) throw await explainEmpty(client, wanted, { span: asked, elsewhere });
+    survey = new Survey(client, { from: elsewhere.to - (fitted.to - fitted.from), to: elsewhere.to });
     counter = await requireCounter(client, survey, wanted);
   }
   const found = await closeIn(client, request, survey, counter);
-  const isStale = range.to === undefined && now - found.span.to > STALE_SECONDS;
-  const message = `The series end at about ${formatTime(found.span.to)}, so this describes the fleet as it was then. If they should go on, check the scrapes.`;
-  return { ...found, warnings: isStale ? [warning('old-data', message)] : [] };
+  const outlookSpan = fitted === asked ? undefined : { from: asked.from, to: found.span.to };
+  return { ...found, outlookSpan, warnings: oldDataWarnings(found.span, request) };
 }

@@ -27,9 +27,9 @@ export class HostFinder {
   }
 
   async find(): Promise<Plan> {
-    const { tiers, hostLabel, groupLabels } = this.request;
+    const { tiers, hostLabel, groupLabels, acceptsPods } = this.request;
     const { counter } = this.discovery;
-    const callers = { targets: counter.targets, hostLabel, counter };
+    const callers = { targets: counter.targets, hostLabel, counter, acceptsPods };
     if (tiers.length === 0)
       return joinPlans([await this.require('--completions', { ...callers, group: groupLabels })]);
 
@@ -57,7 +57,7 @@ export class HostFinder {
     const { hostLabel, nodeHostLabel, nodeMatchers, sources } = request;
     if (selector.metric || selector.matchers.some(({ label }) => label === '__name__')) {
       const counter = await requireCounter(client, survey, { selector, place: `--tier ${group}`, request });
-      return { targets: counter.targets, hostLabel, counter, group };
+      return { targets: counter.targets, hostLabel, counter, group, acceptsPods: request.acceptsPods };
     }
     const matchers = [...nodeMatchers, ...selector.matchers];
     const exporters = (

@@ -1,10 +1,8 @@
 import type { FleetOptions } from '../../analyzer/forecast/fleet/index.js';
 import type { Capacities } from '../../shared/capacity.js';
-import type { TimeRange } from '../../shared/time-range.js';
 import type { Matcher, Selector } from '../prometheus/promql.js';
-
-/** Whose series describe a host's resources. */
-export type Source = 'node' | 'kneepoint';
+import { type AskedTime } from '../prometheus/span.js';
+import { type Source } from './resources/exporters.js';
 
 export interface TierRequest {
   name: string;
@@ -12,7 +10,7 @@ export interface TierRequest {
   selector: Selector;
 }
 
-export interface FleetRequest extends FleetOptions {
+export interface FleetRequest extends FleetOptions, AskedTime {
   /** The application's counter; with tiers, the front door's. */
   completions: Selector;
   tiers: readonly TierRequest[];
@@ -25,8 +23,6 @@ export interface FleetRequest extends FleetOptions {
   groupLabels: readonly string[];
   classLabel?: string;
   capacities: Capacities;
-  range: TimeRange;
-  stepSeconds?: number;
-  /** Seconds since 1970. */
-  now: number;
+  /** Charges pods to their nodes, where otherwise they are refused. */
+  acceptsPods?: boolean;
 }

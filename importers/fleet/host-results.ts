@@ -1,11 +1,12 @@
 import { analyze } from '../../analyzer/forecast/analysis/analyze.js';
 import type { FleetInput, HostInput } from '../../analyzer/forecast/fleet/index.js';
-import type { Analysis } from '../../shared/analysis.js';
+import { todaysWindow } from '../../analyzer/forecast/fleet/load.js';
 import { ratio, sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
 import { formatSeconds } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
 import { timeAt } from '../prometheus/grid.js';
+import { type DailyPeaks } from './long-range.js';
 import type { PlannedHost } from './plan.js';
 import type { HostData, ReadContext } from './read-hosts.js';
 import type { SeriesFindings } from './reading-warnings.js';
@@ -34,16 +35,15 @@ export function analyzeHost(
   { host, requests, throughputs, intervals }: HostData,
   request: FleetRequest,
 ): HostResult {
-  const { capacities, today = 'peak', windowSeconds } = request;
-  const window = today === 'mean' ? {} : { windowSeconds, peak: today === 'peak' };
+  const { capacities } = request;
   // Limits are declared for the fleet, and a host may lack the device.
-  const own = Object.entries(capacities).filter(([id]) =>
-    intervals.some(({ resources }) => Object.hasOwn(resources, id)),
+  const own = Object.entries(capacities).filter(
+    ([id]) => id.startsWith('pool:') || intervals.some(({ resources }) => Object.hasOwn(resources, id)),
   );
   return {
     host,
     name: host.name,
-    analysis: analyze(intervals, { capacities: Object.fromEntries(own), ...window }),
+    analysis: analyze(intervals, { capacities: Object.fromEntries(own), ...todaysWindow(request) }),
     throughputs,
     partialSteps: requests.partialSteps,
     firstTime: intervals[0]?.time ?? Infinity,
@@ -53,13 +53,12 @@ export function analyzeHost(
   };
 }
 
-/** The fitted points are most of an analysis's size, and only a chart needs them. */
-export function withoutEvidence(analysis: Analysis): Analysis {
-  return { ...analysis, resources: analysis.resources.map(({ evidence, ...resource }) => resource) };
-}
-
 /** Cut to the steps that some host filled: in a step that the data's end cuts short, hosts would seem to be gone. */
-export function inputOf(results: readonly HostResult[], { timeline, frontDoor }: ReadContext): FleetInput {
+export function inputOf(
+  results: readonly HostResult[],
+  { timeline, frontDoor }: ReadContext,
+  peaks?: DailyPeaks,
+): FleetInput {
   const { grid } = timeline;
   const stepOf = (time: number): number => (time - grid.start) / grid.stepSeconds;
   const first = stepOf(results.reduce((time, { firstTime }) => Math.min(time, firstTime), Infinity));
@@ -76,6 +75,7 @@ export function inputOf(results: readonly HostResult[], { timeline, frontDoor }:
     stepSeconds: grid.stepSeconds,
     groups: [...groupBy(results, ({ host }) => host.group)].map(([name, hosts]) => ({
       name,
+      dailyPeaks: peaks?.groups.get(name),
       countsRequests: hosts.some(({ host }) => host.counter),
       hosts: hosts.map(({ name, analysis, throughputs, partialSteps }) => ({
         name,
@@ -86,6 +86,7 @@ export function inputOf(results: readonly HostResult[], { timeline, frontDoor }:
     })),
     frontDoor: frontDoor && {
       throughputs: cut(frontDoor.throughputs),
+      dailyPeaks: peaks?.frontDoor,
       responseSeconds: meanResponseOf(frontDoor),
     },
   };

@@ -3,9 +3,9 @@ import { groupBy } from '../../shared/group-by.js';
 import { lastReported, valueAt } from '../../shared/step-values.js';
 import { labelOf } from '../prometheus/matrix.js';
 import { hostKey, shortName } from './host-name.js';
-import type { Source } from './fleet-request.js';
 import { matcher, type Matcher, type Selector } from '../prometheus/promql.js';
 import { filledCells, type Survey, type Target } from '../prometheus/survey.js';
+import { HOST_EXPORTERS, type Source } from './resources/exporters.js';
 
 /** The series of one exporter: all those with one value of the host label. */
 export interface Exporter {
@@ -14,24 +14,21 @@ export interface Exporter {
   targets: Target[];
 }
 
-/** One series for each host: the first CPUs stand for all. */
-const HOST_SERIES: Record<Source, Selector> = {
-  node: {
-    metric: 'node_cpu_seconds_total',
-    matchers: [matcher('mode', '=', 'idle'), matcher('cpu', '=~', '0|1')],
-  },
-  kneepoint: { metric: 'kneepoint_resource_busy_seconds_total', matchers: [matcher('resource', '=', 'cpu')] },
-};
+/** One series for each host, and the labels in which that one differs from the host's others. */
+function hostSeriesOf(source: Source): Selector & { ownLabels: string[] } {
+  if (source === 'kneepoint') {
+    const matchers = [matcher('resource', '=', 'cpu')];
+    return { metric: 'kneepoint_resource_busy_seconds_total', matchers, ownLabels: ['resource', 'kind'] };
+  }
+  const { metric, cpuLabel, modeLabel, firstCpus } = HOST_EXPORTERS[source].cpu;
+  const matchers = [matcher(modeLabel, '=', 'idle'), matcher(cpuLabel, '=~', firstCpus)];
+  return { metric, matchers, ownLabels: [cpuLabel, modeLabel] };
+}
 
 /** The targets keep all their labels, any of which may name a group. */
 export function findExporters(survey: Survey, source: Source, more: readonly Matcher[]): Promise<Target[]> {
-  const { metric, matchers } = HOST_SERIES[source];
-  return survey.targetsWithout({ metric, matchers: [...matchers, ...more] }, [
-    'cpu',
-    'mode',
-    'resource',
-    'kind',
-  ]);
+  const { metric, matchers, ownLabels } = hostSeriesOf(source);
+  return survey.targetsWithout({ metric, matchers: [...matchers, ...more] }, ownLabels);
 }
 
 /** Whether targets were scraped side by side. One that replaces another overlaps it by a cell or two only. */

@@ -3,6 +3,7 @@ import { InputError, quote } from '../../shared/errors.js';
 import type { UnmatchedHost } from '../../shared/fleet.js';
 import { groupBy } from '../../shared/group-by.js';
 import { labelOf } from '../prometheus/matrix.js';
+import { POD_LABELS } from '../prometheus/pod-labels.js';
 import type { RequestCounter } from '../prometheus/request-counter.js';
 import { hostOf } from './host-name.js';
 import { matchHost, runTogether, type Exporter, type ExporterIndex } from './match.js';
@@ -10,6 +11,8 @@ import type { Target } from '../prometheus/survey.js';
 
 /** The group of a host that has none of the grouping labels. */
 const NO_GROUP = 'all';
+
+export const IS_POD = 'it is a Kubernetes pod';
 
 /** A host to read and analyze. */
 export interface PlannedHost {
@@ -22,6 +25,8 @@ export interface PlannedHost {
   instances: string[];
   /** The jobs that scrape the counter of one instance at the same time, when there are several. */
   rivalJobs: string[];
+  /** Its requests are those of pods, whose limits its exporter does not show. */
+  hasPods: boolean;
 }
 
 export interface Plan {
@@ -34,6 +39,7 @@ export interface Membership {
   targets: readonly Target[];
   hostLabel: string;
   counter: RequestCounter | null;
+  acceptsPods?: boolean;
   /** A tier's name, or the labels whose values name each host's group. */
   group: string | readonly string[];
 }
@@ -54,13 +60,22 @@ function rivalJobsOf(targets: readonly Target[]): string[] {
   return runTogether([...byJob.values()].flatMap((same) => same.slice(0, 1))) ? [...byJob.keys()] : [];
 }
 
+function isPod(target: Target): boolean {
+  return POD_LABELS.some(({ pod }) => labelOf(target, pod));
+}
+
 export function planHosts(membership: Membership, indexes: readonly ExporterIndex[]): Plan {
   const { targets, hostLabel, counter } = membership;
   const instanceOf = (target: Target): string => labelOf(target, hostLabel);
   const plan: Plan = { hosts: [], unmatched: [] };
-  const matches = groupBy(targets, (target) =>
-    instanceOf(target) ? matchHost(instanceOf(target), indexes) : `its series have no label ${hostLabel}`,
-  );
+  const hidesPod = (target: Target, found: Exporter | string): boolean =>
+    counter !== null && isPod(target) && (typeof found === 'string' || found.source !== 'kneepoint');
+  const matches = groupBy(targets, (target) => {
+    const found = instanceOf(target)
+      ? matchHost(instanceOf(target), indexes)
+      : `its series have no label ${hostLabel}`;
+    return hidesPod(target, found) && !membership.acceptsPods ? IS_POD : found;
+  });
   for (const [exporter, own] of matches) {
     if (typeof exporter === 'string') {
       for (const [name, same] of groupBy(own, (target) => hostOf(instanceOf(target)) || '(unnamed)')) {
@@ -74,6 +89,7 @@ export function planHosts(membership: Membership, indexes: readonly ExporterInde
         exporter,
         counter,
         instances,
+        hasPods: own.some((target) => hidesPod(target, exporter)),
         rivalJobs: counter ? [...groupBy(own, instanceOf).values()].flatMap(rivalJobsOf) : [],
       });
     }
@@ -96,6 +112,12 @@ export function nothingMatched(
   membership: Membership,
   indexes: readonly ExporterIndex[],
 ): InputError {
+  if (membership.counter && !membership.acceptsPods && membership.targets.some(isPod)) {
+    return new InputError(
+      `${place}: these requests are counted by Kubernetes pods, and a node's CPUs are not a pod's limit: use kneepoint workloads. If the pods only export the counters of plain hosts, add --source node`,
+      'no-data',
+    );
+  }
   const { targets, hostLabel } = membership;
   const examples = (values: string[]): string =>
     listOf(

@@ -1,20 +1,23 @@
+import { withoutEvidence } from '../../analyzer/forecast/fleet/estimates.js';
 import { analyzeFleet } from '../../analyzer/forecast/fleet/index.js';
-import type { Analysis } from '../../shared/analysis.js';
+import { DEFAULT_WINDOW_SECONDS, type Analysis } from '../../shared/analysis.js';
 import type { FleetResult } from '../../shared/fleet.js';
 import type { Interval } from '../../shared/interval.js';
 import type { PrometheusClient } from '../prometheus/client.js';
+import { differingLabels, REPLICA_LABELS } from '../prometheus/copies.js';
+import { findPools } from '../prometheus/pools.js';
 import { discover, type Discovery } from './discover.js';
 import { HostFinder } from './find-hosts.js';
 import { BatchQuery } from '../prometheus/batch-query.js';
-import { analyzeHost, inputOf, withoutEvidence, type HostResult } from './host-results.js';
+import { analyzeHost, inputOf, type HostResult } from './host-results.js';
+import { readGroupPeaks } from './long-range.js';
+import { runTogether } from './match.js';
 import type { Plan } from './plan.js';
 import { readHosts, type ReadContext } from './read-hosts.js';
 import { readingWarnings, TOO_FEW_SAMPLES } from './reading-warnings.js';
 import type { FleetRequest } from './fleet-request.js';
 import { readRequests, type RequestRates } from '../prometheus/request-rates.js';
-import { chooseTimeline, scrapeSecondsOf, type Timeline } from '../prometheus/timeline.js';
-
-const DEFAULT_WINDOW_SECONDS = 300;
+import { chooseTimeline, scrapeSecondsOf } from '../prometheus/timeline.js';
 
 export interface Observer {
   /** From 0 to 1. */
@@ -23,24 +26,28 @@ export interface Observer {
   onHost?(host: { name: string; group: string }, analysis: Analysis, intervals: readonly Interval[]): void;
 }
 
-function timelineOf({ survey, span, counter }: Discovery, { hosts }: Plan, request: FleetRequest): Timeline {
+function slowestScrapeSeconds({ survey, counter }: Discovery, { hosts }: Plan): number {
   const counters = new Set([counter, ...hosts.flatMap((host) => host.counter ?? [])]);
   const scraped = [
     ...Array.from(counters, ({ targets }) => targets),
     hosts.flatMap(({ exporter }) => exporter.targets),
   ];
-  const scrapeSeconds = Math.max(
-    ...scraped.map((targets) => scrapeSecondsOf(targets, survey.grid.stepSeconds)),
-  );
-  return chooseTimeline(span, scrapeSeconds, request.stepSeconds);
+  return Math.max(...scraped.map((targets) => scrapeSecondsOf(targets, survey.grid.stepSeconds)));
+}
+
+/** Whatever shows one exporter twice at once shows the counters twice too. A job, though, may be another application. */
+function copyLabelsOf({ hosts }: Plan, { hostLabel, classLabel }: FleetRequest): string[] {
+  const twins = hosts.map(({ exporter }) => exporter.targets).filter(runTogether);
+  const labels = new Set([...REPLICA_LABELS, ...twins.flatMap(differingLabels)]);
+  return [...labels].filter((label) => !['job', 'instance', hostLabel, classLabel].includes(label));
 }
 
 async function readFrontDoor(
-  { client, request, timeline }: ReadContext,
+  { client, request, timeline, copyLabels }: ReadContext,
   { counter }: Discovery,
 ): Promise<RequestRates> {
   const requestsOf = await readRequests(
-    new BatchQuery(client, timeline, { matchers: [] }),
+    new BatchQuery(client, timeline, { matchers: [], copyLabels }),
     counter,
     request.classLabel,
   );
@@ -76,18 +83,28 @@ export async function readFleet(
   const discovery = await discover(client, asked);
   const finder = new HostFinder(client, asked, discovery);
   const plan = await finder.find();
-  const timeline = timelineOf(discovery, plan, asked);
+  const scrapeSeconds = slowestScrapeSeconds(discovery, plan);
+  const timeline = chooseTimeline(discovery.span, scrapeSeconds, asked.stepSeconds);
   const request = {
     ...asked,
     windowSeconds: Math.max(asked.windowSeconds ?? DEFAULT_WINDOW_SECONDS, timeline.grid.stepSeconds),
   };
-  const context: ReadContext = { client, request, timeline };
+  const context: ReadContext = {
+    client,
+    request,
+    timeline,
+    copyLabels: copyLabelsOf(plan, request),
+    pools: await findPools(discovery.survey, []),
+  };
   if (request.tiers.length > 0) context.frontDoor = await readFrontDoor(context, discovery);
 
   const results = await analyzeHosts(context, plan, observer);
-  const { warnings, ...fleet } = analyzeFleet(inputOf(results, context), request);
+  const { counter, outlookSpan } = discovery;
+  const peaks = outlookSpan && (await readGroupPeaks(context, plan, { counter, scrapeSeconds }, outlookSpan));
+  const { warnings, ...fleet } = analyzeFleet(inputOf(results, context, peaks), request);
   return {
     ...fleet,
+    ...(outlookSpan && { outlookFrom: outlookSpan.from }),
     rateWindowSeconds: timeline.windowSeconds,
     unmatchedHosts: plan.unmatched.sort((a, b) => (a.name < b.name ? -1 : 1)),
     hostsWithoutRequests: finder.othersThan(plan),

@@ -2,6 +2,8 @@ import pLimit from 'p-limit';
 import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
 import { itemAt } from '../../shared/lists.js';
+import { type PoolMetrics } from '../../shared/pool-metrics.js';
+import { valueAt } from '../../shared/step-values.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { coverageOf } from '../prometheus/coverage.js';
 import { timeAt } from '../prometheus/grid.js';
@@ -11,9 +13,11 @@ import type { PlannedHost } from './plan.js';
 import type { FleetRequest } from './fleet-request.js';
 import { readRequests, type RequestRates } from '../prometheus/request-rates.js';
 import { readAgents } from './resources/kneepoint.js';
-import { readNodeExporters } from './resources/node-exporter.js';
+import { HOST_EXPORTERS } from './resources/exporters.js';
+import { readHostExporters } from './resources/host-exporter.js';
 import type { Timeline } from '../prometheus/timeline.js';
-import { type HostReading } from './resources/reading.js';
+import { resourcesAt, type HostReading } from '../prometheus/reading.js';
+import { readPools } from './resources/pools.js';
 
 /** Hosts are read in batches, so that neither we nor the server ever hold the whole fleet's series. */
 const MAX_BATCH_HOSTS = 40;
@@ -33,6 +37,10 @@ export interface ReadContext {
   client: PrometheusClient;
   request: FleetRequest;
   timeline: Timeline;
+  /** Series that differ in these labels alone are copies. */
+  copyLabels: readonly string[];
+  /** The kinds of pool that some application reports. */
+  pools: readonly PoolMetrics[];
   /** Stands in for the requests of a host with no counter. */
   frontDoor?: RequestRates;
 }
@@ -43,12 +51,14 @@ function joinIntervals(requests: RequestRates, reading: HostReading, timeline: T
   const intervals: Interval[] = [];
   coverageOf(reading.samples, timeline).forEach((share, step) => {
     if (share < 1 || !requests.isWhole(step)) return;
-    const usages = reading.resources.map(([id, usageAt]) => [id, usageAt(step)] as const);
+    const count = valueAt(requests.throughputs, step) * grid.stepSeconds;
+    const sumSeconds = count * valueAt(reading.responseSeconds ?? [], step);
     intervals.push({
       time: timeAt(grid, step),
       seconds: grid.stepSeconds,
+      ...(sumSeconds > 0 && { responses: { count, sumSeconds } }),
       ...requests.at(step),
-      resources: Object.fromEntries(usages.filter(([, usage]) => usage)) as Interval['resources'],
+      resources: resourcesAt(reading.resources, step),
       signals: reading.signalsAt?.(step),
     });
   });
@@ -74,11 +84,12 @@ async function readBatch(
   batch: readonly PlannedHost[],
   take: (data: HostData) => void,
 ): Promise<void> {
-  const { client, request, timeline, frontDoor } = context;
+  const { client, request, timeline, frontDoor, copyLabels, pools } = context;
   const { hostLabel, nodeHostLabel, nodeMatchers, classLabel, capacities } = request;
   const { counter, exporter } = itemAt(batch, 0);
   const applications = new BatchQuery(client, timeline, {
     label: hostLabel,
+    copyLabels,
     matchers: [
       oneOf(
         hostLabel,
@@ -97,15 +108,23 @@ async function readBatch(
     ],
   });
   // A tier's response times include its waits for the tiers behind it, which would then count twice.
-  const times = frontDoor ? undefined : counter?.times;
-  const [requestsOf, readingOf] = await Promise.all([
-    counter && readRequests(applications, { selector: counter.selector, times }, classLabel),
-    exporter.source === 'node' ? readNodeExporters(exporters, capacities) : readAgents(exporters),
+  const timed = counter && (frontDoor ? { ...counter, unitSeconds: undefined } : counter);
+  const { source } = exporter;
+  const [requestsOf, readingOf, poolsOf] = await Promise.all([
+    timed && readRequests(applications, timed, classLabel),
+    source === 'kneepoint'
+      ? readAgents(exporters)
+      : readHostExporters(exporters, HOST_EXPORTERS[source], capacities),
+    counter && readPools(applications, pools, counter),
   ]);
   for (const host of batch) {
     const requests = requestsOf?.(host.instances) ?? frontDoor;
     if (!requests) throw new Error(`${host.name} has no counter, and there is no front door`);
     const reading = readingOf(host.exporter.value);
+    if (frontDoor) reading.responseSeconds = undefined;
+    // An agent has already joined the pools that it sees with those that the application reports.
+    if (!reading.resources.some(([id]) => id.startsWith('pool:')))
+      reading.resources.push(...(poolsOf?.(host.instances) ?? []));
     const throughputs = requests.throughputs.map((rate, step) =>
       counter || reading.samples[step] ? rate : NaN,
     );

@@ -4,9 +4,10 @@ import type { Analysis } from '../../shared/analysis.js';
 import type { UnmatchedHost } from '../../shared/fleet.js';
 import { groupBy } from '../../shared/group-by.js';
 import { warning, type Warning } from '../../shared/warning.js';
+import { differingLabels, isReplicaLabel } from '../prometheus/copies.js';
 import { labelOf } from '../prometheus/matrix.js';
 import { runTogether } from './match.js';
-import type { Plan } from './plan.js';
+import { IS_POD, type Plan } from './plan.js';
 import type { FleetRequest } from './fleet-request.js';
 
 export const TOO_FEW_SAMPLES = 'no step has enough samples for a rate';
@@ -19,11 +20,15 @@ export interface SeriesFindings {
   fallsOften: boolean;
 }
 
+const ADVICE = new Map([
+  [TOO_FEW_SAMPLES, 'Wait for more scrapes, or change --step or the range.'],
+  [IS_POD, 'Use kneepoint workloads for pods.'],
+]);
+
 function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
   const advice =
-    reason === TOO_FEW_SAMPLES
-      ? 'Wait for more scrapes, or change --step or the range.'
-      : 'Scrape node_exporter or kneepoint there, or name a shared label with --host-label.';
+    ADVICE.get(reason) ??
+    'Scrape node_exporter or kneepoint there, or name a shared label with --host-label.';
   return warning(
     'unmatched-hosts',
     `Left out, requests and all: ${namedHosts(hosts)}, as ${reason}. ${advice}`,
@@ -31,7 +36,11 @@ function leftOut(hosts: readonly UnmatchedHost[], reason: string): Warning {
 }
 
 function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
-  const twins = hosts.filter(({ exporter }) => runTogether(exporter.targets));
+  const twins = hosts.filter(
+    ({ exporter }) =>
+      runTogether(exporter.targets) && !differingLabels(exporter.targets).every(isReplicaLabel),
+  );
+  const nodes = hosts.filter(({ hasPods }) => hasPods);
   const doubled = hosts.filter(({ rivalJobs }) => rivalJobs.length > 0);
   const jobs = [...new Set(doubled.flatMap(({ rivalJobs }) => rivalJobs))].sort();
   const shared = [...groupBy(hosts, ({ exporter }) => exporter).values()]
@@ -50,6 +59,11 @@ function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
       warning(
         'duplicate-counters',
         `The jobs ${listOf(jobs)} have the counter of ${namedHosts(doubled)} at the same time, and were added up. If they scrape one application, its throughput and saturation are too high by that many times: pick one with {job="…"} in the selector.`,
+      ),
+    nodes.length > 0 &&
+      warning(
+        'pods-on-nodes',
+        `The requests of ${namedHosts(nodes)} are counted by Kubernetes pods. If those serve them, their CPU limits stop them long before the node does: use kneepoint workloads.`,
       ),
     shared.length > 0 &&
       warning(

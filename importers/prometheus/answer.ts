@@ -106,3 +106,13 @@ export function connectionError(error: unknown, access: Access): QueryError {
   const remedy = PASSING_FAULTS.includes(code) ? 'retry' : 'none';
   return new QueryError(`cannot query ${access.name}: ${cause}${hint}`, remedy);
 }
+
+/** For an extra question, which a server may refuse without harm to the answer. */
+export async function orNull<Value>(question: Promise<Value>): Promise<Value | null> {
+  try {
+    return await question;
+  } catch (error) {
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}

@@ -1,7 +1,8 @@
 import { groupBy } from '../../shared/group-by.js';
 import type { StepValues } from '../../shared/step-values.js';
 import type { PrometheusClient } from './client.js';
-import { endOf, type Grid } from './grid.js';
+import { withoutCopies } from './copies.js';
+import { thinGrid, type Grid } from './grid.js';
 import { labelOf, type Series } from './matrix.js';
 import { by, selectorText, type Matcher } from './promql.js';
 import type { Timeline } from './timeline.js';
@@ -18,7 +19,7 @@ export class BatchQuery {
     private readonly client: PrometheusClient,
     readonly timeline: Timeline,
     /** The matchers pick the batch. With no label, all series are those of the one host ''. */
-    private readonly hosts: { label?: string; matchers: readonly Matcher[] },
+    readonly hosts: { label?: string; matchers: readonly Matcher[]; copyLabels?: readonly string[] },
   ) {}
 
   select(metric: string, ...matchers: Matcher[]): string {
@@ -30,9 +31,9 @@ export class BatchQuery {
     return `${operation}(${this.select(metric, ...matchers)}[${this.timeline.windowSeconds}s])`;
   }
 
-  /** Adds up the series of a host. */
+  /** Adds up the series of a host, each once. */
   sum(expression: string, ...labels: (string | undefined)[]): Promise<SeriesByKey> {
-    return this.read('sum', expression, labels, this.timeline.grid);
+    return this.read('sum', withoutCopies(expression, this.hosts.copyLabels), labels, this.timeline.grid);
   }
 
   /** Takes one of the series of a host, so that an exporter that is scraped twice counts once. */
@@ -42,15 +43,7 @@ export class BatchQuery {
 
   /** Like `max`, at a few times that include the last. Read the result with `lastReported`. */
   facts(expression: string, ...labels: string[]): Promise<SeriesByKey> {
-    const { grid } = this.timeline;
-    const stride = Math.ceil(grid.points / FACT_POINTS);
-    const points = Math.ceil(grid.points / stride);
-    const stepSeconds = stride * grid.stepSeconds;
-    return this.read('max', expression, labels, {
-      start: endOf(grid) - (points - 1) * stepSeconds,
-      stepSeconds,
-      points,
-    });
+    return this.read('max', expression, labels, thinGrid(this.timeline.grid, FACT_POINTS));
   }
 
   private async read(

@@ -47,9 +47,17 @@ export class PrometheusClient {
   }
 
   /** The query's series at every point of a grid of any length. */
-  async range(query: string, grid: Grid, maxPoints = MAX_POINTS): Promise<Series[]> {
+  async range(
+    query: string,
+    grid: Grid,
+    maxPoints = MAX_POINTS,
+    onPiece?: (points: number) => void,
+  ): Promise<Series[]> {
     const matrix = new Matrix(grid);
-    await this.limit.map(splitGrid(grid, maxPoints), (piece) => this.readPiece(query, piece, matrix));
+    await this.limit.map(splitGrid(grid, maxPoints), async (piece) => {
+      await this.readPiece(query, piece, matrix);
+      onPiece?.(piece.points);
+    });
     return matrix.series();
   }
 

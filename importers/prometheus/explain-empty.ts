@@ -2,11 +2,13 @@ import { listOf } from '../../analyzer/forecast/analysis/headline.js';
 import { InputError, quote } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
 import { DAY_SECONDS } from '../../shared/units.js';
+import { orNull } from './answer.js';
 import type { PrometheusClient } from './client.js';
 import { labelOf } from './matrix.js';
 import { escapePattern, matcher, selectorText, type Selector } from './promql.js';
 import { findCounter } from './request-counter.js';
-import { Survey, type Span } from './survey.js';
+import { type Span } from './span.js';
+import { Survey } from './survey.js';
 
 /** Widening by stages keeps the search cheap when the series ended only lately. */
 const LOOK_BACK_DAYS = [7, 30, 400];
@@ -14,16 +16,6 @@ const END_PRECISION_SECONDS = 1800;
 const REQUEST_COUNTERS = '.*(requests?|queries|commands|commits?|completions).*_(total|count)';
 /** Counters of the monitoring itself, which are never suggested. */
 const MONITORING = '(prometheus|promhttp|vm|go|node|process)_.*';
-
-/** A server may refuse these extra questions, and the first cause is then still the one to report. */
-async function orNull<Value>(question: Promise<Value>): Promise<Value | null> {
-  try {
-    return await question;
-  } catch (error) {
-    if (error instanceof InputError) return null;
-    throw error;
-  }
-}
 
 /** Surveys again until the end of the samples is known to within END_PRECISION_SECONDS. */
 async function closeInOn(client: PrometheusClient, selector: Selector, rough: Span): Promise<Span> {

@@ -30,3 +30,11 @@ export function splitGrid(grid: Grid, maxPoints: number): Grid[] {
     points: Math.min(maxPoints, grid.points - piece * maxPoints),
   }));
 }
+
+/** At most `most` of the grid's times, evenly spaced and including the last. */
+export function thinGrid(grid: Grid, most: number): Grid {
+  const stride = Math.ceil(grid.points / most);
+  const points = Math.ceil(grid.points / stride);
+  const stepSeconds = stride * grid.stepSeconds;
+  return { start: endOf(grid) - (points - 1) * stepSeconds, stepSeconds, points };
+}

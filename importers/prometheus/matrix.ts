@@ -1,4 +1,8 @@
+import { groupBy } from '../../shared/group-by.js';
+import { itemAt } from '../../shared/lists.js';
+import { addByStep } from '../../shared/step-values.js';
 import type { Grid } from './grid.js';
+import { MEASURE } from './promql.js';
 
 export type Labels = ReadonlyMap<string, string>;
 
@@ -60,4 +64,30 @@ export class Matrix {
 /** A label that is absent is an empty one. */
 export function labelOf({ labels }: Series, name: string): string {
   return labels.get(name) ?? '';
+}
+
+/** The series of one part of a `union`, with these labels too. */
+export function measured(
+  all: readonly Series[],
+  measure: string,
+  labels: Record<string, string> = {},
+): Series[] {
+  const wanted = Object.entries({ [MEASURE]: measure, ...labels });
+  return all.filter((series) => wanted.every(([name, value]) => labelOf(series, name) === value));
+}
+
+/** Adds up the series that differ in one label alone. */
+export function addSeries(all: readonly Series[], label?: string): Series[] {
+  const keyOf = ({ labels }: Series): string =>
+    JSON.stringify([...labels].filter(([name]) => name !== label));
+  return [...groupBy(all, keyOf).values()].map((same) => {
+    const { labels, values } = itemAt(same, 0);
+    return {
+      labels,
+      values: addByStep(
+        same.map((one) => one.values),
+        values.length,
+      ),
+    };
+  });
 }

@@ -30,8 +30,12 @@ export function parseSelector(text: string, place: string): Selector {
   return { metric: name?.value ?? '', matchers: all.filter((found) => found !== name) };
 }
 
+export function isLabelName(text: string): boolean {
+  return PLAIN_LABEL.test(text);
+}
+
 export function parseLabelName(text: string, place: string): string {
-  if (PLAIN_LABEL.test(text.trim())) return text.trim();
+  if (isLabelName(text.trim())) return text.trim();
   throw new InputError(`${place}: ${quote(text)} is not a label's name, such as instance`);
 }
 
@@ -62,4 +66,20 @@ export function selectorText({ metric, matchers }: Selector, ...more: Matcher[])
 /** The labels of a `by` clause, each once. */
 export function by(...labels: (string | undefined)[]): string {
   return `by (${[...new Set(labels)].filter(Boolean).join(', ')})`;
+}
+
+/** The label that tells the parts of a `union` apart. */
+export const MEASURE = 'measure';
+
+export function withLabel(expression: string, label: string, value: string): string {
+  return `label_replace(${expression}, "${label}", ${JSON.stringify(value.replaceAll('$', '$$$$'))}, "", "")`;
+}
+
+/** Several expressions as one, so that they share a query and whatever it joins them to. */
+export function union(measures: readonly (readonly [name: string, expression: string])[]): string {
+  return `(${measures.map(([name, expression]) => withLabel(expression, MEASURE, name)).join(' or ')})`;
+}
+
+export function copyLabel(expression: string, to: string, from: string): string {
+  return to === from ? expression : `label_replace(${expression}, "${to}", "$1", "${from}", "(.*)")`;
 }

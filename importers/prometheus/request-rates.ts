@@ -3,7 +3,7 @@ import { groupBy } from '../../shared/group-by.js';
 import { DEFAULT_CLASS, type Interval } from '../../shared/interval.js';
 import { addByStep, valueAt } from '../../shared/step-values.js';
 import { labelOf, type Series } from './matrix.js';
-import type { RequestCounter } from './request-counter.js';
+import { requestsOver, responseTimeOver, type RequestCounter } from './request-counter.js';
 import { coverageOf } from './coverage.js';
 import { allOf, valuesOf, type BatchQuery, type SeriesByKey } from './batch-query.js';
 import type { Timeline } from './timeline.js';
@@ -36,7 +36,11 @@ function added(series: readonly Series[], steps: number): Float64Array {
 }
 
 /** The rates of each class; the rarest fold into one. */
-function classesOf(series: readonly Series[], steps: number, label?: string): [string, Float64Array][] {
+export function classesOf(
+  series: readonly Series[],
+  steps: number,
+  label?: string,
+): [string, Float64Array][] {
   const nameOf = (one: Series): string => (label && labelOf(one, label)) || DEFAULT_CLASS;
   const sizes = [...groupBy(series, nameOf)].map(([name, own]) => ({
     name,
@@ -80,17 +84,19 @@ function loadOf(
 /** Reads a batch of hosts, and returns a way to take one host's part by its instances. */
 export async function readRequests(
   query: BatchQuery,
-  { selector, times }: Pick<RequestCounter, 'selector' | 'times'>,
+  counter: RequestCounter,
   classLabel?: string,
 ): Promise<(instances: readonly string[]) => RequestRates> {
-  const over = (operation: string, { metric, matchers } = selector): string =>
-    query.over(operation, metric, ...matchers);
+  const { selector, unitSeconds } = counter;
+  const { windowSeconds } = query.timeline;
+  const { matchers } = query.hosts;
+  const over = (operation: string): string => query.over(operation, selector.metric, ...selector.matchers);
   const found = await allOf({
-    rates: query.sum(over('rate'), classLabel),
-    increases: query.sum(over('increase')),
+    rates: query.sum(requestsOver(counter, 'rate', windowSeconds, ...matchers), classLabel),
+    increases: query.sum(requestsOver(counter, 'increase', windowSeconds, ...matchers)),
     samples: query.max(over('count_over_time')),
     restarts: query.max(`${over('resets')} > 0`),
-    times: times && query.sum(over('rate', times.selector)),
+    times: unitSeconds ? query.sum(responseTimeOver(counter, windowSeconds, ...matchers)) : undefined,
   });
   const { points: steps, stepSeconds } = query.timeline.grid;
 
@@ -112,11 +118,11 @@ export async function readRequests(
         completions: Object.fromEntries(
           classes.map(([name, values]) => [name, (values[step] || 0) * stepSeconds]),
         ),
-        ...(times &&
+        ...(unitSeconds &&
           valueAt(timeRates, step) > 0 && {
             responses: {
               count: valueAt(rates, step) * stepSeconds,
-              sumSeconds: valueAt(timeRates, step) * stepSeconds * times.unitSeconds,
+              sumSeconds: valueAt(timeRates, step) * stepSeconds * unitSeconds,
             },
           }),
       }),

@@ -1,8 +1,9 @@
 import { valueAt } from '../../shared/step-values.js';
 import type { PrometheusClient } from './client.js';
 import { alignedGrid, timeAt, type Grid } from './grid.js';
-import type { Series } from './matrix.js';
-import { by, selectorText, type Matcher, type Selector } from './promql.js';
+import { labelOf, type Series } from './matrix.js';
+import { by, oneOf, selectorText, type Matcher, type Selector } from './promql.js';
+import { type Span } from './span.js';
 
 const CELLS = 48;
 /** A survey reads every host at once, so it is asked in parts. */
@@ -10,11 +11,6 @@ const CELLS_PER_QUERY = 13;
 
 /** Something that was scraped. Its values are how many samples it left in each cell of the survey. */
 export type Target = Series;
-
-export interface Span {
-  from: number;
-  to: number;
-}
 
 /** The cells of the survey in which any of the targets was scraped. */
 export function filledCells(targets: readonly Target[]): number[] {
@@ -34,6 +30,18 @@ export class Survey {
     this.grid = alignedGrid(Math.floor(span.from) + 1, Math.ceil(span.to / cell) * cell, cell);
   }
 
+  /** An expression's value at the end of each cell. */
+  read(query: string): Promise<Series[]> {
+    return this.client.range(query, this.grid, CELLS_PER_QUERY);
+  }
+
+  /** Which of these metrics have series. */
+  async names(metrics: readonly string[], matchers: readonly Matcher[]): Promise<string[]> {
+    const selector = selectorText({ metric: '', matchers }, oneOf('__name__', metrics));
+    const found = await this.client.range(`count by (__name__) (${selector})`, this.grid);
+    return found.map((series) => labelOf(series, '__name__'));
+  }
+
   targets(selector: Selector, labels: readonly string[]): Promise<Target[]> {
     return this.count(`max ${by('job', ...labels)}`, selectorText(selector));
   }
@@ -47,7 +55,7 @@ export class Survey {
   async labelled(matchers: readonly Matcher[], label: string): Promise<Target[]> {
     const scraped = await this.targets({ metric: 'up', matchers }, [label]);
     const query = `count ${by('job', label)} (${selectorText({ metric: '', matchers })})`;
-    return scraped.length > 0 ? scraped : this.client.range(query, this.grid, CELLS_PER_QUERY);
+    return scraped.length > 0 ? scraped : this.read(query);
   }
 
   /** The part of the span from the first of the targets' cells to the last. */
@@ -64,10 +72,6 @@ export class Survey {
   private count(aggregation: string, selector: string): Promise<Target[]> {
     // Before Prometheus 3 a window includes both its ends, and would count a sample on the edge twice.
     const window = `${this.grid.stepSeconds * 1000 - 1}ms`;
-    return this.client.range(
-      `${aggregation} (count_over_time(${selector}[${window}]))`,
-      this.grid,
-      CELLS_PER_QUERY,
-    );
+    return this.read(`${aggregation} (count_over_time(${selector}[${window}]))`);
   }
 }

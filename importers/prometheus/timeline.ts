@@ -6,7 +6,8 @@ import { valueAt } from '../../shared/step-values.js';
 import { HOUR_SECONDS } from '../../shared/units.js';
 import { alignedGrid, type Grid } from './grid.js';
 import { labelOf } from './matrix.js';
-import type { Span, Target } from './survey.js';
+import { type Span } from './span.js';
+import type { Target } from './survey.js';
 
 const MAX_STEPS = 100_000;
 const USUAL_STEP_SECONDS = 300;
@@ -54,7 +55,7 @@ function roundUp(seconds: number): number {
 }
 
 /** A rate needs two samples, and four to outlast a missed scrape. Only minutes of data get fewer. */
-function shortestWindow(scrapeSeconds: number, spanSeconds: number): number {
+export function shortestWindow(scrapeSeconds: number, spanSeconds = Infinity): number {
   const scrapes = spanSeconds / scrapeSeconds;
   return roundUp(scrapeSeconds * (scrapes >= 32 ? 4 : scrapes >= 12 ? 3 : 2));
 }

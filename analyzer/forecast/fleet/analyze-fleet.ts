@@ -8,12 +8,18 @@ import { analyzeSystem } from './tiers.js';
 
 const STATUS_ORDER: HostStatus[] = ['serving', 'idle', 'gone'];
 
-function contextOf({ start, stepSeconds, groups }: FleetInput, options: FleetOptions): FleetContext {
-  const { today = 'peak', windowSeconds = stepSeconds, safeShare = DEFAULT_SAFE_SHARE } = options;
+export function contextOf(
+  { start, stepSeconds, steps }: Pick<FleetContext, 'start' | 'stepSeconds' | 'steps'>,
+  { today = 'peak', windowSeconds = stepSeconds, safeShare = DEFAULT_SAFE_SHARE }: FleetOptions,
+): FleetContext {
+  return { start, stepSeconds, steps, today, windowSeconds, safeShare };
+}
+
+/** Up to the last in which any host reported. */
+function stepsOf({ groups }: FleetInput): number {
   const all = groups.flatMap(({ hosts }) => hosts.map(({ throughputs }) => throughputs));
   const longest = all.reduce((length, throughputs) => Math.max(length, throughputs.length), 0);
-  const steps = addByStep(all, longest).findLastIndex((total) => total >= 0) + 1;
-  return { start, stepSeconds, steps, today, windowSeconds, safeShare };
+  return addByStep(all, longest).findLastIndex((total) => total >= 0) + 1;
 }
 
 function worstFirst(a: FleetHost, b: FleetHost): number {
@@ -26,11 +32,12 @@ function worstFirst(a: FleetHost, b: FleetHost): number {
 
 /** From the analyses of single hosts to those of their groups, and of the system when they are tiers. */
 export function analyzeFleet(input: FleetInput, options: FleetOptions = {}): Fleet {
-  const context = contextOf(input, options);
+  const context = contextOf({ ...input, steps: stepsOf(input) }, options);
   const { start, stepSeconds, steps, today, safeShare } = context;
   const frontDoor = input.frontDoor && {
     totals: addByStep([input.frontDoor.throughputs], steps),
     responseSeconds: input.frontDoor.responseSeconds ?? null,
+    dailyPeaks: input.frontDoor.dailyPeaks,
   };
   const results = input.groups
     .map((group) => analyzeGroup(group, context, frontDoor?.totals))

@@ -4,6 +4,7 @@ import { zip } from '../../../shared/lists.js';
 import { mean } from '../../../shared/statistics.js';
 import { addByStep, meanReported, valueAt, type StepValues } from '../../../shared/step-values.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
+import { answersOnlyProbes } from './idle.js';
 import type { GroupInput, HostInput, FleetContext } from './input.js';
 
 /** Today's balance is that of the last day. */
@@ -79,7 +80,8 @@ function weightsByRequests(hosts: readonly HostInput[], { steps, stepSeconds }: 
   const recentFloor = meanReported(floors, recent) ?? 0;
   const joined = hosts.map((host) => {
     const throughputs = wholeSteps(host.throughputs, host.partialSteps);
-    const isLoaded = (meanReported(host.throughputs, recent) ?? 0) > recentFloor;
+    const isLoaded =
+      (meanReported(host.throughputs, recent) ?? 0) > recentFloor && !answersOnlyProbes(host.analysis);
     return { throughputs, joined: isLoaded ? joinStep(throughputs, floors, first) : steps };
   });
   return fitWeights(joined, steps);

@@ -47,3 +47,8 @@ export function ascending(a: number | null | undefined, b: number | null | undef
 export function leastHeadroomFirst(a: Loaded, b: Loaded): number {
   return (usedShare(b) ?? -1) - (usedShare(a) ?? -1);
 }
+
+/** The fitted points are most of an analysis's size, and only a chart needs them. */
+export function withoutEvidence(analysis: Analysis): Analysis {
+  return { ...analysis, resources: analysis.resources.map(({ evidence, ...resource }) => resource) };
+}

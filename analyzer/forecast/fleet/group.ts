@@ -8,6 +8,7 @@ import { balanceOf, type HostBalance } from './balance.js';
 import { added, least, lowestBy } from './estimates.js';
 import { groupWarnings } from './group-warnings.js';
 import { largestOf, lossOf } from './host-loss.js';
+import { withoutForecast } from './idle.js';
 import type { GroupInput, HostInput, FleetContext } from './input.js';
 import { outlookOf, todaysLoad } from './load.js';
 import { groupLimit, membersOf, replicasFor, typicalOf, type Member } from './members.js';
@@ -25,7 +26,13 @@ function fleetHost(
   group: string,
   balance: HostBalance,
 ): FleetHost {
-  return { name, group, ...balance, meanThroughput: meanReported(throughputs), ...analysis };
+  return {
+    name,
+    group,
+    ...balance,
+    meanThroughput: meanReported(throughputs),
+    ...(balance.status === 'idle' ? withoutForecast(analysis) : analysis),
+  };
 }
 
 function capacitiesOf(members: readonly Member[], servingHosts: number) {
@@ -35,6 +42,7 @@ function capacitiesOf(members: readonly Member[], servingHosts: number) {
   return {
     bottleneck: first?.bottleneck ? { host: first.name, ...first.bottleneck } : null,
     saturationThroughput: least(members.map(groupLimit)),
+    ...(members.some(({ host }) => host.saturationIsUpperBound) && { saturationIsUpperBound: true }),
     evenSaturationThroughput: weakest && scaleEstimate(weakest, servingHosts),
     weightedSaturationThroughput: members.length === servingHosts ? added(capacities) : null,
   };
@@ -72,7 +80,7 @@ export function analyzeGroup(
     lossOfLargest: largest ? lossOf(largest, members, { throughput, servingHosts: serving.length }) : null,
     typicalHost: typical?.host.name ?? null,
     replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * context.safeShare),
-    outlook: outlookOf(totals, capacities.saturationThroughput, context),
+    outlook: outlookOf(totals, capacities.saturationThroughput, context, input.dailyPeaks),
   };
   const goneCarriers = zip(hosts, all)
     .filter(([host, throughputs]) => host.status === 'gone' && valueAt(throughputs, step) > 0)

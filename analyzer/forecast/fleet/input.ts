@@ -1,5 +1,6 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import type { TodaysLoad } from '../../../shared/fleet.js';
+import type { ThroughputPoint } from '../../../shared/outlook.js';
 import type { StepValues } from '../../../shared/step-values.js';
 
 export interface HostInput {
@@ -16,12 +17,15 @@ export interface GroupInput {
   /** False when each host was analyzed against all of the front door's requests. True if left out. */
   countsRequests?: boolean;
   hosts: HostInput[];
+  /** A longer record, which takes the place of the hosts' throughputs in the outlook. */
+  dailyPeaks?: ThroughputPoint[];
 }
 
 export interface FrontDoor {
   throughputs: StepValues;
   /** Its mean over the range, where it reports response times. */
   responseSeconds?: number | null;
+  dailyPeaks?: ThroughputPoint[];
 }
 
 export interface FleetInput {

@@ -1,8 +1,18 @@
 import type { Estimate } from '../../../shared/analysis.js';
 import type { Outlook, ThroughputPoint } from '../../../shared/outlook.js';
 import { meanReported, type StepValues } from '../../../shared/step-values.js';
+import type { AnalyzeOptions } from '../analysis/analyze.js';
 import { outlook } from '../outlook/index.js';
-import type { FleetContext } from './input.js';
+import type { FleetContext, FleetOptions } from './input.js';
+
+export function stepAt(time: number, { start, stepSeconds }: FleetContext): number {
+  return Math.round((time - start) / stepSeconds);
+}
+
+/** The options that make `analyze` judge by the same load as `todaysLoad`. */
+export function todaysWindow({ today = 'peak', windowSeconds }: FleetOptions): AnalyzeOptions {
+  return today === 'mean' ? {} : { windowSeconds, peak: today === 'peak' };
+}
 
 /** Today's throughput, and the last step of the window that it was measured in. */
 export function todaysLoad(
@@ -24,6 +34,7 @@ export function outlookOf(
   totals: StepValues,
   saturation: Estimate | null,
   context: FleetContext,
+  dailyPeaks: readonly ThroughputPoint[] = [],
 ): Outlook | null {
   const { start, stepSeconds, safeShare } = context;
   const points: ThroughputPoint[] = Array.from(totals, (throughput, step) => ({
@@ -31,5 +42,7 @@ export function outlookOf(
     throughput,
   })).filter(({ throughput }) => throughput >= 0);
   const last = points.at(-1);
-  return last ? outlook(points, { saturation, safeShare, time: last.time }) : null;
+  return last
+    ? outlook(dailyPeaks.length > 0 ? dailyPeaks : points, { saturation, safeShare, time: last.time })
+    : null;
 }

@@ -11,15 +11,31 @@ export const LOAD_NAMES: Record<TodaysLoad, string> = {
   latest: 'latest load',
 };
 
-function limitPhrase(bottleneck: HostBottleneck, { estimate, low, high }: Estimate, unit: string): string {
-  return `at about ${formatNumber(estimate)} ${unit} (90% interval ${formatNumber(low)} to ${formatNumber(high)}), on ${resourceName(bottleneck)} of ${bottleneck.host}`;
+/** What follows the subject of a sentence on saturation. */
+export function limitPhrase(
+  { estimate, low, high }: Estimate,
+  resource: string,
+  { saturationIsUpperBound }: { saturationIsUpperBound?: boolean },
+  { verb = 'saturates', unit = 'requests/s' } = {},
+): string {
+  const rate = `about ${formatNumber(estimate)} ${unit} (90% interval ${formatNumber(low)} to ${formatNumber(high)})`;
+  return saturationIsUpperBound
+    ? `can take at most ${rate}, as far as ${resource} goes`
+    : `${verb} at ${rate}, on ${resource}`;
 }
 
-function roomSentence({ throughput, headroomRatio }: FleetGroup | TieredSystem, today: TodaysLoad): string {
+function placeOf(bottleneck: HostBottleneck): string {
+  return `${resourceName(bottleneck)} of ${bottleneck.host}`;
+}
+
+function roomSentence(
+  { throughput, headroomRatio, saturationIsUpperBound }: FleetGroup | TieredSystem,
+  today: TodaysLoad,
+): string {
   if (throughput === null) return `Its ${LOAD_NAMES[today]} is unknown.`;
   const load = `its ${LOAD_NAMES[today]} of ${formatRate(throughput)}`;
   return headroomRatio
-    ? `At ${load}, ${formatPercent(headroomRatio)} of that is left.`
+    ? `At ${load}, ${saturationIsUpperBound ? 'at most ' : ''}${formatPercent(headroomRatio)} of that is left.`
     : `Nothing is left at ${load}.`;
 }
 
@@ -30,7 +46,9 @@ function lossSentence(group: FleetGroup): string {
   const verb = survivesNarrowly(group)
     ? 'may only just survive'
     : loss.survives
-      ? 'survives'
+      ? group.saturationIsUpperBound
+        ? 'may survive'
+        : 'survives'
       : 'does not survive';
   return `It ${verb} the loss of its largest host, ${loss.host}.`;
 }
@@ -39,15 +57,18 @@ function groupSentences(group: FleetGroup, today: TodaysLoad, lead: string): str
   const { name, servingHosts, bottleneck, saturationThroughput } = group;
   const subject = `${name} (${countOf(servingHosts, 'host')})`;
   if (!bottleneck || !saturationThroughput) return [`There is no forecast for ${subject}.`];
-  const limit = `${lead}${subject} saturates ${limitPhrase(bottleneck, saturationThroughput, 'requests/s')}.`;
+  const limit = `${lead}${subject} ${limitPhrase(saturationThroughput, placeOf(bottleneck), group)}.`;
   return [limit, roomSentence(group, today), lossSentence(group)].filter(Boolean);
 }
 
 /** For the system, or else for the group with the least headroom. The first says what saturates, and when. */
 export function fleetSentences({ system, groups, today }: Fleet): string[] {
   if (system?.bottleneck && system.saturationThroughput) {
-    const limit = limitPhrase(system.bottleneck, system.saturationThroughput, 'requests/s at the front door');
-    return [`The tier ${system.bottleneck.tier} saturates first, ${limit}.`, roomSentence(system, today)];
+    const limit = limitPhrase(system.saturationThroughput, placeOf(system.bottleneck), system, {
+      verb: 'saturates first,',
+      unit: 'requests/s at the front door',
+    });
+    return [`The tier ${system.bottleneck.tier} ${limit}.`, roomSentence(system, today)];
   }
   const [worst] = groups;
   if (!worst) return ['There are no hosts.'];

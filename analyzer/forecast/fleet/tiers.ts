@@ -3,6 +3,7 @@ import { scaleEstimate } from '../../../shared/estimate.js';
 import type { FleetHost, Tier, TieredSystem } from '../../../shared/fleet.js';
 import { formatPercent } from '../../../shared/format.js';
 import { zip } from '../../../shared/lists.js';
+import { type ThroughputPoint } from '../../../shared/outlook.js';
 import { meanReported } from '../../../shared/step-values.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
@@ -54,6 +55,7 @@ function tierOf({ group, hosts }: GroupResult, visitRatio: number | null, throug
     resourceDemandSeconds: Object.fromEntries(demands),
     bottleneck: group.bottleneck,
     saturationThroughput: limit,
+    ...(group.saturationIsUpperBound && { saturationIsUpperBound: true }),
     headroomRatio: headroomOf(throughput, limit),
   };
 }
@@ -70,7 +72,7 @@ function tierWarnings(tier: Tier, strayShare = 0): Warning[] {
 
 export function analyzeSystem(
   groups: readonly GroupResult[],
-  frontDoor: { totals: Float64Array; responseSeconds: number | null },
+  frontDoor: { totals: Float64Array; responseSeconds: number | null; dailyPeaks?: ThroughputPoint[] },
   context: FleetContext,
 ): { system: TieredSystem; warnings: Warning[] } {
   const { totals, responseSeconds } = frontDoor;
@@ -89,8 +91,9 @@ export function analyzeSystem(
     bottleneck:
       first?.saturationThroughput && first.bottleneck ? { tier: first.name, ...first.bottleneck } : null,
     saturationThroughput,
+    ...(tiers.some((tier) => tier.saturationIsUpperBound) && { saturationIsUpperBound: true }),
     headroomRatio: headroomOf(throughput, saturationThroughput),
-    outlook: outlookOf(totals, saturationThroughput, context),
+    outlook: outlookOf(totals, saturationThroughput, context, frontDoor.dailyPeaks),
   };
   return { system, warnings };
 }

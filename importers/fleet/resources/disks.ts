@@ -2,30 +2,33 @@ import type { Capacities } from '../../../shared/capacity.js';
 import { diskKind, diskNamePattern } from '../../../shared/devices.js';
 import { valueAt } from '../../../shared/step-values.js';
 import { allOf, valuesOf, type BatchQuery } from '../../prometheus/batch-query.js';
-import { activeDevices, declaredDevices, overDevices } from './devices.js';
-import { isEverActive, totalOf, type ResourceReading } from './reading.js';
+import { activeDevices, declaredDevices, overDevices, rateOf } from './devices.js';
+import { isEverActive, totalOf, type ResourceReading } from '../../prometheus/reading.js';
+import { type DiskMetrics, type Terms } from './exporters.js';
 
 /** Busy time past this much of the elapsed time is a counter that jumped. */
 const MAX_BUSY_RATIO = 1.1;
 
 export async function readDisks(
   query: BatchQuery,
+  [metrics, ...fallbacks]: readonly DiskMetrics[],
   capacities: Capacities,
 ): Promise<(host: string) => ResourceReading[]> {
+  if (!metrics) return () => [];
   const declared = declaredDevices(capacities, 'disk');
-  const rates = (...names: string[]) => {
-    const expression = overDevices(
-      (devices) => names.map((name) => query.over('rate', `node_disk_${name}_total`, devices)).join(' + '),
-      { except: diskNamePattern('ignored', 'stacked'), declared },
+  const devices = { label: metrics.deviceLabel, except: diskNamePattern('ignored', 'stacked'), declared };
+  const rates = (terms: Terms, convert = (rate: string) => rate) =>
+    query.max(
+      overDevices((which) => convert(rateOf(query, terms, which)), devices),
+      'device',
     );
-    return query.max(expression, 'device');
-  };
   const found = await allOf({
-    busy: rates('io_time_seconds'),
-    inFlight: rates('io_time_weighted_seconds'),
-    operations: rates('reads_completed', 'writes_completed'),
-    bytes: rates('read_bytes', 'written_bytes'),
+    busy: rates(metrics.time, metrics.countsIdle ? (idle) => `clamp_min(1 - ${idle}, 0)` : undefined),
+    inFlight: rates(metrics.inFlight),
+    operations: rates(metrics.operations),
+    bytes: rates(metrics.bytes),
   });
+  const fallbackOf = await readDisks(query, fallbacks, capacities);
   const { stepSeconds } = query.timeline.grid;
 
   function readingOf(host: string, device: string): ResourceReading {
@@ -53,6 +56,7 @@ export async function readDisks(
 
   return (host) => {
     const active = activeDevices(host, found.busy, found.operations);
+    if (active.length === 0) return fallbackOf(host);
     return active
       .filter(
         (device) =>

@@ -8,15 +8,15 @@ import {
 } from '../../../shared/devices.js';
 import { lastReported, valueAt } from '../../../shared/step-values.js';
 import { labelOf, type Series } from '../../prometheus/matrix.js';
-import { oneOf, type Matcher } from '../../prometheus/promql.js';
+import { oneOf } from '../../prometheus/promql.js';
 import { allOf, valuesOf, type BatchQuery } from '../../prometheus/batch-query.js';
-import { activeDevices, declaredDevices, overDevices } from './devices.js';
-import { totalOf, type ResourceReading } from './reading.js';
+import { activeDevices, declaredDevices, overDevices, rateOf } from './devices.js';
+import { totalOf, type ResourceReading } from '../../prometheus/reading.js';
+import { type LinkMetrics, type Terms } from './exporters.js';
 
 /** `addr_assign_type` of a device that took its address from one below it (Documentation/ABI/testing/sysfs-class-net). */
 const ADDRESS_STOLEN = 2;
 const BYTES_PER_MEGABIT = 125_000;
-const FACTS = ['speed_bytes', 'iface_id', 'iface_link', 'address_assign_type', 'info'];
 
 interface Link {
   device: string;
@@ -25,50 +25,45 @@ interface Link {
   isHalfDuplex: boolean;
 }
 
-function describeLink(device: string, hostFacts: readonly Series[]): Link {
+function describeLink(device: string, hostFacts: readonly Series[], names: LinkMetrics['facts']): Link {
   const facts = hostFacts.filter((series) => labelOf(series, 'device') === device);
-  const fact = (name: string): number =>
-    lastReported(
-      facts.find((series) => labelOf(series, '__name__') === `node_network_${name}`)?.values ?? [],
-    );
+  const fact = (name: keyof typeof names): number =>
+    lastReported(facts.find((series) => labelOf(series, '__name__') === names[name])?.values ?? []);
   // A veth, whatever its name, has a peer; the 10 Gbit/s that it reports is made up.
-  const hasPeer = Math.abs(fact('iface_id') - fact('iface_link')) > 0;
-  const isStacked = fact('address_assign_type') === ADDRESS_STOLEN || linkKindByName(device) === 'stacked';
+  const hasPeer = Math.abs(fact('index') - fact('peerIndex')) > 0;
+  const isStacked = fact('addressType') === ADDRESS_STOLEN || linkKindByName(device) === 'stacked';
   return {
     device,
     kind: isStacked ? 'stacked' : hasPeer ? 'peer' : 'plain',
-    bytesPerSecond: hasPeer ? null : linkBytesPerSecond(fact('speed_bytes') / BYTES_PER_MEGABIT),
+    bytesPerSecond: hasPeer ? null : linkBytesPerSecond(fact('speed') / BYTES_PER_MEGABIT),
     isHalfDuplex: facts.some((series) => labelOf(series, 'duplex') === 'half' && series.values.at(-1) === 1),
   };
 }
 
 export async function readLinks(
   query: BatchQuery,
+  metrics: LinkMetrics,
   capacities: Capacities,
 ): Promise<(host: string) => ResourceReading[]> {
   const declared = declaredDevices(capacities, 'network');
-  const over = (build: (devices: Matcher) => string): string =>
-    overDevices(build, { except: linkNamePattern('loopback', 'internal', 'peer'), declared });
-  const rates = (name: string) =>
+  const devices = {
+    label: metrics.deviceLabel,
+    except: linkNamePattern('loopback', 'internal', 'peer'),
+    declared,
+  };
+  const rates = (terms: Terms) =>
     query.max(
-      over((devices) => query.over('rate', `node_network_${name}_total`, devices)),
+      overDevices((which) => rateOf(query, terms, which), devices),
       'device',
     );
-  const factNames = oneOf(
-    '__name__',
-    FACTS.map((name) => `node_network_${name}`),
-  );
+  const factNames = Object.values(metrics.facts);
+  const facts = overDevices((which) => query.select('', oneOf('__name__', factNames), which), devices);
   const found = await allOf({
-    rxBytes: rates('receive_bytes'),
-    txBytes: rates('transmit_bytes'),
-    rxPackets: rates('receive_packets'),
-    txPackets: rates('transmit_packets'),
-    facts: query.facts(
-      over((devices) => query.select('', factNames, devices)),
-      '__name__',
-      'device',
-      'duplex',
-    ),
+    rxBytes: rates(metrics.rxBytes),
+    txBytes: rates(metrics.txBytes),
+    rxPackets: rates(metrics.rxPackets),
+    txPackets: rates(metrics.txPackets),
+    facts: factNames.length > 0 ? query.facts(facts, '__name__', 'device', 'duplex') : undefined,
   });
   const { stepSeconds } = query.timeline.grid;
 
@@ -97,7 +92,7 @@ export async function readLinks(
 
   return (host) => {
     const active = activeDevices(host, found.rxBytes, found.txBytes);
-    const links = active.map((device) => describeLink(device, found.facts.get(host) ?? []));
+    const links = active.map((device) => describeLink(device, found.facts?.get(host) ?? [], metrics.facts));
     const outward = outwardLinks(links, ({ kind }) => kind);
     return links
       .filter((link) => outward.includes(link) || declared.includes(link.device))

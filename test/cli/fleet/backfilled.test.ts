@@ -266,7 +266,10 @@ for (const name of STORES) {
       const file = join(scratch.path, 'report.html');
       const { stdout } = await run(jobs('shop'), '--load-factor', '2', '--html', file);
       const text = stdout.replace(/\s+/g, ' ');
-      expect(text).toMatch(/^shop \(3 hosts\) saturates at about 63\d requests\/s .* on the CPU of shop1\./);
+      expect(text).toMatch(
+        /^shop \(3 hosts\) can take at most about 63\d requests\/s .* the CPU of shop1 goes\./,
+      );
+      expect(text).toMatch(/≤ 190\/s .* Response times, .* \[upper-bound\]/);
       expect(text).toMatch(/shop is overloaded: the CPU of shop1/);
       for (const part of ['shop1 (shop)', 'shop3 (shop)', 'What if'])
         expect(readFileSync(file, 'utf8')).toContain(part);

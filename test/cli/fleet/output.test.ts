@@ -11,7 +11,7 @@ function resultOf(groups: GroupInput[]): FleetResult {
 }
 
 it("gives a report its headline whole, and each host's row its view if it has one", () => {
-  const [hot, cool] = [host('hot', 100, ramp(60)), host('cool', 100, ramp(20))];
+  const [hot, cool] = [host('hot', 100, ramp(85)), host('cool', 100, ramp(80))];
   const report = new FleetReport({ capacities: {} });
   const interval = { time: 1_700_000_100, seconds: 300, completions: { default: 1 }, resources: {} };
   report.add({ name: 'cool', group: 'St. Louis' }, cool.analysis, [interval]);

@@ -4,7 +4,7 @@ import { hostKey, hostOf } from '../../../importers/fleet/host-name.js';
 import { matchHost, ExporterIndex } from '../../../importers/fleet/match.js';
 import { planHosts } from '../../../importers/fleet/plan.js';
 import { readingWarnings } from '../../../importers/fleet/reading-warnings.js';
-import type { Source } from '../../../importers/fleet/fleet-request.js';
+import type { Source } from '../../../importers/fleet/resources/exporters.js';
 
 /** Each exporter with the cells in which it was scraped, as in '0011'. */
 function index(exporters: Record<string, string>, source: Source = 'node') {

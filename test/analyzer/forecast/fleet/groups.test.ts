@@ -171,7 +171,7 @@ describe('tiers', () => {
   it("claim no lack of room when the front door's load is unknown", () => {
     const web = { name: 'web', hosts: [host('web1', 100, ramp(40))] };
     const fleet = systemOf({ throughputs: during(0, 45, ramp(40)) }, [web], { today: 'latest' });
-    expect(fleetHeadline(fleet)).toMatch(/of web1\. Its latest load is unknown\.$/);
+    expect(fleetHeadline(fleet)).toMatch(/of web1 goes\. Its latest load is unknown\.$/);
   });
 
   it("are doubted when their load does not follow the front door's", () => {

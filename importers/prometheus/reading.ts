@@ -1,4 +1,4 @@
-import type { ResourceUsage, Signals } from '../../../shared/interval.js';
+import type { ResourceUsage, Signals } from '../../shared/interval.js';
 
 /** One resource of one host; null in a step whose counters cannot be trusted. */
 export type ResourceReading = [id: string, usageAt: (step: number) => ResourceUsage | null];
@@ -8,6 +8,8 @@ export interface HostReading {
   /** How many samples each step's window holds. */
   samples: ArrayLike<number>;
   resources: ResourceReading[];
+  /** The application's mean, as an agent passes it on. */
+  responseSeconds?: ArrayLike<number>;
   signalsAt?(step: number): Signals;
 }
 
@@ -18,4 +20,16 @@ export function totalOf(rate: number | undefined, stepSeconds: number): number |
 
 export function isEverActive(rates: ArrayLike<number>): boolean {
   return Array.prototype.some.call(rates, (rate: number) => rate > 0);
+}
+
+export function resourcesAt(
+  readings: readonly ResourceReading[],
+  step: number,
+): Record<string, ResourceUsage> {
+  return Object.fromEntries(
+    readings.flatMap(([id, usageAt]) => {
+      const usage = usageAt(step);
+      return usage ? [[id, usage]] : [];
+    }),
+  );
 }
