@@ -27,6 +27,11 @@ const COMMANDS: [name: string, summary: string, load: Loader][] = [
   ['analyze', 'Analyze captures, history, sysstat, logs or tables', () => import('./commands/analyze.js')],
   ['what-if', 'Forecast another load or other hardware', () => import('./commands/what-if.js')],
   ['fleet', 'Analyze many hosts from what Prometheus holds', () => import('./commands/fleet.js')],
+  [
+    'workloads',
+    'Analyze Kubernetes workloads and their autoscalers',
+    () => import('./commands/workloads.js'),
+  ],
   ['queue', "Solve one queue in Kendall's notation", () => import('./commands/queue.js')],
   ['solve', 'Solve a queueing network', () => import('./commands/solve.js')],
   ['simulate', 'Simulate a queue or a network', () => import('./commands/simulate.js')],
