@@ -26,6 +26,8 @@ export function addReadings(interval: Interval, before: CompletionReading, now: 
   if (!completions) return added;
   const responses = before.responses && now.responses && responsesBetween(before.responses, now.responses);
   if (responses) added.responses = responses;
+  const serviceSeconds = now.serviceSeconds && stepsByClass(before.serviceSeconds ?? {}, now.serviceSeconds);
+  if (serviceSeconds) added.serviceSeconds = serviceSeconds;
   return added;
 }
 

@@ -60,7 +60,7 @@ export class SeriesSteps {
     const newcomers: SeriesStep[] = [];
     let [restarted, hasJumped] = [false, false];
     for (const series of allSeries) {
-      const known = this.known.get(series.key);
+      const known = this.recall(series);
       // Client libraries create a series at its first request, so a new one counts from zero.
       const before = isFirst ? { ...UNSEEN, ...series } : (known ?? UNSEEN);
       const rise = series.count - before.count;
@@ -92,6 +92,12 @@ export class SeriesSteps {
       restarted: restarted || hasLost || counted.length < newcomers.length,
       hasJumped,
     };
+  }
+
+  /** A series that was gone and is back with less was made anew, as each is in turn after a restart. */
+  private recall({ key, count }: Series): LastSeen | undefined {
+    const known = this.known.get(key);
+    return known && known.poll < this.poll - 1 && count < known.count ? undefined : known;
   }
 
   /** Returns whether a series vanished with requests that we never saw. One that expired while idle had none. */

@@ -14,6 +14,7 @@ export class Tally {
   private readonly steps = new SeriesSteps();
   private readonly classes = new ClassTotals();
   private responses: ResponseTotals | undefined;
+  private readonly serviceSeconds = new Map<string, number>();
   private lacksLabel = false;
 
   constructor(private readonly classLabel: string | undefined) {}
@@ -28,11 +29,14 @@ export class Tally {
       this.responses =
         count > 0 ? { count: before.count + count, sumSeconds: before.sumSeconds + sumSeconds } : before;
     }
+    const totals = this.classes.totals();
+    this.addServiceTimes(steps, totals);
     const label = this.classLabel;
     this.lacksLabel =
       label !== undefined && series.length > 0 && !series.some(({ labels }) => labels.has(label));
     return {
-      totals: this.classes.totals(),
+      totals,
+      ...(this.serviceSeconds.size > 0 && { serviceSeconds: Object.fromEntries(this.serviceSeconds) }),
       responses: this.responses,
       restarted,
       ...(restarted && { isRestartExplained: !hasJumped }),
@@ -53,6 +57,20 @@ export class Tally {
     return warnings;
   }
 
+  private classOf({ labels }: Series): string {
+    return labels.get(this.classLabel ?? '')?.slice(0, MAX_CLASS_NAME_LENGTH) || DEFAULT_CLASS;
+  }
+
+  private addServiceTimes(steps: SeriesStep[], totals: Record<string, number>): void {
+    for (const { series, serviceSeconds } of steps) {
+      if (serviceSeconds === undefined) continue;
+      const name = Object.hasOwn(totals, this.classOf(series)) ? this.classOf(series) : FOLDED_CLASS;
+      this.serviceSeconds.set(name, (this.serviceSeconds.get(name) ?? 0) + serviceSeconds);
+    }
+    for (const name of this.serviceSeconds.keys())
+      if (!Object.hasOwn(totals, name)) this.serviceSeconds.delete(name);
+  }
+
   /** The classes that have had the most requests come first. */
   private countsByClass(steps: SeriesStep[]): Map<string, number> {
     const label = this.classLabel;
@@ -61,7 +79,7 @@ export class Tally {
     for (const { series, count } of steps) {
       // A class that never had a request must not use up one of the limited places.
       if (series.count === 0) continue;
-      const name = series.labels.get(label)?.slice(0, MAX_CLASS_NAME_LENGTH) || DEFAULT_CLASS;
+      const name = this.classOf(series);
       const sums = classes.get(name) ?? { count: 0, lifetime: 0 };
       classes.set(name, { count: sums.count + count, lifetime: sums.lifetime + series.count });
     }

@@ -20,6 +20,9 @@ const REFUSED = 'refuses the login. Put USER:PASSWORD@ in the URL, or check them
 const [REQUEST_MAGIC, RESPONSE_MAGIC, HEADER_BYTES] = [0x80, 0x81, 24];
 const [QUIT, STAT, SASL_AUTH] = [0x07, 0x10, 0x21];
 
+/** Padded, since a server with SASL waits for a whole binary header before it hangs up. */
+const STATS = `${'stats'.padEnd(HEADER_BYTES)}\r\n`;
+
 type Statistics = Map<string, string>;
 
 export const openMemcached: OpenClient = (endpoint) => {
@@ -40,7 +43,7 @@ export const openMemcached: OpenClient = (endpoint) => {
 async function askInText(client: SocketClient, { user, password }: Endpoint): Promise<Statistics | null> {
   // With an auth file (-Y) the login is a `set`. It is sent only when asked for, or it would store the password.
   const ask = async (login: string): Promise<string> =>
-    String(await client.ask(`${login}stats\r\n`, (answer) => /(?:^END|ERROR.*)\r\n/m.test(String(answer))));
+    String(await client.ask(`${login}${STATS}`, (answer) => /(?:^END|ERROR.*)\r\n/m.test(String(answer))));
   let answer = await ask('');
   if (answer.startsWith('CLIENT_ERROR unauthenticated') && password !== undefined) {
     const token = `${user ?? ''} ${password}`;

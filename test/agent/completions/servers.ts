@@ -1,9 +1,11 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, get, type RequestListener, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { onTestFinished } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished } from 'vitest';
 import { openCompletionSource } from '../../../agent/completions/open.js';
-import type { CompletionSettings } from '../../../agent/completions/source.js';
+import type { CompletionSettings, CompletionSource } from '../../../agent/completions/source.js';
+import { startProgram, waitFor } from '../../support/programs.js';
 
 /** A source that is closed after the test. */
 export async function openSource(source: string, settings: Partial<CompletionSettings> = {}) {
@@ -31,4 +33,53 @@ export async function pageSource(settings: Partial<CompletionSettings> = {}) {
     return source.poll();
   };
   return { source, poll };
+}
+
+/** A program that is stopped after the test. */
+export function start(name: string, args: string[], options = {}) {
+  const program = startProgram(name, args, options);
+  onTestFinished(async () => void (await program.stop()));
+  return program;
+}
+
+/** One after another, each on a connection of its own. */
+export async function request(url: string, times: number) {
+  for (let sent = 0; sent < times; sent++) {
+    const [response] = await once(get(url, { agent: false }), 'response');
+    await once(response.resume(), 'end');
+  }
+  return true;
+}
+
+/** The count gets there, and further polls leave it there: our own requests are not in it. */
+export async function expectToSettleAt(source: CompletionSource, totals: Record<string, number>) {
+  await expect.poll(async () => (await source.poll()).totals, { timeout: 20_000 }).toEqual(totals);
+  for (let poll = 0; poll < 5; poll++) expect((await source.poll()).totals).toEqual(totals);
+}
+
+/** An upstream that keeps requests waiting until they are released, all but `/ready`. */
+export async function heldRequests() {
+  const waiting: ServerResponse[] = [];
+  const { host } = await serve(({ url }, response) =>
+    url === '/ready' ? response.end() : waiting.push(response),
+  );
+  let answers: Promise<unknown>[] = [];
+  let [sentAt, heldAt] = [0, 0];
+  return {
+    host,
+    async send(url: string, count: number) {
+      sentAt = performance.now();
+      answers = Array.from({ length: count }, () => request(url, 1));
+      await waitFor(() => waiting.length === count);
+      heldAt = performance.now();
+    },
+    /** Gives bounds on the time that they all took together. */
+    async release() {
+      await sleep(200);
+      const leastSeconds = (waiting.length * (performance.now() - heldAt - 10)) / 1000;
+      for (const response of waiting) response.end('ok');
+      await Promise.all(answers);
+      return { leastSeconds, mostSeconds: (waiting.length * (performance.now() - sentAt + 10)) / 1000 };
+    },
+  };
 }

@@ -1,42 +1,29 @@
 import { chmodSync, renameSync } from 'node:fs';
-import { expect, it, onTestFinished } from 'vitest';
-import type { CompletionSource } from '../../../agent/completions/source.js';
+import { expect, it } from 'vitest';
 import { scratchFolder } from '../../support/command.js';
-import { describeWith, freePort, startProgram, waitFor } from '../../support/programs.js';
-import { openSource, serve } from './servers.js';
+import { describeWith, freePort, waitFor } from '../../support/programs.js';
+import { expectToSettleAt, heldRequests, openSource, request, serve, start } from './servers.js';
 
 const folder = scratchFolder();
 // The servers' workers run as another user.
 chmodSync(folder.path, 0o755);
 
-function start(name: string, args: string[]) {
-  const program = startProgram(name, args);
-  onTestFinished(async () => void (await program.stop()));
-  return program;
-}
-
-async function request(url: string, times: number) {
-  for (let sent = 0; sent < times; sent++) await (await fetch(url)).arrayBuffer();
-}
-
-/** The count gets there, and further polls leave it there: our own requests are not in it. */
-async function expectToSettleAt(source: CompletionSource, totals: Record<string, number>) {
-  await expect.poll(async () => (await source.poll()).totals, { timeout: 20_000 }).toEqual(totals);
-  for (let poll = 0; poll < 5; poll++) expect((await source.poll()).totals).toEqual(totals);
-}
-
 describeWith(['nginx'], 'real nginx', () => {
-  async function nginx(port: number) {
+  async function nginx(port: number, upstream = '127.0.0.1:1') {
     const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'];
     const config = folder.write(
       'nginx.conf',
       `daemon off; pid ${folder.path}/nginx.pid; error_log stderr; worker_processes 2; events {}
        http {
          ${temporary.map((name) => `${name}_temp_path ${folder.path}/${name};`).join(' ')}
-         access_log ${folder.path}/access.log;
+         log_format timed '$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent '
+           '"$http_referer" "$http_user_agent" rt=$request_time urt=$upstream_response_time';
+         access_log ${folder.path}/access.log timed;
          server {
            listen 127.0.0.1:${port};
+           listen unix:${folder.path}/nginx-${port}.sock;
            location / { return 200 ok; }
+           location /slow { proxy_pass http://${upstream}; }
            location = /status { stub_status; access_log off; }
          }
        }`,
@@ -74,21 +61,39 @@ describeWith(['nginx'], 'real nginx', () => {
     await request(`http://127.0.0.1:${port}/`, 30);
     await expectToSettleAt(source, { default: 50 });
   });
+
+  it('gives the requests in flight, and from the log their routes and times', async () => {
+    const [port, held] = [await freePort(), await heldRequests()];
+    await nginx(port, held.host);
+    const status = await openSource(`http://localhost/status?socket=${folder.path}/nginx-${port}.sock`);
+    const log = await openSource(`log:${folder.path}/access.log`, { classLabel: 'route' });
+    await log.poll();
+    await held.send(`http://127.0.0.1:${port}/slow/17`, 3);
+    expect((await status.poll()).inFlight).toBe(3);
+    const { leastSeconds, mostSeconds } = await held.release();
+    await expectToSettleAt(log, { '/slow/:id': 3 });
+    const { responses } = await log.poll();
+    expect(responses!.upstreamSeconds).toBeGreaterThan(leastSeconds);
+    expect(responses!.sumSeconds).toBeGreaterThan(leastSeconds);
+    expect(responses!.sumSeconds).toBeLessThan(mostSeconds);
+  });
 });
 
 describeWith(['apache2'], 'real Apache', () => {
-  async function apache(extendedStatus: string) {
+  async function apache(extendedStatus: string, mpm = 'event', settings: string[] = []) {
     const port = await freePort();
-    const modules = ['mpm_event', 'authz_core', 'status'];
+    const modules = [`mpm_${mpm}`, 'authz_core', 'status', 'proxy', 'proxy_http'];
     const lines = [
       ...modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`),
       ...[`ServerRoot ${folder.path}`, `DocumentRoot ${folder.path}`, `PidFile apache-${port}.pid`],
       ...['ServerName localhost', `Listen 127.0.0.1:${port}`, 'ErrorLog apache.log', 'User nobody'],
-      ...['Group nogroup', `ExtendedStatus ${extendedStatus}`],
+      ...['Group nogroup', `ExtendedStatus ${extendedStatus}`, ...settings],
       ...['<Location /server-status>', 'SetHandler server-status', '</Location>'],
     ];
-    start('apache2', ['-f', folder.write(`apache-${port}.conf`, lines.join('\n')), '-DFOREGROUND']);
-    await waitFor(() => fetch(`http://127.0.0.1:${port}/`));
+    start('apache2', ['-f', folder.write(`apache-${port}.conf`, lines.join('\n')), '-DFOREGROUND'], {
+      detached: true,
+    });
+    await waitFor(() => request(`http://127.0.0.1:${port}/`, 1));
     return `http://127.0.0.1:${port}`;
   }
 
@@ -109,6 +114,26 @@ describeWith(['apache2'], 'real Apache', () => {
     await expect((await openSource(`${url}/server-status`)).poll()).rejects.toThrow(/HTML.*\?auto/);
   });
 
+  it.each([
+    ['prefork', ['ServerLimit 20', 'StartServers 6', 'MaxRequestWorkers 12', 'KeepAlive Off']],
+    ['prefork', ['StartServers 8', 'MaxRequestWorkers 12']],
+    ['worker', ['ServerLimit 8', 'ThreadsPerChild 6', 'StartServers 2', 'MaxRequestWorkers 12']],
+    ['event', ['ServerLimit 8', 'ThreadsPerChild 6', 'StartServers 2', 'MaxRequestWorkers 12']],
+  ])('gives the workers of %s with %j, and how long they were held', async (mpm, settings) => {
+    const held = await heldRequests();
+    const url = await apache('On', mpm, [...settings, `ProxyPass /slow http://${held.host}/`]);
+    const source = await openSource(`${url}/server-status?auto`);
+    await source.poll();
+    await held.send(`${url}/slow`, 3);
+    await expect
+      .poll(() => source.poll())
+      .toMatchObject({ inFlight: 3, resources: { 'pool:apache': { servers: 12, inUse: 3 } } });
+    const { leastSeconds, mostSeconds } = await held.release();
+    await waitFor(async () => (await source.poll()).responses!.sumSeconds > leastSeconds);
+    await waitFor(async () => (await source.poll()).inFlight === 0);
+    expect((await source.poll()).responses!.sumSeconds).toBeLessThan(1.2 * mostSeconds);
+  });
+
   it('says to turn ExtendedStatus on', async () => {
     const source = await openSource(`${await apache('Off')}/server-status?auto`);
     await expect(source.poll()).rejects.toThrow(/ExtendedStatus On/);
@@ -116,11 +141,12 @@ describeWith(['apache2'], 'real Apache', () => {
 });
 
 describeWith(['haproxy'], 'real HAProxy', () => {
-  async function haproxy() {
-    const { host } = await serve((_, response) => response.end('ok'));
+  async function haproxy(upstream?: string) {
+    const host = upstream ?? (await serve((_, response) => response.end('ok'))).host;
     const [shop, api, stats] = [await freePort(), await freePort(), await freePort()];
     const config = `global
         maxconn 100
+        stats socket ${folder.path}/haproxy-${shop}.sock
       defaults
         mode http
         timeout connect 20s
@@ -141,8 +167,9 @@ describeWith(['haproxy'], 'real HAProxy', () => {
       backend app
         server one ${host}\n`;
     start('haproxy', ['-db', '-f', folder.write(`haproxy-${shop}.cfg`, config)]);
-    await waitFor(() => fetch(`http://127.0.0.1:${api}/`));
+    await waitFor(() => fetch(`http://127.0.0.1:${api}/ready`));
     return {
+      socket: `${folder.path}/haproxy-${shop}.sock`,
       shop: `http://127.0.0.1:${shop}`,
       api: `http://127.0.0.1:${api}`,
       stats: `http://127.0.0.1:${stats}`,
@@ -160,6 +187,17 @@ describeWith(['haproxy'], 'real HAProxy', () => {
       await expectToSettleAt(source, { shop: 30, api: 12, ...(page === 'stats' && { stats: 0 }) });
     },
   );
+
+  it('reads the stats socket, with the requests in flight', async () => {
+    const held = await heldRequests();
+    const urls = await haproxy(held.host);
+    const source = await openSource(`haproxy://${urls.socket}`);
+    await source.poll();
+    await held.send(urls.shop, 4);
+    expect((await source.poll()).inFlight).toBe(4);
+    await held.release();
+    await expectToSettleAt(source, { default: 4 });
+  });
 
   it('reads its built-in exporter with a selector', async () => {
     const urls = await haproxy();
