@@ -69,7 +69,8 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
   {
     name: 'capacity',
     placeholder: 'id=limit',
-    description: 'a limit that the kernel cannot see, such as disk:sda=250MB/s or network:eth0:tx=1Gbit',
+    description:
+      'a limit that the kernel cannot see, such as disk:sda=250MB/s, network:eth0:tx=1Gbit or pool:http=200',
     repeatable: true,
     read: (given, earlier) => ({ capacities: addCapacity(earlier.capacities ?? {}, given) }),
   },
@@ -142,10 +143,7 @@ export const SERVE_OPTIONS: readonly Option[] = [
     placeholder: 'name',
     description: 'another name to accept in the Host header, such as that of a reverse proxy',
     repeatable: true,
-    read: (given, { allowedHosts = [] }) => {
-      allowedHosts.push(parseHostName(given));
-      return { allowedHosts };
-    },
+    read: (given, earlier) => ({ allowedHosts: (earlier.allowedHosts ?? []).concat(parseHostName(given)) }),
   },
   {
     name: 'log.level',

@@ -74,7 +74,13 @@ export class Agent implements AgentQueries {
   }
 
   /** The sample counts at once. The result settles when a refit that it set off has ended. */
-  record(sample: Sample): Promise<void> {
+  async record(sample: Sample): Promise<void> {
+    if (sample.retractedSeconds) {
+      const { history, clock, settings } = this.options;
+      // They are counted back from the sample before.
+      history.retract(sample.retractedSeconds + 2 * settings.intervalSeconds, clock.wall());
+      await this.reconfigure(settings);
+    }
     this.cachedAccess = undefined;
     if (sample.interval) this.options.history.add(sample.interval);
     return this.monitor.record(sample);

@@ -10,6 +10,9 @@ import { runInSlices } from './in-slices.js';
 import { RunningTotals } from './running-totals.js';
 import { withdrawStale } from './withdraw.js';
 
+/** The slowest usual pace of a counter that is refreshed on a timer: OpenTelemetry's default. */
+const SLOW_COUNTER_SECONDS = 60;
+
 export interface MonitorOptions {
   settings: Settings;
   forecaster: Forecaster;
@@ -24,6 +27,7 @@ export class Monitor {
   private readonly totals: RunningTotals;
   private sample: Sample | undefined;
   private sampledAt: number;
+  private lastIntervalSeconds = 0;
   private cached: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
 
   constructor(options: MonitorOptions) {
@@ -43,7 +47,13 @@ export class Monitor {
     const now = clock.monotonic();
     this.sample = sample;
     this.sampledAt = now;
+    // Such a counter gives an interval only when it moves, and its figures are not stale in between.
+    const paceSeconds = this.warnsOf('slow-counter')
+      ? Math.max(SLOW_COUNTER_SECONDS, this.lastIntervalSeconds)
+      : 0;
+    this.totals.timing = { ...settings, intervalSeconds: Math.max(settings.intervalSeconds, paceSeconds) };
     if (!sample.interval) return;
+    this.lastIntervalSeconds = sample.interval.seconds;
     this.totals.add(applyCapacities(sample.interval, settings.capacities), now);
     forecaster.add(sample.interval);
     await runInSlices(forecaster.refit(clock.wall()), clock, () => (this.cached = undefined));
@@ -68,7 +78,7 @@ export class Monitor {
     const { forecaster, clock } = this.options;
     const now = clock.monotonic();
     let { cached } = this;
-    const lagSeconds = cached?.analysis.headroomRatio == null ? 0 : lagShare * cached.analysis.windowSeconds;
+    const lagSeconds = cached?.analysis.throughput == null ? 0 : lagShare * cached.analysis.windowSeconds;
     if (!cached || (cached.sample !== this.sample && now - cached.madeAt >= lagSeconds)) {
       cached = this.cached = {
         analysis: forecaster.analysis(clock.wall()),
@@ -76,7 +86,13 @@ export class Monitor {
         madeAt: now,
       };
     }
-    return withdrawStale(cached.analysis, this.totals.stalenessAt(now));
+    const staleness = this.totals.stalenessAt(now);
+    if (this.warnsOf('several-counters')) staleness.completions = 'expired';
+    return withdrawStale(cached.analysis, staleness);
+  }
+
+  private warnsOf(code: string): boolean {
+    return this.sample?.warnings.some((warning) => warning.code === code) ?? false;
   }
 
   measurements(): Omit<Snapshot, 'analysis' | 'outlook' | 'build'> {

@@ -1,3 +1,4 @@
+import { trustedBusySeconds } from '../../analyzer/forecast/intervals/utilization.js';
 import type { Interval } from '../../shared/interval.js';
 import { getOrAdd } from '../../shared/lists.js';
 import type { Settings } from '../config/settings.js';
@@ -36,14 +37,17 @@ export class RunningTotals {
     this.hostSeenAt = this.completionsSeenAt = startedAt;
   }
 
-  add({ completions, resources }: Interval, seenAt: number): void {
+  add({ completions, resources, seconds }: Interval, seenAt: number): void {
     if (completions) this.completionsSeenAt = seenAt;
     for (const [name, count] of Object.entries(completions ?? {})) {
       const total = getOrAdd(this.classes, name, () => ({ name, completions: 0, seenAt }));
       total.completions += count;
       total.seenAt = seenAt;
     }
-    for (const [id, { kind, busySeconds, operations }] of Object.entries(resources)) {
+    for (const [id, usage] of Object.entries(resources)) {
+      const { kind, operations } = usage;
+      // A pool that reports no busy time of its own has that of its requests.
+      const busySeconds = kind === 'pool' ? trustedBusySeconds(usage, seconds) : usage.busySeconds;
       const total = getOrAdd(this.resources, id, () => ({
         id,
         kind,

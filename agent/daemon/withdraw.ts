@@ -1,6 +1,6 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
 import { warning, type Warning } from '../../shared/warning.js';
-import type { Staleness } from './running-totals.js';
+import type { Freshness, Staleness } from './running-totals.js';
 
 function withoutLoad(analysis: Analysis): Analysis {
   const { calibration } = analysis;
@@ -10,14 +10,15 @@ function withoutLoad(analysis: Analysis): Analysis {
     classes: [],
     headroomRatio: null,
     responseSeconds: null,
+    responseRange: undefined,
     calibration: calibration && { ...calibration, measuredSeconds: null, errorRatio: null },
   };
 }
 
 function withoutModel(resource: ResourceAnalysis): ResourceAnalysis {
-  const { id, kind, label, servers, throughput, utilization } = resource;
+  const { id, kind, label, servers, pool, throughput, utilization } = resource;
   return {
-    ...{ id, kind, label, servers, throughput, utilization },
+    ...{ id, kind, label, servers, pool, throughput, utilization },
     backgroundUtilization: null,
     visitRatio: null,
     serviceTimeSeconds: null,
@@ -29,9 +30,11 @@ function withoutModel(resource: ResourceAnalysis): ResourceAnalysis {
 function withoutForecast(analysis: Analysis): Analysis {
   return {
     ...analysis,
-    resources: analysis.resources.map(withoutModel),
+    resources: analysis.resources.filter(({ kind }) => kind !== 'hidden').map(withoutModel),
     bottleneck: null,
     saturationThroughput: null,
+    saturationIsUpperBound: undefined,
+    responseRange: undefined,
     headroomRatio: null,
     minimumResponseSeconds: null,
     responseSeconds: null,
@@ -65,9 +68,11 @@ function causeOf({ sampling, completions }: Staleness, unread: string[]): Warnin
 
 /** The analysis without the figures whose measurements have stopped, and with warnings that say so. */
 export function withdrawStale(analysis: Analysis, staleness: Staleness): Analysis {
-  const { sampling, completions, resource } = staleness;
+  const { sampling, completions } = staleness;
+  // A hidden limit has no counters: it is inferred from the requests.
+  const resource = (id: string): Freshness => (id === 'hidden' ? completions : staleness.resource(id));
   const vital = [...new Set(['cpu', analysis.bottleneck?.id ?? 'cpu'])];
-  const unread = vital.filter((id) => resource(id) !== 'fresh');
+  const unread = vital.filter((id) => id !== 'hidden' && resource(id) !== 'fresh');
   const warnings = causeOf(staleness, unread);
   if (warnings.length === 0 && analysis.resources.every(({ id }) => resource(id) === 'fresh'))
     return analysis;

@@ -19,6 +19,8 @@ export interface CountingSettings {
 
 const FILE = 'counting.json';
 const MAX_CHANGES = 100;
+/** What was counted in a period whose counts turned out to be false. */
+const RETRACTED = 'retracted';
 
 /** Schemes that count the same thing. Every other is its own kind. */
 const KINDS: [scheme: RegExp, kind: string][] = [
@@ -68,10 +70,22 @@ export class CountingLog {
   note(settings: CountingSettings, now: number): CountingPeriod[] {
     const counting = countingOf(settings);
     if (this.changes.at(-1)?.counting !== counting) {
-      this.changes.push({ since: this.changes.length === 0 ? 0 : now, counting });
-      this.isSaved = false;
+      this.add(this.changes.length === 0 ? 0 : now, counting);
     }
     return periodsOf(this.changes, counting);
+  }
+
+  /** Keeps forecasts from learning from a period. */
+  retract(from: number, to: number): void {
+    const current = this.changes.at(-1);
+    if (!current) return;
+    this.add(from, RETRACTED);
+    this.add(to, current.counting);
+  }
+
+  private add(since: number, counting: string): void {
+    this.changes.push({ since: Math.max(since, this.changes.at(-1)?.since ?? 0), counting });
+    this.isSaved = false;
   }
 
   /** Throws when the file cannot be written, and leaves the old one whole. */
@@ -91,7 +105,7 @@ export class CountingLog {
 /** When the same was counted as at `time`. It only reads, so it works beside a running agent. */
 export function periodsCountedAsAt(dataDir: string, time: number): CountingPeriod[] {
   const changes = readChanges(join(dataDir, FILE));
-  const current = changes.findLast(({ since }) => since < time);
+  const current = changes.findLast(({ since, counting }) => since < time && counting !== RETRACTED);
   return current ? periodsOf(changes, current.counting) : [{}];
 }
 

@@ -25,6 +25,8 @@ export interface History {
   /** Notes what the intervals count from now on, and returns the periods in which the same was counted. */
   countAs(settings: CountingSettings, now: number): CountingPeriod[];
   add(interval: Interval): void;
+  /** Marks the latest counts as false. They stay on disk, outside every period that `countAs` gives. */
+  retract(seconds: number, now: number): void;
   /** The time of the oldest minute that waits in memory because it could not be saved. */
   unsavedSince(): number | undefined;
   /** Minutes, oldest first and read as they are asked for. The last may be unfinished. */
@@ -69,6 +71,11 @@ class StoredHistory implements History {
     const periods = this.counting.note(settings, now);
     this.save([], true);
     return periods;
+  }
+
+  retract(seconds: number, now: number): void {
+    this.counting.retract(now - seconds, now);
+    this.save(this.merger.finish(), true);
   }
 
   unsavedSince(): number | undefined {

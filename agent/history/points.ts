@@ -40,12 +40,14 @@ class PointSums {
   private readonly utilizations = new Map<string, Ratio>();
 
   add(interval: Interval): void {
-    const { time, seconds, responses, resources } = interval;
+    const { time, seconds, responses, resources, signals } = interval;
     this.time = time;
     this.seconds += seconds;
     const completions = totalCompletions(interval);
     if (completions !== null) this.throughput.add(completions, seconds);
     if (responses) this.response.add(responses.sumSeconds, responses.count);
+    // Little's law, where the requests in flight were counted and not timed.
+    else if (completions && signals?.inFlightSeconds) this.response.add(signals.inFlightSeconds, completions);
     for (const [id, usage] of Object.entries(resources)) {
       const mean = getOrAdd(this.utilizations, id, () => new Ratio());
       const utilization = utilizationOf(usage, seconds);

@@ -52,9 +52,24 @@ const SERVICE: Family<Analysis>[] = [
     'High end of the 90% interval of the saturation throughput.',
     (a) => a.saturationThroughput?.high,
   ),
+  single(
+    'saturation_is_upper_bound',
+    '1 when a limit that is not measured may come before the saturation throughput, else 0.',
+    (a) => a.saturationThroughput && Number(a.saturationIsUpperBound ?? false),
+  ),
   single('headroom_ratio', 'The share of the saturation throughput still unused.', (a) => a.headroomRatio),
   single('minimum_response_seconds', 'Response time with no queueing.', (a) => a.minimumResponseSeconds),
   single('response_seconds', 'Modelled mean response time at the current load.', (a) => a.responseSeconds),
+  single(
+    'response_low_seconds',
+    'Low end of the 90% interval of the response time.',
+    (a) => a.responseRange?.low,
+  ),
+  single(
+    'response_high_seconds',
+    'High end of the 90% interval of the response time.',
+    (a) => a.responseRange?.high,
+  ),
   single(
     'measured_response_seconds',
     'Mean response time that the application reports over the window.',
@@ -68,7 +83,17 @@ const SERVICE: Family<Analysis>[] = [
 ];
 
 const RESOURCES: Family<Analysis>[] = [
-  ofResource('servers', 'CPUs, or 1 for a thread, disk or link.', (r) => r.servers),
+  ofResource('servers', "CPUs, a pool's largest size, or 1 for a thread, disk or link.", (r) => r.servers),
+  ofResource(
+    'worker_memory_bytes',
+    "The memory of one more of a pool's workers.",
+    (r) => r.pool?.workerBytes,
+  ),
+  ofResource(
+    'spare_memory_bytes',
+    "The memory that is left for more of a pool's workers.",
+    (r) => r.pool?.spareMemoryBytes,
+  ),
   ofResource(
     'utilization_ratio',
     'The share of capacity in use over the window.',
@@ -79,6 +104,11 @@ const RESOURCES: Family<Analysis>[] = [
     'background_utilization_ratio',
     'The utilization that does not grow with throughput.',
     (r) => r.backgroundUtilization,
+  ),
+  ofResource(
+    'holds_request',
+    '1 for a pool that a request holds from start to end, 0 for one held for a part.',
+    (r) => r.pool && Number(r.pool.holds === 'request'),
   ),
   ofResource('visit_ratio', 'Visits per request.', (r) => r.visitRatio),
   ofResource('service_time_seconds', 'Server-seconds per visit.', (r) => r.serviceTimeSeconds),

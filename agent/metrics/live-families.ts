@@ -27,7 +27,7 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   },
   {
     name: 'resource_operations_total',
-    help: 'I/Os or packets.',
+    help: "I/Os, packets, or the times that a pool's server was taken.",
     labelNames: ['resource', 'kind'],
     series: ({ resourceTotals }) =>
       resourceTotals.map(({ id, kind, operations }) => ({

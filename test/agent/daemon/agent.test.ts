@@ -152,3 +152,75 @@ describe('an agent with history', () => {
     expect(agent.analysis().saturationThroughput).toBeNull();
   });
 });
+
+describe('limits in software', () => {
+  const POOL = '{resource="pool:app",kind="pool"}';
+  const timed = (secondsAt: (throughput: number) => number) => (interval: Interval) => {
+    const count = interval.completions!.default!;
+    interval.responses = { count, sumSeconds: count * secondsAt(count / interval.seconds) };
+  };
+
+  it('give a pool its series, and a restart finds it in history', async () => {
+    const { run, metrics, agent } = await simulatedAgent();
+    const pool = { holds: 'request', setting: 'workers', workerBytes: 5e7 } as const;
+    run(900, (interval) => {
+      timed(() => 0.1)(interval);
+      interval.resources['pool:app'] = { kind: 'pool', servers: 16, busySeconds: null, pool };
+    });
+    const series = await metrics();
+    expect(series.get(`kneepoint_resource_bottleneck${POOL}`)).toBe(1);
+    expect(series.get(`kneepoint_resource_servers${POOL}`)).toBe(16);
+    expect(series.get(`kneepoint_resource_worker_memory_bytes${POOL}`)).toBe(5e7);
+    expect(series.get(`kneepoint_resource_busy_seconds_total${POOL}`)! / (900 * 50 * 0.1)).toBeCloseTo(1, 1);
+
+    const restarted = await simulatedAgent(
+      {},
+      agent.historyAccess().recent.map((minute) => ({ ...minute, time: minute.time - 900 })),
+    );
+    expect(restarted.agent.analysis().resources[0]).toMatchObject({ id: 'pool:app', servers: 16, pool });
+    expect(restarted.agent.analysis().resources[0]!.demandSeconds).toBeCloseTo(0.1, 2);
+  });
+
+  it('keep a hidden limit while requests are counted, and withdraw it with them', async () => {
+    const { run, metrics, codes } = await simulatedAgent();
+    const behindLock = timed((throughput) => 0.01 + 0.009 / (1 - 0.009 * throughput));
+    run(1800, behindLock);
+    const series = await metrics();
+    expect(series.get('kneepoint_resource_bottleneck{resource="hidden",kind="hidden"}')).toBe(1);
+    expect(series.get('kneepoint_headroom_ratio')).toBeGreaterThan(0);
+    expect(codes().join()).not.toContain('stale');
+    run(330, uncounted);
+    expect([...(await metrics()).keys()].join()).not.toMatch(/hidden|upper_bound/);
+  });
+
+  it('say "at most" until something shows the limit', async () => {
+    const [waiting, computing] = [await simulatedAgent(), await simulatedAgent()];
+    waiting.run(
+      900,
+      timed(() => 0.2),
+    );
+    computing.run(900, (interval) => Object.assign(interval, intervalAt(interval.time, 5, 180)));
+    expect((await waiting.metrics()).get('kneepoint_saturation_is_upper_bound')).toBe(1);
+    expect((await computing.metrics()).get('kneepoint_saturation_is_upper_bound')).toBe(0);
+  });
+});
+
+describe('a source that is not one steady counter', () => {
+  it('keeps its figures between the refreshes of a slow one', async () => {
+    const { agent, run, codes } = await warmAgent();
+    run(90, undefined, { interval: null, warnings: [{ code: 'slow-counter', message: '' }] });
+    expect(agent.analysis().throughput).toBeGreaterThan(0);
+    expect(codes().join()).not.toContain('stale');
+  });
+
+  it('gives no figure for several counters, and unlearns what they counted', async () => {
+    const { agent, run } = await warmAgent();
+    run(300, (interval) => (interval.completions!.default! *= 50));
+    const warnings = [{ code: 'several-counters', message: '' }];
+    await agent.record({ interval: null, retractedSeconds: 300, collectors: [], warnings });
+    expect(agent.analysis()).toMatchObject({ throughput: null, saturationThroughput: null });
+    run(5);
+    expect(agent.analysis().estimator?.highestThroughput).toBeLessThan(100);
+    expect(agent.analysis().saturationThroughput?.estimate).toBeCloseTo(200, -1);
+  });
+});

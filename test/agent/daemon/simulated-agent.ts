@@ -42,12 +42,12 @@ export async function simulatedAgent(given: Partial<Settings> = {}, past: Iterab
     settings,
     wait: (seconds: number) => void (elapsed += seconds),
     /** Samples a load that swings around 50 a second; `change` may spoil each interval. */
-    run(seconds: number, change: (interval: Interval) => unknown = () => {}) {
+    run(seconds: number, change: (interval: Interval) => unknown = () => {}, more = {}) {
       for (const end = elapsed + seconds; elapsed < end;) {
         elapsed += 5;
         const interval = intervalAt(clock.wall(), 5, 50 + 30 * Math.sin((2 * Math.PI * elapsed) / 300));
         change(interval);
-        agent.record({ interval, collectors: [], warnings: [] });
+        agent.record({ interval, collectors: [], warnings: [], ...more });
       }
     },
     codes: () => agent.analysis().warnings.map(({ code }) => code),
