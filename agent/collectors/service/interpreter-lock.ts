@@ -2,7 +2,7 @@ import { sum, sumOf } from '../../../shared/arithmetic.js';
 import { groupBy } from '../../../shared/group-by.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { increase, PreviousReading, REFRESH_SECONDS, type Collector, type Pass } from '../collector.js';
-import { readTaskStat, taskIds, type TaskStat } from '../kernel/task-stat.js';
+import { readRunSeconds, readTaskStat, taskIds, type TaskStat } from '../kernel/task-stat.js';
 import { interpreterOf, type Interpreter } from './interpreter.js';
 import { busiestOf, RecentLoad } from './recent-load.js';
 import type { Service } from './service.js';
@@ -119,7 +119,9 @@ export class InterpreterLockCollector implements Collector {
 
 /** At light load one thread of a pool may do all the work, so the test is that the main thread does not. */
 function hasThreadedWork(pass: Pass, candidate: Candidate, { id, cpuTicks: ticks }: TaskStat): boolean {
-  const mainTicks = readTaskStat(pass.files, `proc/${id}/task/${id}`)?.cpuTicks;
+  const main = `proc/${id}/task/${id}`;
+  const mainSeconds = readRunSeconds(pass.files, main);
+  const mainTicks = mainSeconds === null ? readTaskStat(pass.files, main)?.cpuTicks : mainSeconds * pass.ticksPerSecond;
   if (mainTicks === undefined) return false;
   const { since } = candidate;
   const seconds = pass.monotonic - since.monotonic;
