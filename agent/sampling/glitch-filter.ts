@@ -1,20 +1,23 @@
 import { totalCompletions, type Interval, type ResourceUsage, type Signals } from '../../shared/interval.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { retract } from './completion-steps.js';
-import { StepJudge, type CounterGroup, type Steps } from './step-judge.js';
+import { StepJudge, type CounterGroup, type Scale, type Steps } from './step-judge.js';
 
-/** Steps this small are noise, whatever their neighbours: a few requests, clock ticks or packets. */
-const NOISE = { count: 10, seconds: 0.05, bytes: 50_000 };
+const SCALES = {
+  count: { noise: 10, burst: 1000 },
+  seconds: { noise: 0.05, burst: 0.5 },
+  bytes: { noise: 50_000, burst: 5_000_000 },
+};
 /** A resource's counters. Steal is not among them, since it is bounded when it is read. */
-const RESOURCE_NOISE: Partial<Record<keyof ResourceUsage, number>> = {
-  busySeconds: NOISE.seconds,
-  inFlightSeconds: NOISE.seconds,
-  operations: NOISE.count,
-  bytes: NOISE.bytes,
+const RESOURCE_SCALES: Partial<Record<keyof ResourceUsage, Scale>> = {
+  busySeconds: SCALES.seconds,
+  inFlightSeconds: SCALES.seconds,
+  operations: SCALES.count,
+  bytes: SCALES.bytes,
 };
 /** These come from other files than the rest of their resource, which does without them. */
 const SEPARATE_FIELDS = ['serviceBusySeconds', 'voluntarySwitches'] as const;
-const noiseByName = (name: string): number => (name.endsWith('Seconds') ? NOISE.seconds : NOISE.count);
+const scaleByName = (name: string): Scale => (name.endsWith('Seconds') ? SCALES.seconds : SCALES.count);
 
 export interface Checked {
   interval: Interval | null;
@@ -78,31 +81,31 @@ export class GlitchFilter {
 const REQUESTS: CounterGroup = {
   name: 'requests',
   stepsOf: ({ completions }) => completions,
-  noiseOf: () => NOISE.count,
+  scaleOf: () => SCALES.count,
   isRequests: true,
 };
 
 const TOTAL_REQUESTS = (interval: Interval): [number | null, number] => [
   totalCompletions(interval),
-  NOISE.count,
+  SCALES.count.noise,
 ];
 
 const CPU_TIME = ({ resources: { cpu } }: Interval): [number | null | undefined, number] => [
   cpu?.serviceBusySeconds ?? cpu?.busySeconds,
-  NOISE.seconds,
+  SCALES.seconds.noise,
 ];
 
 const RESPONSES: CounterGroup = {
   name: 'response times',
   stepsOf: ({ responses }) => responses as Steps | undefined,
-  noiseOf: noiseByName,
+  scaleOf: scaleByName,
 };
 
 function resourceGroup(id: string): CounterGroup {
   return {
     name: id,
     stepsOf: ({ resources: { [id]: usage } }) => (usage?.pool?.isSampled ? {} : (usage as Steps | undefined)),
-    noiseOf: (field) => RESOURCE_NOISE[field as keyof ResourceUsage],
+    scaleOf: (field) => RESOURCE_SCALES[field as keyof ResourceUsage],
     isImpossible: ({ resources: { [id]: usage }, seconds }) =>
       usage !== undefined &&
       !usage.pool?.isSizeUnknown &&
@@ -115,7 +118,7 @@ function fieldGroup(id: string, field: keyof ResourceUsage): CounterGroup {
   return {
     name: `${id} (${field})`,
     stepsOf: ({ resources }) => ({ [field]: resources[id]?.[field] }),
-    noiseOf: noiseByName,
+    scaleOf: scaleByName,
   };
 }
 
@@ -130,7 +133,7 @@ function signalGroup(name: keyof Signals): CounterGroup {
   return {
     name,
     stepsOf: ({ signals }) => (signals?.[name] === undefined ? undefined : { [name]: signals[name] }),
-    noiseOf: noiseByName,
+    scaleOf: scaleByName,
     isIntermittent: true,
   };
 }

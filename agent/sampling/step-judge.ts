@@ -12,14 +12,19 @@ const MAX_RATIO = {
   /** A counter may stay wrong for a few readings before it comes back. */
   soonAfterGap: 10,
   /** Requests that rise by this much and take no more CPU time were not served. */
-  requests: 100,
+  requests: 300,
 };
 const SOON_INTERVALS = 12;
 const REMEMBERED_INTERVALS = 60;
-/** At the end of a run, a burst of this many requests on an idle service is believed. */
-const IDLE_BURST_REQUESTS = 1000;
 /** A limit that differs by this factor from neighbours that agree was misread. */
 const LIMIT_RATIO = 1.2;
+
+export interface Scale {
+  /** A step this small counts whatever its neighbours: a few requests, clock ticks or packets. */
+  noise: number;
+  /** So does one this small at either end of a run, where a burst has nothing after it to bear it out. */
+  burst: number;
+}
 
 /** By counter name. What is no number counts as a gap. */
 export type Steps = Readonly<Record<string, unknown>>;
@@ -29,7 +34,7 @@ export interface CounterGroup {
   name: string;
   stepsOf(interval: Interval): Steps | null | undefined;
   /** Undefined for a field that is not checked. */
-  noiseOf(field: string): number | undefined;
+  scaleOf(field: string): Scale | undefined;
   isImpossible?(interval: Interval): boolean;
   limitOf?(interval: Interval): number;
   isRequests?: boolean;
@@ -99,12 +104,12 @@ export class StepJudge {
     const rates: [string, number][] = [];
     for (const field in steps) {
       const step = steps[field];
-      const noise = group.noiseOf(field);
-      if (typeof step !== 'number' || noise === undefined) continue;
+      const scale = group.scaleOf(field);
+      if (typeof step !== 'number' || !scale) continue;
       const before = memory.precedents.get(field);
       const after = rateOf(following?.[field], next?.seconds);
       rates.push([field, step / current.seconds]);
-      if (step <= noise || step <= witnessRise * this.ceiling(group, current, { before, after, noise }))
+      if (step <= scale.noise || step <= witnessRise * this.ceiling(group, current, { before, after, scale }))
         continue;
       isSound = false;
       // With nothing to compare it to, a step is doubted once. A second like it then bears it out.
@@ -126,7 +131,8 @@ export class StepJudge {
   }
 
   /** The largest step that its neighbours bear out. */
-  private ceiling(group: CounterGroup, current: Interval, { before, after, noise }: Neighbours): number {
+  private ceiling(group: CounterGroup, current: Interval, { before, after, scale }: Neighbours): number {
+    const { noise, burst } = scale;
     const { index, next } = this;
     const isGapBefore = index > 0 && before?.index !== index - 1;
     const isGapAfter = next !== undefined && after === undefined;
@@ -138,7 +144,8 @@ export class StepJudge {
     const times = (ratio: number): number => ratio * (usual + noise);
     if (isGapBefore || isGapAfter) return times(MAX_RATIO.besideGap);
     if (index === 0 || !next || group.isImpossible?.(current)) {
-      return group.isRequests && isIdle ? IDLE_BURST_REQUESTS : times(MAX_RATIO.atEnd);
+      // A false count of requests would tilt the fit of every resource, so a busy service gets no allowance.
+      return Math.max(times(MAX_RATIO.atEnd), group.isRequests && !isIdle ? 0 : burst);
     }
     if (isIdle) return Infinity;
     if (before && index - before.resumedIndex < SOON_INTERVALS) return times(MAX_RATIO.soonAfterGap);
@@ -150,7 +157,7 @@ interface Neighbours {
   before: Precedent | undefined;
   /** Per second. */
   after: number | undefined;
-  noise: number;
+  scale: Scale;
 }
 
 function forgetBefore(entries: Map<string, { index: number }>, oldestIndex: number): void {

@@ -121,7 +121,8 @@ export class InterpreterLockCollector implements Collector {
 function hasThreadedWork(pass: Pass, candidate: Candidate, { id, cpuTicks: ticks }: TaskStat): boolean {
   const main = `proc/${id}/task/${id}`;
   const mainSeconds = readRunSeconds(pass.files, main);
-  const mainTicks = mainSeconds === null ? readTaskStat(pass.files, main)?.cpuTicks : mainSeconds * pass.ticksPerSecond;
+  const mainTicks =
+    mainSeconds === null ? readTaskStat(pass.files, main)?.cpuTicks : mainSeconds * pass.ticksPerSecond;
   if (mainTicks === undefined) return false;
   const { since } = candidate;
   const seconds = pass.monotonic - since.monotonic;

@@ -43,7 +43,7 @@ describe('a step of requests', () => {
     ['comes back after two low readings', [500, 500, null, 150, 9000, 500, 500], 4],
     ['starts from a bad first reading', [9e5, 500, 500], 0],
     ['ends on a bad last reading', [500, 500, 9e5], 2],
-    ['leaps a hundredfold at no cost in CPU', [500, 9e5, 500], 1],
+    ['leaps a thousandfold at no cost in CPU', [500, 9e5, 500], 1],
   ])('is left out when it %s', (_, counts, index) => {
     expect(requestsKept(counts)).toEqual(counts.with(index, null));
   });
@@ -111,26 +111,33 @@ function readingsAfter(requests: number, step: number): Record<string, string> {
   };
 }
 
-const GLITCHES: Record<string, (text: string, at: number, value: string) => string> = {
+const GLITCHES: Record<string, (text: string, at: number, value: string, step: number) => string> = {
   'reads zero': (text, at, value) => replaced(text, at, value, 0),
   dips: (text, at, value) => replaced(text, at, value, 0.3 * +value),
   'dips a little': (text, at, value) => replaced(text, at, value, 0.97 * +value),
   'leaps a little': (text, at, value) => replaced(text, at, value, 1.05 * +value),
   leaps: (text, at, value) => replaced(text, at, value, 2 ** 32 + +value),
+  'lags by a step': (text, at, value, step) => replaced(text, at, value, +value - step),
+  'leads by a step': (text, at, value, step) => replaced(text, at, value, +value + step),
   'loses a digit': (text, at, value) => replaced(text, at, value, +value / 10),
   'is cut off': (text, at, value) => text.slice(0, at + (value.length >> 1)),
 };
 const replaced = (text: string, at: number, value: string, by: number) =>
   text.slice(0, at) + Math.floor(by) + text.slice(at + value.length);
 
+type Readings = Record<string, string>;
+
 async function forecastOf(
   earlierRequests: number,
-  damage = (readings: Record<string, string>, _step: number) => readings,
+  badStep: number,
+  damage: (now: Readings, before: Readings) => Readings,
 ) {
   let requests = earlierRequests;
   const lines = Array.from({ length: SAMPLES }, (_, step) => {
+    const before = readingsAfter(requests, step);
     requests += 5 * (140 + 90 * Math.sin(step / 2) + 30 * Math.sin(step * 7));
-    const { requests: counts, responses, ...files } = damage(readingsAfter(requests, step), step);
+    const now = readingsAfter(requests, step + 1);
+    const { requests: counts, responses, ...files } = step === badStep ? damage(now, before) : now;
     const [browse = 0, buy = 0] = counts!.split(' ').map(Number);
     const [count = 0, milliseconds = 0] = responses!.split(' ').map(Number);
     return {
@@ -148,10 +155,6 @@ async function forecastOf(
 
 describe('a single glitch in any number of a capture', () => {
   it('moves the forecast by little, and never names a new bottleneck', async () => {
-    const numbersOf = (readings: Record<string, string>) =>
-      Object.entries(readings).flatMap(([path, text]) =>
-        Array.from(text.matchAll(/\b[1-9]\d*/g), ({ 0: value, index }) => ({ path, value, index })),
-      );
     const steps = fc.oneof(fc.constantFrom(0, 1, SAMPLES - 2, SAMPLES - 1), fc.nat(SAMPLES - 1));
     const paths = fc.constantFrom(...Object.keys(readingsAfter(0, 0)));
     const glitches = fc.constantFrom(...Object.keys(GLITCHES));
@@ -163,12 +166,14 @@ describe('a single glitch in any number of a capture', () => {
         fc.nat(99),
         glitches,
         async (earlier, badStep, path, pick, glitch) => {
-          const analysis = await forecastOf(earlier, (readings, step) => {
-            const numbers = numbersOf(readings).filter((number) => number.path === path);
-            const { index, value } = numbers[pick % numbers.length]!;
-            return step === badStep
-              ? { ...readings, [path]: GLITCHES[glitch]!(readings[path]!, index, value) }
-              : readings;
+          const analysis = await forecastOf(earlier, badStep, (now, before) => {
+            const [numbers, earlierNumbers] = [now, before].map((readings) => [
+              ...readings[path]!.matchAll(/\b\d+/g),
+            ]);
+            const chosen = numbers!.filter(([value]) => value !== '0');
+            const number = chosen[pick % chosen.length]!;
+            const step = +number[0] - +earlierNumbers![numbers!.indexOf(number)]![0];
+            return { ...now, [path]: GLITCHES[glitch]!(now[path]!, number.index, number[0], step) };
           });
           expect(analysis.bottleneck?.id).toBe('cpu-quota');
           expect(Math.abs(analysis.saturationThroughput!.estimate / 500 - 1)).toBeLessThan(0.06);

@@ -68,6 +68,16 @@ describe('a capture of version 1', () => {
     expect(warnings.map(({ code }) => code)).toEqual(codes);
   });
 
+  it('that release 0.1.0 wrote of a real server replays as it did there', async () => {
+    const released = JSON.parse(await readText(fixture('release-0.1.0.replay.json.gz'), { limitBytes: 1e6 }));
+    const rounded = (replay: unknown) =>
+      JSON.parse(
+        JSON.stringify(replay, (_, value) => (typeof value === 'number' ? +value.toFixed(6) : value)),
+      );
+    expect(released.intervals).toHaveLength(10);
+    expect(rounded(await replayCapture(fixture('release-0.1.0.jsonl.gz')))).toEqual(rounded(released));
+  });
+
   it('takes capacities given now over its own', async () => {
     const capacities = { 'network:veth0:tx': { bytesPerSecond: 5 } };
     expect((await replayCapture(fixture('version-1.jsonl'), { capacities })).capacities).toEqual(capacities);
