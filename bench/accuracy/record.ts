@@ -46,7 +46,7 @@ async function recordBetweenTests(send: Send, capturePath: string): Promise<numb
   });
   const tests = [await closedLoad(send, TEST.users, TEST.seconds)];
   for (const share of LOAD_STEPS) {
-    reading.restarted = true;
+    reading.restarted = reading.isRestartExplained = true;
     await sampler.sample();
     reading.restarted = false;
     const timer = setInterval(() => sampler.sample(), 1000);

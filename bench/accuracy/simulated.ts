@@ -59,13 +59,21 @@ export const FAMILIES: Record<string, Family> = {
       cpuSeconds: 1,
       remoteSeconds: between(0.05, 5),
       interpreter: 'locked',
+      language: oneOf('python', 'ruby'),
+      timing: oneOf('front', 'inside'),
     }),
   },
   'that lock, released': {
     kind: 'cpu',
     design: (draws) => {
       const cores = draws.oneOf(2, 4);
-      return { cores, cpuSeconds: cores, remoteSeconds: draws.between(0.05, 5), interpreter: 'released' };
+      return {
+        cores,
+        cpuSeconds: cores,
+        remoteSeconds: draws.between(0.05, 5),
+        interpreter: 'released',
+        language: draws.oneOf('python', 'ruby'),
+      };
     },
   },
   'a hidden lock': { kind: 'hidden', design: (draws) => innerPool(draws, 1) },

@@ -20,6 +20,8 @@ export interface SimulatedService {
   inner?: { servers: number; holdSeconds: number; reported?: 'counter' | 'gauge' };
   /** The CPU bursts are those of one interpreter's threads. */
   interpreter?: 'locked' | 'released';
+  /** Ruby's switches say nothing of its lock. */
+  language?: 'python' | 'ruby';
   /** Each request is tied to a core at random. */
   isPinned?: boolean;
   /** Where the clock starts, or that there are only point samples of the requests in flight. */
@@ -88,8 +90,8 @@ class Servers {
     else this.change(-1);
   }
 
-  use(seconds: number, then: () => void) {
-    this.take(() => this.agenda.after(seconds, () => (this.release(), then())));
+  use(seconds: number, then: () => void, atStart = () => {}) {
+    this.take(() => (atStart(), this.agenda.after(seconds, () => (this.release(), then()))));
   }
 
   /** Since the last reading. */
@@ -149,7 +151,9 @@ export function simulateService(service: SimulatedService): Interval[] {
       totals.switches += random.poisson(
         SWITCHES.perRequest + (interpreter === 'locked' ? SWITCHES.perWait * cpu.busy : 0),
       );
-      cpu.use(draw(service.cpuSeconds), inner ? () => held.use(draw(inner.holdSeconds), call) : call);
+      cpu.use(draw(service.cpuSeconds), inner ? () => held.use(draw(inner.holdSeconds), call) : call, () => {
+        if (timing === 'inside' && interpreter === 'locked') began = agenda.now;
+      });
     });
   };
   const arrive = () => {
@@ -181,6 +185,7 @@ export function simulateService(service: SimulatedService): Interval[] {
     if (interpreter)
       resources['interpreter-lock'] = {
         kind: 'interpreter-lock',
+        label: service.language ?? 'python',
         servers: 1,
         busySeconds: own,
         voluntarySwitches: switches,

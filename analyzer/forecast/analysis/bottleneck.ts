@@ -21,7 +21,7 @@ function limitOf(resource: ResourceAnalysis, cpu: ResourceAnalysis | undefined):
 }
 
 /** A pool of unknown size, or a lock that may be released, says nothing of how high the limit can be. */
-function isOpenEnded({ kind, saturationIsLowerBound }: ResourceAnalysis): boolean {
+export function isOpenEnded({ kind, saturationIsLowerBound }: ResourceAnalysis): boolean {
   return saturationIsLowerBound === true && kind !== 'disk';
 }
 

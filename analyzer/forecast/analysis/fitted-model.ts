@@ -11,7 +11,6 @@ import { responseCurveOf, type ResponseCurve } from '../limits/response-curve.js
 import { timedBlocks } from '../limits/timed-blocks.js';
 import { calibrate, observeResponses } from '../response/calibration.js';
 import { ResponseModel, type Calibration } from '../response/model.js';
-import { holdsWholeRequest } from '../response/stations.js';
 import { rank } from './bottleneck.js';
 import { describeResources } from './resources.js';
 import { sharesOf } from './shares.js';
@@ -72,15 +71,10 @@ function judgeLocks({ design, resources }: DemandModel, curve: ResponseCurve | n
 function* fitPools(
   { design, resources }: DemandModel,
   pools: [string, ResourceUsage][],
-  inside: () => ResourceAnalysis[],
+  ranked: Ranked,
 ): Generator<void> {
   for (const [id, usage] of pools) {
-    const contained = usage.pool?.holds === 'part' ? [] : inside().filter((each) => !holdsWholeRequest(each));
-    const model = new ResponseModel(contained);
-    resources.set(
-      id,
-      fitPool(design, id, usage, (throughput) => model.waitSeconds(throughput)),
-    );
+    resources.set(id, fitPool(design, id, usage, usage.pool?.holds === 'part' ? [] : ranked()));
     yield;
   }
 }

@@ -1,11 +1,12 @@
 import type { Analysis, Bottleneck, Estimate } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
+import { isOpenEnded } from './bottleneck.js';
 import { SETTLING_STEPS, upperBoundOf } from './upper-bound.js';
 
 /** As it reads inside a sentence. */
 export function resourceName({ id, kind, label }: Bottleneck): string {
   if (kind === 'cpu' && id.toLowerCase() === 'cpu') return 'the CPU';
-  if (kind === 'cpu-quota') return label ? `the CPU limit of ${label}` : 'the CPU quota';
+  if (kind === 'cpu-quota') return label ? `the CPU quota of ${label}` : 'the CPU quota';
   if (kind === 'interpreter-lock') return "the interpreter's lock";
   if (kind === 'hidden') return 'an unseen limit';
   if (kind === 'thread') return label ? `the thread ${JSON.stringify(label)}` : 'the busiest thread';
@@ -42,7 +43,10 @@ export function headline(analysis: Analysis): string {
   const { bottleneck, saturationThroughput, saturationIsUpperBound, throughput, headroomRatio, resources } =
     analysis;
   if (bottleneck && saturationThroughput) {
-    const answer = saturationSentence(bottleneck, saturationThroughput, saturationIsUpperBound);
+    const sentence = saturationSentence(bottleneck, saturationThroughput, saturationIsUpperBound);
+    const answer = resources.slice(0, 1).some(isOpenEnded)
+      ? sentence.replace(' saturates first', ' may saturate first')
+      : sentence;
     const room =
       throughput !== null && `At ${formatRate(throughput)}, ${formatPercent(headroomRatio)} of that is left.`;
     return [answer, room, upperBoundHint(analysis)].filter(Boolean).join(' ');

@@ -24,8 +24,6 @@ export interface Load {
 }
 
 const MIN_UTILIZATION_AT_LIMIT = 0.5;
-/** With this share of an interpreter's CPU time in one thread, that thread is the limit, lock or no lock. */
-const LONE_THREAD_SHARE = 0.9;
 
 /** Threads that share one job count as that many servers. */
 function asThreadGroup(totals: ResourceTotals, servers: number): ResourceTotals {
@@ -49,11 +47,6 @@ function asFitted(
 ): ResourceTotals | null {
   const { usage, seconds } = totals;
   const { kind, busySeconds, limitDeclared, poolThreads = 1 } = usage;
-  if (
-    kind === 'interpreter-lock' &&
-    (all.get('thread')?.usage.busySeconds ?? 0) > LONE_THREAD_SHARE * (busySeconds ?? 0)
-  )
-    return null;
   const beatsItsSpeed =
     kind === 'network' && !limitDeclared && (busySeconds ?? 0) > MAX_LINK_UTILIZATION * seconds;
   if (model?.verdict === 'refuted' || (beatsItsSpeed && !model)) {

@@ -31,8 +31,8 @@ export function upperBoundOf(
   const [first] = ranked;
   const { calibration, estimator, saturationIsUpperBound } = evidence;
   if (!first?.saturationThroughput || !estimator || saturationIsUpperBound === undefined) return null;
-  // A pool's or a lock's limit rests on the requests' own time. A disk's may as well be too low as too high.
-  if (isHeld(first) || (first.kind === 'disk' && first.saturationIsLowerBound)) return null;
+  // A pool's limit rests on the requests' own time. A lower bound may as well be too low as too high.
+  if (isHeld(first) || first.saturationIsLowerBound) return null;
   if (estimator.highestThroughput >= CONFIRMING_LOAD_SHARE * first.saturationThroughput) return null;
   if (!calibration) return { cause: 'untimed' };
 

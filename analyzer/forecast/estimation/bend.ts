@@ -10,8 +10,13 @@ import type { DemandLine } from './demand-line.js';
 import { leastSquares, noiseVariance, predict, unexplained } from './least-squares.js';
 import { ones, weightedDot, zipWith } from './vectors.js';
 
-/** CPU time charged for each context switch that only an idle CPU causes. Chosen on the development recordings. */
-const WAKE_UP_SECONDS = 50e-6;
+/**
+ * CPU time charged for each context switch that only an idle CPU causes: about the least that keeps the development
+ * recordings within 20%. docs/methods/estimator.md has the errors at other values.
+ */
+const WAKE_UP_SECONDS = 15e-6;
+/** The standard deviation of the correction, as a share of it. A wake-up's cost differs much between machines. */
+const DOUBT = { suggested: 1, measured: 0.3 };
 /** A measured bend counts from this many standard errors away from the suggested one. */
 const MIN_STANDARD_ERRORS = 3;
 /** A change in the machine's speed is taken to last at least this long: a short record cannot show it. */
@@ -19,6 +24,15 @@ const DRIFT_SECONDS = 60;
 /** As shares of the demand. More would rest the forecast on the assumed shape, not on the data. */
 const MAX_SUGGESTED_BEND = 0.3;
 const MAX_BEND = 0.75;
+
+export interface Bend {
+  /** Turns the line about its centre, so that it reaches the capacity where the bent curve does. */
+  slopeFactor: number;
+  /** The standard deviation of its logarithm. */
+  modelError?: number;
+}
+
+export const STRAIGHT: Bend = { slopeFactor: 1 };
 
 interface Measured {
   value: number;
@@ -58,14 +72,11 @@ function wakeUpsPerRequest(line: DemandLine, shape: Float64Array): number {
   return value > 0 ? value ** 3 / (value ** 2 + variance) : 0;
 }
 
-/**
- * The factor on the line's slope that makes it, turned about its centre, reach `servers` where the bent curve
- * does. Everything after the estimator then needs only a line.
- */
-export function slopeFactorForBend(line: DemandLine, servers: number, isProcessor: boolean): number {
+/** The bend as a correction of the line, so that everything after the estimator needs only a line. */
+export function bendOf(line: DemandLine, servers: number, isProcessor: boolean): Bend {
   const { design, weights, meanThroughput, meanValue, background } = line;
   const demand = (meanValue - background) / meanThroughput;
-  if (!design.hasSlope || !(demand > 0) || meanValue >= servers) return 1;
+  if (!design.hasSlope || !(demand > 0) || meanValue >= servers) return STRAIGHT;
 
   const idleArrivals = (throughput: number, busy: number): number =>
     throughput * Math.max(0, 1 - busy / servers);
@@ -73,7 +84,7 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
   const values = zipWith(design.throughputs, fitted, idleArrivals);
   const shape = unexplained({ columns: design.columns, values, weights });
   // Two levels of load lie on a line, whatever the truth.
-  if (rootMeanSquare(shape, weights) < 1e-6 * meanThroughput) return 1;
+  if (rootMeanSquare(shape, weights) < 1e-6 * meanThroughput) return STRAIGHT;
 
   const wakeUpSeconds = isProcessor ? WAKE_UP_SECONDS * wakeUpsPerRequest(line, shape) : 0;
   const suggested = Math.min(wakeUpSeconds, MAX_SUGGESTED_BEND * demand);
@@ -96,5 +107,7 @@ export function slopeFactorForBend(line: DemandLine, servers: number, isProcesso
     meanThroughput + 2 * reach,
     (throughput) => curve(throughput) < servers,
   );
-  return reach / (saturation - meanThroughput);
+  const slopeFactor = reach / (saturation - meanThroughput);
+  const doubt = departure === 0 ? DOUBT.suggested : DOUBT.measured;
+  return { slopeFactor, modelError: doubt * Math.abs(Math.log(slopeFactor)) };
 }

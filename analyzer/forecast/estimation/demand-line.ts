@@ -78,6 +78,28 @@ export function addLines(first: DemandLine, second: DemandLine): DemandLine {
   };
 }
 
+/**
+ * The line of other work, with a demand no larger than its precision bears out. A neighbour can be busy at the
+ * peaks by chance, so the prior is that requests cause about as much work elsewhere as in the service's `own`.
+ */
+export function shrunk(other: DemandLine, own: DemandLine): DemandLine {
+  const { design, meanThroughput, meanValue, background } = other;
+  if (!design.hasSlope) return other;
+  const mix = new Map(
+    design.separateClasses.map((name, index) => [
+      name,
+      weightedMean(itemAt(design.columns, index + 1), design.weights) / meanThroughput,
+    ]),
+  );
+  const factor = 1 / (1 + (ratio(demandErrorAt(other, mix), demandAt(own, mix)) ?? 0) ** 2);
+  return {
+    ...other,
+    background: meanValue - factor * (meanValue - background),
+    demands: other.demands.map((demand) => demand * factor),
+    covariance: other.covariance.map((row) => row.map((value) => value * factor)),
+  };
+}
+
 /** The line with more background work, which is known exactly. */
 export function raised(line: DemandLine, background: number): DemandLine {
   const meanValue = line.meanValue + background;

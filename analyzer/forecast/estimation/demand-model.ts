@@ -3,7 +3,7 @@ import { ratio } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { weightedMean } from '../../../shared/statistics.js';
 import { hasFixedLimit, isProcessor, MAX_LINK_UTILIZATION } from '../intervals/utilization.js';
-import { slopeFactorForBend } from './bend.js';
+import { bendOf, STRAIGHT } from './bend.js';
 import {
   blocksWith,
   columnOf,
@@ -14,7 +14,7 @@ import {
   type Block,
   type Measure,
 } from './block.js';
-import { addLines, fitDemandLine, raised, type DemandLine } from './demand-line.js';
+import { addLines, fitDemandLine, raised, shrunk, type DemandLine } from './demand-line.js';
 import { designFor, type LoadDesign } from './load-design.js';
 import { showsParallelism } from './parallel-disk.js';
 import { threadsShareLoad } from './thread-group.js';
@@ -37,6 +37,8 @@ export interface ResourceModel {
   verdict?: Verdict;
   /** The standard deviation of the logarithm of the demand that comes from how it was measured. */
   modelError?: number;
+  /** For the service's own threads and quotas: the use that was seen near idle, 0 if it never was. */
+  idleBusy?: number;
   /** The share of a CPU's busy time that was not the service's own, when that is known. */
   foreignShare?: number | null;
   /** With busy servers in place of utilization. */
@@ -55,12 +57,20 @@ const MAX_EVIDENCE_POINTS = 120;
 /** The share of the blocks that must have the service's own CPU time for it to be fitted apart. */
 const MIN_SERVICE_COVERAGE = 0.8;
 
+/** As a share of the highest load. */
+const NEAR_IDLE = 0.05;
+
 export function evidenceOf({ blocks }: LoadDesign, busyIn: (block: Block) => number): EvidencePoint[] {
   const sorted = blocks.toSorted((a, b) => a.throughput - b.throughput);
   return thinned(sorted, MAX_EVIDENCE_POINTS).map((block) => ({
     throughput: block.throughput,
     utilization: busyIn(block),
   }));
+}
+
+function idleBusyOf({ blocks, highestThroughput }: LoadDesign, id: string, measure: Measure): number {
+  const idle = blocks.filter((block) => block.throughput <= NEAR_IDLE * highestThroughput);
+  return meanOf(blocksWith(idle, id, measure), (block) => rateOf(block, id, measure));
 }
 
 function foreignShareOf(allBlocks: readonly Block[], id: string): number | null {
@@ -92,7 +102,7 @@ function fitApart(whole: LoadDesign, id: string): { own: DemandLine; all: Demand
     rest.map((busy) => busy * share),
   );
   const background = othersMean + (1 - share) * Math.max(0, weightedMean(rest, design.weights));
-  return { own, all: raised(addLines(own, restLine), background) };
+  return { own, all: raised(addLines(own, shrunk(restLine, own)), background) };
 }
 
 export function fitMeasure(
@@ -141,10 +151,11 @@ function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, isFull
   return {
     busy,
     serviceBusy: apart?.own,
-    slopeFactor: canBend ? slopeFactorForBend(busy, groupThreads ?? servers, isProcessor(kind)) : 1,
+    ...(canBend ? bendOf(busy, groupThreads ?? servers, isProcessor(kind)) : STRAIGHT),
     operations,
     groupThreads,
     isParallel: kind === 'disk' && !limitDeclared && showsParallelism(whole.blocks, id),
+    idleBusy: isProcessor(kind) && kind !== 'cpu' ? idleBusyOf(whole, id, measure) : undefined,
     isLock: kind === 'interpreter-lock',
     foreignShare: kind === 'cpu' ? foreignShareOf(whole.blocks, id) : null,
     evidence: isFullFit && busy ? evidenceOf(busy.design, (block) => rateOf(block, id, measure)) : undefined,

@@ -23,8 +23,6 @@ const LASTING_SCATTER = 0.3;
 const EXTRAPOLATION = 0.08;
 /** On the low side only, by the square of that: far out, limits that no counter shows become likely. */
 const UNSEEN_LIMITS = 0.05;
-/** The share of the correction for a bend that is itself in doubt. */
-const BEND_DOUBT = 0.3;
 /** Keeps the high end finite where the slope is all but unknown. */
 const MAX_SPREAD = 1.5;
 
@@ -82,7 +80,6 @@ export function saturationOf(
     isFixed ? LIMIT_DRIFT : SPEED_DRIFT,
     LASTING_SCATTER * line.scatter,
     (isFixed ? LIMIT_DRIFT : EXTRAPOLATION) * reach,
-    BEND_DOUBT * Math.log(slopeFactor),
     model.modelError ?? 0,
     // Requests differ in cost, and a mean of few is uncertain.
     1 / Math.sqrt(Math.max(1, line.completions)),
@@ -101,6 +98,9 @@ export function saturationOf(
       ? 0
       : unseenBackgroundShare(line, model.foreignShare, capacity);
   high *= Math.max(1, (1 - (unseen * line.meanValue) / capacity) / (1 - unseen));
+  // A service's own threads do little but serve. Background that was not seen near idle may be the requests' cost.
+  const unproven = Math.max(0, background - (model.idleBusy ?? background));
+  low *= (capacity - background + unproven) / (demandSeconds + unproven / line.meanThroughput) / estimate;
   if (usage.threadsPerCore) low *= smtFactor(usage.threadsPerCore, highestThroughput / estimate);
   if (usage.kind === 'network') low *= COUNTED_SHARE_OF_WIRE;
   if (isLowerBound(usage)) high *= DISK_RESERVE;

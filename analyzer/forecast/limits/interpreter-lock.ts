@@ -1,8 +1,9 @@
 // Python's and Ruby's threads take turns at one lock, except in native code that releases it. No counter says
 // which, so there are three witnesses: CPU use, context switches and response times.
+import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { itemAt } from '../../../shared/lists.js';
-import { blocksWith, columnOf, meanOf, rateOf, type Block } from '../estimation/block.js';
+import { blocksWith, columnOf, rateOf, type Block } from '../estimation/block.js';
 import type { Verdict } from '../estimation/demand-model.js';
 import {
   covarianceOf,
@@ -12,9 +13,10 @@ import {
   standardErrorOf,
 } from '../estimation/least-squares.js';
 import type { LoadDesign } from '../estimation/load-design.js';
-import { ones, zipWith } from '../estimation/vectors.js';
+import { robustFit } from '../estimation/robust-fit.js';
+import { ones } from '../estimation/vectors.js';
 import type { ResponseModel } from '../response/model.js';
-import { atEveryScale, weigh, type ResponseCurve } from './response-curve.js';
+import { atEveryScale, weigh, type Explanation, type ResponseCurve } from './response-curve.js';
 
 /** System calls run outside the lock, so a process that it binds can use a little over one CPU. */
 const MAX_LOCKED_UTILIZATION = 1.15;
@@ -22,53 +24,58 @@ const MAX_LOCKED_UTILIZATION = 1.15;
 const SWITCH_GROWTH = { locked: 0.15, released: 0.1 };
 const STANDARD_ERRORS = 2;
 const MIN_SWITCH_BLOCKS = 8;
-const MIN_CHANCE = 0.95;
+/** To take a lock for released promises too much, so that needs the stronger evidence. */
+const CHANCE = { least: 0.85, mostOfLock: 0.002 };
 
 /** Whether the lock binds; null when the witness cannot tell. */
 type Testimony = boolean | null;
 
-/** A thread that finds the lock taken blocks, so switches per request grow with the lock's utilization. */
+/** A CPython thread that finds the lock taken blocks, and wakes every 5 ms to ask for it. So switches per request grow. */
 function bySwitches(allBlocks: readonly Block[], id: string, processes: number): Testimony {
   const blocks = blocksWith(blocksWith(allBlocks, id, 'busy'), id, 'switches');
   if (blocks.length < MIN_SWITCH_BLOCKS) return null;
   const throughputs = columnOf(blocks, (block) => block.throughput);
-  const utilizations = columnOf(blocks, (block) => rateOf(block, id, 'busy') / processes);
-  const regression = {
-    columns: [
-      ones(blocks.length),
-      throughputs,
-      zipWith(throughputs, utilizations, (rate, share) => rate * share),
-    ],
-    values: columnOf(blocks, (block) => rateOf(block, id, 'switches')),
+  const contended = columnOf(blocks, (block) => (block.throughput * rateOf(block, id, 'busy')) / processes);
+  const switches = columnOf(blocks, (block) => rateOf(block, id, 'switches'));
+  const columns = [throughputs, contended];
+  const { coefficients, weights } = robustFit({
+    columns: [ones(blocks.length), ...columns],
+    values: switches,
     weights: columnOf(blocks, (block) => block.seconds),
+  });
+  const growthWithout = (timerSwitches: number): { low: number; high: number } => {
+    const regression = { columns, values: switches.map((rate) => rate - timerSwitches), weights };
+    const fitted = leastSquares(regression);
+    const noise = noiseVariance(residualsOf(regression, fitted), weights, columns.length);
+    const margin = STANDARD_ERRORS * standardErrorOf(covarianceOf(regression, noise), [0, 1]);
+    const [perRequest, growth] = [itemAt(fitted, 0), itemAt(fitted, 1)];
+    return { low: (growth - margin) / perRequest, high: (growth + margin) / perRequest };
   };
-  const coefficients = leastSquares(regression);
-  const noise = noiseVariance(residualsOf(regression, coefficients), regression.weights, coefficients.length);
-  const perRequest =
-    meanOf(blocks, (block) => rateOf(block, id, 'switches')) / meanOf(blocks, (block) => block.throughput);
-  const growth = itemAt(coefficients, 2) / perRequest;
-  const margin = (STANDARD_ERRORS * standardErrorOf(covarianceOf(regression, noise), [0, 0, 1])) / perRequest;
-  if (growth - margin > SWITCH_GROWTH.locked) return true;
-  return margin > 0 && growth + margin < SWITCH_GROWTH.released ? false : null;
+  // Timers switch at any load, which hides growth. So growth must show with them, and its absence without them.
+  if (growthWithout(0).low > SWITCH_GROWTH.locked) return true;
+  return growthWithout(itemAt(coefficients, 0)).high < SWITCH_GROWTH.released ? false : null;
 }
 
 /** Under the lock, response time climbs as at one server. Without it, it climbs as at all the CPUs. */
 function byResponses(curve: ResponseCurve, models: Record<'locked' | 'released', ResponseModel>): Testimony {
-  const under = (model: ResponseModel, isLocked: boolean) =>
-    atEveryScale(
-      curve.throughputs.map((throughput) => model.waitSeconds(throughput)),
-      0.5,
-      { isLocked },
-    );
-  const weighed = weigh(curve, [...under(models.locked, true), ...under(models.released, false)]);
-  const chance = sumOf(weighed, ({ explanation, probability }) => (explanation.isLocked ? probability : 0));
-  return chance >= MIN_CHANCE ? true : chance <= 1 - MIN_CHANCE ? false : null;
+  const waitsIn = (model: ResponseModel): Float64Array =>
+    curve.throughputs.map((throughput) => model.waitSeconds(throughput));
+  const weighed = weigh<Explanation & { says: Testimony }>(curve, [
+    ...atEveryScale(waitsIn(models.locked), 0.45, { says: true }),
+    ...atEveryScale(waitsIn(models.released), 0.45, { says: false }),
+    // A timer that starts once the thread has the lock sees no wait for it, so a flat curve proves nothing.
+    { waits: curve.throughputs, scale: 0, prior: 0.1, says: null },
+  ]);
+  const chanceOf = (testimony: boolean): number =>
+    sumOf(weighed, ({ explanation, probability }) => (explanation.says === testimony ? probability : 0));
+  if (chanceOf(true) >= CHANCE.least) return true;
+  return chanceOf(false) >= CHANCE.least && chanceOf(true) <= CHANCE.mostOfLock ? false : null;
 }
 
 /** Where the witnesses are silent or disagree the lock is `doubted`: it still counts, since most code holds it. */
 export function judgeLock(
   { blocks, hasSlope }: LoadDesign,
-  { id, servers }: { id: string; servers: number },
+  { id, servers, label }: Pick<ResourceAnalysis, 'id' | 'servers' | 'label'>,
   curve: ResponseCurve | null,
   models: Record<'locked' | 'released', ResponseModel>,
 ): Verdict {
@@ -76,7 +83,9 @@ export function judgeLock(
   const pastLock = blocks.filter((block) => isPastLock(block) && block.throughput > 0);
   if (pastLock.length >= Math.min(2, blocks.length)) return 'refuted';
   if (!hasSlope) return 'doubted';
-  const testimonies = [bySwitches(blocks, id, servers), curve && byResponses(curve, models)];
+  // Ruby's waiters sleep until they are handed the lock, and Puma's switches per request were seen to fall under it.
+  const switches = label === 'ruby' ? null : bySwitches(blocks, id, servers);
+  const testimonies = [switches, curve && byResponses(curve, models)];
   const [isLocked, isReleased] = [testimonies.includes(true), testimonies.includes(false)];
   return isLocked === isReleased ? 'doubted' : isLocked ? 'confirmed' : 'refuted';
 }

@@ -1,6 +1,7 @@
 // A pool's demand is the time that a request holds one of its servers when nothing queues. Durations also hold the
 // wait for a server and the waits at the CPU meanwhile, so both are taken out before the line is fitted.
-import { dot, ratio, sum } from '../../../shared/arithmetic.js';
+import type { ResourceAnalysis } from '../../../shared/analysis.js';
+import { clamp, dot, ratio, sum } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { zip } from '../../../shared/lists.js';
 import { rootMeanSquare, weightedMean } from '../../../shared/statistics.js';
@@ -11,6 +12,9 @@ import { noiseVariance } from '../estimation/least-squares.js';
 import { designFor, withoutBackground, type LoadDesign } from '../estimation/load-design.js';
 import { zipWith } from '../estimation/vectors.js';
 import { busyAmong } from '../intervals/in-flight.js';
+import { isProcessor } from '../intervals/utilization.js';
+import { ResponseModel } from '../response/model.js';
+import { holdsWholeRequest } from '../response/stations.js';
 import { WAIT_SCALES } from './response-curve.js';
 
 /** A timer that starts once a server is taken sees no wait for one. */
@@ -24,8 +28,25 @@ const MAX_LOAD_OVER_LIMIT = 1.25;
 /** Background needs blocks this near to idle, as a share of the highest load, and this many standard errors. */
 const BACKGROUND_EVIDENCE = { loadShare: 0.15, standardErrors: 4 };
 
-/** The waits at what a pool contains, at a throughput. */
-export type InnerWaits = (throughput: number) => number;
+/**
+ * The mean number of requests that wait at what a pool contains. The scheduler favours a task that has slept over
+ * a busy neighbour, so a request's wait for a CPU is taken to be at most the CPU time that it uses itself.
+ */
+function waitingInside(blocks: readonly Block[], others: readonly ResourceAnalysis[]): Map<Block, number> {
+  const processors = new ResponseModel(others.filter(({ kind }) => isProcessor(kind)));
+  const rest = new ResponseModel(
+    others.filter((each) => !isProcessor(each.kind) && !holdsWholeRequest(each)),
+  );
+  const waitingIn = (block: Block): number => {
+    const { throughput } = block;
+    const ownBusy = rateOf(block, 'cpu', 'serviceBusy') || throughput * processors.unqueuedSeconds;
+    return (
+      Math.min(throughput * processors.waitSeconds(throughput), ownBusy) +
+      throughput * rest.waitSeconds(throughput)
+    );
+  };
+  return new Map(blocks.map((block) => [block, waitingIn(block)]));
+}
 
 function isGaugeBetter(allBlocks: readonly Block[], id: string, servers: number): boolean {
   const blocks = blocksWith(blocksWith(allBlocks, id, 'busy'), id, 'inFlight');
@@ -75,9 +96,12 @@ function fitHeld(
 
 /**
  * How much of M/M/m's waiting the durations hold is not known. The right share leaves a hold time that does not
- * change with load; where load hardly varies, the prior stands. Gives the share, and the doubt that remains.
+ * change with load; where load hardly varies or is only sampled, the prior stands. Gives the share, and the doubt that remains.
  */
-function likeliestScale(fitAt: (scale: number) => DemandLine): { scale: number; relativeError: number } {
+function likeliestScale(
+  fitAt: (scale: number) => DemandLine,
+  isSampled = false,
+): { scale: number; relativeError: number } {
   const lines = QUEUE_SCALES.map(({ scale }) => fitAt(scale));
   const scatters = lines.map(({ scatter }) => Math.hypot(scatter, 0.005));
   const best = lines.reduce((one, other) => (other.scatter < one.scatter ? other : one));
@@ -89,7 +113,7 @@ function likeliestScale(fitAt: (scale: number) => DemandLine): { scale: number; 
     MAX_INDEPENDENT_BLOCKS,
     ratio(squares, noiseVariance(best.residuals, best.weights, 2)) ?? Infinity,
   );
-  const exponent = best.design.hasSlope ? points : 0;
+  const exponent = best.design.hasSlope && !isSampled ? points : 0;
   const odds = zip(QUEUE_SCALES, scatters).map(
     ([{ prior }, scatter]) => prior * (Math.min(...scatters) / scatter) ** exponent,
   );
@@ -101,12 +125,12 @@ function likeliestScale(fitAt: (scale: number) => DemandLine): { scale: number; 
   return { scale, relativeError: rootMeanSquare(distances, odds) };
 }
 
-/** @param innerWaits Zero for a pool that is held for only a part of the request. */
+/** @param contained The resources that a request uses while it holds the pool, with the first to saturate first. */
 export function fitPool(
   whole: LoadDesign,
   id: string,
   usage: ResourceUsage,
-  innerWaits: InnerWaits,
+  contained: readonly ResourceAnalysis[],
 ): ResourceModel {
   const source = sourceOf(whole.blocks, id, usage);
   const blocks = blocksWith(whole.blocks, id, source);
@@ -120,12 +144,17 @@ export function fitPool(
   // Point samples are skewed, and a robust fit would drop their high values as spikes.
   const isSampled =
     source === 'busy' ? usage.pool?.isSampled : blocks.every((block) => block.responseSeconds === null);
-  const waits = new Map(blocks.map((block) => [block, block.throughput * innerWaits(block.throughput)]));
+  const meanSeconds =
+    meanOf(blocks, (block) => rateOf(block, id, source)) / meanOf(blocks, (block) => block.throughput);
+  const waits = waitingInside(blocks, contained);
   const unqueued = (block: Block, scale: number): number => {
     const seen = rateOf(block, id, source);
-    const held = source === 'busy' ? seen : busyAmong(seen, usage.servers, scale);
-    // Near the CPU's limit the model's waits are unsure, so they never explain more than most of the time.
-    return Math.max(held - Math.max(scale, 0.5) * (waits.get(block) ?? 0), held / 4);
+    // The share of a noisy sample that waits is judged by the load, since the conversion is not linear.
+    const usual = isSampled ? meanSeconds * block.throughput : seen;
+    const held =
+      source === 'busy' || usual === 0 ? seen : (seen * busyAmong(usual, usage.servers, scale)) / usual;
+    // Near a limit the model's waits are unsure, so they never explain more than three quarters of the time.
+    return Math.max(held - clamp(scale, 0.5, 1.3) * (waits.get(block) ?? 0), held / 4);
   };
   const fitAt = (design: LoadDesign, scale: number): DemandLine =>
     fitHeld(
@@ -138,7 +167,7 @@ export function fitPool(
   const design = blocks === whole.blocks ? whole : designFor(blocks);
   const sample =
     blocks.length > MAX_SEARCHED_BLOCKS ? designFor(thinned(blocks, MAX_SEARCHED_BLOCKS)) : design;
-  const { scale, relativeError } = likeliestScale((each) => fitAt(sample, each));
+  const { scale, relativeError } = likeliestScale((each) => fitAt(sample, each), isSampled);
   const line = fitAt(design, scale);
   const carried = (design.highestThroughput * (line.meanValue - line.background)) / line.meanThroughput;
   if (carried > MAX_LOAD_OVER_LIMIT * usage.servers) return { ...model, verdict: 'refuted' };

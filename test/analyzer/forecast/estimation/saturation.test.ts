@@ -33,6 +33,7 @@ const above = (...deviations) => 1 / below(...deviations);
 const both = (...deviations) => [below(...deviations), above(...deviations)];
 const quota = { kind: 'io-quota' };
 const far = { highestThroughput: 100 / Math.E ** 2 };
+const [withBackground, upTo80] = [{ background: 0.2, meanValue: 0.7 }, { highestThroughput: 80 }];
 const steady = { hasSlope: false };
 
 describe('each term of the interval has the size that the manual gives', () => {
@@ -44,11 +45,7 @@ describe('each term of the interval has the size that the manual gives', () => {
     ['few requests', { line: { completions: 100 } }, both(0.05, 0.1)],
     ['extrapolation and unseen limits', { design: far }, [below(0.05, 0.16, 0.2), above(0.05, 0.16)]],
     ['the same at a fixed limit', { usage: quota, design: far }, [below(0.02, 0.04, 0.2), above(0.02, 0.04)]],
-    [
-      'the bend',
-      { model: { slopeFactor: 2 }, design: { highestThroughput: 200 } },
-      both(0.05, 0.3 * Math.LN2),
-    ],
+    ['a bend or a hold time in doubt', { model: { modelError: 0.2 } }, both(0.05, 0.2)],
     [
       'the fit',
       { line: { covariance: slopeError(0.2) } },
@@ -74,6 +71,16 @@ describe('each term of the interval has the size that the manual gives', () => {
       'steady load that is nearly all other work',
       { design: steady, model: { foreignShare: 1 } },
       [below(0.05), above(0.05) * 5.5],
+    ],
+    [
+      'own background never seen near idle',
+      { line: withBackground, design: upTo80, model: { idleBusy: 0 } },
+      [below(0.05) / 0.014 / 80, above(0.05)],
+    ],
+    [
+      'own background seen near idle',
+      { line: withBackground, design: upTo80, model: { idleBusy: 0.2 } },
+      both(0.05),
     ],
     ['framing on a link', { usage: { kind: 'network' } }, [0.95 * below(0.02), above(0.02)]],
     [
