@@ -1,3 +1,4 @@
+import { sumOf } from '../../shared/arithmetic.js';
 import { median } from '../../shared/statistics.js';
 import { findServers, type FoundServer } from './find.js';
 import { findForkedWorkers } from './forked-workers.js';
@@ -6,8 +7,8 @@ import { isSameAddress, type Address } from './system/addresses.js';
 import { readProcessTrees, type HostProcess } from './system/processes.js';
 import { ServerProcess } from './system/server-process.js';
 
-/** Enough for a median, since the kernel walks a process's whole memory to answer. */
-const MAX_MEASURED_WORKERS = 3;
+/** The largest are measured: at light load some have served no request yet, and at full load all have. */
+const MEASURED_WORKERS = 3;
 const MAX_POOLS = 64;
 
 /** TCP ports, and the paths of Unix sockets. */
@@ -24,6 +25,8 @@ export interface WorkerMemory {
   workers: number;
   /** Of one worker, with the pages that it still shares with its master. */
   anonymousBytes: number;
+  /** Of all workers, so that a shared page counts once for each. */
+  totalAnonymousBytes: number;
   masterAnonymousBytes: number;
   /** Of one worker alone, where we may look. */
   privateBytes?: number;
@@ -42,15 +45,15 @@ function entrancesOf(addresses: readonly Address[]): Entrances {
 
 function memoryOf(master: HostProcess, workers: readonly HostProcess[]): WorkerMemory | undefined {
   if (workers.length === 0) return undefined;
-  const bySize = workers.toSorted((a, b) => a.anonymousBytes - b.anonymousBytes);
-  const middle = Math.max(0, Math.floor((bySize.length - MAX_MEASURED_WORKERS) / 2));
-  const measured = bySize.slice(middle, middle + MAX_MEASURED_WORKERS).flatMap((worker) => {
+  const largest = workers.toSorted((a, b) => b.anonymousBytes - a.anonymousBytes).slice(0, MEASURED_WORKERS);
+  const measured = largest.flatMap((worker) => {
     const kilobytes = /^Private_Dirty:\s+(\d+)/m.exec(worker.read('smaps_rollup') ?? '')?.[1];
     return kilobytes === undefined ? [] : 1024 * Number(kilobytes);
   });
   return {
     workers: workers.length,
-    anonymousBytes: median(bySize.map(({ anonymousBytes }) => anonymousBytes)),
+    anonymousBytes: median(largest.map(({ anonymousBytes }) => anonymousBytes)),
+    totalAnonymousBytes: sumOf(workers, ({ anonymousBytes }) => anonymousBytes),
     masterAnonymousBytes: master.anonymousBytes,
     privateBytes: measured.length > 0 ? median(measured) : undefined,
   };

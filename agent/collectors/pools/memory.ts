@@ -49,12 +49,14 @@ export function readServiceMemory(
 
 /**
  * What one more worker would take: the pages that it shares with no other process. Only root and its own user
- * may read that. Otherwise it is at most its anonymous memory, and at most its share of the cgroup's.
+ * may read that. Otherwise the pages shared show as the excess of the processes' sum over the cgroup's count.
  */
 export function bytesPerWorker(memory: WorkerMemory, { anonymousBytes = Infinity }: ServiceMemory): number {
   if (memory.privateBytes !== undefined) return memory.privateBytes;
-  const share = (anonymousBytes - memory.masterAnonymousBytes) / memory.workers;
-  // It cannot share more than its master has. Less than that means pages were charged to another cgroup.
-  const isCredible = share > Math.max(0, memory.anonymousBytes - memory.masterAnonymousBytes);
-  return isCredible ? Math.min(memory.anonymousBytes, share) : memory.anonymousBytes;
+  const sharedBytes =
+    (memory.totalAnonymousBytes + memory.masterAnonymousBytes - anonymousBytes) / memory.workers;
+  // More than its master has means that pages were charged to another cgroup.
+  const isCredible =
+    sharedBytes > 0 && sharedBytes < Math.min(memory.masterAnonymousBytes, memory.anonymousBytes);
+  return memory.anonymousBytes - (isCredible ? sharedBytes : 0);
 }

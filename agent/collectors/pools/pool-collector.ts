@@ -20,6 +20,8 @@ const SURVEY_GAP_SECONDS = { first: 2, withPools: 120, without: 300 };
  */
 const TABLE_KILOBYTES_PER_SECOND = { atFirst: 2000, later: 40 };
 const FIRST_SAMPLES = 120;
+/** The kernel walks its whole hash table even when that is empty, which costs about as much as this. */
+const EMPTY_TABLE_KILOBYTES = 300;
 
 /** The pools of workers in a service's processes, and its requests in flight where no source has durations. */
 export class PoolCollector implements Collector {
@@ -83,8 +85,10 @@ export class PoolCollector implements Collector {
     if (pid === undefined || pass.monotonic < this.socketsAt || entrances.flat().length === 0) return [];
     const sample = readSockets(pass.files, this.key, pid, entrances);
     const { atFirst, later } = TABLE_KILOBYTES_PER_SECOND;
-    const budget = ++this.socketSamples < FIRST_SAMPLES ? atFirst : later;
-    this.socketsAt = pass.monotonic + (sample?.kilobytes ?? 0) / budget;
+    const kilobytes = sample?.kilobytes ?? 0;
+    const isEarly = ++this.socketSamples < FIRST_SAMPLES;
+    this.socketsAt =
+      pass.monotonic + (isEarly ? kilobytes / atFirst : (kilobytes + EMPTY_TABLE_KILOBYTES) / later);
     return sample?.counts ?? [];
   }
 
