@@ -1,5 +1,6 @@
 import { messageOf } from '../../shared/errors.js';
 import { openCompletionSource } from '../completions/open.js';
+import type { CompletionSettings } from '../completions/source.js';
 import type { ServerProgram, StatisticsEndpoint } from '../servers/programs/program.js';
 import { formatAddress, type Address } from '../servers/system/addresses.js';
 import type { ServerProcess } from '../servers/system/server-process.js';
@@ -32,6 +33,8 @@ export interface SurveyedServer {
   statistics: readonly StatisticsEndpoint[];
   logs: readonly FoundLog[];
 }
+
+type PollSettings = Pick<CompletionSettings, 'procfs' | 'timeoutSeconds'>;
 
 function urlOf({ scheme, path = '' }: StatisticsEndpoint, address: Address): string {
   // The path comes from a config file, and must not be able to name another host or socket.
@@ -73,29 +76,32 @@ function logCountings({ program, logs }: SurveyedServer): Counting[] {
   ];
 }
 
-/** Polls once. Returns what went wrong, if anything. */
-async function faultOf(
-  counting: Counting,
-  procfs: string,
-  timeoutSeconds: number,
-): Promise<string | undefined> {
+/** Polls once. A source's error is a sentence with the cause, then the remedy. */
+async function tryCounting(
+  { completions, completionsMetric: metric, method }: Counting,
+  { countingStep }: ServerProgram,
+  settings: PollSettings,
+): Promise<Obstacle | undefined> {
   let source;
   try {
-    const { completions, completionsMetric: metric } = counting;
-    source = await openCompletionSource({ source: completions, metric, timeoutSeconds, procfs });
+    source = await openCompletionSource({ source: completions, metric, ...settings });
     await source.poll();
     return undefined;
   } catch (error) {
-    return messageOf(error).replace(/\.?$/, '.');
+    const [cause = '', ...remedy] = messageOf(error)
+      .replace(/\.?$/, '.')
+      .split(/(?<=\.) (?=[A-Z])/);
+    // A metric that we chose is not the user's to check.
+    const step = remedy.length > 0 && metric === undefined ? remedy.join(' ') : countingStep;
+    return { reason: `Reading ${method} failed: ${cause}`, step };
   } finally {
     source?.close();
   }
 }
 
-function obstacleOf({ program, server, statistics, logs }: SurveyedServer, fault?: string): Obstacle {
+function obstacleOf({ program, server, statistics, logs }: SurveyedServer): Obstacle {
   const [log] = logs;
   const hidden = [...server.files.unreadable].at(-1);
-  if (fault !== undefined) return { reason: fault, step: program.countingStep };
   if (log && !log.isReadable) {
     return {
       reason: `Its access log ${log.path} cannot be read.`,
@@ -124,14 +130,14 @@ function obstacleOf({ program, server, statistics, logs }: SurveyedServer, fault
 export async function chooseCounting(
   surveyed: SurveyedServer,
   reach: Reach,
-  { procfs, timeoutSeconds }: { procfs: string; timeoutSeconds: number },
+  settings: PollSettings,
 ): Promise<Counting | Obstacle> {
   const countings = [...endpointCountings(surveyed, reach), ...logCountings(surveyed)];
-  let firstFault: string | undefined;
+  let first: Obstacle | undefined;
   for (const counting of countings.sort((a, b) => Number(!!a.caveat) - Number(!!b.caveat))) {
-    const fault = await faultOf(counting, procfs, timeoutSeconds);
-    if (fault === undefined) return counting;
-    firstFault ??= `Reading ${counting.method} failed: ${fault}`;
+    const obstacle = await tryCounting(counting, surveyed.program, settings);
+    if (!obstacle) return counting;
+    first ??= obstacle;
   }
-  return obstacleOf(surveyed, firstFault);
+  return first ?? obstacleOf(surveyed);
 }
