@@ -49,33 +49,17 @@ export function increase(
   return before != null && now != null && now >= before ? now - before : undefined;
 }
 
-/** Turns running totals into the signals of a pass. */
-export class SignalCounters {
-  private readonly previous = new PreviousReading<Signals>();
-  private readonly fallen = new Set<keyof Signals>();
-
-  report(pass: Pass, totals: Signals): void {
-    const before = this.previous.swap(pass, totals);
-    for (const name of Object.keys(totals) as (keyof Signals)[]) {
-      const step = increase(before?.[name], totals[name]);
-      // Some signals are too sparse for the check on intervals, so the leap back after a fall is left out here.
-      const hadFallen = this.fallen.delete(name);
-      if (step !== undefined && !hadFallen) pass.signals[name] = step;
-      if ((totals[name] ?? NaN) < (before?.[name] ?? NaN)) this.fallen.add(name);
-    }
-  }
-}
-
 /** How long limits, link speeds, names and lists of threads are trusted. */
 export const REFRESH_SECONDS = 60;
 
-/** The result of reading files that change slowly, kept for REFRESH_SECONDS. */
+/** The result of reading files that change slowly, kept for REFRESH_SECONDS or until its `basis` changes. */
 export class CachedRead<Value> {
-  private cached: { value: Value; readAt: number } | undefined;
+  private cached: { value: Value; readAt: number; basis: unknown } | undefined;
 
-  get(pass: Pass, read: () => Value): Value {
-    if (!this.cached || pass.exhaustive || pass.monotonic - this.cached.readAt >= REFRESH_SECONDS) {
-      this.cached = { value: read(), readAt: pass.monotonic };
+  get(pass: Pass, read: () => Value, basis?: unknown): Value {
+    if (pass.exhaustive || basis !== this.cached?.basis) this.expire();
+    if (!this.cached || pass.monotonic - this.cached.readAt >= REFRESH_SECONDS) {
+      this.cached = { value: read(), readAt: pass.monotonic, basis };
     }
     return this.cached.value;
   }

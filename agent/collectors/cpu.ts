@@ -1,7 +1,7 @@
 import { sumOf } from '../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../shared/interval.js';
 import { readRequired, type HostFiles } from '../host/files.js';
-import { PreviousReading, SignalCounters, type Collector, type Pass } from './collector.js';
+import { increase, PreviousReading, type Collector, type Pass } from './collector.js';
 import { parseCpuList } from './kernel/cpu-list.js';
 import { parseStat, STAT_PATH, type CpuTicks, type KernelStat } from './kernel/stat.js';
 import type { Service } from './service/service.js';
@@ -15,7 +15,6 @@ const maxBusySeconds = (seconds: number): number => 2 * seconds + 1;
 export class CpuCollector implements Collector {
   readonly name = 'cpu';
   private readonly previous = new PreviousReading<KernelStat>();
-  private readonly signals = new SignalCounters();
   private changesInRow = 0;
   private topology = { cpus: '', threadsPerCore: 1 };
 
@@ -24,8 +23,9 @@ export class CpuCollector implements Collector {
   collect(pass: Pass): void {
     const stat = parseStat(readRequired(pass.files, STAT_PATH));
     const before = this.previous.swap(pass, stat);
-    this.signals.report(pass, { contextSwitches: stat.contextSwitches });
     if (!before) return;
+    const contextSwitches = increase(before.contextSwitches, stat.contextSwitches);
+    if (contextSwitches !== undefined) pass.signals.contextSwitches = contextSwitches;
     // A torn reading that lacks some CPUs changes their number twice. Where it keeps changing, that is real.
     this.changesInRow = before.cpus.size === stat.cpus.size ? 0 : this.changesInRow + 1;
     if (this.changesInRow === 1 || this.changesInRow === 2) return;

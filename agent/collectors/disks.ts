@@ -6,7 +6,6 @@ import { readRequired, type HostFiles } from '../host/files.js';
 import { PreviousReading, type Collector, type Pass } from './collector.js';
 import { DISKSTATS_PATH, parseDiskstats, type DiskCounters } from './kernel/diskstats.js';
 
-const ID_PREFIX = 'disk:';
 /** The kernel prints the times as `unsigned int`, even on 64-bit hosts (block/genhd.c). */
 const WRAP_MILLISECONDS = 2 ** 32;
 /** The time of an I/O that was stuck is credited when it ends. */
@@ -18,29 +17,22 @@ type Disks = Map<string, DiskCounters>;
 export class DiskCollector implements Collector {
   readonly name = 'disk';
   private readonly previous = new PreviousReading<Disks>();
-  /** The resource id of each device that was ever used; null for one that is not measured. */
-  private readonly ids = new Map<string, string | null>();
-  private readonly declaredIds: ReadonlyMap<string, string>;
+  /** Of the devices that were ever used. */
+  private readonly isLeaf = new Map<string, boolean>();
 
-  constructor(capacities: Capacities) {
-    const ids = Object.keys(capacities).filter((id) => id.startsWith(ID_PREFIX));
-    this.declaredIds = new Map(ids.map((id) => [id.slice(ID_PREFIX.length), id]));
-  }
+  constructor(private readonly capacities: Capacities) {}
 
   collect(pass: Pass): void {
     const disks = parseDiskstats(readRequired(pass.files, DISKSTATS_PATH));
     const before = this.previous.swap(pass, disks);
-    this.ids.forEach((_, name) => disks.has(name) || this.ids.delete(name));
+    this.isLeaf.forEach((_, name) => disks.has(name) || this.isLeaf.delete(name));
     disks.forEach((now, name) => {
-      const id = this.declaredIds.get(name) ?? (isUsed(now) && this.leafId(pass, name, disks));
-      const earlier = id && before?.get(name);
+      const id = `disk:${name}`;
+      const isLeaf = isUsed(now) && getOrAdd(this.isLeaf, name, () => isLeafDisk(pass.files, name, disks));
+      const earlier = (isLeaf || id in this.capacities) && before?.get(name);
       const usage = earlier && diskUsage(earlier, now, pass.seconds);
       if (usage) pass.resources[id] = usage;
     });
-  }
-
-  private leafId(pass: Pass, name: string, disks: Disks): string | null {
-    return getOrAdd(this.ids, name, () => (isLeafDisk(pass.files, name, disks) ? ID_PREFIX + name : null));
   }
 }
 

@@ -6,7 +6,6 @@ import { PreviousReading, CachedRead, type Collector, type Pass } from './collec
 import { NET_DEV_PATH, parseNetDev, type LinkCounters } from './kernel/net-dev.js';
 import { linkKind, linkState, type LinkState } from './kernel/class-net.js';
 
-type Link = LinkState & ReturnType<typeof linkIds>;
 type Links = Map<string, LinkCounters>;
 
 /** The links through which traffic leaves the host, and any with a declared limit. */
@@ -15,15 +14,10 @@ export class LinkCollector implements Collector {
   private readonly previous = new PreviousReading<Links>();
   /** Of the links that ever carried traffic. */
   private readonly kinds = new Map<string, LinkKind>();
-  private readonly chosen = new CachedRead<Map<string, Link>>();
-  private lastChosen = new Map<string, Link>();
-  private readonly declared: ReadonlySet<string>;
+  private readonly chosen = new CachedRead<Map<string, LinkState>>();
+  private lastChosen = new Map<string, LinkState>();
 
-  constructor(capacities: Capacities) {
-    this.declared = new Set(
-      Object.keys(capacities).flatMap((id) => /^network:(.*):[rt]x$/.exec(id)?.[1] ?? []),
-    );
-  }
+  constructor(private readonly capacities: Capacities) {}
 
   collect(pass: Pass): void {
     const links = parseNetDev(readRequired(pass.files, NET_DEV_PATH));
@@ -33,7 +27,7 @@ export class LinkCollector implements Collector {
     chosen.forEach((link, name) => {
       const earlier = before?.get(name);
       const now = links.get(name);
-      if (earlier && now) addLinkUsage(pass.resources, link, earlier, now);
+      if (earlier && now) addLinkUsage(pass.resources, name, link, earlier, now);
       // A new speed is read again in the next pass, so that one bad reading is not kept for a minute.
       if (link.bytesPerSecond !== this.lastChosen.get(name)?.bytesPerSecond) this.chosen.expire();
     });
@@ -44,18 +38,19 @@ export class LinkCollector implements Collector {
     this.kinds.forEach((_, name) => links.has(name) || this.kinds.delete(name));
     links.forEach(({ rxPackets, txPackets, rxBytes, txBytes }, name) => {
       if (this.kinds.has(name)) return;
-      if (rxPackets + txPackets + rxBytes + txBytes === 0 && !this.declared.has(name)) return;
+      if (rxPackets + txPackets + rxBytes + txBytes === 0 && !this.isDeclared(name)) return;
       this.kinds.set(name, linkKind(pass.files, name));
       this.chosen.expire();
     });
   }
 
-  private choose(pass: Pass): Map<string, Link> {
-    const read = (name: string): [string, Link] => [
-      name,
-      { ...linkState(pass.files, name), ...linkIds(name) },
-    ];
-    const declared = [...this.declared].filter((name) => this.kinds.has(name)).map(read);
+  private isDeclared(name: string): boolean {
+    return `network:${name}:rx` in this.capacities || `network:${name}:tx` in this.capacities;
+  }
+
+  private choose(pass: Pass): Map<string, LinkState> {
+    const read = (name: string): [string, LinkState] => [name, linkState(pass.files, name)];
+    const declared = [...this.kinds.keys()].filter((name) => this.isDeclared(name)).map(read);
     // The state is read for the best kind only, since a host may have hundreds of veths.
     for (let candidates = [...this.kinds]; ;) {
       const best = new Set(outwardLinks(candidates, ([, kind]) => kind));
@@ -66,14 +61,11 @@ export class LinkCollector implements Collector {
   }
 }
 
-export function linkIds(name: string): { rxId: string; txId: string } {
-  return { rxId: `network:${name}:rx`, txId: `network:${name}:tx` };
-}
-
 /** Both directions, or neither when the counters started again. */
 export function addLinkUsage(
   resources: Record<string, ResourceUsage>,
-  { rxId, txId, bytesPerSecond, isHalfDuplex }: Omit<Link, 'isDown'>,
+  name: string,
+  { bytesPerSecond, isHalfDuplex }: Omit<LinkState, 'isDown'>,
   before: LinkCounters,
   now: LinkCounters,
 ): void {
@@ -84,6 +76,6 @@ export function addLinkUsage(
     const busySeconds = bytesPerSecond && (isHalfDuplex ? rx.bytes + tx.bytes : bytes) / bytesPerSecond;
     return { kind: 'network', servers: 1, busySeconds, operations, bytes };
   };
-  resources[rxId] = usage(rx);
-  resources[txId] = usage(tx);
+  resources[`network:${name}:rx`] = usage(rx);
+  resources[`network:${name}:tx`] = usage(tx);
 }

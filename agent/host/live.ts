@@ -1,5 +1,5 @@
 import { closeSync, openSync, readdirSync, readSync, statfsSync } from 'node:fs';
-import { BOOT_ID_PATH, type HostFiles } from './files.js';
+import type { HostFiles } from './files.js';
 
 /** Far above any kernel file that we read: /proc/stat of 4,096 CPUs is about 400 kB. */
 const MAX_FILE_BYTES = 16 << 20;
@@ -8,7 +8,7 @@ const HALF_PAGE_BYTES = 2048;
 /** PROC_SUPER_MAGIC and SYSFS_MAGIC, from statfs(2). */
 const FILE_SYSTEM_TYPES = { procfs: 0x9fa0, sysfs: 0x62656572 };
 /** Counters that are read in every sample. Opening one costs more than reading it again from the start. */
-const COUNTER_FILE = /(?:stat|stats|\/dev|\/snmp|\/loadavg|\/children|\/pressure\/\w+|\.usage)$/;
+const COUNTER_FILE = /(?:stat|stats|\/dev|\/boot_id|\/snmp|\/loadavg|\/children|\/pressure\/\w+|\.usage)$/;
 /** Well inside the usual limit of 1,024 descriptors. */
 const MAX_OPEN_FILES = 256;
 
@@ -22,7 +22,6 @@ export class LiveFiles implements HostFiles {
   private buffer = Buffer.allocUnsafeSlow(16 << 10);
   /** Only the kernel's own files are kept open: an ordinary one could be replaced unnoticed. */
   private readonly isRealKernel: boolean;
-  private bootId: string | null = null;
   private readonly open = new Map<string, { descriptor: number; isUsed: boolean }>();
 
   constructor(private readonly roots: HostRoots) {
@@ -31,8 +30,6 @@ export class LiveFiles implements HostFiles {
   }
 
   read(path: string): string | null {
-    // The running kernel's boot id cannot change while this process lives.
-    if (path === BOOT_ID_PATH && this.isRealKernel) return (this.bootId ??= this.openAndRead(path));
     const kept = this.open.get(path);
     if (kept) {
       kept.isUsed = true;

@@ -1,6 +1,5 @@
 import { messageOf } from '../../shared/errors.js';
-import type { Interval } from '../../shared/interval.js';
-import { warning, type Warning } from '../../shared/warning.js';
+import { warning } from '../../shared/warning.js';
 import type { Collector, Pass } from '../collectors/collector.js';
 import { linuxCollectors } from '../collectors/linux.js';
 import { portableCollectors } from '../collectors/portable/portable.js';
@@ -51,7 +50,10 @@ export class Observer {
       warnings: [...frame.sourceWarnings],
     };
     const collectors = this.collectors.map((collector) => run(collector, pass));
-    return { interval: before ? intervalOf(pass, frame) : null, collectors, warnings: pass.warnings };
+    const { seconds, resources, signals, warnings } = pass;
+    const measured = { seconds, resources, ...(Object.keys(signals).length > 0 && { signals }) };
+    const interval = before ? { time: frame.time, completions: null, ...measured } : null;
+    return { interval, collectors, warnings };
   }
 
   /** The second half. There is no interval while a source that is refreshed slowly has yet to count it. */
@@ -87,28 +89,12 @@ function run(collector: Collector, pass: Pass): CollectorStatus {
   } catch (error) {
     status.up = false;
     status.error = messageOf(error);
-    pass.warnings.push(failureWarning(collector, error));
+    const message = `The ${collector.name} collector failed, so a limit there would go unnoticed: ${status.error}. Check --path.procfs, --path.sysfs and the agent's access to them.`;
+    const isAbsent = error instanceof ServiceNotFound;
+    pass.warnings.push(
+      isAbsent ? warning('service-not-found', status.error) : warning('collector-failed', message),
+    );
   }
   status.durationSeconds = (performance.now() - startedAt) / 1000;
   return status;
-}
-
-function failureWarning({ name }: Collector, error: unknown): Warning {
-  return error instanceof ServiceNotFound
-    ? warning('service-not-found', error.message)
-    : warning(
-        'collector-failed',
-        `The ${name} collector failed, so a limit there would go unnoticed: ${messageOf(error)}. Check --path.procfs, --path.sysfs and the agent's access to them.`,
-      );
-}
-
-function intervalOf(pass: Pass, now: Frame): Interval {
-  const interval: Interval = {
-    time: now.time,
-    seconds: pass.seconds,
-    completions: null,
-    resources: pass.resources,
-  };
-  if (Object.keys(pass.signals).length > 0) interval.signals = pass.signals;
-  return interval;
 }

@@ -2,7 +2,7 @@ import type { ResourceUsage } from '../../../shared/interval.js';
 import { warning } from '../../../shared/warning.js';
 import { readRequired } from '../../host/files.js';
 import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
-import { addLinkUsage, linkIds } from '../links.js';
+import { addLinkUsage } from '../links.js';
 import { snapshotPath, type Snapshot } from './snapshot.js';
 
 const LIMITED = warning(
@@ -29,7 +29,7 @@ export function portableCollectors(): Collector[] {
       for (const link of now) {
         const earlier = before.find(({ name }) => name === link.name);
         if (earlier && link.rxBytes + link.txBytes > 0)
-          addLinkUsage(resources, { ...link, ...linkIds(link.name) }, earlier, link);
+          addLinkUsage(resources, link.name, link, earlier, link);
       }
       return resources;
     }),

@@ -1,10 +1,10 @@
 // CPU bandwidth control, as in the kernel's scheduler/sched-bwc.
 import { readInteger, type HostFiles } from '../../host/files.js';
-import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
+import { CachedRead, increase, PreviousReading, type Collector, type Pass } from '../collector.js';
 import { badLine, keyedNumber } from '../kernel/lines.js';
 import { ancestry, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
 import { readCgroupCpuSeconds, type Members } from './members.js';
-import { PerCgroupCache, type Service } from './service.js';
+import type { Service } from './service.js';
 
 const WHOLE_ID = 'cpu-quota';
 const DEFAULT_PERIOD_MICROSECONDS = 100_000;
@@ -32,7 +32,7 @@ interface Reading {
  */
 export class CpuQuotaCollector implements Collector {
   readonly name = 'cpu-quota';
-  private readonly quotas = new PerCgroupCache<Quota[]>();
+  private readonly quotas = new CachedRead<Quota[]>();
   private readonly previous = new PreviousReading<Map<string, Reading>>();
 
   constructor(private readonly service: Service) {}
@@ -42,9 +42,8 @@ export class CpuQuotaCollector implements Collector {
     if (!members) return;
     const readings = new Map<string, Reading>();
     const earlier = this.previous.swap(pass, readings);
-    for (const quota of this.quotas.get(members.cgroups, () =>
-      findQuotas(pass.files, hierarchies, members),
-    )) {
+    const find = (): Quota[] => findQuotas(pass.files, hierarchies, members);
+    for (const quota of this.quotas.get(pass, find, members.cgroups)) {
       const now = readQuotaUse(pass.files, quota);
       readings.set(quota.directory, now);
       const before = earlier?.get(quota.directory);

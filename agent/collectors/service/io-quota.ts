@@ -1,9 +1,9 @@
 import { groupBy } from '../../../shared/group-by.js';
-import { increase, PreviousReading, type Collector, type Pass } from '../collector.js';
+import { CachedRead, increase, PreviousReading, type Collector, type Pass } from '../collector.js';
 import { DISKSTATS_PATH, parseDiskstats } from '../kernel/diskstats.js';
 import { readIoLimits, type IoLimit } from './io-limits.js';
 import { busiestOf, RecentLoad } from './recent-load.js';
-import { PerCgroupCache, type Service } from './service.js';
+import type { Service } from './service.js';
 
 interface LimitUse {
   limit: IoLimit;
@@ -17,7 +17,7 @@ interface LimitUse {
 /** For each disk, the one of the cgroup's I/O limits that has lately been nearest to binding. */
 export class IoQuotaCollector implements Collector {
   readonly name = 'io-quota';
-  private readonly limitsByDisk = new PerCgroupCache<Map<string, IoLimit[]>>();
+  private readonly limitsByDisk = new CachedRead<Map<string, IoLimit[]>>();
   private readonly previous = new PreviousReading<Map<string, LimitUse>>();
 
   constructor(private readonly service: Service) {}
@@ -28,7 +28,7 @@ export class IoQuotaCollector implements Collector {
     const read = (): Map<string, IoLimit[]> => byDisk(pass, readIoLimits(pass.files, hierarchies, members));
     const uses = new Map<string, LimitUse>();
     const before = this.previous.swap(pass, uses);
-    for (const [disk, limits] of this.limitsByDisk.get(members.cgroups, read)) {
+    for (const [disk, limits] of this.limitsByDisk.get(pass, read, members.cgroups)) {
       const rivals = limits.map((limit) => measure(pass, limit, before?.get(keyOf(limit))));
       for (const use of rivals) uses.set(keyOf(use.limit), use);
       const binding = busiestOf(rivals, (use) => before?.get(keyOf(use.limit))?.isBinding ?? false);

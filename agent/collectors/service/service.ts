@@ -4,7 +4,7 @@ import { increase, PreviousReading, CachedRead, type Collector, type Pass } from
 import { hidepidOf, MOUNTINFO_PATH } from '../kernel/mountinfo.js';
 import { readAllowedCpus } from './allowed-cpus.js';
 import { CgroupMembers } from './cgroup-members.js';
-import { findHierarchies, type CgroupDirectories, type Hierarchies } from './hierarchies.js';
+import { findHierarchies, type Hierarchies } from './hierarchies.js';
 import type { MemberFinder, Members } from './members.js';
 import { ProcessMembers } from './process-members.js';
 import { describeTarget, type ServiceTarget } from './target.js';
@@ -82,13 +82,3 @@ export class Service implements Collector {
 }
 
 export class ServiceNotFound extends Error {}
-
-/** Keeps what was read from a service's cgroups until they are looked up again. */
-export class PerCgroupCache<Value> {
-  private cached: { cgroups: CgroupDirectories; value: Value } | undefined;
-
-  get(cgroups: CgroupDirectories, read: () => Value): Value {
-    if (this.cached?.cgroups !== cgroups) this.cached = { cgroups, value: read() };
-    return this.cached.value;
-  }
-}
