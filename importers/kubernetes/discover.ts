@@ -114,7 +114,7 @@ async function findCopyLabels(
 ): Promise<string[]> {
   const labels = differingLabels(exporters).filter((label) => !EXPORTER_LABELS.test(label));
   for (const label of labels.filter((one) => !isReplicaLabel(one))) {
-    const pods = `count by (${label}, namespace, pod, uid) (${selectorText(owners)})`;
+    const pods = `count by (${label}, namespace, pod, uid) (${selectorText(owners, matcher(label, '!=', ''))})`;
     const seenTwice = `avg(count by (namespace, pod, uid) (${pods}) > bool 1)`;
     const [overlap] = await survey.read(`${seenTwice} and on () count(count by (${label}) (${pods})) > 1`);
     if (!overlap || (lastReported(overlap.values) > 0.5 && !/cluster/i.test(label))) continue;
