@@ -48,11 +48,9 @@ export class ClusterQueries {
 
   /** The requests and the ready pods of each owner, warm or not. */
   load(): string {
-    const measures = union([
-      ...this.byCounter('rate', (counter) => requestsOver(counter, 'rate', this.window)),
-      ...this.byCounter('increase', (counter) => requestsOver(counter, 'increase', this.window)),
-      ['ready', this.ready()],
-    ]);
+    // Not `rate`, by which VictoriaMetrics counts a pod and its replacement both in full.
+    const increases = this.byCounter('increase', (counter) => requestsOver(counter, 'increase', this.window));
+    const measures = union([...increases, ['ready', this.ready()]]);
     return this.byOwner('sum', measures, [MEASURE, COUNTER], this.owners(this.window));
   }
 
@@ -64,8 +62,6 @@ export class ClusterQueries {
   use(bands: AgeBands): string {
     const { counters, pools, scope } = this.cluster;
     const { classLabel } = this.request;
-    const ofContainer = (operation: string, metric: string): string =>
-      `max ${by(...POD, 'container')} (${operation}(${this.select(metric, ...REAL_CONTAINERS)}[${this.window}s]))`;
     const requests = counters.map((counter) => {
       const rates = this.ofPod(counter.podLabels, requestsOver(counter, 'rate', this.window), classLabel);
       return [
@@ -79,19 +75,30 @@ export class ClusterQueries {
       ),
     );
     const measures = union([
-      ['pods', `group ${by(...POD)} (${this.select(OWNERS)})`],
-      ['cores', ofContainer('rate', CPU_USAGE)],
-      ['bytes', ofContainer('max_over_time', 'container_memory_working_set_bytes')],
-      ['periods', ofContainer('rate', 'container_cpu_cfs_periods_total')],
-      ['throttled', `${ofContainer('rate', 'container_cpu_cfs_throttled_periods_total')} > 0`],
-      ...requests,
-      ...this.byCounter('time', (counter) => counter.unitSeconds && responseTimeOver(counter, this.window)),
       ...ofPools,
+      ...this.byCounter('time', (counter) => counter.unitSeconds && responseTimeOver(counter, this.window)),
+      ...requests,
+      ['cores', this.ofContainer('rate', CPU_USAGE)],
     ]);
     const poolLabels = pools.flatMap(({ metrics }) => metrics.flatMap(({ nameLabels }) => nameLabels));
-    const pods = `${this.ages(bands)} * ${ON_POD} group_left (owner_kind, owner_name) ${this.owners()}`;
-    const labels = [MEASURE, AGE_BAND, 'container', COUNTER, CLASS, ...poolLabels];
-    return `sum ${by(...OWNER, ...labels)} (${measures} * ${ON_POD} group_left (owner_kind, owner_name, ${AGE_BAND}) (${pods}))`;
+    const labels = [MEASURE, 'container', COUNTER, CLASS, ...poolLabels];
+    return this.byAge(
+      'sum',
+      `${measures} or ${union([['pods', `group ${by(...POD)} (${this.select(OWNERS)})`]])}`,
+      labels,
+      bands,
+    );
+  }
+
+  /** Each container's memory and throttling, as the mean over pods past the least warm-up. */
+  pressure(bands: AgeBands): string {
+    const periods = (name: string): string => this.ofContainer('rate', `container_cpu_cfs_${name}_total`);
+    const measures = union([
+      ['bytes', this.ofContainer('max_over_time', 'container_memory_working_set_bytes')],
+      ['throttled', `${periods('throttled_periods')} / (${periods('periods')} > 0)`],
+    ]);
+    const warm = `(${measures} and ${ON_POD} ${this.alwaysReady()} and ${ON_POD} ${this.age()} >= ${bands.first * bands.seconds})`;
+    return this.byOwner('avg', warm, [MEASURE, 'container'], this.owners());
   }
 
   /** The busiest pod's requests over the mean pod's. */
@@ -217,6 +224,22 @@ export class ClusterQueries {
     return `${operation} ${by(...OWNER, ...labels)} (${ofPods} * ${ON_POD} group_left (owner_kind, owner_name) ${owners})`;
   }
 
+  private byAge(operation: string, ofPods: string, labels: readonly string[], bands: AgeBands): string {
+    const pods = `${this.ages(bands)} * ${ON_POD} group_left (owner_kind, owner_name) ${this.owners()}`;
+    return `${operation} ${by(...OWNER, AGE_BAND, ...labels)} ((${ofPods}) * ${ON_POD} group_left (owner_kind, owner_name, ${AGE_BAND}) (${pods}))`;
+  }
+
+  /** A restart begins a new series, and a container may be scraped twice. */
+  private ofContainer(operation: string, metric: string): string {
+    return `max ${by(...POD, 'container')} (${operation}(${this.select(metric, ...REAL_CONTAINERS)}[${this.window}s]))`;
+  }
+
+  /** Of each pod's youngest container, at the start of the window. */
+  private age(): string {
+    const { startTime } = this.cluster;
+    return `(time() - ${this.window} - ${startTime ? `max ${by(...POD)} (${this.select(startTime)})` : `0 * ${this.ready()}`})`;
+  }
+
   private ready(): string {
     const { metric, matchers } = this.cluster.readiness;
     return `max ${by(...POD)} (${this.select(metric, ...matchers)})`;
@@ -224,7 +247,7 @@ export class ClusterQueries {
 
   private alwaysReady(): string {
     const { metric, matchers } = this.cluster.readiness;
-    return `(min ${by(...POD)} (min_over_time(${this.select(metric, ...matchers)}[${this.window}s])) == 1)`;
+    return `(min_over_time(${this.select(metric, ...matchers)}[${this.window}s]) == 1)`;
   }
 
   /** A pod that two jobs or servers scrape, or whose sidecar has the same counter, counts each request once. */
@@ -253,9 +276,9 @@ export class ClusterQueries {
     });
   }
 
-  /** 1 for each pod that can be fitted, with the age of its youngest container at the window's start as a label. */
+  /** 1 for each pod that can be fitted, with its age band as a label. */
   private ages({ seconds, first, last }: AgeBands): string {
-    const { counters, startTime, scrapeSeconds } = this.cluster;
+    const { counters, scrapeSeconds } = this.cluster;
     const least = Math.max(2, Math.ceil((MIN_SCRAPED_SHARE * this.window) / (scrapeSeconds || Infinity)));
     const scraped = (series: string, labels: PodLabels): string =>
       this.inPodLabels(
@@ -263,9 +286,8 @@ export class ClusterQueries {
         `max ${by(labels.namespace, labels.pod)} (count_over_time(${series}[${this.window}s])) >= ${least}`,
       );
     const counted = counters.map(({ selector, podLabels }) => scraped(selectorText(selector), podLabels));
-    const started = startTime ? `max ${by(...POD)} (${this.select(startTime)})` : `0 * ${this.ready()}`;
     const conditions = [
-      `(clamp_max(floor((time() - ${this.window} - ${started}) / ${seconds}), ${last}) >= ${first})`,
+      `(clamp_max(floor(${this.age()} / ${seconds}), ${last}) >= ${first})`,
       this.alwaysReady(),
       `(${scraped(this.select(CPU_USAGE, ...REAL_CONTAINERS), POD_LABELS[0])})`,
       `(${counted.join(' or ')})`,

@@ -8,7 +8,7 @@ import { InputError } from '../../shared/errors.js';
 import { formatRate } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
 import { median } from '../../shared/statistics.js';
-import { meanReported, valueAt } from '../../shared/step-values.js';
+import { meanReported } from '../../shared/step-values.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { SkippedWorkload } from '../../shared/workloads.js';
 import { allOf } from '../prometheus/batch-query.js';
@@ -27,8 +27,8 @@ import type { WorkloadsRequest } from './workloads-request.js';
 
 /** The first ten minutes are always left out, and the pods' CPU use decides about the rest of the first hour. */
 const USUAL_AGE_BANDS: AgeBands = { seconds: 600, first: 1, last: 6 };
-/** Limits, nodes and the balance change slowly, and are read at this many times. */
-const COARSE_POINTS = 24;
+/** Limits, nodes and what only warnings need are read at this many times. */
+const COARSE_POINTS = 32;
 /** A query over all pods is asked in parts of the range, which the store can work on side by side. */
 const STEPS_PER_QUERY = 100;
 /** A counter with less than this share of the busiest one's requests sees only health checks or a side door. */
@@ -79,6 +79,7 @@ async function askStore(
     revisions: ifCounted(() => queries.revisions(), grid),
     resources: ifCounted(() => queries.resources(coarseGrid.stepSeconds), coarseGrid),
     nodeRoom: ifCounted(() => queries.nodeRoom(), coarseGrid),
+    pressure: ifCounted(() => queries.pressure(bands), coarseGrid),
     imbalance: ifCounted(() => queries.imbalance(), coarseGrid),
     replicaSets: ask(queries.replicaSets(coarseGrid.stepSeconds), coarseGrid),
   });
@@ -101,14 +102,9 @@ async function askStore(
   };
 }
 
-/** VictoriaMetrics takes a series's rate over the time that it lived, so a pod and its replacement both count in full. */
 function throughputsOf(load: readonly Series[], { key }: PodCounter, { timeline }: Cluster): Float64Array {
   const own = load.filter((series) => labelOf(series, COUNTER) === key);
-  const increases = totalOf(own, 'increase', timeline.grid);
-  return totalOf(own, 'rate', timeline.grid).map((rate, step) => {
-    const counted = valueAt(increases, step) / timeline.windowSeconds;
-    return counted < rate ? counted : rate;
-  });
+  return totalOf(own, 'increase', timeline.grid).map((requests) => requests / timeline.windowSeconds);
 }
 
 /** The first counter, in the order of the table, that sees most of the newest release's requests. */
@@ -183,7 +179,12 @@ export async function readCluster(
     const { counter, throughputs, warnings } = chosen;
     const releases = releaseSteps.map((release) => {
       const own = (all: Map<string, Series[]>): Series[] => all.get(release.owner.key) ?? [];
-      const series = { use: own(found.use), resources: own(found.resources), nodeRoom: own(found.nodeRoom) };
+      const series = {
+        use: own(found.use),
+        resources: own(found.resources),
+        pressure: own(found.pressure),
+        nodeRoom: own(found.nodeRoom),
+      };
       return releaseSeriesOf(release, series, {
         request,
         grid,

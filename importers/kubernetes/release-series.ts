@@ -17,10 +17,11 @@ import type { WorkloadsRequest } from './workloads-request.js';
 /** A container that runs in fewer of a release's steps is one for set-up or debugging. */
 const MIN_CONTAINER_PRESENCE = 0.5;
 
-/** The store's answers for one owner of pods. `resources` and `nodeRoom` are on the coarse grid. */
+/** The store's answers for one owner of pods. All but `use` are on the coarse grid. */
 export interface OwnerSeries {
   use: readonly Series[];
   resources: readonly Series[];
+  pressure: readonly Series[];
   nodeRoom: readonly Series[];
 }
 
@@ -34,11 +35,14 @@ export interface ReleaseContext {
   throughputs: StepValues;
 }
 
+/** One time, by its place in the coarse grid and in the timeline. */
+interface CoarsePoint {
+  point: number;
+  step: number;
+}
+
 /** The points of the coarse grid that tell about a release, best first: its own from the last, then later ones. */
-function pointsOf(
-  { steps }: ReleaseSteps,
-  { grid, coarseGrid }: ReleaseContext,
-): { point: number; step: number }[] {
+function pointsOf({ steps }: ReleaseSteps, { grid, coarseGrid }: ReleaseContext): CoarsePoint[] {
   const all = Array.from({ length: coarseGrid.points }, (_, point) => ({
     point,
     step: (timeAt(coarseGrid, point) - grid.start) / grid.stepSeconds,
@@ -47,14 +51,18 @@ function pointsOf(
   return own.length > 0 ? own : all.filter(({ step }) => step > (steps[0] ?? 0)).slice(0, 2);
 }
 
-function factOf(series: Series | undefined, points: readonly { point: number }[]): number | null {
+function factOf(series: Series | undefined, points: readonly CoarsePoint[]): number | null {
   return (
     points.map(({ point }) => valueAt(series?.values ?? [], point)).find((value) => !Number.isNaN(value)) ??
     null
   );
 }
 
-function containersOf(pod: readonly Series[], { resources }: OwnerSeries, points: { point: number }[]) {
+function containersOf(
+  pod: readonly Series[],
+  { resources, pressure }: OwnerSeries,
+  points: readonly CoarsePoint[],
+) {
   const stepsIn = ({ values }: Series): number => values.filter((value) => value >= 0).length;
   const steps = Math.max(1, ...measured(pod, 'pods').map(stepsIn));
   const running = measured(pod, 'cores').filter(
@@ -62,26 +70,26 @@ function containersOf(pod: readonly Series[], { resources }: OwnerSeries, points
   );
   return running
     .map((series): ContainerInput & { hasQuota: boolean } => {
-      const name = labelOf(series, 'container');
-      const own = (measure: string): StepValues =>
-        measured(pod, measure, { container: name })[0]?.values ?? [];
+      const container = labelOf(series, 'container');
+      const bySteps = (measure: string): Float64Array => {
+        const coarse = measured(pressure, measure, { container })[0]?.values ?? [];
+        const values = new Float64Array(series.values.length).fill(NaN);
+        for (const { point, step } of points) values[step] = valueAt(coarse, point);
+        return values;
+      };
       // Only the first point, so that a limit which was lifted is not taken from before.
       const bound = (measure: string, resource: string): number | null =>
-        factOf(measured(resources, measure, { container: name, resource })[0], points.slice(0, 1)) || null;
-      const [periods, throttled] = [own('periods'), own('throttled')];
+        factOf(measured(resources, measure, { container, resource })[0], points.slice(0, 1)) || null;
+      const throttledRatios = bySteps('throttled');
       return {
-        name,
+        name: container,
         requestCores: bound('requests', 'cpu'),
         limitCores: bound('limits', 'cpu'),
         limitBytes: bound('limits', 'memory'),
         cores: series.values,
-        throttledRatios: Float64Array.from(periods, (count, step) => (throttled[step] || 0) / count),
-        workingSetBytes: own('bytes'),
-        hasQuota:
-          valueAt(
-            periods,
-            series.values.findLastIndex((cores) => cores >= 0),
-          ) > 0,
+        throttledRatios,
+        workingSetBytes: bySteps('bytes'),
+        hasQuota: throttledRatios.some((ratio) => ratio >= 0),
       };
     })
     .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -90,7 +98,7 @@ function containersOf(pod: readonly Series[], { resources }: OwnerSeries, points
 /** Under contention the kernel still gives a pod its request. */
 function nodeRoomOf(
   { nodeRoom }: OwnerSeries,
-  points: readonly { point: number }[],
+  points: readonly CoarsePoint[],
   containers: readonly ContainerInput[],
 ): NodeRoom | null {
   const allocatableCores = factOf(measured(nodeRoom, 'allocatable')[0], points);
@@ -150,7 +158,7 @@ export function releaseSeriesOf(
   const { series: pod, band, isStillWarming } = meanWarmPod(use, release.steps, grid);
   const points = pointsOf(release, context);
   const containers = containersOf(pod, series, points);
-  const loadAt = ({ step }: { step: number }): number => throughputs[step] || 0;
+  const loadAt = ({ step }: CoarsePoint): number => throughputs[step] || 0;
   const busiestFirst = request.today === 'latest' ? points : points.toSorted((a, b) => loadAt(b) - loadAt(a));
   const nodeRoom = nodeRoomOf(series, busiestFirst, containers);
 

@@ -18,7 +18,7 @@ const MIN_THROTTLED_RATIO = 0.05;
 const NEARLY_FULL_MEMORY = 0.9;
 /** Memory follows load when load explains half of its variance, over this many steps or more. */
 const MIN_MEMORY_CORRELATION = Math.SQRT1_2;
-const MIN_MEMORY_STEPS = 12;
+const MIN_MEMORY_STEPS = 8;
 export const MIN_IMBALANCE_RATIO = 1.2;
 /** Other work varies, so a node that leaves a pod this share of what it needs is not called crowded. */
 const ENOUGH_NODE_ROOM = 0.9;

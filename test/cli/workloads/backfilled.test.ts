@@ -13,10 +13,12 @@ import { clusterScenes, FROM, HOUR, otherStores, TO } from './scenes.js';
 
 const POD_SATURATION = 237.5;
 const scratch = scratchFolder();
-const within3Percent = (actual: number, expected: number, label = '') => expectClose(actual, expected, 0.03, label);
+const within3Percent = (actual: number, expected: number, label = '') =>
+  expectClose(actual, expected, 0.03, label);
 const byId = (items: any[], key = 'id') => Object.fromEntries(items.map((item) => [item[key], item]));
 const codesOf = ({ warnings }: any) => warnings.map(({ code }: any) => code);
-const documentsOf = (yaml: string) => parseAllDocuments(yaml, { version: '1.1' }).map((document) => document.toJS());
+const documentsOf = (yaml: string) =>
+  parseAllDocuments(yaml, { version: '1.1' }).map((document) => document.toJS());
 
 for (const name of STORES) {
   describeWith([name], `workloads, on ${name} with pods of known demands`, () => {
@@ -78,7 +80,9 @@ for (const name of STORES) {
       expect(bottleneck.id).toBe('cpu-quota:proxy');
       within3Percent(podSaturationOf('shop/sidecar'), 190);
       within3Percent(releases[0].demandSeconds.estimate, 0.005);
-      expect(warnings).toMatchObject([{ code: 'throttling', message: expect.stringMatching(/proxy .* 20%/) }]);
+      expect(warnings).toMatchObject([
+        { code: 'throttling', message: expect.stringMatching(/proxy .* 20%/) },
+      ]);
     });
 
     it('shares what other work leaves of a node among the pods that have no limit', () => {
@@ -91,7 +95,7 @@ for (const name of STORES) {
     it('leaves out a warm-up of 25 minutes, and sees no peak where pods replace each other', () => {
       within3Percent(podSaturationOf('shop/warming'), POD_SATURATION);
       // Prometheus extends a pod's count by up to half a scrape at each end of its life.
-expectClose(found['shop/warming'].throughput, 150, 0.05);
+      expectClose(found['shop/warming'].throughput, 150, 0.05);
       expect(found['shop/warming'].warmUpSeconds).toBeGreaterThanOrEqual(1200);
       expect(found['shop/plain'].warmUpSeconds).toBe(600);
     });
@@ -126,7 +130,13 @@ expectClose(found['shop/warming'].throughput, 150, 0.05);
 
     it('reads the autoscaler, and judges the room at its most replicas', () => {
       const { autoscaler, headroomRatio } = found['shop/scaled'];
-      expect(autoscaler).toMatchObject({ name: 'scaled-cpu', minReplicas: 2, maxReplicas: 8, targetUtilization: 0.7, scalesInTime: true });
+      expect(autoscaler).toMatchObject({
+        name: 'scaled-cpu',
+        minReplicas: 2,
+        maxReplicas: 8,
+        targetUtilization: 0.7,
+        scalesInTime: true,
+      });
       within3Percent(headroomRatio, 1 - 300 / (8 * POD_SATURATION));
     });
 
@@ -140,7 +150,9 @@ expectClose(found['shop/warming'].throughput, 150, 0.05);
       new ScaledObject(manifest).validate();
       const { query, threshold } = manifest.spec.triggers[0].metadata;
       within3Percent(Number(threshold), 190);
-      const response = await fetch(`${store.url}/api/v1/query?${new URLSearchParams({ query, time: String(TO) })}`);
+      const response = await fetch(
+        `${store.url}/api/v1/query?${new URLSearchParams({ query, time: String(TO) })}`,
+      );
       expectClose(Number((await response.json()).data.result[0].value[1]), 300, 0.05);
     });
 
@@ -152,7 +164,11 @@ expectClose(found['shop/warming'].throughput, 150, 0.05);
       const manifests = documentsOf(stdout);
       for (const manifest of manifests) new HorizontalPodAutoscaler(manifest).validate();
       const specs = Object.fromEntries(manifests.map(({ metadata, spec }) => [metadata.name, spec]));
-      expect(specs['scaled-cpu']).toMatchObject({ scaleTargetRef: { kind: 'Deployment', name: 'scaled' }, minReplicas: 1, maxReplicas: 2 });
+      expect(specs['scaled-cpu']).toMatchObject({
+        scaleTargetRef: { kind: 'Deployment', name: 'scaled' },
+        minReplicas: 1,
+        maxReplicas: 2,
+      });
       within3Percent(specs['scaled-cpu'].metrics[0].resource.target.averageUtilization, 162);
       expect(specs.unlimited.metrics[0].resource.target.averageValue).toMatch(/^1[67]\d\dm$/);
       expect(stdout).toContain('# No manifest for edge/gateway: a DaemonSet cannot be autoscaled.');
@@ -165,26 +181,43 @@ expectClose(found['shop/warming'].throughput, 150, 0.05);
         run('--workload', 'shop/late', '--html', file),
         run('--namespace', 'staging', '--csv', 'containers'),
       ]);
-      expect(text.stdout.replace(/\s+/g, ' ')).toMatch(/^A pod of shop\/late .* 23\d requests\/s .* too late .* Advice for/);
+      expect(text.stdout.replace(/\s+/g, ' ')).toMatch(
+        /^A pod of shop\/late .* 23\d requests\/s .* too late .* Advice for/,
+      );
       expect(readFileSync(file, 'utf8')).toContain('shop/late (one pod)');
-      expect(parse(csv.stdout, { columns: true, cast: true })).toMatchObject([{ workload: 'staging/plain', limit_cores: 1 }]);
+      expect(parse(csv.stdout, { columns: true, cast: true })).toMatchObject([
+        { workload: 'staging/plain', limit_cores: 1 },
+      ]);
     });
 
     it('counts a pair of servers once, and does not take a limit that it cannot see for none', async () => {
-      const { workloads, skipped } = await kneepointJson(...words(['--namespace', 'paired,trimmed'], -24 * HOUR));
+      const { workloads, skipped } = await kneepointJson(
+        ...words(['--namespace', 'paired,trimmed'], -24 * HOUR),
+      );
       expect(workloads).toMatchObject([{ id: 'paired/web', replicas: 2 }]);
       within3Percent(workloads[0].throughput, 300);
-      expect(skipped).toMatchObject([{ id: 'trimmed/web', reason: expect.stringContaining('limit of unknown size') }]);
+      expect(skipped).toMatchObject([
+        { id: 'trimmed/web', reason: expect.stringContaining('limit of unknown size') },
+      ]);
     });
 
     it.each([
-      ['several clusters', ['--namespace', 'global'], -24 * HOUR, /cluster is "eu" and "us"; .*--cluster-selector/],
+      [
+        'several clusters',
+        ['--namespace', 'global'],
+        -24 * HOUR,
+        /cluster is "eu" and "us"; .*--cluster-selector/,
+      ],
       ['a wrong namespace', ['--namespace', 'shpo'], 0, /the namespaces are batch, data, /],
       ['a wrong workload', ['--workload', 'roll'], 0, /roll is no Deployment.*there is rolled-back/],
       ['a wrong counter', ['--completions', 'requests_total'], 0, /does hold: http_requests_total/],
     ])('explains %s in one line', async (_, flags, shift, message) => {
       const { code, stdout, stderr } = await kneepoint(...words(flags, shift));
-      expect({ code, stdout, lines: stderr.trim().split('\n').length }).toEqual({ code: 2, stdout: '', lines: 1 });
+      expect({ code, stdout, lines: stderr.trim().split('\n').length }).toEqual({
+        code: 2,
+        stdout: '',
+        lines: 1,
+      });
       expect(stderr).toMatch(message);
     });
   });

@@ -1,5 +1,11 @@
 // Workloads with known answers. Unless a scene says otherwise, a pod saturates at (1 - 0.05) / 0.004 = 237.5/s.
-import { nodeSeries, pods, varying, workloadSeries, type KnownWorkload } from '../../support/known-cluster.js';
+import {
+  nodeSeries,
+  pods,
+  varying,
+  workloadSeries,
+  type KnownWorkload,
+} from '../../support/known-cluster.js';
 import { dailyLoad, type Curve } from '../../support/known-hosts.js';
 
 export const HOUR = 3600;
@@ -8,8 +14,14 @@ export const FROM = TO - 6 * HOUR;
 const scrapes = { from: FROM - 600, to: TO + 600 };
 const MIDDLE = FROM + 3 * HOUR + 100;
 
-const wave = (peak: number): Curve => (time) => dailyLoad(peak, 2 * HOUR)(time - FROM);
-const times = (factor: number, rate: Curve): Curve => (time) => factor * rate(time);
+const wave =
+  (peak: number): Curve =>
+  (time) =>
+    dailyLoad(peak, 2 * HOUR)(time - FROM);
+const times =
+  (factor: number, rate: Curve): Curve =>
+  (time) =>
+    factor * rate(time);
 const app = { name: 'app', demand: 0.004, request: 0.5, limit: 1 };
 const plain = { load: wave(300), containers: [app], pods: pods(2) };
 const cpuTarget = (percent: number) => [['cpu', 'utilization', percent]] as [string, string, number][];
@@ -26,21 +38,44 @@ const WORKLOADS: KnownWorkload[] = [
   {
     ...plain,
     id: 'shop/sidecar',
-    containers: [app, { name: 'proxy', demand: 0.001, background: 0.01, request: 0.1, limit: 0.2, isNative: true, throttledRatio: 0.2 }],
+    containers: [
+      app,
+      {
+        name: 'proxy',
+        demand: 0.001,
+        background: 0.01,
+        request: 0.1,
+        limit: 0.2,
+        isNative: true,
+        throttledRatio: 0.2,
+      },
+    ],
   },
   {
     ...plain,
     id: 'shop/unlimited',
-    containers: [{ name: 'app', demand: 0.006 }, { name: 'proxy', demand: 0.002, request: 0.1, limit: 2 }],
+    containers: [
+      { name: 'app', demand: 0.006 },
+      { name: 'proxy', demand: 0.002, request: 0.1, limit: 2 },
+    ],
     pods: pods(2, { node: 'shared' }),
   },
-  { id: 'batch/mailer', load: () => 0, containers: [{ name: 'app', demand: 0, background: 0.8 }], pods: pods(1, { node: 'shared' }), application: () => [] },
+  {
+    id: 'batch/mailer',
+    load: () => 0,
+    containers: [{ name: 'app', demand: 0, background: 0.8 }],
+    pods: pods(1, { node: 'shared' }),
+    application: () => [],
+  },
   { ...plain, id: 'shop/crowded', pods: pods(2, { node: 'small' }), load: wave(200) },
   { ...plain, id: 'shop/warming', pods: shortLived, load: wave(150) },
   {
     ...plain,
     id: 'shop/released',
-    pods: [...pods(2, { release: 'older', to: MIDDLE }), ...pods(2, { release: 'newer', from: MIDDLE, cost: () => 1.25 })],
+    pods: [
+      ...pods(2, { release: 'older', to: MIDDLE }),
+      ...pods(2, { release: 'newer', from: MIDDLE, cost: () => 1.25 }),
+    ],
   },
   {
     ...plain,
@@ -51,19 +86,33 @@ const WORKLOADS: KnownWorkload[] = [
       ...pods(2, { release: 'sound', from: FROM + 4 * HOUR }),
     ],
   },
-  { ...plain, id: 'shop/just-released', pods: [...pods(2, { to: TO - 400 }), ...pods(2, { release: 'fresh', from: TO - 400, cost: () => 2 })] },
+  {
+    ...plain,
+    id: 'shop/just-released',
+    pods: [...pods(2, { to: TO - 400 }), ...pods(2, { release: 'fresh', from: TO - 400, cost: () => 2 })],
+  },
   {
     ...plain,
     id: 'data/index',
     kind: 'StatefulSet',
     pods: [0, 1].flatMap((ordinal) => [
-      { name: `index-${ordinal}`, release: 'v1', to: MIDDLE + 300 * ordinal, containers: [{ ...app, limit: 3 }] },
+      {
+        name: `index-${ordinal}`,
+        release: 'v1',
+        to: MIDDLE + 300 * ordinal,
+        containers: [{ ...app, limit: 3 }],
+      },
       { name: `index-${ordinal}`, release: 'v2', from: MIDDLE + 300 * ordinal + 90, cost: () => 1.25 },
     ]),
   },
   { ...plain, id: 'edge/gateway', kind: 'DaemonSet' },
   { ...plain, id: 'shop/scaled', autoscaler: { name: 'scaled-cpu', min: 2, max: 8, targets: cpuTarget(70) } },
-  { ...plain, id: 'shop/late', containers: [{ ...app, request: 1 }], autoscaler: { min: 2, max: 3, targets: cpuTarget(95) } },
+  {
+    ...plain,
+    id: 'shop/late',
+    containers: [{ ...app, request: 1 }],
+    autoscaler: { min: 2, max: 3, targets: cpuTarget(95) },
+  },
   { ...plain, id: 'shop/hungry', containers: [{ ...app, bytes: (rate) => 2e8 + 4e6 * rate }] },
   { ...plain, id: 'shop/uneven', load: wave(200), pods: [{ weight: 3 }, { weight: 1 }] },
   { ...plain, id: 'shop/standby', load: () => 0.4 },
@@ -79,14 +128,19 @@ const WORKLOADS: KnownWorkload[] = [
   {
     ...plain,
     id: 'shop/twice',
-    application: (pod, rate) => ['one', 'two'].map((service) => pod.counter('http_requests_total', { service }, rate)),
+    application: (pod, rate) =>
+      ['one', 'two'].map((service) => pod.counter('http_requests_total', { service }, rate)),
   },
   {
     ...plain,
     id: 'shop/pushed',
     podLabels: ['k8s_namespace_name', 'k8s_pod_name'],
     application: (pod, rate) => [
-      pod.counter('http_server_request_duration_seconds_count', { namespace: 'monitoring', pod: 'collector-0' }, rate),
+      pod.counter(
+        'http_server_request_duration_seconds_count',
+        { namespace: 'monitoring', pod: 'collector-0' },
+        rate,
+      ),
     ],
   },
   {
@@ -114,7 +168,10 @@ export function clusterScenes() {
 export function otherStores() {
   const earlier = { from: scrapes.from - 24 * HOUR, to: scrapes.to - 24 * HOUR };
   const series = (id: string, more: Record<string, string> = {}) =>
-    [...workloadSeries({ ...plain, id }, earlier)].map((one) => ({ ...one, labels: { ...one.labels, ...more } }));
+    [...workloadSeries({ ...plain, id }, earlier)].map((one) => ({
+      ...one,
+      labels: { ...one.labels, ...more },
+    }));
   return [
     ...['a', 'b'].flatMap((source) => series('paired/web', { source })),
     ...['eu', 'us'].flatMap((cluster) => series('global/web', { cluster })),
