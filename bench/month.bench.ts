@@ -51,7 +51,10 @@ async function runDay() {
     );
     if (elapsed % REFIT_SECONDS === 0) agent.refitOutlook();
     if (elapsed % SCRAPE_SECONDS !== 0) continue;
-    series = Math.max(series, parseMetrics(await exposition(agent.snapshot())).size);
+    series = Math.max(
+      series,
+      parseMetrics(await exposition({ services: [agent.snapshot()], warnings: [] })).size,
+    );
     // Native handles are freed only between turns of the event loop.
     await pause();
   }

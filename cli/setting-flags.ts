@@ -1,4 +1,4 @@
-import { Option as Flag, type Command } from 'commander';
+import type { Command } from 'commander';
 import { loadSettings } from '../agent/config/load.js';
 import type { Option } from '../agent/config/options.js';
 import type { Settings } from '../agent/config/settings.js';
@@ -13,13 +13,13 @@ export function addSettingFlags(
   command.option('--config <file>', 'a YAML file whose keys are these flags; flags win');
   for (const { name, placeholder, description, repeatable, read } of options) {
     const help = repeatable ? `${description} (repeatable)` : description;
-    const flag = new Flag(`--${name} <${placeholder}>`, help).argParser((value) => {
-      const given = { text: value.trim(), place: `--${name}` };
-      if (given.text === '') throw new InputError(`${given.place}: needs a value`);
-      Object.assign(flags, read(given, flags));
-      return value;
+    const place = `--${name}`;
+    command.option(placeholder ? `${place} <${placeholder}>` : place, help);
+    command.on(`option:${name}`, (value: string = 'true') => {
+      const text = value.trim();
+      if (text === '') throw new InputError(`${place}: needs a value`);
+      Object.assign(flags, read({ text, place }, flags));
     });
-    command.addOption(flag);
   }
   return () => loadSettings(flags, command.opts<{ config?: string }>().config);
 }

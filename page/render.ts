@@ -28,13 +28,19 @@ function policy({ script, styles }: Bundle, ...directives: string[]): string {
   ].join('; ');
 }
 
-/** The document for `/`, which fetches its data from the API beside it. Read from disk at each call. */
-export async function livePage(): Promise<{ html: string; contentSecurityPolicy: string }> {
+/**
+ * The document for `/`, which fetches its data from the API beside it. Read from disk at each call.
+ * @param hasServices Whether it opens on the overview of several services.
+ */
+export async function livePage(
+  hasServices = false,
+): Promise<{ html: string; contentSecurityPolicy: string }> {
   const bundle = await readBundle();
-  const withoutScript =
-    '<p>This page needs JavaScript. The same answer is at <a href="api/v1/analysis">api/v1/analysis</a>.</p>';
+  const route = hasServices ? 'api/v1/services' : 'api/v1/analysis';
+  const withoutScript = `<p>This page needs JavaScript. The same answer is at <a href="${route}">${route}</a>.</p>`;
+  const data = hasServices ? inlineJson('has-services', true) : '';
   return {
-    html: htmlDocument({ title: 'kneepoint', bundle, withoutScript }),
+    html: htmlDocument({ title: 'kneepoint', bundle, data, withoutScript }),
     contentSecurityPolicy: policy(bundle, "connect-src 'self'", "frame-ancestors 'self'"),
   };
 }

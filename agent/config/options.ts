@@ -1,10 +1,12 @@
 import type { Given } from '../../platform/yaml-file.js';
 import { parseCapacities, type Capacities } from '../../shared/capacity.js';
+import { InputError } from '../../shared/errors.js';
 import { getOwn, setOwn } from '../../shared/records.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
 import { COLLECTORS, LOG_LEVELS, type Settings } from './settings.js';
 import {
   oneOf,
+  parseBoolean,
   parseHostName,
   parseListenAddress,
   parseSafeShare,
@@ -15,7 +17,8 @@ import {
 /** A flag, which is also a key of the config file. */
 export interface Option {
   name: string;
-  placeholder: string;
+  /** Absent for a flag that takes no value. */
+  placeholder?: string;
   description: string;
   repeatable?: boolean;
   /** `earlier` is what the same source, flags or file, has given so far. */
@@ -27,6 +30,13 @@ function sourceOf(given: Given): string {
   return file ? `log:${pathOf({ ...given, text: file.trim() })}` : given.text;
 }
 
+function onlyService({ text, place }: Given, earlier: string | undefined): string {
+  if (earlier === undefined) return text;
+  throw new InputError(
+    `${place} is given twice; to watch several services, list them under "services:" in a --config file, or use --discover`,
+  );
+}
+
 function addCapacity(capacities: Capacities, { text, place }: Given): Capacities {
   for (const [id, limit] of Object.entries(parseCapacities([text], place))) {
     setOwn(capacities, id, { ...getOwn(capacities, id), ...limit });
@@ -34,7 +44,8 @@ function addCapacity(capacities: Capacities, { text, place }: Given): Capacities
   return capacities;
 }
 
-export const SAMPLING_OPTIONS: readonly Option[] = [
+/** Those that each entry of the config file's `services` may have. */
+export const SERVICE_OPTIONS: readonly Option[] = [
   {
     name: 'completions',
     placeholder: 'source',
@@ -64,7 +75,7 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
     name: 'service',
     placeholder: 'what',
     description: 'unit:NAME, cgroup:PATH, pid:N or name:COMMAND; adds its threads and quotas as resources',
-    read: ({ text }) => ({ service: text }),
+    read: (given, earlier) => ({ service: onlyService(given, earlier.service) }),
   },
   {
     name: 'capacity',
@@ -73,6 +84,15 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
       'a limit that the kernel cannot see, such as disk:sda=250MB/s, network:eth0:tx=1Gbit or pool:http=200',
     repeatable: true,
     read: (given, earlier) => ({ capacities: addCapacity(earlier.capacities ?? {}, given) }),
+  },
+];
+
+export const SAMPLING_OPTIONS: readonly Option[] = [
+  ...SERVICE_OPTIONS,
+  {
+    name: 'discover',
+    description: 'watch every service that `kneepoint discover` finds',
+    read: (given) => ({ discover: parseBoolean(given) }),
   },
   {
     name: 'interval',
@@ -108,6 +128,12 @@ export const SAMPLING_OPTIONS: readonly Option[] = [
 
 export const SERVE_OPTIONS: readonly Option[] = [
   ...SAMPLING_OPTIONS,
+  {
+    name: 'discover-interval',
+    placeholder: 'time',
+    description: 'time between looks for new services (default: 5m)',
+    read: (given) => ({ discoverIntervalSeconds: secondsBetween(given, 1, DAY_SECONDS) }),
+  },
   {
     name: 'data-dir',
     placeholder: 'dir',

@@ -15,15 +15,23 @@ export interface ListenAddress {
   port: number;
 }
 
-/** What `serve` and `measure` run on. docs/reference/configuration.md describes each. */
-export interface Settings {
-  /** A URL, `log:FILE` or `tcp`. A URL may hold credentials, so this is never shown. */
+/** What each of several services has of its own. */
+export interface ServiceSettings {
+  /** A URL, `log:FILE` or `tcp`. A URL may hold credentials, so it is never shown. */
   completions: string;
   completionsMetric?: string;
   classLabel?: string;
   completionsTimeoutSeconds: number;
   service?: string;
   capacities: Capacities;
+}
+
+/** What `serve` and `measure` run on. docs/reference/configuration.md describes each. */
+export interface Settings extends ServiceSettings {
+  /** The config file's `services`, by name. */
+  services?: Map<string, Partial<ServiceSettings>>;
+  discover: boolean;
+  discoverIntervalSeconds: number;
   intervalSeconds: number;
   windowSeconds: number;
   collector: (typeof COLLECTORS)[number];
@@ -49,6 +57,8 @@ export function settingsWith(given: Partial<Settings> = {}): Settings {
     // Node.js wakes when a timeout is due even if it was cancelled; this one falls on the next sample.
     completionsTimeoutSeconds: clamp(intervalSeconds, 1, 10),
     capacities: {},
+    discover: false,
+    discoverIntervalSeconds: 300,
     intervalSeconds,
     windowSeconds: Math.max(DEFAULT_WINDOW_SECONDS, 5 * intervalSeconds),
     collector: process.platform === 'linux' ? 'linux' : 'systeminformation',

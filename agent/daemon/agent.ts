@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Forecaster } from '../../analyzer/forecast/analysis/forecaster.js';
+import type { LoadSeries } from '../../analyzer/forecast/services/moving-together.js';
 import type { Analysis } from '../../shared/analysis.js';
 import type { Outlook } from '../../shared/outlook.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import type { History } from '../history/history.js';
-import type { AgentQueries } from '../http/queries.js';
+import type { ServiceQueries } from '../http/queries.js';
 import type { HistoryAccess } from '../http/worker/jobs.js';
 import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
-import { VERSION } from '../../platform/version.js';
 import type { Clock } from '../clock.js';
 import { isWithin, type CountingPeriod } from '../history/counting-periods.js';
 import { Monitor } from './monitor.js';
@@ -20,7 +20,6 @@ import { restoreForecaster } from './restore-forecaster.js';
 const RECENT_SECONDS = 600;
 /** A scrape reuses an analysis for this share of the window: it is most of the cost, and its means move slowly. */
 const SCRAPE_LAG_SHARE = 0.12;
-const BUILD = { version: VERSION, nodejs: process.versions.node };
 
 export interface AgentOptions {
   settings: Settings;
@@ -30,8 +29,8 @@ export interface AgentOptions {
   warnings(): Warning[];
 }
 
-/** What the daemon knows: the present from samples and the past from history. It has no timer and no port. */
-export class Agent implements AgentQueries {
+/** What the daemon knows of one service: the present from samples and the past from history. It has no timer and no port. */
+export class Agent implements ServiceQueries {
   private readonly monitor: Monitor;
   private readonly outlookKeeper: OutlookKeeper;
   private cachedAccess: HistoryAccess | undefined;
@@ -94,6 +93,10 @@ export class Agent implements AgentQueries {
     return this.monitor.warnings();
   }
 
+  recentLoad(): LoadSeries {
+    return this.monitor.recentLoad;
+  }
+
   isReady(): boolean {
     return this.monitor.isSampling();
   }
@@ -110,7 +113,7 @@ export class Agent implements AgentQueries {
   snapshot(): Snapshot {
     const analysis = this.monitor.analysis(SCRAPE_LAG_SHARE);
     const outlook = this.outlookKeeper.current(this.questionFor(analysis));
-    return { analysis, outlook, build: BUILD, ...this.monitor.measurements() };
+    return { analysis, outlook, ...this.monitor.measurements() };
   }
 
   historyAccess(): HistoryAccess {

@@ -7,6 +7,7 @@ import type { Settings } from '../config/settings.js';
 import { loadSqlite } from '../history/connection.js';
 import { loadWebConfig, protectionsOf } from '../http/web-server.js';
 import { openSampler } from './open-sampler.js';
+import { ServiceFinder } from './service-finder.js';
 
 export interface Finding {
   subject: string;
@@ -40,18 +41,36 @@ function checkDataDir(dataDir: string): Finding {
 export async function checkSettings(settings: Settings): Promise<Checkup> {
   const protections = protectionsOf(await loadWebConfig(settings));
   const web = { subject: 'web', works: true, detail: protections.join(', ') || 'plain HTTP, no password' };
-  const sampler = await openSampler(settings);
+  const lineup = await new ServiceFinder().look(settings);
+  const sampler = await openSampler(settings, lineup.services);
   try {
     await sampler.sample();
     await sleep(PAUSE_MILLISECONDS);
-    const { collectors, warnings } = await sampler.sample();
-    const { interval } = sampler.flush();
-    const sources = collectors.map(({ name, up, error }) => {
-      const detail = error ?? (name === 'completions' ? sampler.sourceDescription : '');
-      return { subject: name, works: up, detail };
-    });
-    const resources = Object.keys(interval?.resources ?? {});
-    return { findings: [...sources, checkDataDir(settings.dataDir), web], resources, warnings };
+    // A source that hangs is sampled when its time is up, after the others.
+    const sampled = new Set<string>();
+    while (sampled.size < lineup.services.size) {
+      for (const { name } of await sampler.sample()) sampled.add(name);
+      if (sampled.size < lineup.services.size) await sleep(PAUSE_MILLISECONDS);
+    }
+    const samples = new Map(sampler.flush().map((sample) => [sample.name, sample]));
+    const checkup: Checkup = { findings: [], resources: [], warnings: [...lineup.warnings] };
+    for (const [service, { dataDir }] of lineup.services) {
+      const { collectors = [], interval, warnings = [] } = samples.get(service) ?? {};
+      const named = (text: string): string => (service ? `${service}: ${text}` : text);
+      const sources = collectors.map(({ name, up, error }) => {
+        const source = name === 'completions' ? sampler.sources.get(service) : undefined;
+        return { subject: name, works: up, detail: error ?? source?.description ?? '' };
+      });
+      for (const finding of [...sources, checkDataDir(dataDir)]) {
+        checkup.findings.push({ ...finding, subject: named(finding.subject) });
+      }
+      checkup.resources = [...new Set([...checkup.resources, ...Object.keys(interval?.resources ?? {})])];
+      checkup.warnings.push(...warnings.map(({ code, message }) => ({ code, message: named(message) })));
+    }
+    if (lineup.services.size === 0)
+      checkup.findings.push({ subject: 'services', works: false, detail: 'none found' });
+    checkup.findings.push(web);
+    return checkup;
   } finally {
     await sampler.close();
   }

@@ -3,15 +3,14 @@ import type { Analysis } from '../../shared/analysis.js';
 import { messageOf } from '../../shared/errors.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
-import { openHistory } from '../history/history.js';
 import { loadWebConfig, WebServer } from '../http/web-server.js';
 import { scheduleJob } from '../schedule.js';
-import { Agent } from './agent.js';
-import { systemClock } from '../clock.js';
 import { createLog, type Log } from '../log.js';
 import { openSampler } from './open-sampler.js';
 import { samplesAlike, startSampling } from './sampling.js';
+import { looksAtHost, serversHint, ServiceFinder, type Lineup } from './service-finder.js';
 import type { Ticker } from './ticker.js';
+import { WatchedServices } from './watched-services.js';
 
 export { settingsWith, type Settings } from '../config/settings.js';
 
@@ -37,24 +36,37 @@ const RESTART_NEEDED = warning(
   'restart-needed',
   'A new data-dir or retention takes effect only when the agent is restarted.',
 );
+const DISCOVERY_FAILED = warning(
+  'discovery-failed',
+  "The last look for services failed, so a new one may be missing; the others go on. The agent's log has the cause.",
+);
 
-type Trigger = 'signal' | 'disk';
+/** What can change a running daemon: SIGHUP, a rewritten web config, and the timer of discovery. */
+const TRIGGERS = {
+  signal: { failure: RELOAD_FAILED, logged: 'The old configuration stays, since the new one is bad' },
+  disk: { failure: RELOAD_FAILED, logged: 'The old configuration stays, since the new one is bad' },
+  look: { failure: DISCOVERY_FAILED, logged: 'The look for services failed' },
+};
+type Trigger = keyof typeof TRIGGERS;
 
 class RunningDaemon implements Daemon {
   private readonly log: Log;
-  /** What `stop` undoes, last first. */
-  private readonly closers: (() => unknown)[] = [];
-  private agent!: Agent;
-  private web!: WebServer;
-  private sampling: Ticker | undefined;
-  private webConfigWatch: NodeJS.Timeout | undefined;
+  private readonly finder = new ServiceFinder();
+  private readonly watched: WatchedServices;
+  private readonly web: WebServer;
+  private sampling: (Ticker & Pick<Lineup, 'services'>) | undefined;
+  private timers: NodeJS.Timeout[] = [];
+  private outlookRefits: ReturnType<typeof scheduleJob> | undefined;
   /** Kept by trigger, so that a renewed certificate does not hide a bad config file. */
-  private reloadWarnings: Record<Trigger, Warning[]> = { signal: [], disk: [] };
-  /** Reloads and the stop take turns. */
+  private readonly standing = new Map<Trigger, Warning>();
+  /** Reloads, looks and the stop take turns. */
   private turn: Promise<void> = Promise.resolve();
+  private isStopped = false;
 
   constructor(private settings: Settings) {
     this.log = createLog(settings.logLevel);
+    this.watched = new WatchedServices(() => [...new Set(this.standing.values())]);
+    this.web = new WebServer(this.watched, this.log);
   }
 
   get url(): string {
@@ -62,108 +74,108 @@ class RunningDaemon implements Daemon {
   }
 
   analysis(): Analysis {
-    return this.agent.analysis();
+    return this.watched.service().analysis();
   }
 
   async start(): Promise<void> {
-    const { settings } = this;
-    const log = this.log;
-    const webConfig = await loadWebConfig(settings);
-    const sampler = await openSampler(settings);
-    this.closers.push(() => this.sampling ?? sampler.close());
-    const history = await openHistory({
-      dataDir: settings.dataDir,
-      retentionSeconds: settings.retentionSeconds,
-    });
-    this.closers.push(() => history.close());
-    const warnings = (): Warning[] => {
-      const { signal, disk } = this.reloadWarnings;
-      return signal[0] === disk[0] ? signal : [...signal, ...disk];
-    };
-    const agent = (this.agent = await Agent.open({ settings, history, clock: systemClock, warnings }));
-    // Now, so that the first scrape does not wait for it.
-    agent.refitOutlook();
-
-    this.web = new WebServer(agent, log);
-    this.closers.push(() => this.web.close());
-    await this.web.serve(settings, webConfig);
-    this.sampling = startSampling({ sampler, agent, intervalSeconds: settings.intervalSeconds, log });
-    this.closers.push(() => this.sampling?.stop());
-    await Promise.race([this.sampling.first, sleep(FIRST_SAMPLE_WAIT_SECONDS * 1000, null, { ref: false })]);
+    await this.apply(this.settings);
+    await Promise.race([this.sampling?.first, sleep(FIRST_SAMPLE_WAIT_SECONDS * 1000, null, { ref: false })]);
     this.web.announce();
-    this.startJobs();
+    this.outlookRefits = scheduleJob(OUTLOOK_SCHEDULE, () => this.watched.refitOutlooks(), {
+      logger: this.log,
+    });
   }
 
   reload(read: () => Promise<Settings>): Promise<void> {
-    return this.takeTurn('signal', async () => this.apply(await read()));
+    return this.takeTurn('signal', async () => {
+      const asked = await read();
+      const { dataDir, retentionSeconds } = this.settings;
+      await this.apply({ ...asked, dataDir, retentionSeconds });
+      this.standing.clear();
+      if (asked.dataDir !== dataDir || asked.retentionSeconds !== retentionSeconds) {
+        this.standing.set('signal', RESTART_NEEDED);
+      }
+      this.web.announce();
+    });
   }
 
   stop(): Promise<void> {
     return (this.turn = this.turn.then(async () => {
-      for (const close of this.closers.splice(0).reverse()) await close();
+      if (this.isStopped) return;
+      this.isStopped = true;
+      this.timers.forEach(clearInterval);
+      await this.outlookRefits?.destroy();
+      await this.sampling?.stop();
+      await this.web.close();
+      this.watched.close();
     }));
-  }
-
-  private startJobs(): void {
-    const refits = scheduleJob(OUTLOOK_SCHEDULE, () => this.agent.refitOutlook(), { logger: this.log });
-    this.watchWebConfig();
-    this.closers.push(
-      () => refits.destroy(),
-      () => clearInterval(this.webConfigWatch),
-    );
-  }
-
-  /** Certificates are renewed by tools that send no signal. With no file to watch, nothing wakes the daemon. */
-  private watchWebConfig(): void {
-    clearInterval(this.webConfigWatch);
-    if (this.settings.webConfigFile === undefined) return;
-    this.webConfigWatch = setInterval(async () => {
-      if (await this.web.hasChangedOnDisk()) await this.takeTurn('disk', () => this.web.reread());
-    }, WEB_CONFIG_CHECK_SECONDS * 1000);
   }
 
   private takeTurn(trigger: Trigger, change: () => Promise<void>): Promise<void> {
     return (this.turn = this.turn.then(async () => {
-      if (this.closers.length === 0) return;
+      if (this.isStopped) return;
+      const { failure, logged } = TRIGGERS[trigger];
       try {
         await change();
-        this.reloadWarnings.disk = [];
-        this.log.info('Reloaded the configuration');
+        if (this.standing.get(trigger) === failure) this.standing.delete(trigger);
+        if (trigger !== 'look') this.log.info('Reloaded the configuration');
       } catch (error) {
-        this.log.error(`The old configuration stays, since the new one is bad: ${messageOf(error)}`);
-        this.reloadWarnings[trigger] = [RELOAD_FAILED];
+        this.log.error(`${logged}: ${messageOf(error)}`);
+        this.standing.set(trigger, failure);
       }
     }));
   }
 
-  /** All that can fail comes before anything changes. */
-  private async apply(asked: Settings): Promise<void> {
-    const { dataDir, retentionSeconds } = this.settings;
-    const settings = { ...asked, dataDir, retentionSeconds };
+  private async apply(settings: Settings): Promise<void> {
     const webConfig = await loadWebConfig(settings);
-    const sampler = samplesAlike(this.settings, settings) ? null : await openSampler(settings);
-    await this.web.serve(settings, webConfig).catch(async (error: unknown) => {
-      await sampler?.close();
-      throw error;
-    });
-
-    const log = this.log;
-    log.level = settings.logLevel;
-    this.web.announce();
+    await this.watch(settings, () => this.web.serve(settings, webConfig));
     this.settings = settings;
-    this.watchWebConfig();
-    if (sampler) await this.sampling?.stop();
-    await this.agent.reconfigure(settings);
-    if (sampler) {
-      this.sampling = startSampling({
-        sampler,
-        agent: this.agent,
-        intervalSeconds: settings.intervalSeconds,
-        log,
+    this.log.level = settings.logLevel;
+    this.restartTimers();
+  }
+
+  /** Samples the services that the settings and the host now give. All that can fail comes before anything changes. */
+  private async watch(settings: Settings, lastStep?: () => Promise<void>): Promise<void> {
+    const { watched, sampling, log } = this;
+    const lineup = await this.finder.look(settings);
+    const { services } = lineup;
+    const isSame = sampling && samplesAlike(sampling.services, services);
+    const sampler = isSame ? null : await openSampler(settings, services);
+    try {
+      await watched.prepare(lineup);
+      // At the start there is nothing to keep, and the port must not open before there are answers.
+      if (!sampling) await watched.adopt(lineup);
+      await lastStep?.();
+    } catch (error) {
+      await sampler?.close();
+      watched.closeUnused();
+      throw error;
+    }
+    if (sampler) await sampling?.stop();
+    await watched.adopt(lineup);
+    watched.serversHint = await serversHint(settings);
+    if (!sampler) return;
+    const { intervalSeconds } = settings;
+    this.sampling = { ...startSampling({ sampler, watched, intervalSeconds, log }), services };
+  }
+
+  private restartTimers(): void {
+    const { settings, web } = this;
+    const every = (seconds: number, job: () => unknown): number =>
+      this.timers.push(setInterval(job, seconds * 1000));
+    this.timers.splice(0).forEach(clearInterval);
+    // Certificates are renewed by tools that send no signal.
+    if (settings.webConfigFile !== undefined) {
+      every(WEB_CONFIG_CHECK_SECONDS, async () => {
+        if (await web.hasChangedOnDisk()) await this.takeTurn('disk', () => web.reread());
       });
     }
-    const needsRestart = asked.dataDir !== dataDir || asked.retentionSeconds !== retentionSeconds;
-    this.reloadWarnings.signal = needsRestart ? [RESTART_NEEDED] : [];
+    if (looksAtHost(settings)) {
+      let look: Promise<unknown> | undefined;
+      every(settings.discoverIntervalSeconds, () => {
+        look ??= this.takeTurn('look', () => this.watch(this.settings)).then(() => (look = undefined));
+      });
+    }
   }
 }
 

@@ -3,10 +3,11 @@ import type { Interval } from '../../shared/interval.js';
 import type { Warning } from '../../shared/warning.js';
 import { DEFAULT_INTERVAL_SECONDS, type Settings } from '../config/settings.js';
 import { retract } from '../sampling/completion-steps.js';
-import type { Sample } from '../sampling/sample.js';
+import type { NamedSample } from '../sampling/sample.js';
 import { WarningLog } from '../sampling/warning-log.js';
 import { systemClock } from '../clock.js';
 import { openSampler } from './open-sampler.js';
+import { ServiceFinder } from './service-finder.js';
 
 export interface MeasureOptions {
   durationSeconds: number;
@@ -15,9 +16,17 @@ export interface MeasureOptions {
   signal: AbortSignal;
 }
 
-export interface Measurement {
+export interface MeasuredService {
+  name: string;
+  settings: Settings;
   intervals: Interval[];
   /** Whatever was wrong at any time, as a replay tells it. */
+  warnings: Warning[];
+}
+
+export interface Measurement {
+  services: MeasuredService[];
+  /** Of no one service. */
   warnings: Warning[];
 }
 
@@ -31,15 +40,24 @@ export async function measure(settings: Settings, options: MeasureOptions): Prom
   const { durationSeconds, capturePath, signal } = options;
   const steps = Math.max(1, Math.round(durationSeconds / settings.intervalSeconds));
   const stepSeconds = durationSeconds / steps;
-  const intervals: Interval[] = [];
-  const warnings = new WarningLog();
-  const sampler = await openSampler(settings, capturePath);
+  const lineup = await new ServiceFinder().look(settings);
+  const records = Array.from(lineup.services, ([name, own]) => {
+    return { name, settings: own, intervals: [] as Interval[], log: new WarningLog() };
+  });
+  if (records.length === 0) return { services: [], warnings: lineup.warnings };
+  const sampler = await openSampler(settings, lineup.services, capturePath);
   const startedAt = systemClock.monotonic();
   const elapsed = (): number => systemClock.monotonic() - startedAt;
-  function keep(sample: Sample): void {
-    if (sample.retractedSeconds) retract(intervals, sample.retractedSeconds);
-    if (sample.interval) intervals.push(sample.interval);
-    warnings.add(sample.warnings);
+  function keep(samples: NamedSample[]): void {
+    for (const { name, intervals, log } of records) {
+      for (const { retractedSeconds, interval, warnings } of samples.filter(
+        (sample) => sample.name === name,
+      )) {
+        if (retractedSeconds) retract(intervals, retractedSeconds);
+        if (interval) intervals.push(interval);
+        log.add(warnings);
+      }
+    }
   }
   try {
     for (let step = 0; !signal.aborted;) {
@@ -53,5 +71,9 @@ export async function measure(settings: Settings, options: MeasureOptions): Prom
   } finally {
     await sampler.close();
   }
-  return { intervals, warnings: warnings.all() };
+  const services = records.map(({ log, ...record }) => ({
+    ...record,
+    warnings: [...(lineup.caveats.get(record.name) ?? []), ...log.all()],
+  }));
+  return { services, warnings: lineup.warnings };
 }

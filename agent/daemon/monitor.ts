@@ -1,6 +1,7 @@
 import { applyCapacities } from '../../analyzer/forecast/analysis/capacities.js';
 import type { Forecaster } from '../../analyzer/forecast/analysis/forecaster.js';
 import type { Analysis } from '../../shared/analysis.js';
+import type { Interval } from '../../shared/interval.js';
 import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import type { Snapshot } from '../metrics/snapshot.js';
@@ -13,6 +14,9 @@ import { withdrawStale } from './withdraw.js';
 /** The slowest usual pace of a counter that is refreshed on a timer: OpenTelemetry's default. */
 const SLOW_COUNTER_SECONDS = 60;
 
+/** An hour on the defaults. */
+const RECENT_INTERVALS = 720;
+
 export interface MonitorOptions {
   settings: Settings;
   forecaster: Forecaster;
@@ -23,11 +27,12 @@ export interface MonitorOptions {
 
 /** Takes samples in, and gives the current answer. The analysis is made when asked for, at most once per sample. */
 export class Monitor {
+  /** Oldest first. It shows which services' loads move together. */
+  readonly recentLoad: Pick<Interval, 'time' | 'seconds' | 'completions'>[] = [];
   private readonly options: MonitorOptions;
   private readonly totals: RunningTotals;
   private sample: Sample | undefined;
   private sampledAt: number;
-  private lastIntervalSeconds = 0;
   private cached: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
 
   constructor(options: MonitorOptions) {
@@ -49,11 +54,12 @@ export class Monitor {
     this.sampledAt = now;
     // Such a counter gives an interval only when it moves, and its figures are not stale in between.
     const paceSeconds = this.warnsOf('slow-counter')
-      ? Math.max(SLOW_COUNTER_SECONDS, this.lastIntervalSeconds)
+      ? Math.max(SLOW_COUNTER_SECONDS, this.recentLoad.at(-1)?.seconds ?? 0)
       : 0;
     this.totals.timing = { ...settings, intervalSeconds: Math.max(settings.intervalSeconds, paceSeconds) };
     if (!sample.interval) return;
-    this.lastIntervalSeconds = sample.interval.seconds;
+    const { time, seconds, completions } = sample.interval;
+    if (this.recentLoad.push({ time, seconds, completions }) > RECENT_INTERVALS) this.recentLoad.shift();
     this.totals.add(applyCapacities(sample.interval, settings.capacities), now);
     forecaster.add(sample.interval);
     await runInSlices(forecaster.refit(clock.wall()), clock, () => (this.cached = undefined));
@@ -95,7 +101,7 @@ export class Monitor {
     return this.sample?.warnings.some((warning) => warning.code === code) ?? false;
   }
 
-  measurements(): Omit<Snapshot, 'analysis' | 'outlook' | 'build'> {
+  measurements(): Omit<Snapshot, 'analysis' | 'outlook'> {
     const now = this.options.clock.monotonic();
     return {
       ...this.totals.freshAt(now),

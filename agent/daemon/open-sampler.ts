@@ -1,38 +1,45 @@
+import { InputError } from '../../shared/errors.js';
+import { UNNAMED } from '../captures/frame.js';
 import { openCompletionSource } from '../completions/open.js';
+import type { CompletionSource } from '../completions/source.js';
+import { hasNamedServices } from '../config/services.js';
 import type { Settings } from '../config/settings.js';
-import type { Sample, Sampler } from '../sampling/sample.js';
-import { createSampler } from '../sampling/sampler.js';
+import { openHostSampler, type HostSampler } from '../sampling/sampler.js';
 
-export interface OpenSampler extends Sampler {
-  /** The completion source, without credentials. */
-  sourceDescription: string;
-  flush(): Sample;
+export interface OpenSampler extends Pick<HostSampler, 'sample' | 'flush' | 'close'> {
+  /** By service. */
+  sources: ReadonlyMap<string, Pick<CompletionSource, 'description'>>;
 }
 
-export async function openSampler(settings: Settings, capturePath?: string): Promise<OpenSampler> {
-  const { procfs, sysfs, service, capacities, collector } = settings;
-  const completions = await openCompletionSource({
-    source: settings.completions,
-    metric: settings.completionsMetric,
-    classLabel: settings.classLabel,
-    timeoutSeconds: settings.completionsTimeoutSeconds,
-    procfs,
-  });
-  try {
-    const options = { procfs, sysfs, service, capacities, collector, completions, capturePath };
-    const sampler = await createSampler(options);
-    return {
-      sourceDescription: completions.description,
-      sample: () => sampler.sample(),
-      flush: () => sampler.flush(),
-      close() {
-        // First, to end a poll that hangs.
-        completions.close();
-        return sampler.close();
-      },
-    };
-  } catch (error) {
-    completions.close();
-    throw error;
+/** One sampler for the host, with each service's completion source. A bad setting is an InputError. */
+export async function openSampler(
+  host: Settings,
+  services: ReadonlyMap<string, Settings>,
+  capturePath?: string,
+): Promise<OpenSampler> {
+  const sampler = await openHostSampler({ ...host, capturePath, isNamed: hasNamedServices(host) });
+  const sources = new Map<string, CompletionSource>();
+  function close(): Promise<void> {
+    // First, to end a poll that hangs.
+    for (const source of sources.values()) source.close();
+    return sampler.close();
   }
+  for (const [name, settings] of services) {
+    try {
+      const completions = await openCompletionSource({
+        source: settings.completions,
+        metric: settings.completionsMetric,
+        classLabel: settings.classLabel,
+        timeoutSeconds: settings.completionsTimeoutSeconds,
+        procfs: host.procfs,
+      });
+      sources.set(name, completions);
+      sampler.add(name, { service: settings.service, capacities: settings.capacities, completions });
+    } catch (error) {
+      await close();
+      if (name === UNNAMED || !(error instanceof InputError)) throw error;
+      throw new InputError(`services: ${name}: ${error.message}`, error.code);
+    }
+  }
+  return { sources, sample: () => sampler.sample(), flush: () => sampler.flush(), close };
 }

@@ -1,44 +1,61 @@
+import { isDeepStrictEqual } from 'node:util';
+import { getOrAdd } from '../../shared/lists.js';
 import type { Settings } from '../config/settings.js';
-import type { Agent } from './agent.js';
 import { warningLogger, type Log } from '../log.js';
 import type { OpenSampler } from './open-sampler.js';
 import { startTicker, type Ticker } from './ticker.js';
+import type { WatchedServices } from './watched-services.js';
+
+const SAMPLING_KEYS = [
+  ...([
+    'completions',
+    'completionsMetric',
+    'classLabel',
+    'completionsTimeoutSeconds',
+    'service',
+    'capacities',
+  ] as const),
+  ...(['collector', 'procfs', 'sysfs', 'intervalSeconds'] as const),
+];
 
 /** Whether one sampler could serve both. Keeping it keeps its counters, so no interval is lost. */
-export function samplesAlike(one: Settings, other: Settings): boolean {
-  const samplingSettings = (settings: Settings): string =>
-    JSON.stringify([
-      [
-        settings.completions,
-        settings.completionsMetric,
-        settings.classLabel,
-        settings.completionsTimeoutSeconds,
-      ],
-      [settings.service, settings.capacities, settings.collector, settings.procfs, settings.sysfs],
-      settings.intervalSeconds,
-    ]);
-  return samplingSettings(one) === samplingSettings(other);
+export function samplesAlike(
+  one: ReadonlyMap<string, Settings>,
+  other: ReadonlyMap<string, Settings>,
+): boolean {
+  const samplingSettings = (services: typeof one): unknown =>
+    new Map(Array.from(services, ([name, settings]) => [name, SAMPLING_KEYS.map((key) => settings[key])]));
+  return isDeepStrictEqual(samplingSettings(one), samplingSettings(other));
 }
 
 export interface SamplingOptions {
   sampler: OpenSampler;
-  agent: Agent;
+  watched: WatchedServices;
   intervalSeconds: number;
   log: Log;
 }
 
-/** Feeds the agent on a timer. Stopping it closes the sampler. */
-export function startSampling({ sampler, agent, intervalSeconds, log }: SamplingOptions): Ticker {
-  const logWarnings = warningLogger(log);
+/** Feeds the services' agents on a timer. Stopping it closes the sampler. */
+export function startSampling({ sampler, watched, intervalSeconds, log }: SamplingOptions): Ticker {
+  const logOf = (service: string): Log => (service ? log.child({ service }) : log);
+  const warningLoggers = new Map<string, ReturnType<typeof warningLogger>>();
   let isStopped = false;
-  log.info(`Sampling every ${intervalSeconds} s, with completions from ${sampler.sourceDescription}`);
+  for (const [name, { description }] of sampler.sources) {
+    logOf(name).info(`Sampling every ${intervalSeconds} s, with completions from ${description}`);
+  }
   const ticker = startTicker(intervalSeconds, async () => {
     try {
-      const sample = await sampler.sample();
+      const samples = await sampler.sample();
+      for (const sample of samples) {
+        await watched.record(sample);
+        const { name, collectors, interval } = sample;
+        log.debug({ service: name || undefined, collectors, completions: interval?.completions }, 'Sampled');
+      }
+      // The stop itself fails a poll that is under way.
       if (isStopped) return;
-      await agent.record(sample);
-      logWarnings(agent.warnings());
-      log.debug({ collectors: sample.collectors, completions: sample.interval?.completions }, 'Sampled');
+      for (const [name, warnings] of watched.warnings()) {
+        getOrAdd(warningLoggers, name, () => warningLogger(logOf(name)))(warnings);
+      }
     } catch (error) {
       log.error({ err: error }, 'A sample was lost');
     }
@@ -48,6 +65,7 @@ export function startSampling({ sampler, agent, intervalSeconds, log }: Sampling
     async stop() {
       isStopped = true;
       await Promise.all([ticker.stop(), sampler.close()]);
+      for (const sample of sampler.flush()) await watched.record(sample);
     },
   };
 }

@@ -2,6 +2,8 @@ import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 
 const SYSTEM_DIR = '/var/lib/kneepoint';
+/** Among several services, the one that keeps the history of the unnamed service. */
+export const DEFAULT_SERVICE = 'default';
 
 function home(): string | null {
   try {
@@ -24,4 +26,11 @@ export function defaultDataDir(): string {
   if (folder === null) return SYSTEM_DIR;
   if (process.platform === 'darwin') return join(folder, 'Library', 'Application Support', 'kneepoint');
   return process.getuid?.() === 0 ? SYSTEM_DIR : join(folder, '.local', 'state', 'kneepoint');
+}
+
+/** Where a named service's history is. No name can leave that folder. */
+export function serviceDataDir(dataDir: string, name: string): string {
+  if (name === DEFAULT_SERVICE) return dataDir;
+  const escaped = (character: string): string => `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+  return join(dataDir, 'services', encodeURIComponent(name).replace(/^\.|\*/g, escaped));
 }

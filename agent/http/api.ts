@@ -1,6 +1,6 @@
 import express, { type Request, type RequestHandler, type Response } from 'express';
 import { systemClock } from '../clock.js';
-import type { AgentQueries } from './queries.js';
+import type { DaemonQueries } from './queries.js';
 import { LIMITS } from './requests/limits.js';
 import {
   ANALYSIS_PARAMETERS,
@@ -8,6 +8,7 @@ import {
   refuseOthers,
   safeShareOf,
   takeRangeQuery,
+  takeService,
   WHAT_IF_PARAMETERS,
 } from './requests/parameters.js';
 import type { WorkerClient } from './worker/worker-client.js';
@@ -23,7 +24,7 @@ function queryOf(request: Request): URLSearchParams {
 const bodyOf = (request: Request): Uint8Array => (request.body as Buffer | undefined) ?? new Uint8Array();
 
 /** Whatever takes more than a look at the current analysis goes to the worker. */
-export function apiRoutes(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint8Array>): Routes {
+export function apiRoutes(daemon: DaemonQueries, worker: WorkerClient<ApiJob, Uint8Array>): Routes {
   const readBody = express.raw({ type: () => true, limit: LIMITS.bodyBytes });
 
   async function delegate(job: ApiJob, response: Response, type = 'json'): Promise<void> {
@@ -32,6 +33,7 @@ export function apiRoutes(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint
   }
 
   function basisOf(query: URLSearchParams): Basis {
+    const agent = daemon.service(takeService(query));
     const asked = takeRangeQuery(query, systemClock.wall());
     return asked ? { history: agent.historyAccess(), query: asked } : { analysis: agent.analysis() };
   }
@@ -55,12 +57,16 @@ export function apiRoutes(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint
   };
 
   const history: RequestHandler = (request, response) => {
-    const query = historyQuery(queryOf(request), systemClock.wall());
+    const parameters = queryOf(request);
+    const agent = daemon.service(takeService(parameters));
+    const query = historyQuery(parameters, systemClock.wall());
     return delegate({ route: 'history', history: agent.historyAccess(), query }, response, query.format);
   };
 
   const outlook: RequestHandler = (request, response) => {
-    const safeShare = safeShareOf(queryOf(request));
+    const query = queryOf(request);
+    const agent = daemon.service(takeService(query));
+    const safeShare = safeShareOf(query);
     const current = agent.outlook();
     if (safeShare === undefined || safeShare === current.safeShare) return response.json(current);
     const saturation = agent.analysis().saturationThroughput;
@@ -71,6 +77,11 @@ export function apiRoutes(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint
     );
   };
 
+  const services: RequestHandler = (request, response) => {
+    refuseOthers(queryOf(request), {});
+    return response.json(daemon.report());
+  };
+
   const solver =
     (route: 'queue' | 'solve'): RequestHandler =>
     (request, response) => {
@@ -79,6 +90,7 @@ export function apiRoutes(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint
     };
 
   return {
+    '/api/v1/services': { get: services },
     '/api/v1/analysis': { get: analysis },
     '/api/v1/what-if': { get: whatIf, post: [readBody, whatIf] },
     '/api/v1/history': { get: history },

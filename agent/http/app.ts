@@ -1,7 +1,7 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import { InputError, quote } from '../../shared/errors.js';
 import type { Log } from '../log.js';
-import type { AgentQueries } from './queries.js';
+import type { DaemonQueries } from './queries.js';
 import { apiRoutes, type Routes } from './api.js';
 import { answerError, refuseMethod } from './errors.js';
 import { servePage } from './page.js';
@@ -9,9 +9,13 @@ import type { WorkerClient } from './worker/worker-client.js';
 import type { ApiJob } from './worker/jobs.js';
 
 /** The page and the API. Requests reach it only past the handler's guards. */
-export function createApp(agent: AgentQueries, worker: WorkerClient<ApiJob, Uint8Array>, log: Log): Express {
+export function createApp(
+  daemon: DaemonQueries,
+  worker: WorkerClient<ApiJob, Uint8Array>,
+  log: Log,
+): Express {
   const app = express().disable('x-powered-by').disable('etag');
-  const routes: Routes = { '/': { get: servePage() }, ...apiRoutes(agent, worker) };
+  const routes: Routes = { '/': { get: servePage(() => daemon.isNamed()) }, ...apiRoutes(daemon, worker) };
   for (const [path, { get, post }] of Object.entries(routes)) {
     const route = app.route(path);
     if (get) route.get(get);

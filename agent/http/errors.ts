@@ -9,6 +9,7 @@ const STATUSES = new Map([
   ['unauthorized', 401],
   ['forbidden-host', 403],
   ['not-found', 404],
+  ['unknown-service', 404],
   ['method-not-allowed', 405],
   ['too-large', 413],
   ['busy', 429],

@@ -4,7 +4,7 @@ import { InputError } from '../../shared/errors.js';
 import type { WebConfig } from '../config/web-config.js';
 import type { Log } from '../log.js';
 import { exposition, EXPOSITION_TYPE } from '../metrics/exposition.js';
-import type { AgentQueries } from './queries.js';
+import type { DaemonQueries } from './queries.js';
 import { requirePassword } from './basic-auth.js';
 import { answerError, refuseMethod } from './errors.js';
 import type { Guard } from './guard.js';
@@ -21,7 +21,7 @@ export interface Workers {
 }
 
 export interface HandlerOptions {
-  agent: AgentQueries;
+  daemon: DaemonQueries;
   config: WebConfig;
   /** What the Host header may hold beside localhost and addresses; null for anything. */
   hostNames: string[] | null;
@@ -31,13 +31,13 @@ export interface HandlerOptions {
 
 const TEXT = 'text/plain; charset=utf-8';
 
-function readiness(agent: AgentQueries): string {
-  if (agent.isReady()) return 'Ready.\n';
+function readiness(daemon: DaemonQueries): string {
+  if (daemon.isReady()) return 'Ready.\n';
   throw new InputError('There is no recent sample', 'not-ready');
 }
 
-const PROBES = new Map<string, { type: string; text(agent: AgentQueries): string | Promise<string> }>([
-  ['/metrics', { type: EXPOSITION_TYPE, text: (agent) => exposition(agent.snapshot()) }],
+const PROBES = new Map<string, { type: string; text(daemon: DaemonQueries): string | Promise<string> }>([
+  ['/metrics', { type: EXPOSITION_TYPE, text: (daemon) => exposition(daemon.snapshot()) }],
   ['/-/healthy', { type: TEXT, text: () => 'Healthy.\n' }],
   ['/-/ready', { type: TEXT, text: readiness }],
 ]);
@@ -52,7 +52,7 @@ function guardsOf({ config, hostNames, workers }: HandlerOptions): Guard[] {
 
 /** Most agents only ever hear from scrapers and probes, so Express (7 MB) loads at the first other request. */
 export function createHandler(options: HandlerOptions): RequestListener {
-  const { agent, config, workers, log } = options;
+  const { daemon, config, workers, log } = options;
   const guards = guardsOf(options);
   const headers = Object.entries({
     'Cache-Control': 'no-store',
@@ -69,14 +69,14 @@ export function createHandler(options: HandlerOptions): RequestListener {
       const path = request.url?.replace(/\/?(\?.*)?$/, '') ?? '';
       const probe = PROBES.get(path);
       if (!probe) {
-        app ??= import('./app.js').then(({ createApp }) => createApp(agent, workers.api, log));
+        app ??= import('./app.js').then(({ createApp }) => createApp(daemon, workers.api, log));
         const route = await app;
         // One such request per turn of the event loop, so that a scrape never queues behind a crowd of them.
         await (turn = turn.then(() => nextTurn()));
         return route(request, response);
       }
       if (request.method !== 'GET' && request.method !== 'HEAD') refuseMethod(response, path, 'GET, HEAD');
-      const text = await probe.text(agent);
+      const text = await probe.text(daemon);
       response.setHeader('Content-Type', probe.type).setHeader('Content-Length', Buffer.byteLength(text));
       response.end(text);
     } catch (error) {

@@ -2,20 +2,28 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { RequestHandler } from 'express';
 
-async function loadPage(): Promise<{ html: Buffer; gzipped: Buffer; contentSecurityPolicy: string }> {
-  const { html, contentSecurityPolicy } = await (await import('../../page/render.js')).livePage();
-  return { html: Buffer.from(html), gzipped: await promisify(gzip)(html), contentSecurityPolicy };
+interface Page {
+  html: Buffer;
+  gzipped: Buffer;
+  contentSecurityPolicy: string;
+  hasServices: boolean;
+}
+
+async function loadPage(hasServices: boolean): Promise<Page> {
+  const { html, contentSecurityPolicy } = await (await import('../../page/render.js')).livePage(hasServices);
+  return {
+    html: Buffer.from(html),
+    gzipped: await promisify(gzip)(html),
+    contentSecurityPolicy,
+    hasServices,
+  };
 }
 
 /** Read at the first visit: most agents never have one. */
-export function servePage(): RequestHandler {
-  let loading: ReturnType<typeof loadPage> | undefined;
+export function servePage(hasServices: () => boolean): RequestHandler {
+  let page: Page | undefined;
   return async (request, response) => {
-    loading ??= loadPage();
-    const page = await loading.catch((error: unknown) => {
-      loading = undefined;
-      throw error;
-    });
+    if (page?.hasServices !== hasServices()) page = await loadPage(hasServices());
     // Beside any policy of the web config; a browser holds the page to both.
     response
       .append('Content-Security-Policy', page.contentSecurityPolicy)

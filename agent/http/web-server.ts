@@ -5,7 +5,7 @@ import { InputError } from '../../shared/errors.js';
 import type { Settings } from '../config/settings.js';
 import type { WebConfig } from '../config/web-config.js';
 import type { Log } from '../log.js';
-import type { AgentQueries } from './queries.js';
+import type { DaemonQueries } from './queries.js';
 import { createHandler, type Workers } from './handler.js';
 import { listen, type Listener } from './listener.js';
 import { LIMITS } from './requests/limits.js';
@@ -50,7 +50,7 @@ export class WebServer {
   private fingerprint = '';
 
   constructor(
-    private readonly agent: AgentQueries,
+    private readonly daemon: DaemonQueries,
     private readonly log: Log,
   ) {}
 
@@ -118,7 +118,7 @@ export class WebServer {
   }
 
   private async listenOn(settings: Settings, config: WebConfig, port: number): Promise<void> {
-    const { agent, log } = this;
+    const { daemon, log } = this;
     const { listenAddress, allowedHosts } = settings;
     const address = { host: listenAddress.host, port };
     // Only the bound socket tells whether a name is loopback. No request is read before the next await.
@@ -126,7 +126,7 @@ export class WebServer {
     const listener = await listen({ address, tls: config.tls, handle, log });
     const isChecked = listener.isLoopback || allowedHosts.length > 0;
     const hostNames = isChecked ? [...allowedHosts, address.host.toLowerCase()] : null;
-    const handler = createHandler({ agent, config, hostNames, workers: this.workers, log });
+    const handler = createHandler({ daemon, config, hostNames, workers: this.workers, log });
     this.serving = { settings, config, listener };
   }
 }

@@ -1,4 +1,5 @@
 import { Counter, Gauge, Registry } from 'prom-client';
+import type { DaemonSnapshot, Snapshot } from './snapshot.js';
 
 export type Value = number | null | undefined;
 
@@ -18,6 +19,22 @@ export interface Family<Source> {
 /** A family of one series, with no labels. */
 export function single<Source>(name: string, help: string, value: (source: Source) => Value): Family<Source> {
   return { name, help, series: (source) => [{ value: value(source) }] };
+}
+
+/** The family's series for every service, each with the label `service` if it has a name. */
+export function perService<Source>(
+  family: Family<Source>,
+  sourceOf: (snapshot: Snapshot) => Source,
+): Family<DaemonSnapshot> {
+  function seriesOf(snapshot: Snapshot): Series[] {
+    const { name: service } = snapshot;
+    const series = family.series(sourceOf(snapshot));
+    return service === undefined
+      ? series
+      : series.map(({ value, labels }) => ({ value, labels: { service, ...labels } }));
+  }
+  const labelNames = ['service', ...(family.labelNames ?? [])];
+  return { ...family, labelNames, series: ({ services }) => services.flatMap(seriesOf) };
 }
 
 /** Registers the families with prom-client, and returns what writes their text for a source. */

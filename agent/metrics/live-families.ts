@@ -1,12 +1,14 @@
+import { VERSION } from '../../platform/version.js';
+import type { Warning } from '../../shared/warning.js';
 import { single, type Family, type Series } from './family.js';
-import type { Snapshot } from './snapshot.js';
+import type { DaemonSnapshot, Snapshot } from './snapshot.js';
 
-function warningSeries({ agentWarnings, analysis }: Snapshot): Series[] {
-  const codes = new Set([...agentWarnings, ...analysis.warnings].map(({ code }) => code));
-  return [...codes].map((code) => ({ value: 1, labels: { code } }));
+function warningSeries(warnings: Warning[], service?: string): Series[] {
+  const codes = new Set(warnings.map(({ code }) => code));
+  return [...codes].map((code) => ({ value: 1, labels: { ...(service && { service }), code } }));
 }
 
-/** The metrics that may change from one scrape to the next. */
+/** A service's metrics that may change from one scrape to the next. */
 export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
   {
     name: 'completions_total',
@@ -46,12 +48,6 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
     ({ outlook }) => outlook.safeLimit?.secondsFromNow,
   ),
   {
-    name: 'warning',
-    help: '1 for each reason to doubt the results.',
-    labelNames: ['code'],
-    series: warningSeries,
-  },
-  {
     name: 'collector_up',
     help: 'Whether the collector worked at the last sample.',
     labelNames: ['collector'],
@@ -69,10 +65,22 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
       })),
   },
   single('last_sample_age_seconds', 'Time since the last sample.', (now) => now.lastSampleAgeSeconds),
+];
+
+export const DAEMON_FAMILIES: readonly Family<DaemonSnapshot>[] = [
+  {
+    name: 'warning',
+    help: '1 for each reason to doubt the results.',
+    labelNames: ['service', 'code'],
+    series: ({ services, warnings }) => [
+      ...warningSeries(warnings),
+      ...services.flatMap((one) => warningSeries([...one.agentWarnings, ...one.analysis.warnings], one.name)),
+    ],
+  },
   {
     name: 'build_info',
     help: 'The versions of the agent and of Node.js.',
     labelNames: ['version', 'nodejs'],
-    series: ({ build }) => [{ value: 1, labels: build }],
+    series: () => [{ value: 1, labels: { version: VERSION, nodejs: process.versions.node } }],
   },
 ];

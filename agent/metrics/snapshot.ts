@@ -17,8 +17,10 @@ export interface ResourceTotal {
   operations: number | null;
 }
 
-/** All that one scrape shows. */
+/** All that one scrape shows of one service. */
 export interface Snapshot {
+  /** Absent for the one unnamed service. */
+  name?: string;
   /** Never changed once made, so that its text can be cached. */
   analysis: Analysis;
   /** Those of the agent and its sources, which are not among the analysis's own. */
@@ -28,5 +30,10 @@ export interface Snapshot {
   resourceTotals: ResourceTotal[];
   collectors: CollectorStatus[];
   lastSampleAgeSeconds: number;
-  build: { version: string; nodejs: string };
+}
+
+export interface DaemonSnapshot {
+  services: Snapshot[];
+  /** Of no one service. */
+  warnings: Warning[];
 }

@@ -1,15 +1,18 @@
 import type { Command } from 'commander';
 import { SAMPLING_OPTIONS } from '../../agent/config/options.js';
+import { hasNamedServices } from '../../agent/config/services.js';
 import { settingsWith, type Settings } from '../../agent/config/settings.js';
 import { secondsBetween } from '../../agent/config/values.js';
 import { intervalFor, measure, type Measurement } from '../../agent/daemon/measurement.js';
 import { analyze } from '../../analyzer/forecast/analysis/analyze.js';
+import { servicesReport } from '../../analyzer/forecast/services/services-report.js';
 import { formatSeconds } from '../../shared/format.js';
 import { DAY_SECONDS } from '../../shared/units.js';
 import { withExamples } from '../flags.js';
 import { addSettingFlags } from '../setting-flags.js';
 import { renderAnalysis } from '../terminal/analysis.js';
 import { whileTimePasses } from '../terminal/progress.js';
+import { renderServices } from '../terminal/services.js';
 import { printBlocks, printJson, wrap } from '../terminal/text.js';
 
 /** Every interval stays in memory; for longer, there is `serve` and its history. */
@@ -46,16 +49,19 @@ export function define(command: Command): void {
       const durationSeconds = secondsBetween({ text: duration, place: 'duration' }, 0.2, MAX_SECONDS);
       const given = await readGiven();
       const settings = settingsWith({ intervalSeconds: intervalFor(durationSeconds), ...given });
-      const { intervals, warnings } = await measureWithProgress(settings, durationSeconds, out);
-      const found = analyze(intervals, {
-        capacities: settings.capacities,
-        windowSeconds: given.windowSeconds,
+      const measured = await measureWithProgress(settings, durationSeconds, out);
+      const services = measured.services.map(({ name, intervals, warnings, settings: { capacities } }) => {
+        const found = analyze(intervals, { capacities, windowSeconds: given.windowSeconds });
+        return { name, intervals, analysis: { ...found, warnings: [...warnings, ...found.warnings] } };
       });
-      const analysis = { ...found, warnings: [...warnings, ...found.warnings] };
-      if (json) printJson(analysis);
-      else printBlocks(renderAnalysis(analysis), out && wrap(`The capture is in ${out}.`));
+      const unnamed = hasNamedServices(settings) ? undefined : services[0]?.analysis;
+      const report = servicesReport(services, measured.warnings);
+      if (json) return printJson(unnamed ?? report);
+      const kept = out && services.length > 0 && wrap(`The capture is in ${out}.`);
+      printBlocks(unnamed ? renderAnalysis(unnamed) : renderServices(report), kept);
     });
   withExamples(command, [
+    'kneepoint measure 1m --discover',
     'kneepoint measure 1m --service unit:nginx --completions http://127.0.0.1/nginx_status',
     'kneepoint measure 10m --completions log:/var/log/nginx/access.log --out busy-hour.jsonl.gz',
   ]);

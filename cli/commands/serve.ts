@@ -32,6 +32,7 @@ export function define(command: Command): void {
     .option('--check', 'validate the configuration, try each source, and exit')
     .action((options: { check?: boolean }) => (options.check ? check : serve)(readSettings));
   withExamples(command, [
+    'kneepoint serve --discover',
     'kneepoint serve --service unit:nginx --completions http://127.0.0.1/nginx_status',
     'kneepoint serve --completions http://127.0.0.1:8080/metrics --completions-metric http_request_duration_seconds',
     'kneepoint serve --config /etc/kneepoint/kneepoint.yml --check',

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { COMMAND } from './command.js';
+import { procfsWithoutProcesses } from './procfs.js';
 import { startProgram, waitFor } from './programs.js';
 
 /** The samples of an exposition, by the series as written: `kneepoint_collector_up{collector="cpu"}`. */
@@ -26,16 +27,21 @@ export async function startServe(args: string[] = [], options: ServeOptions = {}
   const { launcher = [], command = COMMAND, env = process.env } = options;
   const has = (flag: string) => args.some((arg) => arg.split('=')[0] === flag);
   const scratch = has('--data-dir') ? null : mkdtempSync(join(tmpdir(), 'kneepoint-data-'));
+  // A daemon that is told nothing lists the servers among the processes, and must not see this host's.
+  const isTold = ['--completions', '--service', '--config', '--path.procfs'].some(has);
+  const procfs = isTold ? null : procfsWithoutProcesses();
   const [name, ...words] = [
     ...[...launcher, process.execPath, command, 'serve'],
     ...(has('--web.listen-address') ? [] : ['--web.listen-address', '127.0.0.1:0']),
     ...(scratch ? ['--data-dir', scratch] : []),
+    ...(procfs ? ['--path.procfs', procfs.path] : []),
     ...args,
   ];
   const program = startProgram(name!, words, { env });
   let hasExited = false;
   void program.exited.then(() => {
     hasExited = true;
+    procfs?.remove();
     if (scratch) rmSync(scratch, { recursive: true, force: true });
   });
 

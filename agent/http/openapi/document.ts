@@ -15,6 +15,7 @@ import {
   errorSchema,
   historySchema,
   outlookSchema,
+  servicesSchema,
   whatIfAnswerSchema,
 } from './responses.js';
 
@@ -23,6 +24,7 @@ const SCHEMAS = {
   QueueRequest: queueRequestSchema,
   NetworkModel: networkModelSchema,
   Analysis: analysisSchema,
+  Services: servicesSchema,
   WhatIfAnswer: whatIfAnswerSchema,
   History: historySchema,
   Outlook: outlookSchema,
@@ -67,6 +69,13 @@ function operation(
 }
 
 const PATHS = {
+  '/api/v1/services': {
+    get: operation(
+      'getServices',
+      'Every named service; 404 where the one service has no name',
+      json('Services'),
+    ),
+  },
   '/api/v1/analysis': {
     get: operation('getAnalysis', 'The bottleneck and the saturation throughput', json('Analysis'), {
       query: ANALYSIS_PARAMETERS,

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Analysis } from '../../../shared/analysis.js';
 import type { HistoryPoint } from '../../../shared/history.js';
 import type { Outlook } from '../../../shared/outlook.js';
+import type { ServicesReport } from '../../../shared/services.js';
 import type { WhatIfAnswer } from '../../../shared/what-if.js';
 
 export const number = z.number();
@@ -68,7 +69,7 @@ const resources = z.array(
   }),
 );
 
-export const analysisSchema: z.ZodType<Analysis> = z.object({
+const analysis = z.object({
   time: time.nullable(),
   windowSeconds: number,
   throughput: figure,
@@ -97,6 +98,26 @@ export const analysisSchema: z.ZodType<Analysis> = z.object({
     .nullable(),
   demandStep: z.object({ resource: z.string(), time, changeRatio: number }).nullable(),
   hiddenLimitThroughput: figure.describe('Where a limit that no counter shows seems to lie'),
+  warnings,
+});
+
+export const analysisSchema: z.ZodType<Analysis> = analysis;
+
+export const servicesSchema: z.ZodType<ServicesReport> = z.object({
+  services: z.array(analysis.extend({ name: z.string() })).describe('Least headroom first'),
+  together: z
+    .array(
+      z.object({
+        services: z.array(z.string()),
+        loadFactor: z.object({ estimate: number, ...range }).describe("The multiple of today's loads"),
+        service: z.string().describe('Whose limit it is; of a shared resource, the one that uses the most'),
+        bottleneck,
+        isShared: z.boolean(),
+        isUpperBound: z.boolean(),
+        summary: z.string(),
+      }),
+    )
+    .describe('For each group whose loads move together, what gives out first when all grow'),
   warnings,
 });
 

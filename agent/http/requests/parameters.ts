@@ -5,12 +5,14 @@ import type { Given } from '../../../platform/yaml-file.js';
 import { oneOf, parseSafeShare, secondsBetween } from '../../config/values.js';
 
 /** Each route's query parameters with their descriptions, which the OpenAPI document also gives. */
+const SERVICE = { service: 'Its name, where the agent watches several' };
 const RANGE = {
   from: 'Start of a past range: seconds since 1970, ISO 8601, "2h ago", "yesterday", "last monday"',
   to: 'Its end; now if left out',
   on: 'A whole day or week, in place of from and to',
 };
 export const ANALYSIS_PARAMETERS = {
+  ...SERVICE,
   ...RANGE,
   window: 'The span at the end of the range that counts as today, such as 15m',
   peak: 'true takes the busiest window of the range as today',
@@ -32,11 +34,13 @@ export const WHAT_IF_PARAMETERS = {
   ...ANALYSIS_PARAMETERS,
 };
 export const HISTORY_PARAMETERS = {
+  ...SERVICE,
   ...RANGE,
   step: 'The span of a point, such as 1h; a minute if left out',
   format: 'json or csv',
 };
 export const OUTLOOK_PARAMETERS = {
+  ...SERVICE,
   safeShare: 'The share of saturation that is the safe limit, such as 70%',
 };
 
@@ -67,6 +71,10 @@ function take<Name extends string>(
     query.delete(name);
   }
   return found;
+}
+
+export function takeService(query: URLSearchParams): string | undefined {
+  return take(query, SERVICE).service?.text;
 }
 
 /** A mistyped parameter would otherwise be answered as if it had not been given. */

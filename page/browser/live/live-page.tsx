@@ -12,9 +12,8 @@ import { useBasis } from './basis.js';
 import { LiveHistory } from './live-history.js';
 import { SourceGuide } from './source-guide.js';
 import { Pulse, Trouble } from './status.js';
-import { usePolled } from './use-polled.js';
+import { LATEST_EVERY_SECONDS, SERVICE, usePolled } from './use-polled.js';
 
-const LATEST_EVERY_SECONDS = 5;
 /** A past range, or another safe share, has the agent read its history, which costs the host far more. */
 const PAST_EVERY_SECONDS = 900;
 const OUTLOOK_EVERY_SECONDS = 60;
@@ -45,7 +44,10 @@ function LiveView({ analysis }: { analysis: Analysis }): VNode {
     <View
       analysis={analysis}
       outlook={outlook}
-      guide={analysis.warnings.some(({ code }) => SOURCE_WARNINGS.includes(code)) && <SourceGuide />}
+      guide={
+        SERVICE === null &&
+        analysis.warnings.some(({ code }) => SOURCE_WARNINGS.includes(code)) && <SourceGuide />
+      }
       outlookSection={
         <OutlookSection
           outlook={outlook}
@@ -68,12 +70,17 @@ export function LivePage(): VNode {
   );
   const status = (
     <>
+      {SERVICE !== null && (
+        <a class="link" href="./">
+          All services
+        </a>
+      )}
       <Select label="Today is" {...basis} />
-      <Pulse polled={polled} isPast={isPast} />
+      <Pulse polled={polled} time={polled.value?.time} isPast={isPast} />
     </>
   );
   return (
-    <Frame subject={location.host} status={status}>
+    <Frame subject={SERVICE === null ? location.host : `${SERVICE} on ${location.host}`} status={status}>
       <Trouble polled={polled} />
       {polled.value ? <LiveView analysis={polled.value} /> : !polled.failure && <Absent>Loading…</Absent>}
     </Frame>

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { Prose } from '../parts/prose.js';
 
 const SOURCES = [
+  ['Every server that it finds here', '--discover'],
   [
     'Prometheus metrics',
     '--completions http://localhost:8080/metrics --completions-metric http_requests_total',

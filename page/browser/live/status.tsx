@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import type { Analysis } from '../../../shared/analysis.js';
 import { formatTime } from '../../../shared/format.js';
 import { Problem } from '../parts/notices.js';
 import { plain } from '../words.js';
@@ -7,15 +6,18 @@ import type { Polled } from './use-polled.js';
 
 export function Pulse({
   polled: { value, failure, isLoading },
+  time: seconds,
   isPast,
 }: {
-  polled: Polled<Analysis>;
-  isPast: boolean;
+  polled: Polled<unknown>;
+  /** Of the figures. */
+  time?: number | null;
+  isPast?: boolean;
 }): VNode | null {
   if (failure?.isAnswer === false) return <span class="pulse limit">Not answering</span>;
   if (isLoading) return <span class="pulse muted">Loading…</span>;
   if (!value) return null;
-  const time = value.time === null ? '' : formatTime(value.time);
+  const time = seconds == null ? '' : formatTime(seconds);
   return isPast ? (
     <span class="pulse muted">{time}</span>
   ) : (
@@ -23,7 +25,7 @@ export function Pulse({
   );
 }
 
-export function Trouble({ polled: { failure, time } }: { polled: Polled<Analysis> }): VNode | null {
+export function Trouble({ polled: { failure, time } }: { polled: Polled<unknown> }): VNode | null {
   if (!failure) return null;
   return (
     <Problem>

@@ -1,5 +1,8 @@
 import { useEffect, useState } from 'preact/hooks';
 
+/** The service that this page shows, where the agent watches several. */
+export const SERVICE = new URLSearchParams(location.search).get('service');
+export const LATEST_EVERY_SECONDS = 5;
 const TIMEOUT_MS = 20_000;
 const RETRY_SECONDS = 5;
 const TOO_MANY_REQUESTS = 429;
@@ -25,7 +28,9 @@ export interface Polled<Value> {
 async function ask<Value>(path: string, signal: AbortSignal): Promise<Polled<Value>> {
   try {
     // The document's own address may hold a user and password, which fetch refuses.
-    const response = await fetch(new URL(path, location.origin + location.pathname), { signal });
+    const url = new URL(path, location.origin + location.pathname);
+    if (SERVICE !== null) url.searchParams.set('service', SERVICE);
+    const response = await fetch(url, { signal });
     const body = await response.json();
     if (response.ok) return { value: body as Value, time: Date.now() / 1000 };
     const isRefusal = response.status < 500 && response.status !== TOO_MANY_REQUESTS;

@@ -3,6 +3,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { loadSettings } from '../../../agent/config/load.js';
 import { SERVE_OPTIONS } from '../../../agent/config/options.js';
+import { settingsByService } from '../../../agent/config/services.js';
+import { settingsWith } from '../../../agent/config/settings.js';
 import { InputError } from '../../../shared/errors.js';
 import { scratchFolder } from '../../support/command.js';
 
@@ -18,6 +20,8 @@ service: name:café
 capacity:
   - disk:sda=16000iops
   - disk:sda=250MB/s
+discover: yes
+discover-interval: 1m
 interval: 10
 window: 15m
 collector: systeminformation
@@ -38,6 +42,8 @@ const EVERY_SETTING = {
   completionsTimeoutSeconds: 2,
   service: 'name:café',
   capacities: { 'disk:sda': { operationsPerSecond: 16_000, bytesPerSecond: 250e6 } },
+  discover: true,
+  discoverIntervalSeconds: 60,
   intervalSeconds: 10,
   windowSeconds: 900,
   collector: 'systeminformation',
@@ -84,7 +90,37 @@ describe('a config file', () => {
     });
   });
 
-  it.each(['', '# nothing yet\n', '---\n', 'service:\nweb:\ninterval: ~\n'])(
+  it("gives each of several services its own settings, the host's devices and a folder", async () => {
+    const given = await load(`data-dir: /d
+service: unit:old
+completions: http://old/metrics
+completions-metric: old_total
+capacity: [disk:a=5iops, pool:old=3]
+services:
+  shop: &shop
+    completions: log:access.log
+    capacity: pool:http=200
+  ../up:
+    <<: *shop
+    service: name:up
+`);
+    const { default: old, shop, '../up': up } = Object.fromEntries(settingsByService(settingsWith(given)));
+    expect(old).toMatchObject({
+      dataDir: '/d',
+      completionsMetric: 'old_total',
+      capacities: { 'pool:old': {} },
+    });
+    expect(shop).toMatchObject({ dataDir: '/d/services/shop', completions: `log:${folder.path}/access.log` });
+    expect([shop!.service, shop!.completionsMetric]).toEqual([undefined, undefined]);
+    expect(Object.keys(shop!.capacities)).toEqual(['disk:a', 'pool:http']);
+    expect(up).toMatchObject({
+      dataDir: '/d/services/%2E.%2Fup',
+      service: 'name:up',
+      completions: shop!.completions,
+    });
+  });
+
+  it.each(['', 'services:\n', '# nothing yet\n', '---\n', 'service:\nweb:\ninterval: ~\n'])(
     'may say nothing: %j',
     async (content) => {
       expect(await load(content)).toEqual({ capacities: {} });
@@ -108,7 +144,15 @@ describe('a config file', () => {
     ['safe-share: 80', /line 1: safe-share: "80" is not a share/],
     ['data-dir: a\ndataDir: b', /line 2: dataDir: data-dir is given twice/],
     ['window: 1m\nwindow: 2m', /line 2: window: given twice/],
-    ['service: [a, b]', /line 1: service: expected one value/],
+    ['service: [a, b]', /line 1: service is given twice; .*"services:"/],
+    ['services: [a, b]', /line 1: services: expected each service's name as a key/],
+    ['services:\n  completions: tcp', /line 2: completions: belongs below a service's name/],
+    ['services:\n  a:\n    interval: 1s', /line 3: interval: not a known key; the keys are completions/],
+    ['services:\n  a: {}\n  a: {}', /line 3: a: given twice/],
+    ['services:\n  "": {}', /line 2: a service's name is 1 to 80 bytes/],
+    ['service: pid:1\nservices: {default: {}}', /already describe the service "default"/],
+    ['class-label: a\nservices: {a: {}}', /--class-label belongs to one service/],
+    ['discover: true\ncapacity: pool:a=3', /--capacity "pool:a" belongs to one service/],
     ['web:\n\tlisten-address: :1', /line 2: not valid YAML \(tab as indent\)/],
     ['web.listen-address: 10117', /"10117" is not HOST:PORT/],
     ['__proto__: {a: b}', /line 1: __proto__: not a known key/],
@@ -121,6 +165,7 @@ describe('a config file', () => {
   const times = (count: number, part: (index: number) => string) =>
     Array.from({ length: count }, (_, index) => part(index)).join('');
   it.each([
+    ['services', `services:\n${times(101, (index) => `  s${index}: {}\n`)}`, /limit of 100/],
     ['keys', times(90_000, (index) => `k${index}: 1\n`), /more than 40,000 lines, keys and items/],
     ['keys on one line', `{${times(90_000, (index) => `k${index},`)}}`, /more than 40,000/],
     ['brackets', '['.repeat(500_000), /more than 40,000/],

@@ -51,7 +51,7 @@ export async function simulatedAgent(given: Partial<Settings> = {}, past: Iterab
       }
     },
     codes: () => agent.analysis().warnings.map(({ code }) => code),
-    metrics: async () => parseMetrics(await exposition(agent.snapshot())),
+    metrics: async () => parseMetrics(await exposition({ services: [agent.snapshot()], warnings: [] })),
   };
 }
 

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { exposition } from '../../../agent/metrics/exposition.js';
 import { ANALYSIS_FAMILIES } from '../../../agent/metrics/analysis-families.js';
-import { LIVE_FAMILIES } from '../../../agent/metrics/live-families.js';
+import { DAEMON_FAMILIES, LIVE_FAMILIES } from '../../../agent/metrics/live-families.js';
 import type { Snapshot } from '../../../agent/metrics/snapshot.js';
 import { describeWith } from '../../support/programs.js';
 
@@ -61,12 +61,15 @@ const snapshot = {
     { name: 'disk', up: false, durationSeconds: 0.0002 },
   ],
   lastSampleAgeSeconds: 1.5,
-  build: { version: '1.2.3', nodejs: '20.0.0' },
 } as unknown as Snapshot;
+
+/** With the versions fixed. */
+const textOf = async (...services: Snapshot[]) =>
+  (await exposition({ services, warnings: [] })).replace(/version=".*"/, 'version="1.2.3",nodejs="20.0.0"');
 
 describe('the exposition', () => {
   it('is the golden one, with names escaped and unknown values left out', async () => {
-    await expect(await exposition(snapshot)).toMatchFileSnapshot('fixtures/golden.prom');
+    await expect(await textOf(snapshot)).toMatchFileSnapshot('fixtures/golden.prom');
   });
 
   it('gives every resource its utilization, and the hundred nearest to saturation their demands', async () => {
@@ -76,15 +79,25 @@ describe('the exposition', () => {
       utilization: 0.1,
       demandSeconds: 0.001,
     }));
-    const text = await exposition({ ...snapshot, analysis: { ...snapshot.analysis, resources } });
+    const text = await textOf({ ...snapshot, analysis: { ...snapshot.analysis, resources } });
     expect(text.match(/^kneepoint_resource_utilization_ratio/gm)).toHaveLength(150);
     expect(text.match(/^kneepoint_resource_demand_seconds/gm)).toHaveLength(100);
   });
 
+  it('labels every series of a named service, and nothing else', async () => {
+    const series = (text: string) => text.split('\n').filter((line) => /^kneepoint_(?!build)/.test(line));
+    const [alone, named] = [series(await textOf(snapshot)), series(await textOf({ ...snapshot, name: 'a' }))];
+    expect(named.filter((line) => !line.includes('{service="a"'))).toEqual([]);
+    expect(named.map((line) => line.replace(/service="a",|{service="a"}/, ''))).toEqual(alone);
+    expect(series(await textOf({ ...snapshot, name: 'a' }, { ...snapshot, name: 'b' }))).toHaveLength(
+      2 * alone.length,
+    );
+  });
+
   it('has every metric in the golden file and in the manual', async () => {
     const manual = readFileSync(new URL('../../../docs/reference/metrics.md', import.meta.url), 'utf8');
-    const text = await exposition(snapshot);
-    for (const { name } of [...ANALYSIS_FAMILIES, ...LIVE_FAMILIES]) {
+    const text = await textOf(snapshot);
+    for (const { name } of [...ANALYSIS_FAMILIES, ...LIVE_FAMILIES, ...DAEMON_FAMILIES]) {
       expect(text).toContain(`# TYPE kneepoint_${name} `);
       expect(manual).toContain(`\`${name}\``);
     }
@@ -92,8 +105,8 @@ describe('the exposition', () => {
 });
 
 describeWith(['promtool'], 'promtool', () => {
-  it('finds nothing wrong with the golden exposition', async () => {
-    const input = await exposition(snapshot);
+  it.each([[[undefined]], [['a', AWKWARD]]])('finds nothing wrong with the services %j', async (names) => {
+    const input = await textOf(...names.map((name) => ({ ...snapshot, name })));
     const { status, stderr } = spawnSync('promtool', ['check', 'metrics'], { input, encoding: 'utf8' });
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
   });

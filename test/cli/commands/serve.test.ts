@@ -6,6 +6,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { COMMAND, kneepoint, scratchFolder } from '../../support/command.js';
 import { startCountingApp } from '../../support/counting-app.js';
 import { startServe, type ServeOptions } from '../../support/daemon.js';
+import { procfsWithoutProcesses } from '../../support/procfs.js';
 import { describeWith, waitFor } from '../../support/programs.js';
 import { request } from '../../support/request.js';
 
@@ -34,6 +35,27 @@ describe('serve', () => {
     const page = await fetch(daemon.url);
     expect(page.headers.get('content-security-policy')).toContain("default-src 'none'");
     expect(await page.text()).toMatch(/^<!doctype html>/i);
+  });
+
+  it('names the servers that it sees, and the flag, also when one starts later', async () => {
+    const procfs = procfsWithoutProcesses();
+    onTestFinished(procfs.remove);
+    procfs.addProcess(10, 'redis-server', '/usr/bin/redis-server 127.0.0.1:6379');
+    const daemon = await serve([
+      '--path.procfs',
+      procfs.path,
+      '--interval',
+      '0.2',
+      '--discover-interval',
+      '1s',
+    ]);
+    const said = async () => JSON.stringify((await daemon.json('/api/v1/analysis')).warnings);
+    await waitFor(async () => /runs redis: restart with --discover/.test(await said()));
+    procfs.addProcess(11, 'memcached', '/usr/bin/memcached');
+    await waitFor(async () => /runs redis and memcached/.test(await said()));
+    expect(await daemon.text('/metrics')).not.toContain('service=');
+    expect((await request(`${daemon.url}/api/v1/services`)).status).toBe(404);
+    expect((await request(`${daemon.url}/api/v1/analysis?service=redis`)).status).toBe(400);
   });
 
   it('stops at SIGTERM with status 0, though a poll hangs and a client stalls', async () => {
@@ -72,6 +94,7 @@ describe('serve', () => {
   it.each([
     [['--interval', 'often'], /--interval: "often"/],
     [['--service', ''], /--service: needs a value/],
+    [['--service', 'unit:a', '--service', 'unit:b'], /--service is given twice; .*"services:".*--discover/],
     [['--config', 'missing.yml'], /missing\.yml/],
     [['--completions', 'me:hunter2@127.0.0.1'], /^(?!.*hunter2).*--completions/],
   ])('exits 2 on %j', async (args, message) => {
