@@ -7,7 +7,7 @@ import tseslint from 'typescript-eslint';
 const NUMERIC_KERNELS = [
   'shared/{arithmetic,statistics}.ts',
   'analyzer/forecast/estimation/{least-squares,vectors}.ts',
-  'analyzer/forecast/{outlook,response}/*.ts',
+  'analyzer/forecast/outlook/levels.ts',
   'analyzer/models/markov/{job-distribution,state-reduction}.ts',
   'analyzer/models/networks/{lattice,linearizer,mva,weights}.ts',
   'analyzer/models/simulation/{heap,histogram}.ts',

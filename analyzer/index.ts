@@ -4,7 +4,14 @@ export { parseCapacities, type Capacities, type Capacity } from '../shared/capac
 export { InputError } from '../shared/errors.js';
 export type * from '../shared/fleet.js';
 export type { Interval, ResourceKind, ResourceUsage, ResponseTotals, Signals } from '../shared/interval.js';
-export type { Crossing, Outlook, ThroughputPoint } from '../shared/outlook.js';
+export type {
+  BandPoint,
+  Crossing,
+  DemandPoint,
+  Outlook,
+  PastForecast,
+  ThroughputPoint,
+} from '../shared/outlook.js';
 export type { Warning } from '../shared/warning.js';
 export type * from '../shared/what-if.js';
 

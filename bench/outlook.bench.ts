@@ -1,81 +1,92 @@
-// The date of saturation on seeded traffic whose true date is known, beside straight lines.
+// Backtests the outlook on generated traffic, or on the series in the folder OUTLOOK_SERIES.
+// OUTLOOK_CHOOSE=1 also chooses the method's priors anew, leaving out one series at a time.
+import { outlook } from '../analyzer/forecast/outlook/index.js';
+import type { Priors } from '../analyzer/forecast/outlook/projection.js';
 import { renderTable } from '../cli/terminal/table.js';
 import { formatNumber, formatPercent, formatSeconds } from '../shared/format.js';
-import {
-  coveredShare,
-  datedShare,
-  medianErrorDays,
-  METHODS,
-  runTrials,
-  type Trial,
-} from './outlook/backtest.js';
+import { median } from '../shared/statistics.js';
+import { makeTraffic } from '../test/support/traffic.js';
+import { backtest, scoreOf, withoutDates, type Trial } from './outlook/backtest.js';
+import { generateSeries, readSeries } from './outlook/series.js';
 
-const SERIES = 300;
-const MIN_ADVANTAGE = 3;
-const MAX_FALSE_SHARE = 0.05;
+const MIN_RANGE_HOLDS = 0.8;
+const MAX_SECONDS = 0.05;
 
-const growing = (['linear growth', 'compound growth', 'growth and a shift'] as const).map(
-  (family) => [family, runTrials(family, SERIES)] as const,
-);
-const undated = (['flat', 'flat and a shift', 'falling'] as const).map(
-  (family) => [family, runTrials(family, SERIES)] as const,
-);
+const { OUTLOOK_SERIES, OUTLOOK_CHOOSE } = process.env;
+const series = OUTLOOK_SERIES
+  ? readSeries(OUTLOOK_SERIES)
+  : Array.from({ length: 20 }, (_, seed) => generateSeries(seed));
 
-const advantage = (trials: Trial[]): number =>
-  Math.min(medianErrorDays(trials, 'line, last day'), medianErrorDays(trials, 'line, last week')) /
-  medianErrorDays(trials, 'kneepoint');
+/** Each series' trials under the priors that did best on all the others. */
+function leftOutTrials(): Trial[] {
+  const candidates = [0.1, 0.15, 0.25].flatMap((weeklyChange) =>
+    [0.0025, 0.005, 0.01].flatMap((weeklyGrowth) =>
+      [0.9, 0.95].map((damping): Priors => ({ weeklyChange, weeklyGrowth, damping })),
+    ),
+  );
+  const runs = candidates.map((priors) => ({
+    priors,
+    bySeries: series.map((each) => backtest(each, { priors })),
+  }));
+  return series.flatMap(({ name }, leftOut) => {
+    const lossOf = (run: (typeof runs)[number]): number =>
+      scoreOf(run.bySeries.toSpliced(leftOut, 1).flat()).lossDays;
+    const best = runs.reduce((a, b) => (lossOf(b) < lossOf(a) ? b : a));
+    console.log(`Without ${name}: ${JSON.stringify(best.priors)}`);
+    return best.bySeries[leftOut]!;
+  });
+}
 
-console.log(`Median error in days (share of ${SERIES} series given a date), from 21 to 90 days of history\n`);
+const withHistory = (historyDays?: number): Trial[] =>
+  series.flatMap((each) => backtest(each, { historyDays }));
+const whole = withHistory();
+const rows: [string, Trial[]][] = [
+  ['all history', whole],
+  ['90 days', withHistory(90)],
+  ['28 days', withHistory(28)],
+];
+if (OUTLOOK_CHOOSE) rows.push(['all, priors from the others', leftOutTrials()]);
 console.log(
   renderTable(
-    ['traffic', ...METHODS, 'less error', 'true date in range'],
-    growing.map(([family, trials]) => [
-      family,
-      ...METHODS.map(
-        (method) =>
-          `${formatNumber(medianErrorDays(trials, method))} (${formatPercent(datedShare(trials, method))})`,
-      ),
-      `${formatNumber(advantage(trials))}x`,
-      formatPercent(coveredShare(trials)),
-    ]),
-  ),
-);
-
-console.log('\nFalse dates\n');
-console.log(
-  renderTable(
-    ['traffic', ...METHODS],
-    undated.map(([family, trials]) => [
-      family,
-      ...METHODS.map((method) => formatPercent(datedShare(trials, method))),
-    ]),
-  ),
-);
-
-console.log('\nkneepoint by length of history\n');
-console.log(
-  renderTable(
-    ['days', 'growth dated', 'median error', 'true date in range', 'false dates, flat', 'CPU a series'],
-    [14, 28, 56, 90].map((days) => {
-      const trials = [...runTrials('linear growth', 50, days), ...runTrials('compound growth', 50, days)];
+    [
+      `${series.length} series, ${whole.length} cases`,
+      'range holds',
+      'false alarms',
+      'missed',
+      'Brier',
+      'loss (days)',
+    ],
+    [...rows, ['never a date', withoutDates(whole)] as const].map(([name, trials]) => {
+      const { rangeHolds, falseAlarms, missed, brier, lossDays } = scoreOf(trials);
       return [
-        String(days),
-        formatPercent(datedShare(trials, 'kneepoint')),
-        formatNumber(medianErrorDays(trials, 'kneepoint')),
-        formatPercent(coveredShare(trials)),
-        formatPercent(datedShare(runTrials('flat', 100, days), 'kneepoint')),
-        formatSeconds(trials.reduce((sum, { cpuSeconds }) => sum + cpuSeconds, 0) / trials.length),
+        name,
+        ...[rangeHolds, falseAlarms, missed].map((share) => formatPercent(share)),
+        brier.toFixed(3),
+        formatNumber(lossDays),
       ];
     }),
   ),
 );
 
-const missed = [
-  ...growing.filter(([, trials]) => !(advantage(trials) >= MIN_ADVANTAGE)),
-  ...undated.filter(([, trials]) => datedShare(trials, 'kneepoint') >= MAX_FALSE_SHARE),
-].map(([family]) => family);
-console.log(
-  `\nTargets: ${MIN_ADVANTAGE}x less error than the last day's and the last week's line, and false dates under ${formatPercent(MAX_FALSE_SHARE)}.`,
-  missed.length > 0 ? `Missed: ${missed.join(', ')}.` : 'Met.',
+// What a daemon has after five years: 90 days of five-minute means, and daily peaks before them.
+const time = 1_800_000_000;
+const points = makeTraffic({ now: time, days: 90, peak: () => 500, dayNoise: 0.03, pointNoise: 0.05 });
+const earlierPeaks = generateSeries(1, 5).peaks.map((throughput, day) => ({
+  time: time - day * 86_400,
+  throughput,
+}));
+const seconds = median(
+  Array.from({ length: 15 }, () => {
+    const startedAt = performance.now();
+    outlook(points, { time, earlierPeaks, saturation: { estimate: 1000, low: 900, high: 1100 } });
+    return (performance.now() - startedAt) / 1000;
+  }),
 );
-if (missed.length > 0) process.exitCode = 1;
+console.log(`\nOne outlook on five years takes ${formatSeconds(seconds)}.`);
+
+const isMet =
+  seconds <= MAX_SECONDS && rows.every(([, trials]) => scoreOf(trials).rangeHolds >= MIN_RANGE_HOLDS);
+console.log(
+  `Marks: the range holds ${formatPercent(MIN_RANGE_HOLDS)} of the time, and one outlook takes ${formatSeconds(MAX_SECONDS)}. ${isMet ? 'Met' : 'Missed'}.`,
+);
+if (!isMet) process.exitCode = 1;

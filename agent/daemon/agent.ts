@@ -7,11 +7,12 @@ import type { Warning } from '../../shared/warning.js';
 import type { Settings } from '../config/settings.js';
 import type { History } from '../history/history.js';
 import type { ServiceQueries } from '../http/queries.js';
+import { outlookRecord } from '../history/outlook-record.js';
 import type { HistoryAccess } from '../http/worker/jobs.js';
 import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
 import type { Clock } from '../clock.js';
-import { isWithin, type CountingPeriod } from '../history/counting-periods.js';
+import type { CountingPeriod } from '../history/counting-periods.js';
 import { Monitor } from './monitor.js';
 import { OutlookKeeper, type OutlookQuestion } from './outlook-keeper.js';
 import { restoreForecaster } from './restore-forecaster.js';
@@ -20,6 +21,8 @@ import { restoreForecaster } from './restore-forecaster.js';
 const RECENT_SECONDS = 600;
 /** A scrape reuses an analysis for this share of the window: it is most of the cost, and its means move slowly. */
 const SCRAPE_LAG_SHARE = 0.12;
+/** How often the demands that the analysis found go into history. */
+const NOTE_SECONDS = 600;
 
 export interface AgentOptions {
   settings: Settings;
@@ -34,6 +37,7 @@ export class Agent implements ServiceQueries {
   private readonly monitor: Monitor;
   private readonly outlookKeeper: OutlookKeeper;
   private cachedAccess: HistoryAccess | undefined;
+  private nextNoteAt: number;
 
   static async open(options: AgentOptions): Promise<Agent> {
     const comparable = options.history.countAs(options.settings, options.clock.wall());
@@ -46,10 +50,15 @@ export class Agent implements ServiceQueries {
     forecaster: Forecaster,
   ) {
     const { settings, history, clock, warnings } = options;
+    this.nextNoteAt = clock.monotonic() + NOTE_SECONDS;
     const ownWarnings = (): Warning[] => [...warnings(), ...history.warnings()];
     this.monitor = new Monitor({ settings, forecaster, clock, ownWarnings });
-    this.outlookKeeper = new OutlookKeeper(() =>
-      history.throughputs().filter(({ time }) => isWithin(time, this.comparable)),
+    this.outlookKeeper = new OutlookKeeper((bottleneckId) =>
+      outlookRecord(history.throughputs(), {
+        dataDir: settings.dataDir,
+        comparable: this.comparable,
+        bottleneckId,
+      }),
     );
   }
 
@@ -69,7 +78,7 @@ export class Agent implements ServiceQueries {
     this.options = options;
     this.comparable = comparable;
     this.cachedAccess = undefined;
-    if (!isSame) this.refitOutlook();
+    this.refitOutlook();
   }
 
   /** The sample counts at once. The result settles when a refit that it set off has ended. */
@@ -82,11 +91,17 @@ export class Agent implements ServiceQueries {
     }
     this.cachedAccess = undefined;
     if (sample.interval) this.options.history.add(sample.interval);
-    return this.monitor.record(sample);
+    const refit = this.monitor.record(sample);
+    const now = this.options.clock.monotonic();
+    if (now >= this.nextNoteAt) {
+      this.nextNoteAt = now + NOTE_SECONDS;
+      this.options.history.noteDemands(this.monitor.analysis(SCRAPE_LAG_SHARE));
+    }
+    return refit;
   }
 
   refitOutlook(): void {
-    this.outlookKeeper.refit(this.options.clock.wall());
+    this.outlookKeeper.expire();
   }
 
   warnings(): Warning[] {
@@ -128,7 +143,8 @@ export class Agent implements ServiceQueries {
     });
   }
 
-  private questionFor({ saturationThroughput: saturation }: Analysis): OutlookQuestion {
-    return { saturation, safeShare: this.options.settings.safeShare, time: this.options.clock.wall() };
+  private questionFor({ saturationThroughput: saturation, bottleneck }: Analysis): OutlookQuestion {
+    const { settings, clock } = this.options;
+    return { saturation, safeShare: settings.safeShare, time: clock.wall(), bottleneckId: bottleneck?.id };
   }
 }

@@ -2,6 +2,7 @@ import { existsSync, renameSync } from 'node:fs';
 import { Connection } from './connection.js';
 import { decodeMinute, unpackLines } from './encoding.js';
 import { isDamage, isDiskFault } from './faults.js';
+import { LONG_TABLES } from './long-record.js';
 import { appendMinutes, insertBlock } from './writer.js';
 
 /** Over 20 years of hours: a bound for when the ids themselves are damaged. */
@@ -53,6 +54,16 @@ function copyLooseMinutes(source: Connection, target: Connection): number {
   return minutes.length;
 }
 
+function copyLongRecord(source: Connection, target: Connection): void {
+  const tables = source.rows<[string]>("SELECT name FROM store.sqlite_schema WHERE type = 'table'").flat();
+  for (const table of LONG_TABLES.filter((name) => tables.includes(name))) {
+    for (const row of unlessDamaged(() => source.rows<(number | string)[]>(`SELECT * FROM store.${table}`)) ??
+      []) {
+      target.run(`INSERT OR IGNORE INTO store.${table} VALUES (${row.map(() => '?').join()})`, ...row);
+    }
+  }
+}
+
 /** Copies what can still be read from a damaged store, and returns how many minutes that was. */
 export function salvage(damagedPath: string, target: Connection): number {
   const parameters = existsSync(`${damagedPath}-wal`) ? 'mode=ro' : 'immutable=1';
@@ -60,6 +71,7 @@ export function salvage(damagedPath: string, target: Connection): number {
   if (!source) return 0;
   let count = 0;
   try {
+    unlessDamaged(() => copyLongRecord(source, target));
     for (const id of blockIds(source)) count += unlessDamaged(() => copyBlock(source, target, id)) ?? 0;
     return count + (unlessDamaged(() => copyLooseMinutes(source, target)) ?? 0);
   } catch (error) {

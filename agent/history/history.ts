@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { ScheduledTask } from 'node-cron';
+import type { Analysis } from '../../shared/analysis.js';
 import { InputError } from '../../shared/errors.js';
 import type { Interval } from '../../shared/interval.js';
 import type { ThroughputPoint } from '../../shared/outlook.js';
@@ -9,6 +10,7 @@ import { scheduleJob } from '../schedule.js';
 import { CountingLog, type CountingPeriod, type CountingSettings } from './counting-periods.js';
 import { decodeMinute, encodeMinute } from './encoding.js';
 import { isDamage, NoSqliteError } from './faults.js';
+import { saveDemands, savePeaks } from './long-record.js';
 import { MinuteMerger } from './minutes.js';
 import { readMinutes, readThroughputs, type ReadOptions } from './reader.js';
 import { Store } from './store.js';
@@ -33,6 +35,8 @@ export interface History {
   intervals(range?: TimeRange): Iterable<Interval>;
   /** Five-minute means, oldest first. */
   throughputs(range?: TimeRange): ThroughputPoint[];
+  /** Keeps what the analysis found of the demands, for the outlook and the page. */
+  noteDemands(analysis: Analysis): void;
   warnings(): Warning[];
   /** Saves the unfinished minute and frees the directory. */
   close(): void;
@@ -96,6 +100,10 @@ class StoredHistory implements History {
     return readThroughputs(this.store.path, this.readOptions(range));
   }
 
+  noteDemands(analysis: Analysis): void {
+    if (!this.isClosed) this.write(() => this.store.write((connection) => saveDemands(connection, analysis)));
+  }
+
   warnings(): Warning[] {
     const { damage, path } = this.store;
     return [
@@ -131,8 +139,13 @@ class StoredHistory implements History {
   }
 
   private prune(): void {
-    const oldest = Date.now() / 1000 - this.options.retentionSeconds;
-    this.write(() => this.store.write((connection) => deleteBefore(connection, oldest)));
+    const now = Date.now() / 1000;
+    this.write(() =>
+      this.store.write((connection) => {
+        savePeaks(connection, (from) => this.throughputs({ from }), now);
+        deleteBefore(connection, now - this.options.retentionSeconds);
+      }),
+    );
   }
 
   private write(work: () => void): void {

@@ -5,6 +5,7 @@ import { isInRange, type TimeRange } from '../../shared/time-range.js';
 import { Connection } from './connection.js';
 import { decodeMinute, parseStored, unpackLines } from './encoding.js';
 import { DamageError } from './faults.js';
+import { selectLongRecord, type LongRecord } from './long-record.js';
 import { versionOf } from './schema.js';
 import { meanThroughputs, totalsOf, type Total } from './totals.js';
 
@@ -98,6 +99,13 @@ class StoreReader {
     }
   }
 
+  longRecord(): LongRecord {
+    const { connection } = this;
+    return (
+      this.attempt(() => connection && selectLongRecord(connection)) ?? { peaks: [], demands: [], steps: [] }
+    );
+  }
+
   close(): void {
     this.connection?.close();
   }
@@ -154,5 +162,14 @@ export function readThroughputs(path: string, options: ReadOptions): ThroughputP
     return meanThroughputs(totals());
   } finally {
     reader.close();
+  }
+}
+
+export function readLongRecord(path: string, options: Pick<ReadOptions, 'onFault'>): LongRecord {
+  const reading = new StoreReader(path, options);
+  try {
+    return reading.longRecord();
+  } finally {
+    reading.close();
   }
 }

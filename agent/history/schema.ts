@@ -25,6 +25,15 @@ const MIGRATIONS: readonly string[] = [
      minutes BLOB NOT NULL
    );
    CREATE INDEX store.blocks_by_time ON blocks (first_time, last_time);`,
+  `CREATE TABLE store.daily_peaks (day INTEGER PRIMARY KEY, time REAL NOT NULL, throughput REAL NOT NULL);
+   CREATE TABLE store.daily_demands (
+     day INTEGER NOT NULL,
+     resource TEXT NOT NULL,
+     time REAL NOT NULL,
+     demand_seconds REAL NOT NULL,
+     PRIMARY KEY (day, resource)
+   );
+   CREATE TABLE store.demand_steps (time REAL NOT NULL, resource TEXT NOT NULL, change_ratio REAL NOT NULL);`,
 ];
 
 export function storePath(dataDir: string): string {

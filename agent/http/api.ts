@@ -69,10 +69,17 @@ export function apiRoutes(daemon: DaemonQueries, worker: WorkerClient<ApiJob, Ui
     const safeShare = safeShareOf(query);
     const current = agent.outlook();
     if (safeShare === undefined || safeShare === current.safeShare) return response.json(current);
-    const saturation = agent.analysis().saturationThroughput;
+    const { saturationThroughput: saturation, bottleneck } = agent.analysis();
     const time = systemClock.wall();
     return delegate(
-      { route: 'outlook', history: agent.historyAccess(), saturation, safeShare, time },
+      {
+        route: 'outlook',
+        history: agent.historyAccess(),
+        saturation,
+        safeShare,
+        time,
+        bottleneckId: bottleneck?.id,
+      },
       response,
     );
   };

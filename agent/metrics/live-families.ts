@@ -37,6 +37,13 @@ export const LIVE_FAMILIES: readonly Family<Snapshot>[] = [
         labels: { resource: id, kind },
       })),
   },
+  {
+    name: 'saturation_probability',
+    help: 'The chance that the daily peak meets saturation within this time.',
+    labelNames: ['within'],
+    series: ({ outlook: { chances = [] } }) =>
+      chances.map(({ days, probability }) => ({ value: probability, labels: { within: `${days}d` } })),
+  },
   single(
     'time_to_saturation_seconds',
     'Until the daily peak meets saturation.',

@@ -1,148 +1,109 @@
-import { outlook } from '../../analyzer/forecast/outlook/index.js';
-import type { ThroughputPoint } from '../../shared/outlook.js';
-import { mean } from '../../shared/statistics.js';
+// Asks for an outlook once a month along a series, with only the days before, and scores it by what followed.
+import { fitPeaks } from '../../analyzer/forecast/outlook/outlook.js';
+import type { Priors } from '../../analyzer/forecast/outlook/projection.js';
+import { sumOf } from '../../shared/arithmetic.js';
+import { mean, median } from '../../shared/statistics.js';
 import { DAY_SECONDS } from '../../shared/units.js';
-import { makeTraffic, seededRandom } from '../../test/support/traffic.js';
+import type { Series } from './series.js';
 
-type Random = ReturnType<typeof seededRandom>;
-
-/** The peak by days from now, and the day on which it meets LIMIT, if it does. */
-interface Course {
-  peak(offset: number): number;
-  trueDays: number | null;
-}
-
-const LIMIT = 1000;
-const HORIZON_DAYS = 730;
-
-/** Growth of 0.2% to 1% a day that meets the limit in 2 weeks to 4 months. */
-function growing(random: Random, shape: (growth: number) => number): Course {
-  const rate = random.uniform(0.002, 0.01);
-  const trueDays = random.uniform(14, 120);
-  return { trueDays, peak: (offset) => (LIMIT * shape(rate * offset)) / shape(rate * trueDays) };
-}
-
-function level(random: Random, shape: (offset: number) => number = () => 1): Course {
-  const today = LIMIT * random.uniform(0.4, 0.85);
-  return { trueDays: null, peak: (offset) => today * shape(offset) };
-}
-
-/** The same course, but at another level until some day in the past. */
-function shifted(random: Random, days: number, course: Course): Course {
-  const since = -random.uniform(5, days - 5);
-  const ratio = random.uniform(1.1, 1.5) ** random.pick([-1, -1, 1]);
-  return { ...course, peak: (offset) => course.peak(offset) * (offset < since ? ratio : 1) };
-}
-
-const linear = (random: Random): Course => growing(random, (growth) => 1 + growth);
-const compound = (random: Random): Course => growing(random, Math.exp);
-
-export const FAMILIES = {
-  'linear growth': linear,
-  'compound growth': compound,
-  'growth and a shift': (random, days) => shifted(random, days, random.pick([linear, compound])(random)),
-  flat: (random) => level(random),
-  'flat and a shift': (random, days) => shifted(random, days, level(random)),
-  falling: (random) => {
-    const rate = random.uniform(0.001, 0.01);
-    return level(random, (offset) => Math.exp(-rate * offset));
-  },
-} satisfies Record<string, (random: Random, days: number) => Course>;
-
-/** Days until a least-squares line meets the limit: where PromQL's predict_linear would reach it. */
-function lineDays(points: readonly ThroughputPoint[], now: number, rangeDays: number): number | null {
-  const recent = points.filter(({ time }) => time > now - rangeDays * DAY_SECONDS);
-  const meanOf = (of: (point: ThroughputPoint) => number) => mean(recent.map(of));
-  const middle = meanOf(({ time }) => time);
-  const slope = meanOf((p) => (p.time - middle) * p.throughput) / meanOf((p) => (p.time - middle) ** 2);
-  const days = (middle + (LIMIT - meanOf((p) => p.throughput)) / slope - now) / DAY_SECONDS;
-  return slope > 0 && days <= HORIZON_DAYS ? Math.max(0, days) : null;
-}
-
-function dailyMaxima(points: readonly ThroughputPoint[], now: number): ThroughputPoint[] {
-  const maxima = new Map<number, ThroughputPoint>();
-  for (const point of points) {
-    const day = Math.floor((now - point.time) / DAY_SECONDS);
-    if (point.throughput > (maxima.get(day)?.throughput ?? -1)) maxima.set(day, point);
-  }
-  return [...maxima.values()];
-}
-
-export const METHODS = ['kneepoint', 'line, last day', 'line, last week', 'line, daily maxima'] as const;
-export type Method = (typeof METHODS)[number];
+/** Saturation is set at these multiples of the recent peak. */
+const HEADROOMS = [1.2, 1.5, 2];
+/** Dates past this many days all count alike, as does having none. */
+const JUDGED_DAYS = 180;
 
 export interface Trial {
-  trueDays: number | null;
-  days: Record<Method, number | null>;
-  /** Whether kneepoint's range holds the true date. */
-  isCovered: boolean;
-  cpuSeconds: number;
+  /** The 5%, 50% and 95% points in days; Infinity for none. */
+  days: [earliest: number, middle: number, latest: number];
+  chances: { days: number; probability: number }[];
+  /** Until the first day at the limit that is followed by another in each of the next two weeks. */
+  trueDays: number;
+  /** How long the series went on. */
+  followedDays: number;
+  /** Each series weighs the same. */
+  weight: number;
 }
 
-function runTrial(family: keyof typeof FAMILIES, seed: number, historyDays?: number): Trial {
-  const random = seededRandom(seed);
-  const now = 1_800_000_000 + Math.round(random.uniform(0, 7 * DAY_SECONDS));
-  const days = historyDays ?? Math.round(random.uniform(21, 90));
-  const { peak, trueDays } = FAMILIES[family](random, days);
-  const weekend = random.uniform(0.4, 1.2);
-  const week = [1, 1, 1, 1, 1, weekend, weekend].map((share) => share * random.uniform(0.9, 1));
-  const points = makeTraffic({
-    now,
-    days,
-    peak,
-    seed: seed + 1e6,
-    stepSeconds: random.pick([60, 300, 300, 900, 3600]),
-    peakHour: random.uniform(0, 24),
-    nightShare: random.uniform(0.1, 0.6),
-    week: week.map((share) => share / Math.max(...week)),
-    dayNoise: random.uniform(0.01, 0.05),
-    dayCorrelation: random.uniform(0, 0.5),
-    pointNoise: random.uniform(0.01, 0.08),
-    gaps: Math.round(random.uniform(0, days / 10)),
-    spikes: Math.round(random.uniform(0, days / 4)),
-  });
+export function backtest(
+  { start, peaks }: Series,
+  options: { historyDays?: number; priors?: Priors } = {},
+): Trial[] {
+  const highFrom = (day: number): number => Math.max(...peaks.slice(day, day + 7));
+  const lastDay = peaks.length - 14;
+  const trials: Omit<Trial, 'weight'>[] = [];
+  for (let today = 60; today + 90 <= lastDay; today += 30) {
+    const recent = [7, 14, 21, 28].map((back) => highFrom(today - back));
+    if (recent.includes(0)) continue;
+    const now = start + today * DAY_SECONDS;
+    const earlierPeaks = peaks
+      .map((throughput, day) => ({ time: start + (day + 0.5) * DAY_SECONDS, throughput }))
+      .slice(Math.max(0, today - (options.historyDays ?? Infinity)), today)
+      .filter(({ throughput }) => throughput > 0);
+    const findDates = fitPeaks([], now, { earlierPeaks }, options.priors);
+    for (const limit of HEADROOMS.map((headroom) => headroom * median(recent))) {
+      if (Math.min(recent[0]!, recent[1]!) >= limit) continue;
+      let day = today;
+      while (day < lastDay && Math.min(peaks[day]!, highFrom(day + 1), highFrom(day + 8)) < limit) day++;
+      const { saturation, chances = [] } = findDates({ estimate: limit, low: limit, high: limit }, 1);
+      const daysTo = (time?: number | null): number => ((time ?? Infinity) - now) / DAY_SECONDS;
+      trials.push({
+        days: [daysTo(saturation?.earliest), daysTo(saturation?.time), daysTo(saturation?.latest)],
+        chances,
+        trueDays: day < lastDay ? day + 0.5 - today : Infinity,
+        followedDays: lastDay - today,
+      });
+    }
+  }
+  return trials.map((trial) => ({ ...trial, weight: 1 / trials.length }));
+}
 
-  const before = process.cpuUsage();
-  // The limit is exact, so the range is the trend's alone.
-  const date = outlook(points, {
-    saturation: { estimate: LIMIT, low: LIMIT, high: LIMIT },
-    time: now,
-  }).saturation;
-  const { user, system } = process.cpuUsage(before);
-  const trueTime = now + (trueDays ?? Infinity) * DAY_SECONDS;
+export function scoreOf(trials: readonly Trial[]) {
+  const meanOver = (
+    isCounted: (trial: Trial) => boolean,
+    valueOf: (trial: Trial) => number | boolean,
+  ): number => {
+    const counted = trials.filter(isCounted);
+    return (
+      sumOf(counted, (trial) => trial.weight * Number(valueOf(trial))) /
+      sumOf(counted, ({ weight }) => weight)
+    );
+  };
+  const isFollowed = ({ followedDays }: Trial): boolean => followedDays >= JUDGED_DAYS;
+  // The busiest day comes once a week, so the range's end gets six days more.
+  const endOf = ({ days }: Trial): number => days[2] + 6;
   return {
-    trueDays,
-    days: {
-      kneepoint: date && date.secondsFromNow / DAY_SECONDS,
-      'line, last day': lineDays(points, now, 1),
-      'line, last week': lineDays(points, now, 7),
-      'line, daily maxima': lineDays(dailyMaxima(points, now), now, days),
-    },
-    isCovered: date !== null && trueTime >= date.earliest && trueTime <= (date.latest ?? Infinity),
-    cpuSeconds: (user + system) / 1e6,
+    rangeHolds: meanOver(
+      (trial) => trial.days[1] < Infinity && (trial.trueDays < Infinity || endOf(trial) < trial.followedDays),
+      (trial) => trial.days[0] <= trial.trueDays && trial.trueDays <= endOf(trial),
+    ),
+    falseAlarms: meanOver(
+      (trial) => isFollowed(trial) && trial.days[1] <= 90,
+      ({ trueDays }) => trueDays > JUDGED_DAYS,
+    ),
+    missed: meanOver(
+      ({ trueDays }) => trueDays <= 90,
+      ({ days }) => days[0] > 90,
+    ),
+    /** Brier (1950): the squared error of the chances. With none stated, they count as 0. */
+    brier: meanOver(
+      () => true,
+      ({ chances, trueDays }) =>
+        mean(
+          [30, 90].map((days, index) => ((chances[index]?.probability ?? 0) - Number(trueDays <= days)) ** 2),
+        ),
+    ),
+    /** The quantile loss of the three dates (Koenker and Bassett 1978), in days. */
+    lossDays: meanOver(isFollowed, ({ days, trueDays }) =>
+      mean(
+        [0.05, 0.5, 0.95].map((share, index) => {
+          const lateBy = Math.min(trueDays, JUDGED_DAYS) - Math.min(days[index]!, JUDGED_DAYS);
+          return lateBy * (lateBy < 0 ? share - 1 : share);
+        }),
+      ),
+    ),
   };
 }
 
-export function runTrials(family: keyof typeof FAMILIES, count: number, historyDays?: number): Trial[] {
-  const firstSeed = Object.keys(FAMILIES).indexOf(family) * 100_000;
-  return Array.from({ length: count }, (_, index) => runTrial(family, firstSeed + index, historyDays));
-}
-
-export function datedShare(trials: readonly Trial[], method: Method): number {
-  return trials.filter(({ days }) => days[method] !== null).length / trials.length;
-}
-
-/**
- * The median error in days. The lines are judged only where they give a date, while no date from
- * kneepoint counts as its worst error, so the comparison can only favour the lines.
- */
-export function medianErrorDays(trials: readonly Trial[], method: Method): number {
-  const errors = trials
-    .filter(({ days }) => method === 'kneepoint' || days[method] !== null)
-    .map(({ days, trueDays }) => Math.abs((days[method] ?? Infinity) - trueDays!));
-  return errors.sort((a, b) => a - b)[errors.length >> 1]!;
-}
-
-export function coveredShare(trials: readonly Trial[]): number {
-  return trials.filter(({ isCovered }) => isCovered).length / trials.length / datedShare(trials, 'kneepoint');
+/** The same cases, answered by never giving a date or a chance. */
+export function withoutDates(trials: readonly Trial[]): Trial[] {
+  return trials.map((trial) => ({ ...trial, days: [Infinity, Infinity, Infinity], chances: [] }));
 }

@@ -11,6 +11,16 @@ groups:
           summary: '{{ $labels.instance }} has {{ $value | humanizePercentage }} of its capacity left'
           description: The agent's page names the bottleneck, and what more of it would buy.
 
+      - alert: KneepointSaturationLikely
+        expr: kneepoint_saturation_probability{within="30d"} > 0.5
+        for: 2h
+        labels:
+          severity: warning
+        annotations:
+          summary: 'The chance that {{ $labels.instance }} meets saturation within 30 days is {{ $value | humanizePercentage }}'
+          description: The agent's page has the range of the date, and how its past forecasts fared.
+
+      # The date is the median, so this is the same chance over two weeks.
       - alert: KneepointSaturationWithinTwoWeeks
         expr: kneepoint_time_to_saturation_seconds < 14 * 86400
         for: 2h

@@ -20,6 +20,21 @@ tests:
               summary: full has 12.5% of its capacity left
               description: The agent's page names the bottleneck, and what more of it would buy.
 
+  - name: the chance of saturation fires above a half, and only that within 30 days
+    interval: 5m
+    input_series:
+      - { series: 'kneepoint_saturation_probability{instance="soon",within="30d"}', values: 0.6+0x30 }
+      - { series: 'kneepoint_saturation_probability{instance="later",within="30d"}', values: 0.4+0x30 }
+      - { series: 'kneepoint_saturation_probability{instance="later",within="90d"}', values: 0.9+0x30 }
+    alert_rule_test:
+      - alertname: KneepointSaturationLikely
+        eval_time: 2h
+        exp_alerts:
+          - exp_labels: { instance: soon, within: 30d, severity: warning }
+            exp_annotations:
+              summary: The chance that soon meets saturation within 30 days is 60%
+              description: The agent's page has the range of the date, and how its past forecasts fared.
+
   - name: saturation fires at 13 days and not at 15
     interval: 5m
     input_series:

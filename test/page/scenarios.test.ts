@@ -1,6 +1,6 @@
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
-import { formatNumber, formatPercent, formatRate, formatSeconds, formatTime } from '../../shared/format.js';
+import { formatNumber, formatPercent, formatRate, formatSeconds } from '../../shared/format.js';
 import { launchBrowser, type TestBrowser } from '../support/browser.js';
 import { scratchFolder } from '../support/command.js';
 import type { Served } from '../support/daemon.js';
@@ -73,7 +73,7 @@ describeWith(['chromium'], 'the page of a running agent', () => {
       `${limit}/s`,
       formatPercent(analysis.headroomRatio),
       formatSeconds(analysis.responseSeconds),
-      formatTime(outlook.saturation.time).slice(0, 10),
+      `${Math.round(100 * outlook.chances[0].probability)}%`,
     ]);
     expect(await rowsOf(page, 'Resources')).toEqual(
       analysis.resources.map((resource: any) => [

@@ -69,6 +69,8 @@ const resources = z.array(
   }),
 );
 
+const demandStep = z.object({ resource: z.string(), time, changeRatio: number });
+
 const analysis = z.object({
   time: time.nullable(),
   windowSeconds: number,
@@ -96,7 +98,7 @@ const analysis = z.object({
   estimator: z
     .object({ method, lowestThroughput: number, highestThroughput: number, observedSeconds: number })
     .nullable(),
-  demandStep: z.object({ resource: z.string(), time, changeRatio: number }).nullable(),
+  demandStep: demandStep.nullable(),
   hiddenLimitThroughput: figure.describe('Where a limit that no counter shows seems to lie'),
   warnings,
 });
@@ -207,6 +209,7 @@ export const historySchema: z.ZodType<{ points: HistoryPoint[] }> = z.object({
       utilization: z.record(z.string(), figure).describe('By resource id'),
     }),
   ),
+  demandSteps: z.array(demandStep).describe('The lasting changes in the cost of a request in this range'),
 });
 
 const point = z.object({ time, throughput: number });
@@ -214,13 +217,18 @@ const crossing = point.extend({ earliest: time, latest: time.nullable(), seconds
 
 export const outlookSchema: z.ZodType<Outlook> = z.object({
   time,
+  chances: z
+    .array(z.object({ days: number, probability: number }))
+    .describe('That the peak meets saturation by then'),
   saturation: crossing.describe('When the daily peak meets saturation'),
   safeShare: number,
   safeLimit: crossing.describe('When it passes the safe share'),
   peakThroughput: figure,
   growthPerDay: figure,
+  demandGrowthRatioPerDay: figure.describe('How fast the cost of a request is creeping up'),
   dailyPeaks: z.array(point),
   trend: z.array(point.extend(range)),
+  pastForecasts: z.array(point.extend({ ...range, madeAt: time, actualThroughput: number })),
   warnings,
 });
 

@@ -8,10 +8,11 @@ import type { Interval } from '../../../shared/interval.js';
 import type { Outlook } from '../../../shared/outlook.js';
 import { isInRange, type TimeRange } from '../../../shared/time-range.js';
 import type { Warning } from '../../../shared/warning.js';
-import { isWithin, periodsCountedAsAt, withComparableCounts } from '../../history/counting-periods.js';
+import { periodsCountedAsAt, withComparableCounts } from '../../history/counting-periods.js';
+import { outlookRecord } from '../../history/outlook-record.js';
 import { historyCsv, historyPoints } from '../../history/points.js';
 import { streamHistory } from '../../history/read-history.js';
-import { readThroughputs } from '../../history/reader.js';
+import { readLongRecord, readThroughputs } from '../../history/reader.js';
 import { storePath } from '../../history/schema.js';
 import { LIMITS } from '../requests/limits.js';
 import type { HistoryQuery, RangeQuery } from '../requests/parameters.js';
@@ -79,12 +80,19 @@ export function historyText(history: HistoryAccess, { range, stepSeconds, format
     }
   }
   const points = historyPoints(limited(), { capacities: history.capacities, stepSeconds });
-  return format === 'csv' ? historyCsv(points) : JSON.stringify({ points });
+  if (format === 'csv') return historyCsv(points);
+  const { steps } = readLongRecord(storePath(history.dataDir), { onFault: () => {} });
+  return JSON.stringify({ points, demandSteps: steps.filter(({ time }) => isInRange(time, range)) });
 }
 
-export function outlookAt({ history, ...options }: Extract<ApiJob, { route: 'outlook' }>): Outlook {
+export function outlookAt({
+  history,
+  bottleneckId,
+  ...options
+}: Extract<ApiJob, { route: 'outlook' }>): Outlook {
   // The daemon's own reads meet the same faults, and warn of them.
-  const throughputs = readThroughputs(storePath(history.dataDir), { onFault: () => {} });
-  const comparable = throughputs.filter(({ time }) => isWithin(time, history.comparable));
-  return outlook(comparable, options);
+  const recent = readThroughputs(storePath(history.dataDir), { onFault: () => {} });
+  const { throughputs, warnings, ...evidence } = outlookRecord(recent, { ...history, bottleneckId });
+  const found = outlook(throughputs, { ...options, ...evidence });
+  return { ...found, warnings: [...found.warnings, ...warnings] };
 }

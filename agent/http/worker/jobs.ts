@@ -22,5 +22,12 @@ export type ApiJob =
   | { route: 'analysis'; basis: Basis }
   | { route: 'what-if'; basis: Basis; question: Uint8Array | string }
   | { route: 'history'; history: HistoryAccess; query: HistoryQuery }
-  | { route: 'outlook'; history: HistoryAccess; saturation: Estimate | null; safeShare: number; time: number }
+  | {
+      route: 'outlook';
+      history: HistoryAccess;
+      saturation: Estimate | null;
+      safeShare: number;
+      time: number;
+      bottleneckId?: string;
+    }
   | { route: 'openapi' };

@@ -1,23 +1,25 @@
+import { differences } from '../../../shared/arithmetic.js';
 import { groupBy } from '../../../shared/group-by.js';
+import { itemAt } from '../../../shared/lists.js';
 import type { ThroughputPoint } from '../../../shared/outlook.js';
 import { lowMedian, mean } from '../../../shared/statistics.js';
-import { HOUR_SECONDS } from '../../../shared/units.js';
-import { levelsOf, type Slots } from './levels.js';
+import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
+import { levelsOf } from './levels.js';
 
 /** An hour, with room for jitter. A longer step averages the peaks away. */
 export const MAX_STEP_SECONDS = 1.1 * HOUR_SECONDS;
 /** An hour whose usual level is this close to the highest may hold the day's peak. */
 const BUSY_SHARE = 0.9;
+/** The daily cycle is taken from the last 90 days. */
+const CYCLE_HOURS = 90 * 24;
 const MIN_BUSY_HOURS_SEEN = 2 / 3;
 
 export interface DailyPeak extends ThroughputPoint {
-  /** Counts days since 1970. */
-  day: number;
   /** The day's highest five minutes, however brief. */
   burstThroughput: number;
 }
 
-interface Hour extends Omit<DailyPeak, 'day'> {
+interface Hour extends DailyPeak {
   /** Counts hours since 1970. */
   number: number;
   meanLevel: number;
@@ -25,24 +27,24 @@ interface Hour extends Omit<DailyPeak, 'day'> {
 
 const hourOfDay = ({ number }: Hour): number => ((number % 24) + 24) % 24;
 
-/** Each hour's own peak. */
-function hoursOf({ times, throughputs, levels }: Slots): Hour[] {
-  // A slot that ends on the hour belongs to the hour before.
-  const numberAt = (index: number): number => Math.ceil(times[index]! / HOUR_SECONDS) - 1;
+/** Each hour's own peak. The points must be in order. */
+export function hourlyPeaks(points: readonly ThroughputPoint[]): Hour[] {
+  const { times, throughputs, levels } = levelsOf(points);
   const hours: Hour[] = [];
-  for (let first = 0, end = 1; first < times.length; first = end++) {
-    const number = numberAt(first);
-    while (end < times.length && numberAt(end) === number) end++;
-    const own = levels.subarray(first, end);
-    const throughput = Math.max(...own);
-    hours.push({
-      number,
-      time: times[first + own.indexOf(throughput)]!,
-      throughput,
-      burstThroughput: Math.max(...throughputs.subarray(first, end)),
-      meanLevel: mean(own),
-    });
-  }
+  let hour: Hour | undefined;
+  let slotCount = 0;
+  times.forEach((time, slot) => {
+    // A slot that ends on the hour belongs to the hour before.
+    const number = Math.ceil(time / HOUR_SECONDS) - 1;
+    const level = itemAt(levels, slot);
+    if (hour?.number !== number) {
+      hours.push((hour = { number, time, throughput: level, burstThroughput: 0, meanLevel: 0 }));
+      slotCount = 0;
+    }
+    if (level > hour.throughput) Object.assign(hour, { time, throughput: level });
+    hour.burstThroughput = Math.max(hour.burstThroughput, itemAt(throughputs, slot));
+    hour.meanLevel += (level - hour.meanLevel) / ++slotCount;
+  });
   return hours;
 }
 
@@ -68,10 +70,7 @@ function dailyCycle(allHours: readonly Hour[]): { busyHours: number[]; quietestH
 }
 
 export function typicalStepSeconds(points: readonly ThroughputPoint[]): number {
-  const steps = Float64Array.from(
-    { length: points.length - 1 },
-    (_, i) => points[i + 1]!.time - points[i]!.time,
-  );
+  const steps = differences(points.slice(-CYCLE_HOURS).map(({ time }) => time));
   return lowMedian(steps.filter((step) => step > 0)) || 0;
 }
 
@@ -81,17 +80,32 @@ export function typicalStepSeconds(points: readonly ThroughputPoint[]): number {
  */
 export function dailyPeaks(points: readonly ThroughputPoint[], stepSeconds: number): DailyPeak[] {
   if (points.length === 0) return [];
-  const hours = hoursOf(levelsOf(points));
-  const { busyHours, quietestHour } = dailyCycle(hours);
+  const hours = hourlyPeaks(points);
+  const { busyHours, quietestHour } = dailyCycle(hours.slice(-CYCLE_HOURS));
   const sawBusyHours = (day: readonly Hour[]): boolean => {
-    const seen = new Set(day.map(hourOfDay));
-    return busyHours.filter((hour) => seen.has(hour)).length >= MIN_BUSY_HOURS_SEEN * busyHours.length;
+    const seen = day.filter((hour) => busyHours.includes(hourOfDay(hour)));
+    return seen.length >= MIN_BUSY_HOURS_SEEN * busyHours.length;
   };
-  return [...groupBy(hours, ({ number }) => Math.floor((number - quietestHour) / 24))]
-    .filter(([, day]) => stepSeconds > MAX_STEP_SECONDS || sawBusyHours(day))
-    .map(([number, day]) => {
+  return [...groupBy(hours, ({ number }) => Math.floor((number - quietestHour) / 24)).values()]
+    .filter((day) => stepSeconds > MAX_STEP_SECONDS || sawBusyHours(day))
+    .map((day) => {
       const { time, throughput } = day.reduce((a, b) => (b.throughput > a.throughput ? b : a));
       const burstThroughput = Math.max(...day.map((hour) => hour.burstThroughput));
-      return { day: number, time, throughput, burstThroughput };
+      return { time, throughput, burstThroughput };
     });
+}
+
+/** One peak per day, in order. An earlier peak stands in on a day (UTC) that has none of its own. */
+export function withEarlierPeaks(
+  own: readonly ThroughputPoint[],
+  earlier: readonly ThroughputPoint[],
+): ThroughputPoint[] {
+  const dayOf = ({ time }: ThroughputPoint): number => Math.floor(time / DAY_SECONDS);
+  const ownDays = new Set(own.map(dayOf));
+  const others = [...groupBy(earlier, dayOf)]
+    .filter(([day]) => !ownDays.has(day))
+    .map(([, peaks]) => peaks.reduce((a, b) => (b.throughput > a.throughput ? b : a)));
+  return [...others, ...own]
+    .map(({ time, throughput }) => ({ time, throughput }))
+    .sort((a, b) => a.time - b.time);
 }

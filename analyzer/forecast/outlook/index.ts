@@ -1,2 +1,3 @@
-export { outlook, type OutlookOptions } from './outlook.js';
+export { dailyDemands } from './demand-creep.js';
+export { outlook, type OutlookEvidence, type OutlookOptions } from './outlook.js';
 export { outlookSentence } from './sentence.js';

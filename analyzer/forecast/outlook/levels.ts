@@ -36,14 +36,40 @@ function slotsOf(points: readonly ThroughputPoint[]): Omit<Slots, 'levels'> {
   return { times: times.subarray(0, slot + 1), throughputs: throughputs.subarray(0, slot + 1) };
 }
 
-/** The values of the slots within `seconds` of one. */
-function around(times: Float64Array, values: Float64Array, index: number, seconds: number): Float64Array {
-  const time = times[index]!;
-  let first = index;
-  let last = index;
-  while (first > 0 && time - times[first - 1]! <= seconds) first--;
-  while (last < times.length - 1 && times[last + 1]! - time <= seconds) last++;
-  return values.subarray(first, last + 1);
+/** The slots within `seconds` of one, as a window that slides forward. */
+class Neighbours {
+  first = 0;
+  end = 0;
+
+  constructor(
+    private readonly times: Float64Array,
+    private readonly seconds: number,
+  ) {}
+
+  moveTo(index: number): this {
+    const { times, seconds } = this;
+    while (times[index]! - times[this.first]! > seconds) this.first++;
+    while (this.end < times.length && times[this.end]! - times[index]! <= seconds) this.end++;
+    return this;
+  }
+
+  mean(values: Float64Array): number {
+    let total = 0;
+    for (let slot = this.first; slot < this.end; slot++) total += values[slot]!;
+    return total / (this.end - this.first);
+  }
+
+  /** By counting, since sorting a copy of these few values for every slot would be most of an outlook's time. */
+  lowMedian(values: Float64Array): number {
+    let median = Infinity;
+    for (let slot = this.first; slot < this.end; slot++) {
+      let atOrBelow = 0;
+      for (let other = this.first; other < this.end; other++)
+        if (values[other]! <= values[slot]!) atOrBelow++;
+      if (2 * atOrBelow >= this.end - this.first) median = Math.min(median, values[slot]!);
+    }
+    return median;
+  }
 }
 
 /** A busy slot's standard deviation as a share, from its distance to the mean of its two neighbours. */
@@ -64,13 +90,14 @@ function noiseRatio(values: Float64Array): number {
  */
 export function levelsOf(sortedPoints: readonly ThroughputPoint[]): Slots {
   const { times, throughputs } = slotsOf(sortedPoints);
+  const near = new Neighbours(times, NEAR_SECONDS);
+  const quarterHour = new Neighbours(times, QUARTER_HOUR_SECONDS);
+  const halfHour = new Neighbours(times, HALF_HOUR_SECONDS);
   const held = throughputs.map((_, index) => {
-    const near = around(times, throughputs, index, NEAR_SECONDS);
-    return lowMedian(near.length >= 3 ? near : around(times, throughputs, index, QUARTER_HOUR_SECONDS));
+    near.moveTo(index);
+    return (near.end - near.first >= 3 ? near : quarterHour.moveTo(index)).lowMedian(throughputs);
   });
   const clearShare = 1 / (1 + noiseRatio(throughputs));
-  const levels = held.map((level, index) =>
-    Math.max(mean(around(times, held, index, HALF_HOUR_SECONDS)), level * clearShare),
-  );
+  const levels = held.map((level, index) => Math.max(halfHour.moveTo(index).mean(held), level * clearShare));
   return { times, throughputs, levels };
 }

@@ -1,17 +1,20 @@
 import { formatNumber, formatPercent, formatRate, formatSeconds } from '../../../shared/format.js';
 import type { Crossing } from '../../../shared/outlook.js';
 import { lowMedian } from '../../../shared/statistics.js';
-import { DAY_SECONDS } from '../../../shared/units.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { MAX_STEP_SECONDS, type DailyPeak } from './daily-peaks.js';
 import { formatDay, formatDays } from './format.js';
-import type { Screened } from './screen.js';
-import type { Trend } from './trend.js';
+import { bandAt } from './paths.js';
+import type { Projection } from './projection.js';
+import { isKnown, WEEK_SECONDS, type Weekly } from './weekly-highs.js';
 
 /** Five-minute peaks this far above the level that is held are worth knowing of. */
 const BURST_RATIO = 1.3;
 /** A date this many times further off than the history is long rests on little. */
 const FAR_REACH = 4;
+/** Less growth per week than this, 5% a year, is called flat. */
+export const FLAT_GROWTH = 0.001;
+const WEEKS_PER_MONTH = 52 / 12;
 
 export function tooLittleHistory(dayCount: number): Warning {
   return warning(
@@ -27,61 +30,67 @@ export function noRecentTraffic(lastTime: number | undefined): Warning {
   );
 }
 
-/** Why a trend gives no date of saturation. */
-export function whyNoDate(trend: Trend, { outlierCount }: Screened, hasSaturation: boolean): Warning {
+/** Why there is no date of saturation. */
+export function whyNoDate({ growthPerWeek }: Projection, hasSaturation: boolean): Warning {
   if (!hasSaturation) {
     return warning(
       'outlook-no-saturation',
       "No date, since the saturation throughput is not known. The analysis's warnings say what would help.",
     );
   }
-  if (trend.growthRatio > 0) {
-    return warning(
-      'outlook-beyond-horizon',
-      'The peak is growing, but too slowly to meet saturation within two years. No date is given that far ahead.',
-    );
+  const unlikely = 'more likely than not, it stays under saturation for two years';
+  if (growthPerWeek >= FLAT_GROWTH) {
+    return warning('outlook-beyond-horizon', `No date: the peak is growing, but ${unlikely}.`);
   }
-  if (trend.growthRatio < 0) {
-    return warning(
-      'outlook-falling',
-      `No date, since the peak is falling, by ${formatPercent(-7 * trend.growthRatio)} a week.`,
-    );
-  }
-  if (trend.unprovenGrowthRatio !== null && trend.unprovenGrowthRatio > 0) {
-    return warning(
-      'outlook-unclear',
-      `No date yet: the peak has risen, as if by ${formatPercent(7 * trend.unprovenGrowthRatio)} a week, but a one-off rise explains that as well as growth does. Another week or two will tell.`,
-    );
-  }
-  const spikes = outlierCount > 0 ? ` Left out as a spike or a dip: ${formatDays(outlierCount)}.` : '';
+  return growthPerWeek <= -FLAT_GROWTH
+    ? warning(
+        'outlook-falling',
+        `No date: the peak is falling by ${formatPercent(-growthPerWeek)} per week, and ${unlikely}.`,
+      )
+    : warning('outlook-flat', `No date: the peak is flat, and ${unlikely}.`);
+}
+
+interface Evidence {
+  stepSeconds: number;
+  ownPeaks: readonly DailyPeak[];
+  highs: Weekly;
+  projection: Projection;
+  /** Of the demand, per week. */
+  creep: number;
+  saturation: Crossing | null;
+}
+
+function wanderWarning({ projection, creep, saturation }: Evidence): Warning | null {
+  if (!saturation?.secondsFromNow) return null;
+  const weeks = Math.ceil(saturation.secondsFromNow / WEEK_SECONDS);
+  const expectedRise = projection.at(weeks) - projection.at(0) + creep * weeks;
+  if (2 * expectedRise >= Math.log(saturation.throughput) - projection.at(0)) return null;
   return warning(
-    'outlook-flat',
-    `No date, since the peak is flat: no growth stands out from its day-to-day scatter of ${formatPercent(trend.scatterRatio)}.${spikes} Slow growth takes more history to show.`,
+    'outlook-wandering',
+    `The date comes less from growth than from how far traffic can wander: about ${formatPercent(projection.wander)} per week on this record, and more is assumed while a record is short. Go by the chances, not the date.`,
   );
 }
 
-function changeWarning({ changes, unprovenGrowthRatio }: Trend, now: number): Warning | null {
-  const last = changes.toSorted((a, b) => a.offset - b.offset).at(-1);
-  if (!last || unprovenGrowthRatio !== null) return null;
-  const day = formatDay(now + last.offset * DAY_SECONDS);
-  return warning(
-    'outlook-trend-changed',
-    last.kind === 'shift'
-      ? `The peak moved to a new level around ${day}. The outlook starts from that level and takes the move as a one-off; if such moves recur, it does not foresee them.`
-      : `The peak's growth changed around ${day}. The outlook follows the days since then.`,
-  );
-}
-
-function recentWarning({ recentRun }: Screened): Warning | null {
-  if (!recentRun) return null;
+function recentWarning({ highs, projection }: Evidence): Warning | null {
+  const { estimate, high } = bandAt(projection, 0);
+  const latest = Math.exp(highs.at(-1) ?? NaN);
+  if (!(latest > high)) return null;
   return warning(
     'outlook-recent-change',
-    `The last ${recentRun.count} days peaked at ${formatNumber(recentRun.ratio, 2)} times the trend. They are left out until the change has lasted four days; if it is here to stay, do not rely on this outlook.`,
+    `The last week peaked at ${formatNumber(latest / estimate, 2)} times the usual level. That counts as a spike until it has lasted into a second week; if it is here to stay, do not rely on this outlook.`,
   );
 }
 
-function burstWarning(peaks: readonly DailyPeak[]): Warning | null {
-  const recent = peaks.slice(-14).filter(({ throughput }) => throughput > 0);
+function creepWarning({ creep }: Evidence): Warning | null {
+  if (creep === 0) return null;
+  return warning(
+    'outlook-demand-creeping',
+    `The cost of a request has been rising by ${formatPercent(Math.expm1(creep * WEEKS_PER_MONTH))} per month, and the outlook assumes that this goes on. \`kneepoint compare\` tells which releases added to it.`,
+  );
+}
+
+function burstWarning({ ownPeaks }: Evidence): Warning | null {
+  const recent = ownPeaks.slice(-14).filter(({ throughput }) => throughput > 0);
   const ratio = lowMedian(recent.map(({ burstThroughput, throughput }) => burstThroughput / throughput));
   if (!(ratio >= BURST_RATIO)) return null;
   const burst = formatRate(lowMedian(recent.map(({ burstThroughput }) => burstThroughput)));
@@ -91,39 +100,26 @@ function burstWarning(peaks: readonly DailyPeak[]): Warning | null {
   );
 }
 
-function stepWarning(stepSeconds: number): Warning | null {
+function stepWarning({ stepSeconds }: Evidence): Warning | null {
   if (stepSeconds <= MAX_STEP_SECONDS) return null;
   return warning(
     'outlook-coarse-history',
-    `The history has a point every ${formatSeconds(stepSeconds)}, which hides the real peaks and makes any date too late. Use a step of an hour or less.`,
+    `The history has a point every ${formatSeconds(stepSeconds)}. Unless each is the peak of its span, that hides the real peaks and makes any date too late. Use peaks, or a step of an hour or less.`,
   );
 }
 
-function reachWarning({ days }: Screened, trend: Trend, crossing: Crossing | null): Warning | null {
-  const bends = trend.changes.filter(({ kind }) => kind === 'bend').map(({ offset }) => offset);
-  const seenDays = Math.round(-Math.max(days[0]!.offset, ...bends));
-  if (!crossing || crossing.secondsFromNow <= FAR_REACH * seenDays * DAY_SECONDS) return null;
+function reachWarning({ highs, saturation }: Evidence): Warning | null {
+  const seenWeeks = highs.filter(isKnown).length;
+  if (!saturation || saturation.secondsFromNow <= FAR_REACH * seenWeeks * WEEK_SECONDS) return null;
   return warning(
     'outlook-far-ahead',
-    `The date rests on ${formatDays(seenDays)} of growth and lies more than ${FAR_REACH} times as far ahead. Its range assumes that this growth goes on; look again as history builds.`,
+    `The date rests on ${seenWeeks} weeks of history and lies more than ${FAR_REACH} times as far ahead, and seasons show only after a year. Look again as history builds, or add earlier peaks.`,
   );
 }
 
-/** Reasons to doubt the trend or its date. */
-export function doubts(evidence: {
-  now: number;
-  stepSeconds: number;
-  peaks: readonly DailyPeak[];
-  screened: Screened;
-  trend: Trend;
-  saturation: Crossing | null;
-}): Warning[] {
-  const { now, stepSeconds, peaks, screened, trend, saturation } = evidence;
-  return [
-    recentWarning(screened),
-    changeWarning(trend, now),
-    burstWarning(peaks),
-    stepWarning(stepSeconds),
-    reachWarning(screened, trend, saturation),
-  ].filter((doubt) => doubt !== null);
+/** Reasons to doubt the chances or the date. */
+export function doubts(evidence: Evidence): Warning[] {
+  return [recentWarning, wanderWarning, creepWarning, burstWarning, stepWarning, reachWarning].flatMap(
+    (check) => check(evidence) ?? [],
+  );
 }

@@ -38,7 +38,7 @@ export function variateOf(shape: Shape, random: Random): Variate {
 }
 
 /** Box and Muller (1958). */
-function normal(random: Random): number {
+export function normal(random: Random): number {
   return Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
 }
 

@@ -1,10 +1,11 @@
+import type { DemandStep } from '../../../shared/analysis.js';
 import { formatPercent, formatRate, formatSeconds, formatTime } from '../../../shared/format.js';
 import type { HistoryPoint } from '../../../shared/history.js';
 import { itemAt, zip } from '../../../shared/lists.js';
 import { getOwn } from '../../../shared/records.js';
 import { median } from '../../../shared/statistics.js';
 import { plain } from '../words.js';
-import { axisTop, type Axis, type Line, type Picture, type Tone } from './spec.js';
+import { axisTop, valueAt, type Axis, type Line, type Picture, type Spot, type Tone } from './spec.js';
 
 const RESOURCE_TONES: Tone[] = ['today', 'blue', 'amber', 'muted'];
 
@@ -55,7 +56,24 @@ function oneLineChart(
   );
 }
 
-function utilizationChart(history: readonly HistoryPoint[], rankedIds: readonly string[]): Picture | null {
+const formatChange = (ratio: number): string => `${ratio > 0 ? '+' : '−'}${formatPercent(Math.abs(ratio))}`;
+
+function describeStep({ resource, time, changeRatio }: DemandStep): string {
+  return ` The demand on ${plain(resource)} changed by ${formatChange(changeRatio)} at ${formatTime(time)}.`;
+}
+
+/** On its resource's line, or at the foot of the chart where that is not drawn. */
+function stepSpot({ resource, time, changeRatio }: DemandStep, lines: readonly Line[]): Spot {
+  const line = lines.find(({ label }) => label === plain(resource));
+  const at = [time, (line && valueAt(line, time)) ?? 0] as const;
+  return { label: `demand ${formatChange(changeRatio)}`, tone: changeRatio > 0 ? 'limit' : 'blue', at };
+}
+
+function utilizationChart(
+  history: readonly HistoryPoint[],
+  rankedIds: readonly string[],
+  steps: readonly DemandStep[],
+): Picture | null {
   const reader =
     (id: string): Read =>
     (point) =>
@@ -70,21 +88,29 @@ function utilizationChart(history: readonly HistoryPoint[], rankedIds: readonly 
   if (lines.length === 0) return null;
   const peaks = lines.map((line) => highest(line)?.value ?? 0);
   const listed = lines.map(({ label }, index) => `${label} ${formatPercent(peaks[index])}`).join(', ');
+  const shown = steps.filter(
+    ({ time }) => time >= itemAt(history, 0).time && time <= itemAt(history, -1).time,
+  );
   const more =
     known.length > lines.length ? ` These are the first ${lines.length} of ${known.length} resources.` : '';
   return {
     title: 'Utilization',
-    summary: `At their highest: ${listed}.${more}`,
+    summary: `At their highest: ${listed}.${more}${shown.map(describeStep).join('')}`,
     spec: {
       x: timeAxis(history),
       y: { title: 'Utilization', unit: 'ratio', max: axisTop([1, ...peaks], 1) },
       lines,
+      spots: shown.map((step) => stepSpot(step, lines)),
     },
   };
 }
 
 /** The charts for which there is data. Of the resources, the first few of `rankedIds` are drawn. */
-export function historyCharts(history: readonly HistoryPoint[], rankedIds: readonly string[]): Picture[] {
+export function historyCharts(
+  history: readonly HistoryPoint[],
+  rankedIds: readonly string[],
+  steps: readonly DemandStep[] = [],
+): Picture[] {
   if (history.length < 2) return [];
   return [
     oneLineChart(history, {
@@ -93,7 +119,7 @@ export function historyCharts(history: readonly HistoryPoint[], rankedIds: reado
       read: (at) => at.throughput,
       format: formatRate,
     }),
-    utilizationChart(history, rankedIds),
+    utilizationChart(history, rankedIds, steps),
     oneLineChart(history, {
       title: 'Measured response time',
       unit: 'seconds',

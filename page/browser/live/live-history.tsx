@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Analysis } from '../../../shared/analysis.js';
+import type { Analysis, DemandStep } from '../../../shared/analysis.js';
 import type { HistoryPoint } from '../../../shared/history.js';
 import { Choice } from '../parts/choice.js';
 import { History } from '../sections/history.js';
@@ -18,7 +18,7 @@ const SPANS = [
 
 export function LiveHistory({ analysis }: { analysis: Analysis }): VNode {
   const [span, setSpan] = useState(LAST_HOUR);
-  const { value, failure } = usePolled<{ points: HistoryPoint[] }>(
+  const { value, failure } = usePolled<{ points: HistoryPoint[]; demandSteps: DemandStep[] }>(
     `api/v1/history${span.query}`,
     span.everySeconds,
   );
@@ -26,6 +26,7 @@ export function LiveHistory({ analysis }: { analysis: Analysis }): VNode {
   return (
     <History
       points={value?.points}
+      demandSteps={value?.demandSteps}
       analysis={analysis}
       whenEmpty={failure?.message ?? (value ? tooLittle : 'Loading…')}
       actions={<Choice label="Span of history" options={SPANS} chosen={span} onChange={setSpan} />}

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { formatDay } from '../../../analyzer/forecast/outlook/format.js';
 import { formatResponseRange } from '../../../analyzer/forecast/what-if/sentences.js';
+import { formatChance } from '../../../analyzer/forecast/outlook/sentence.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate, formatSeconds, UNKNOWN } from '../../../shared/format.js';
 import type { Outlook } from '../../../shared/outlook.js';
@@ -63,22 +63,23 @@ function response({ responseSeconds, responseRange, calibration }: Analysis): Ke
   return { name: 'Response, modelled', value: formatSeconds(responseSeconds), note };
 }
 
-function date(outlook: MaybeOutlook): KeyFigure {
-  const name = 'Saturation date';
+function chance(outlook: MaybeOutlook): KeyFigure {
+  const name = 'Saturation in 30 days';
   if (outlook === undefined) return { name, value: UNKNOWN, note: 'not known yet' };
-  if (outlook === null) return { name, value: 'No date', note: 'takes two weeks of data' };
-  if (!outlook.saturation) return { name, value: 'No date', note: 'the outlook says why' };
-  const { time, earliest, latest, secondsFromNow } = outlook.saturation;
-  if (secondsFromNow === 0) return { name, value: 'Now', note: 'the daily peak is there' };
-  const note =
-    latest === null
-      ? `${formatDay(earliest)} at the earliest`
-      : `${formatDay(earliest)} to ${formatDay(latest)}`;
-  return { name, value: formatDay(time), note };
+  if (outlook === null) return { name, value: UNKNOWN, note: 'takes two weeks of data' };
+  const [soon, later] = outlook.chances ?? [];
+  if (!soon || !later) return { name, value: UNKNOWN, note: 'the outlook says why' };
+  if (outlook.saturation?.secondsFromNow === 0)
+    return { name, value: 'Now', note: 'the daily peak is there' };
+  return {
+    name,
+    value: formatChance(soon.probability),
+    note: `chance; ${formatChance(later.probability)} in ${later.days} days`,
+  };
 }
 
 export function KeyFigures({ analysis, outlook }: { analysis: Analysis; outlook: MaybeOutlook }): VNode {
-  const figures = [load(analysis), saturation(analysis), room(analysis), response(analysis), date(outlook)];
+  const figures = [load(analysis), saturation(analysis), room(analysis), response(analysis), chance(outlook)];
   return (
     <dl class="key-figures">
       {figures.map(({ name, value, note }) => (

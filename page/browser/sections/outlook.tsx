@@ -3,7 +3,7 @@ import { outlookSentence } from '../../../analyzer/forecast/outlook/index.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import type { Outlook } from '../../../shared/outlook.js';
 import { Chart } from '../charts/chart.js';
-import { outlookChart } from '../charts/outlook.js';
+import { outlookChart, pastForecastsChart } from '../charts/outlook.js';
 import { Absent, Warnings } from '../parts/notices.js';
 import { Section } from '../parts/section.js';
 import { plain } from '../words.js';
@@ -18,15 +18,17 @@ interface OutlookProps {
 
 export function OutlookSection({ outlook, analysis, whenMissing = '', actions }: OutlookProps): VNode {
   const spec = outlook && outlookChart(outlook, analysis.saturationThroughput?.estimate ?? null);
+  const pastForecasts = outlook && pastForecastsChart(outlook);
   const sentence = outlook ? plain(outlookSentence(outlook)) : whenMissing;
   const unsaid = outlook?.warnings.filter(({ message }) => !sentence.includes(message));
   return (
     <Section title="Outlook" actions={actions}>
       {spec ? (
-        <Chart title="Peak requests a second" summary={sentence} spec={spec} />
+        <Chart title="Peak requests per second" summary={sentence} spec={spec} />
       ) : (
         <Absent>{sentence}</Absent>
       )}
+      {pastForecasts && <Chart {...pastForecasts} />}
       <Warnings warnings={unsaid ?? []} />
     </Section>
   );

@@ -119,6 +119,8 @@ describe('an agent with history', () => {
     const seconds = first.get('kneepoint_time_to_saturation_seconds')!;
     expect(seconds / 86_400).toBeGreaterThan(30);
     expect(seconds / 86_400).toBeLessThan(60);
+    expect(first.get('kneepoint_saturation_probability{within="30d"}')).toBeLessThan(0.5);
+    expect(first.get('kneepoint_saturation_probability{within="90d"}')).toBeGreaterThan(0.5);
     wait(10);
     expect((await metrics()).get('kneepoint_time_to_saturation_seconds')).toBeCloseTo(seconds - 10);
     wait(400);
@@ -130,7 +132,9 @@ describe('an agent with history', () => {
     const before = agent.outlook().saturation!;
     await agent.reconfigure({ ...settings, capacities: { 'disk:sda': { operationsPerSecond: 300 } } });
     const daysSooner = (before.time - agent.outlook().saturation!.time) / 86_400;
-    expect(daysSooner).toBeCloseTo((200 - 150) / 2, -1);
+    // 25 days at today's 2/s per day, and fewer if growth compounds.
+    expect(daysSooner).toBeGreaterThan(10);
+    expect(daysSooner).toBeLessThan(30);
   });
 
   it('remembers short peaks from days ago', async () => {

@@ -102,7 +102,7 @@ describe('a restart', () => {
       metrics.get('kneepoint_saturation_throughput_per_second')! / GROWING_SERVICE.saturation,
     ).toBeCloseTo(1, 1);
     const days = metrics.get('kneepoint_time_to_saturation_seconds')! / 86_400;
-    expect(Math.abs(days - GROWING_SERVICE.daysLeft)).toBeLessThan(5);
+    expect(Math.abs(days - GROWING_SERVICE.daysLeft)).toBeLessThan(10);
     expect((await daemon.json('/api/v1/outlook')).saturation.secondsFromNow / 86_400).toBeCloseTo(days, 1);
 
     const { points } = await daemon.json('/api/v1/history?from=last+monday&to=last+monday');

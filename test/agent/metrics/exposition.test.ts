@@ -47,7 +47,14 @@ const snapshot = {
     warnings: [{ code: 'demand-step' }],
   },
   agentWarnings: [{ code: 'collector-failed' }, { code: 'collector-failed' }],
-  outlook: { saturation: crossing(2_592_000), safeLimit: crossing(0) },
+  outlook: {
+    chances: [
+      { days: 30, probability: 0.04 },
+      { days: 90, probability: 0.31 },
+    ],
+    saturation: crossing(2_592_000),
+    safeLimit: crossing(0),
+  },
   classTotals: [
     { name: '__proto__', completions: 12_000 },
     { name: AWKWARD, completions: 3000 },

@@ -184,7 +184,8 @@ for (const name of STORES) {
       );
       expect((to - from) / stepSeconds).toBeGreaterThan(11_000);
       within3Percent(groups[0].saturationThroughput.estimate, 190);
-      expectClose(groups[0].outlook.saturation.time - NOW, 40 * DAY, 0.1);
+      expectClose(groups[0].outlook.saturation.time - NOW, 40 * DAY, 0.35);
+      expect(groups[0].outlook.saturation.earliest - NOW).toBeLessThan(40 * DAY);
     });
 
     it('answers from ten minutes of data', async () => {

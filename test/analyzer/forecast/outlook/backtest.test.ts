@@ -1,16 +1,21 @@
 import { describe, expect, it } from 'vitest';
-import { coveredShare, datedShare, medianErrorDays, runTrials } from '../../../../bench/outlook/backtest.js';
+import { backtest, scoreOf, withoutDates } from '../../../../bench/outlook/backtest.js';
+import { generateSeries } from '../../../../bench/outlook/series.js';
 
-describe('on seeded traffic with cycles, gaps and outliers', () => {
-  it("the date has 3 times less error than the last day's or week's line, and its range mostly holds the truth", () => {
-    const trials = [...runTrials('linear growth', 20), ...runTrials('compound growth', 20)];
-    const error = medianErrorDays(trials, 'kneepoint');
-    expect(3 * error).toBeLessThan(medianErrorDays(trials, 'line, last day'));
-    expect(3 * error).toBeLessThan(medianErrorDays(trials, 'line, last week'));
-    expect(coveredShare(trials)).toBeGreaterThan(0.75);
+describe('on generated traffic that wanders and has seasons and holidays', () => {
+  const series = [100, 101, 102, 103, 104, 105].map((seed) => generateSeries(seed, 3));
+
+  it('the range holds, and chances and dates are far better than never giving one', () => {
+    const trials = series.flatMap((each) => backtest(each));
+    const [score, never] = [scoreOf(trials), scoreOf(withoutDates(trials))];
+    expect(score.rangeHolds).toBeGreaterThan(0.8);
+    expect(score.brier).toBeLessThan(0.8 * never.brier);
+    expect(score.lossDays).toBeLessThan(0.7 * never.lossDays);
   });
 
-  it('under 5% of flat series get a date', () => {
-    expect(datedShare(runTrials('flat', 60), 'kneepoint')).toBeLessThan(0.05);
+  it('the range holds with only four weeks of history', () => {
+    expect(scoreOf(series.flatMap((each) => backtest(each, { historyDays: 28 }))).rangeHolds).toBeGreaterThan(
+      0.8,
+    );
   });
 });

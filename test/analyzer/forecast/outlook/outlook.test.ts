@@ -19,89 +19,85 @@ const codes = ({ warnings }: Outlook) => warnings.map(({ code }) => code);
 const within = (expected: number, distance: number) =>
   expect.toSatisfy((got) => Math.abs(got - expected) <= distance, `${expected} ± ${distance}`);
 
+const chance = (result: Outlook, days: number) =>
+  result.chances!.find((each) => each.days === days)!.probability;
+const rangeOf = ({ saturation }: Outlook) =>
+  [saturation!.earliest, saturation!.latest ?? Infinity].map(daysTo);
+/** Daily peaks alone, by days from now. */
+const daily = (days: number, peak: (offset: number) => number, options = {}) =>
+  of([], {
+    earlierPeaks: Array.from({ length: days }, (_, back) => ({
+      time: NOW - (back + 0.5) * DAY,
+      throughput: peak(-back - 0.5) * (1 + 0.02 * Math.sin(back ** 2)),
+    })),
+    ...options,
+  });
+
 describe('growing traffic', () => {
-  it('meets saturation and the safe share where its line does', () => {
-    const result = of(traffic({}), { safeShare: 0.9 });
-    expect(daysTo(result.saturation?.time)).toEqual(within(60, 1));
+  const compound = (offset: number) => 700 * (1000 / 700) ** (offset / 60);
+
+  it('meets saturation and the safe share about where its curve does, and the range holds that', () => {
+    const result = of(traffic({ peak: compound, days: 84 }), { safeShare: 0.9 });
+    expect(daysTo(result.saturation?.time)).toEqual(within(60, 15));
+    expect(rangeOf(result)).toEqual([within(38, 15), within(170, 80)]);
     expect(result.saturation!.secondsFromNow).toBe(result.saturation!.time - NOW);
-    expect(daysTo(result.safeLimit?.time)).toEqual(within(40, 1));
+    expect(daysTo(result.safeLimit?.time)).toEqual(within(42, 10));
     expect(result).toMatchObject({
-      peakThroughput: within(700, 3),
-      growthPerDay: within(5, 0.1),
+      peakThroughput: within(700, 15),
+      growthPerDay: within(4.2, 0.5),
       warnings: [],
     });
+    expect([chance(result, 30), chance(result, 90)]).toEqual([within(0.05, 0.05), within(0.85, 0.1)]);
+    expect(outlookSentence(result)).toMatch(
+      /^The chance that the peak meets saturation is \d+% within 30 days and \d+% within 90 days\. /,
+    );
   });
 
-  it('is followed when it compounds, where a line would be weeks late', () => {
-    const result = of(traffic({ peak: (offset) => 400 * Math.exp(0.015 * offset), ...NOISY }));
-    expect(daysTo(result.saturation?.time)).toEqual(within(Math.log(2.5) / 0.015, 6));
+  it.each<[string, Partial<Traffic>]>([
+    ...[60, 420, 1800, 3600].map((stepSeconds): [string, Partial<Traffic>] => [
+      `a step of ${stepSeconds} s`,
+      { stepSeconds },
+    ]),
+    ['a peak at midnight', { peakHour: 23.7 }],
+    ['no traffic at weekends', { week: [1, 1, 1, 1, 1, 0, 0] }],
+    ['one busy weekday', { week: [0.5, 0.5, 0.5, 0.5, 0.5, 1, 0.5] }],
+  ])('gets the same date with %s', (_name, shape) => {
+    expect(daysTo(of(traffic(shape)).saturation?.time)).toEqual(
+      within(daysTo(of(traffic({})).saturation!.time), 4),
+    );
   });
 
-  it.each([60, 300, 420, 900, 1800, 3600])('gives the same date at a step of %i s', (stepSeconds) => {
-    expect(daysTo(of(traffic({ stepSeconds })).saturation?.time)).toEqual(within(60, 2));
+  it('is seen when it is slow', () => {
+    const result = daily(700, (offset) => 900 * Math.exp(0.0007 * offset));
+    expect(result.growthPerDay).toEqual(within(0.63, 0.15));
+    expect(daysTo(result.saturation?.time)).toEqual(within(200, 80));
   });
 
-  it.each([0, 7, 23.7])('gives the same date when the day peaks at hour %f', (peakHour) => {
-    expect(daysTo(of(traffic({ peakHour, days: 28 })).saturation?.time)).toEqual(within(60, 2));
-  });
-
-  it.each([
-    ['one busy weekday', [0.5, 0.5, 0.5, 0.5, 0.5, 1, 0.5]],
-    ['no traffic at weekends', [1, 1, 1, 1, 1, 0, 0]],
-    ['no weekly cycle', [1, 1, 1, 1, 1, 1, 1]],
-  ])('follows the busiest day with %s', (_name, week) => {
-    expect(daysTo(of(traffic({ week, dayNoise: 0.005 })).saturation?.time)).toEqual(within(60, 4));
-  });
-
-  it('is dated after two weeks when it is fast', () => {
-    const result = of(traffic({ days: 14, peak: (offset) => 700 + 20 * offset, dayNoise: 0.01 }));
-    expect(daysTo(result.saturation?.time)).toEqual(within(15, 3));
-  });
-
-  it('is not thrown by days that lost their busy hours, nor by a day that has only begun', () => {
+  it('leaves out days that lost their busy hours, and a day that has only begun', () => {
     const isLost = (time: number) =>
       daysTo(time) > -30 && Math.floor(time / DAY) % 3 === 0 && time % DAY > 8 * 3600;
-    const points = traffic({ now: NOW + 6 * 3600, peak: (offset) => linear(offset + 0.25) });
-    const result = of(
-      points.filter(({ time }) => !isLost(time)),
-      { time: NOW + 6 * 3600 },
-    );
-    expect(daysTo(result.saturation?.time)).toEqual(within(60, 1));
-    expect(result.dailyPeaks).toHaveLength(46);
+    const points = traffic({ now: NOW + 6 * 3600 }).filter(({ time }) => !isLost(time));
+    expect(of(points, { time: NOW + 6 * 3600 }).dailyPeaks).toHaveLength(46);
   });
 
-  it('goes on from the new level after a one-off shift', () => {
-    const result = of(
-      traffic({ peak: (offset) => linear(offset) * (offset < -20 ? 0.7 : 1), dayNoise: 0.01 }),
-    );
-    expect(daysTo(result.saturation?.time)).toEqual(within(60, 10));
-    expect(result.warnings).toMatchObject([
-      { message: expect.stringContaining('new level around 2026-02-17') },
-    ]);
+  it("has a range that widens with the saturation throughput's own interval", () => {
+    const ask = (saturation) => rangeOf(daily(365, compound, { saturation }));
+    const [exact, wide] = [ask(EXACT), ask({ estimate: 1000, low: 850, high: 1200 })];
+    // The curve meets 850/s in 33 days, 1,000/s in 60 and 1,200/s in 91.
+    expect(exact).toEqual([within(45, 10), within(90, 25)]);
+    expect(wide[0]).toBeLessThan(33);
+    expect(wide[1]).toBeGreaterThan(exact[1]! + 5);
   });
 
-  it('follows growth that began lately, not the average since the start', () => {
-    const result = of(
-      traffic({ days: 90, peak: (offset) => 400 + 10 * Math.max(0, offset + 25), dayNoise: 0.01 }),
-    );
-    expect(daysTo(result.saturation?.time)).toEqual(within(35, 8));
-    expect(codes(result)).toEqual(['outlook-trend-changed']);
+  it('has a fan that widens from today to the date', () => {
+    const { trend, saturation } = of(traffic(NOISY));
+    const widths = trend.filter(({ time }) => time >= NOW).map(({ low, high }) => high / low);
+    expect(widths).toEqual(widths.toSorted((a, b) => a - b));
+    expect(widths.at(-1)).toBeGreaterThan(1.5 * widths[0]!);
+    expect(trend.at(-1)!.time).toBeGreaterThanOrEqual(saturation!.time);
   });
 
-  it('has a range that holds the dates of both ends of the saturation interval', () => {
-    const saturation = { estimate: 1000, low: 850, high: 1200 };
-    const { earliest, time, latest } = of(traffic({ dayNoise: 0.005 }), { saturation }).saturation!;
-    expect([earliest, time, latest].map(daysTo)).toEqual([within(28, 2), within(60, 2), within(103, 3)]);
-    expect(of(traffic({}), { saturation: { ...saturation, high: 1e6 } }).saturation!.latest).toBeNull();
-  });
-
-  it('has a trend to draw from the first peak to the last date', () => {
-    const { trend, dailyPeaks, saturation } = of(traffic(NOISY));
-    expect([trend[0]!.time, trend.at(-1)!.time]).toEqual([dailyPeaks[0]!.time, saturation!.latest]);
-    expect(trend.every(({ low, throughput, high }) => low < throughput && throughput < high)).toBe(true);
-  });
-
-  it('ignores the order of the points, unknown values and the future', () => {
+  it('gets the same answer whatever the order of the points, unknown values and the future', () => {
     const points = traffic({ stepSeconds: 3600 });
     const odd = [
       { time: NOW - 5, throughput: NaN },
@@ -112,15 +108,91 @@ describe('growing traffic', () => {
   });
 });
 
+describe('traffic over years', () => {
+  const yearly = (offset: number, topInDays: number) =>
+    Math.exp(0.3 * Math.cos((2 * Math.PI * (offset - topInDays)) / 364));
+
+  it("does not take a season's rise for growth", () => {
+    const peak = (offset: number) => 650 * yearly(offset, 30);
+    expect(chance(daily(90, peak), 90)).toBeGreaterThan(0.3);
+    expect(chance(daily(3 * 365, peak), 90)).toBeLessThan(0.1);
+  });
+
+  it('foresees a busy season from its quiet one', () => {
+    const result = daily(3 * 365, (offset) => 900 * yearly(offset, 150));
+    expect(daysTo(result.saturation?.time)).toEqual(within(85, 20));
+  });
+
+  it('does not take a two-week holiday for a fall', () => {
+    const result = daily(200, (offset) => 850 * Math.exp(0.004 * offset) * (offset > -14 ? 0.5 : 1));
+    expect(result.peakThroughput).toBeGreaterThan(780);
+    expect(chance(result, 90)).toBeGreaterThan(0.5);
+  });
+
+  it('gives a chance to traffic that wanders, and none to traffic that never has', () => {
+    const wandering = (offset: number) =>
+      800 * Math.exp(0.2 * Math.sin(offset / 17) + 0.2 * Math.sin(offset / 41));
+    const [restless, steady] = [daily(700, wandering), daily(700, () => 800)];
+    expect(chance(restless, 90)).toBeGreaterThan(0.2);
+    expect(chance(steady, 90)).toBeLessThan(0.01);
+    expect(
+      chance(
+        daily(28, () => 800),
+        90,
+      ),
+    ).toBeGreaterThan(0.2);
+  });
+
+  it('tells how its past forecasts fared, from only what was known then', () => {
+    const { pastForecasts } = daily(700, (offset) => (offset > -20 ? 1400 : 700));
+    const held = pastForecasts!.map(
+      ({ low, high, actualThroughput }) => low < actualThroughput && actualThroughput < high,
+    );
+    expect(held).toEqual([...Array(11).fill(true), false]);
+    expect(pastForecasts!.at(-1)).toMatchObject({
+      madeAt: NOW - 28 * DAY,
+      time: NOW,
+      throughput: within(710, 15),
+    });
+  });
+
+  it('is not made to look regular by a long gap', () => {
+    const peak = (offset: number) => 800 * Math.exp(0.2 * Math.sin(offset / 9));
+    const gap = daily(300, (offset) => (offset < -56 && offset > -250 ? NaN : peak(offset)));
+    expect(chance(gap, 90)).toBeGreaterThan(0.2);
+  });
+});
+
+describe('a demand that creeps up', () => {
+  const withDemands = (demand: (offset: number) => number) =>
+    daily(400, () => 800, {
+      pastDemands: Array.from({ length: 180 }, (_, back) => ({
+        time: NOW - back * DAY,
+        demandSeconds: demand(-back),
+      })),
+    });
+
+  it('by 5% with each monthly release brings a date to flat traffic', () => {
+    const result = withDemands((offset) => 0.004 * 1.05 ** Math.floor(offset / 30));
+    expect(result.demandGrowthRatioPerDay).toEqual(within(0.0016, 0.0006));
+    expect(daysTo(result.saturation?.time)).toEqual(within(150, 60));
+    expect(codes(result)).toContain('outlook-demand-creeping');
+  });
+
+  it.each<[string, (offset: number) => number]>([
+    ['one dearer release', (offset) => (offset < -90 ? 0.003 : 0.004)],
+    ['a falling demand', (offset) => 0.004 * Math.exp(-0.002 * offset)],
+  ])('is not read into %s', (_name, demand) => {
+    expect(withDemands(demand)).toMatchObject({ saturation: null, demandGrowthRatioPerDay: 0 });
+  });
+});
+
 describe('no date', () => {
-  const flat = () => 700;
   it.each<[string, string, Partial<Traffic>]>([
-    ['flat traffic', 'outlook-flat', { peak: flat, ...NOISY }],
-    ['traffic that never varies', 'outlook-flat', { peak: flat, nightShare: 1, week: [1, 1, 1, 1, 1, 1, 1] }],
-    ['a one-off shift', 'outlook-flat', { peak: (offset) => (offset < -15 ? 500 : 700), ...NOISY }],
-    ['a return from holidays', 'outlook-flat', { peak: (offset) => (offset < -48 ? 400 : 700), ...NOISY }],
-    ['growth that has stopped', 'outlook-flat', { peak: (offset) => linear(Math.min(0, offset + 25)) }],
-    ['falling traffic', 'outlook-falling', { peak: (offset) => 700 - 4 * offset, ...NOISY }],
+    ['flat traffic', 'outlook-flat', { peak: () => 400, ...NOISY }],
+    ['a one-off shift', 'outlook-flat', { peak: (offset) => (offset < -25 ? 250 : 350) }],
+    ['one spike', 'outlook-flat', { peak: (offset) => (offset > -4 && offset < -3 ? 2000 : 400) }],
+    ['falling traffic', 'outlook-falling', { peak: (offset) => 700 - 4 * offset }],
     ['very slow growth', 'outlook-beyond-horizon', { peak: (offset) => 100 + 0.1 * offset }],
     ['ten days of history', 'outlook-short-history', { days: 10 }],
     ['no history', 'outlook-short-history', { days: 0 }],
@@ -132,48 +204,29 @@ describe('no date', () => {
     ['history that ended long ago', 'outlook-no-traffic', { now: NOW - 20 * DAY }],
   ])('is given for %s, and the reason is', (_name, code, shape) => {
     const result = of(traffic(shape));
-    expect(result).toMatchObject({ saturation: null, safeLimit: null });
+    expect(result.saturation).toBeNull();
     expect(codes(result)[0]).toBe(code);
-    expect(outlookSentence(result)).toBe(result.warnings[0]!.message);
+    expect(outlookSentence(result)).toContain(result.warnings[0]!.message);
   });
 
-  it.each([-30, -4, -2.9])('is given for one spike, %f days ago', (start) => {
-    const result = of(
-      traffic({ peak: (offset) => (offset > start && offset < start + 0.9 ? 2000 : 700), dayNoise: 0.02 }),
-    );
-    expect(result).toMatchObject({ saturation: null, peakThroughput: within(700, 20) });
-    expect(result.warnings[0]!.message).toContain('spike or a dip: 1 day.');
-  });
-
-  it('is given for two weeks that differ by a shift, whichever weekday it falls on', () => {
-    for (let seed = 0; seed < 21; seed++) {
-      const now = NOW + (seed * DAY) / 3;
-      const peak = (offset: number) => (offset < -7 ? 600 : 800);
-      const points = traffic({ now, seed, peak, days: 14, dayNoise: 0.02, stepSeconds: 1800 });
-      expect(of(points, { time: now }).saturation).toBeNull();
-    }
-  });
-
-  it('is given for a spike on a weekday that was seen only once', () => {
-    const peak = (offset: number) => (offset > -6 && offset < -5 ? 2000 : 700);
-    const points = traffic({ days: 15, peak, dayNoise: 0.02 }).filter(
-      ({ time }) => Math.floor(daysTo(time)) !== -13,
-    );
-    expect(of(points)).toMatchObject({ saturation: null, peakThroughput: within(700, 20) });
-  });
-
-  it('is given without a saturation throughput, but the trend is', () => {
+  it('is given without a saturation throughput, nor a chance, but the trend is', () => {
     const result = of(traffic({}), { saturation: null });
     expect(codes(result)).toEqual(['outlook-no-saturation']);
-    expect(result.growthPerDay).toEqual(within(5, 0.1));
+    expect(result).toMatchObject({ chances: [], growthPerDay: within(5.5, 0.6) });
   });
 });
 
 describe('a peak that is already there', () => {
   it('is past the safe share today, even when flat', () => {
     const result = of(traffic({ peak: () => 900 }));
-    expect(result).toMatchObject({ saturation: null, safeLimit: { time: NOW, secondsFromNow: 0 } });
-    expect(outlookSentence(result)).toMatch(/flat.*The peak is already past 80% of saturation \(800\/s\)\.$/);
+    expect(result).toMatchObject({ safeLimit: { time: NOW, secondsFromNow: 0 } });
+    expect(outlookSentence(result)).toMatch(/is already past 80% of saturation \(800\/s\)\.$/);
+  });
+
+  it('meets saturation today when it rose past it nine days ago', () => {
+    expect(daily(200, (offset) => (offset > -9 ? 1200 : 500)).saturation).toMatchObject({
+      secondsFromNow: 0,
+    });
   });
 
   it('meets saturation today', () => {
@@ -184,22 +237,23 @@ describe('a peak that is already there', () => {
 });
 
 describe('doubts', () => {
-  const daily = (minutes: number, factor: number) =>
+  const rush = (minutes: number, factor: number) =>
     traffic({ peak: () => 400 }).map(({ time, throughput }) => {
       const since = (time % DAY) - 14 * 3600;
       return { time, throughput: throughput * (since > 0 && since <= minutes * 60 ? factor : 1) };
     });
 
   it('a daily rush of a quarter of an hour is the peak, and a briefer one is warned of', () => {
-    expect(of(daily(15, 2)).peakThroughput).toEqual(within(800, 10));
-    expect(of(daily(5, 2)).peakThroughput).toEqual(within(400, 10));
-    expect(codes(of(daily(5, 2)))).toContain('outlook-bursts');
+    expect(of(rush(15, 2)).peakThroughput).toEqual(within(800, 10));
+    expect(of(rush(5, 2)).peakThroughput).toEqual(within(400, 10));
+    expect(codes(of(rush(5, 2)))).toContain('outlook-bursts');
   });
 
   it.each<[string, Partial<Traffic>]>([
-    ['outlook-recent-change', { peak: (offset) => linear(offset) * (offset > -2 ? 1.5 : 1) }],
+    ['outlook-recent-change', { peak: (offset) => linear(offset) * (offset > -4 ? 1.5 : 1) }],
+    ['outlook-wandering', { days: 28, peak: () => 970 }],
     ['outlook-coarse-history', { stepSeconds: 6 * 3600 }],
-    ['outlook-far-ahead', { days: 21, peak: (offset) => 300 + 3 * offset }],
+    ['outlook-far-ahead', { days: 28, peak: (offset) => 200 + 2 * offset }],
   ])('include %s', (code, shape) => {
     expect(codes(of(traffic(shape)))).toEqual([code]);
   });
