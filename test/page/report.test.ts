@@ -20,7 +20,7 @@ const WORDS: Record<keyof typeof STATES, string> = {
   'unknown link': '--capacity network:ens5:tx=',
   'one measurement': 'busy time over requests',
   'hostile names': HOSTILE_NAMES[0]!,
-  'many resources': 'disk:sd0 saturates first',
+  'many resources': 'the limit of disk:sd0',
   fleet: 'Show all 1,000',
 };
 
@@ -122,7 +122,7 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
     const report = STATES.fleet();
     report.tables![0]!.rowViews = report.views.map(({ name }) => name);
     const limitOf = (index: number) =>
-      formatRate(report.views[index]!.analysis.saturationThroughput!.estimate);
+      `at most ${formatRate(report.views[index]!.analysis.saturationThroughput!.estimate)}`;
     await open(report, { query: '?view=gone&replicas=2' });
     expect(await page.getByRole('alert').innerText()).toBe('This report has no view named "gone".');
     expect(await rowsOf(page, 'Hosts')).toHaveLength(10);
@@ -151,6 +151,6 @@ describeWith(['chromium'], 'a report opened from a file, offline', () => {
     report.views[0]!.outlook = { ...report.views[0]!.outlook!, dailyPeaks: null as never };
     await open(report);
     expect(await page.getByRole('alert').innerText()).toContain('The outlook could not be shown');
-    expect(await section(page, 'What if').innerText()).toContain('It fits.');
+    expect(await section(page, 'What if').innerText()).toContain('It may fit.');
   });
 });

@@ -1,6 +1,7 @@
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, it } from 'vitest';
 import { formatNumber, formatPercent, formatRate, formatSeconds } from '../../shared/format.js';
+import { formatResponseRange } from '../../analyzer/forecast/what-if/sentences.js';
 import { launchBrowser, type TestBrowser } from '../support/browser.js';
 import { scratchFolder } from '../support/command.js';
 import type { Served } from '../support/daemon.js';
@@ -10,15 +11,17 @@ import { serveShop } from './shop.js';
 
 function figuresOf(forecast: any) {
   const { throughput, bottleneck, saturationThroughput: limit, headroomRatio, responseSeconds } = forecast;
+  const bound = forecast.saturationIsUpperBound ? 'at most ' : '';
+  const time = (key: string) => (responseSeconds ? formatSeconds(responseSeconds[key]) : 'no bound');
   return [
     formatRate(throughput),
     bottleneck.label ? `${bottleneck.id} (${bottleneck.label})` : bottleneck.id,
-    formatRate(limit.estimate),
+    bound + formatRate(limit.estimate),
     `${formatNumber(limit.low)} to ${formatRate(limit.high)}`,
-    headroomRatio > 0 ? formatPercent(headroomRatio) : 'none',
-    ...['mean', 'p50', 'p95', 'p99'].map((key) =>
-      responseSeconds ? formatSeconds(responseSeconds[key]) : 'no bound',
-    ),
+    headroomRatio > 0 ? bound + formatPercent(headroomRatio) : 'none',
+    time('mean'),
+    responseSeconds ? formatResponseRange(forecast.responseRange) : '–',
+    ...['p50', 'p95', 'p99'].map(time),
   ];
 }
 
@@ -66,7 +69,7 @@ describeWith(['chromium'], 'the page of a running agent', () => {
     ]);
     const limit = formatNumber(analysis.saturationThroughput.estimate);
     expect(await page.getByRole('heading').first().innerText()).toBe(
-      `The CPU saturates first, at about ${limit} requests/s`,
+      `At most about ${limit} requests/s, the limit of the CPU`,
     );
     await eventually(() => page.locator('.key-figures .value').allInnerTexts()).toEqual([
       formatRate(analysis.throughput),
@@ -127,7 +130,7 @@ describeWith(['chromium'], 'the page of a running agent', () => {
     const { target } = await expectAnswerTo(question);
     const said = await verdict();
     expect(said).toContain(
-      `Target ${target.met ? 'met' : 'missed'}. A p99 of 60 ms holds up to ${formatRate(target.maxThroughput)}. This load needs ${target.replicasNeeded} replicas.`,
+      `Target ${target.met ? 'may be met' : 'missed'}. A p99 of 60 ms holds up to ${formatRate(target.maxThroughput)} at most. This load needs at least ${target.replicasNeeded} replicas.`,
     );
 
     await page.getByRole('button', { name: 'Copy link' }).click();
@@ -158,7 +161,10 @@ describeWith(['chromium'], 'the page of a running agent', () => {
   it('ranks the upgrades as the API does, and adds and undoes one', async () => {
     const { upgrades } = await expectAnswerTo({});
     expect((await rowsOf(page, 'Upgrades')).map((row) => [row[0]!.split(': ')[0], row[2]])).toEqual(
-      upgrades.map((upgrade: any) => [upgrade.resource, formatRate(upgrade.saturationThroughput)]),
+      upgrades.map((upgrade: any) => [
+        upgrade.resource,
+        `at most ${formatRate(upgrade.saturationThroughput)}`,
+      ]),
     );
     await page.getByRole('button', { name: 'Add the upgrade of cpu' }).click();
     const { bottleneck } = await expectAnswerTo({ changes: [{ resource: 'cpu', servers: 16 }] });

@@ -21,8 +21,10 @@ const MAX_OBSERVATIONS = 120;
 const MIN_OBSERVATIONS_FOR_FIT = 8;
 /** Before any evidence, waits are those of exponential times, with this relative standard deviation. */
 const PRIOR_DEVIATION = 0.3;
-/** Constant service times halve a wait. An application that reports less does not time its own queue. */
+/** Constant service times halve a wait. */
 const MIN_WAIT_SCALE = 0.5;
+/** An application that surely reports less of the waits than this starts its clock after its queue. */
+const MIN_TIMED_SHARE = 0.2;
 /** Unless the model's own time varies by this factor, a steep climb has another cause than its waits. */
 const MIN_MODEL_RANGE = 1.3;
 const MAX_WAIT_SCALE_WITHOUT_RANGE = 2;
@@ -94,11 +96,17 @@ export function calibrate(observations: readonly ResponseObservation[]): Calibra
   const plausible = (factor: number): number =>
     clamp(factor, MIN_WAIT_SCALE * usual, hasRange ? Infinity : MAX_WAIT_SCALE_WITHOUT_RANGE);
   const fitted = fitWaitFactor(observations, prior);
-  const factor = plausible(fitted.factor);
+  const isQueueTimed = fitted.factor + NORMAL_90 * fitted.error >= MIN_TIMED_SHARE * usual;
+  const { factor, error } = isQueueTimed
+    ? { factor: plausible(fitted.factor), error: fitted.error }
+    : { factor: usual, error: PRIOR_DEVIATION * usual };
 
   const unqueuedSeconds = median(
     observations.map(({ measuredSeconds, waitSeconds }) =>
-      Math.max(measuredSeconds - factor * waitSeconds, (1 - MAX_QUEUED_SHARE) * measuredSeconds),
+      Math.max(
+        measuredSeconds - (isQueueTimed ? factor : 0) * waitSeconds,
+        (1 - MAX_QUEUED_SHARE) * measuredSeconds,
+      ),
     ),
   );
   // Time that stretches the waits too is service time; what is left is a delay.
@@ -108,9 +116,8 @@ export function calibrate(observations: readonly ResponseObservation[]): Calibra
     scale,
     waitScale: factor / scale,
     waitScaleRange: {
-      low: plausible(factor - NORMAL_90 * fitted.error) / scale,
-      // An application that does not time its queue hides waits of any usual size.
-      high: Math.max(factor + NORMAL_90 * fitted.error, fitted.factor < factor ? usual : 0) / scale,
+      low: plausible(factor - NORMAL_90 * error) / scale,
+      high: (factor + NORMAL_90 * error) / scale,
     },
   };
 }

@@ -28,7 +28,9 @@ export function formatReach({ maxThroughput, maxUsers }: TargetVerdict, isUpperB
 }
 
 export function formatResponseRange({ low, high }: NonNullable<Forecast['responseRange']>): string {
-  return high === null ? `${formatSeconds(low)} or more` : `${formatSeconds(low)} to ${formatSeconds(high)}`;
+  if (high === null) return `${formatSeconds(low)} or more`;
+  // A unit that both ends have is said once.
+  return `${formatSeconds(low)} to ${formatSeconds(high)}`.replace(/ (\S+)( to \S+ \1)$/, '$2');
 }
 
 export const UNCALIBRATED_NOTE =
@@ -72,7 +74,8 @@ function memorySentence({ memory, neededServers, usefulServers }: PoolAdvice): s
 export function poolAdviceText(advice: PoolAdvice, answer: WhatIfAnswer): string {
   const { neededServers, setting, program } = advice;
   const isSettingSaid = answer.arrivalRate !== null && neededServers !== null;
-  const where = setting && !isSettingSaid ? `Its size is ${program ? `${program}'s ` : ''}${setting}.` : '';
+  const where =
+    setting && !isSettingSaid ? `The setting is ${program ? `${program}'s ` : ''}${setting}.` : '';
   return [neededSentence(advice, answer), usefulSentence(advice), memorySentence(advice), where]
     .filter(Boolean)
     .join(' ');

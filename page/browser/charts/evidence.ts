@@ -11,9 +11,9 @@ function throughputsOf({ evidence = [] }: ResourceAnalysis): number[] {
   return evidence.map(({ throughput }) => throughput);
 }
 
-/** The bottleneck's interval is the answer's, so that the page never shows two for one figure. */
+/** The bottleneck's interval is the answer's, unless that also allows for limits that are not measured. */
 function rangeOf(resource: ResourceAnalysis, analysis: Analysis): { low: number; high: number } | undefined {
-  const isBottleneck = resource.id === analysis.bottleneck?.id;
+  const isBottleneck = resource.id === analysis.bottleneck?.id && !analysis.saturationIsUpperBound;
   return (isBottleneck ? analysis.saturationThroughput : null) ?? resource.saturationRange;
 }
 

@@ -134,14 +134,17 @@ describe('the calibration', () => {
     expect(responsePercentile(steady.open(0), 95)).toBeLessThan(0.005 + 0.018);
   });
 
-  it('keeps a queue that the application does not time, and covers a longer one', () => {
-    const untimed = new ResponseModel(
-      model.resources,
-      fit(() => 0.01),
-    );
-    expect(untimed.waitFactor).toBeCloseTo(0.5, 9);
-    expect(untimed.meanSeconds(90)).toBeGreaterThan(0.035);
-    expect(responseRange(untimed, 90, { estimate: 100, low: 100, high: 100 }).high).toBeGreaterThan(0.07);
+  it('adds the queue that an application does not time', () => {
+    expect(
+      new ResponseModel(
+        model.resources,
+        fit(() => 0.01, 0.01),
+      ).meanSeconds(90),
+    ).toBeCloseTo(0.1, 2);
+  });
+
+  it('takes no wait to be shorter than that of constant service times', () => {
+    expect(fit((wait) => 0.02 + 0.35 * wait).waitScale).toBeCloseTo(0.5, 9);
   });
 
   it('stays near exponential times where noise hides the slope, with a wide interval', () => {
