@@ -12,6 +12,8 @@ export type Rates = (requests: number) => number;
 const NEGLIGIBLE = 1e-17;
 /** With this many requests more than twice its servers, a network's rate follows a hyperbola to 0.1%. */
 const SETTLING_REQUESTS = 500;
+/** With many more servers, the chance that all are idle is too small for a double. */
+const MAX_SMALL_SERVERS = 64;
 /** Bounds the work on a resource that its background nearly fills. */
 const MAX_BACKGROUND_JOBS = 100_000;
 
@@ -68,16 +70,29 @@ function ratesOfServers({ servers, background, limit, seconds }: Station): Rates
   return (requests) => (requests >= servers ? limit : requests && partlyBusy(requests));
 }
 
-/** Mean value analysis (Reiser and Lavenberg 1980), carried only as far as it is asked for. */
-function ratesOfSingleServers(stations: readonly Station[]): Rates {
-  const queues = stations.map(({ limit }) => ({ limit, jobs: 0 }));
+/**
+ * Convolution (Buzen 1973), one request at a time and only as far as it is asked for. Each station keeps the
+ * chances of each number of requests at it, among itself and the stations before; the last stands for more too.
+ */
+function ratesOfSmallStations(stations: readonly Station[]): Rates {
+  const queues = stations.map((station) => ({
+    own: ratesOfServers(station),
+    chances: Array.from({ length: station.servers + 1 }, (_, count): number => (count === 0 ? 1 : 0)),
+  }));
+  const withNextRequest = (rateBefore: number, { own, chances }: (typeof queues)[number]): number => {
+    // In place, since a large host has a thousand stations.
+    let [total, fewer] = [0, 0];
+    chances.forEach((chance, count) => {
+      const staying = count === chances.length - 1 ? chance : 0;
+      total += chances[count] = count === 0 ? chance / rateBefore : (fewer + staying) / own(count);
+      fewer = chance;
+    });
+    chances.forEach((weight, count) => (chances[count] = weight / total));
+    return 1 / total;
+  };
   const rates = [0];
   return (requests) => {
-    while (rates.length <= requests) {
-      const rate = rates.length / sumOf(queues, ({ limit, jobs }) => (1 + jobs) / limit);
-      for (const queue of queues) queue.jobs = (rate * (1 + queue.jobs)) / queue.limit;
-      rates.push(rate);
-    }
+    while (rates.length <= requests) rates.push(queues.reduce(withNextRequest, Infinity));
     return itemAt(rates, requests);
   };
 }
@@ -89,9 +104,9 @@ function splitBetween(first: Rates, second: Rates, requests: number): State[] {
 
 /** Stations that every request passes through. */
 export function ratesOfStations(stations: readonly Station[]): Rates {
-  const joined = stations.filter(({ servers }) => servers === 1);
-  let rates = joined.length > 0 ? extrapolated(ratesOfSingleServers(joined), joined) : null;
-  for (const station of stations.filter(({ servers }) => servers > 1)) {
+  const joined = stations.filter(({ servers }) => servers <= MAX_SMALL_SERVERS);
+  let rates = joined.length > 0 ? extrapolated(ratesOfSmallStations(joined), joined) : null;
+  for (const station of stations.filter(({ servers }) => servers > MAX_SMALL_SERVERS)) {
     const [own, others] = [ratesOfServers(station), rates];
     joined.push(station);
     rates = others ? extrapolated((count) => meanOver(splitBetween(own, others, count), own), joined) : own;

@@ -56,6 +56,7 @@ describe('users', () => {
   it.each([3, 60, 900, 5000])('%i of them get the exact solution of a network of many queues', (users) => {
     const resources = {
       cpu: { servers: 8, demand: 0.079 },
+      'other:farm': { servers: 100, demand: 0.9 },
       'other:db': { servers: 3, demand: 0.02 },
       ...disks(40, (index) => 0.01 - index / 5000),
     };
