@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, ftruncateSync, openSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../../shared/errors.js';
@@ -23,12 +23,12 @@ export class CaptureWriter {
     private readonly host: HostSettings,
     private readonly isNamed: boolean,
   ) {
-    this.descriptor = this.orRefuse(() => openSync(path, 'w'));
-    if (isNamed) this.writeHeader({ version: CAPTURE_VERSIONS.named });
+    // An older file is emptied only when the header is written, so that a bad setting does not cost it.
+    this.descriptor = this.orRefuse(() => openSync(path, 'a'));
   }
 
   add(name: string, settings: ServiceSettings): void {
-    if (!this.isNamed) this.writeHeader({ version: CAPTURE_VERSIONS.unnamed, ...settings });
+    if (!this.isNamed) this.orRefuse(() => this.writeHeader({ version: CAPTURE_VERSIONS.unnamed, ...settings }));
     this.services.set(name, { settings: this.isNamed ? settings : undefined, warnings: [] });
   }
 
@@ -40,7 +40,10 @@ export class CaptureWriter {
   write(frames: ReadonlyMap<string, Frame>, files: ReadOnceFiles): Warning[] {
     const [first] = frames.values();
     try {
-      if (first && !this.failure) this.append(this.lineOf(first, frames, files));
+      if (first && !this.failure) {
+        if (this.isNamed && !this.lastFiles) this.writeHeader({ version: CAPTURE_VERSIONS.named });
+        this.append(this.lineOf(first, frames, files));
+      }
     } catch (error) {
       this.failure = warning(
         'capture-failed',
@@ -55,7 +58,8 @@ export class CaptureWriter {
   }
 
   private writeHeader(fields: object): void {
-    this.orRefuse(() => this.append({ format: CAPTURE_FORMAT, ...fields, ...this.host }));
+    if (fstatSync(this.descriptor).isFile()) ftruncateSync(this.descriptor);
+    this.append({ format: CAPTURE_FORMAT, ...fields, ...this.host });
   }
 
   private orRefuse<Result>(action: () => Result): Result {

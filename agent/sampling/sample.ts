@@ -26,9 +26,3 @@ export interface Sample {
 export interface NamedSample extends Sample {
   name: string;
 }
-
-export interface Sampler {
-  /** Never rejects: a failure shows in `collectors` and `warnings`. */
-  sample(): Promise<Sample>;
-  close(): Promise<void>;
-}

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Capacities } from '../../shared/capacity.js';
 import { InputError, messageOf } from '../../shared/errors.js';
-import { UNNAMED, type Frame, type HostSettings } from '../captures/frame.js';
+import type { Frame, HostSettings } from '../captures/frame.js';
 import { withoutSecrets } from '../captures/secrets.js';
 import type { CaptureWriter } from '../captures/writer.js';
 import { openSnapshots } from '../collectors/portable/snapshot.js';
@@ -11,7 +11,7 @@ import type { HostFiles } from '../host/files.js';
 import { LiveFiles } from '../host/live.js';
 import { ReadOnceFiles } from '../host/once.js';
 import { HostObserver } from './host-observer.js';
-import type { CollectorStatus, NamedSample, Sample, Sampler } from './sample.js';
+import type { CollectorStatus, NamedSample, Sample } from './sample.js';
 
 /** USER_HZ, which is 100 on every architecture that Node.js runs on. */
 const CLOCK_TICKS_PER_SECOND = 100;
@@ -34,26 +34,7 @@ export interface ServiceOptions {
   completions: CompletionSource;
 }
 
-export type SamplerOptions = HostOptions & ServiceOptions;
-
-/** A sampler of one unnamed service. Rejects with an InputError for a bad setting. */
-export async function createSampler(options: SamplerOptions): Promise<Sampler & { flush(): Sample }> {
-  const sampler = await openHostSampler({ ...options, isNamed: false });
-  try {
-    sampler.add(UNNAMED, options);
-  } catch (error) {
-    await sampler.close();
-    throw error;
-  }
-  const only = ([sample]: Sample[]): Sample => sample ?? { interval: null, collectors: [], warnings: [] };
-  return {
-    sample: () => sampler.sample().then(only),
-    flush: () => only(sampler.flush()),
-    close: () => sampler.close(),
-  };
-}
-
-/** Without `isNamed`, add one service called UNNAMED. */
+/** Without `isNamed`, add one service called UNNAMED. Rejects with an InputError when the capture cannot be written. */
 export async function openHostSampler(options: HostOptions & { isNamed: boolean }): Promise<HostSampler> {
   const { collector, sysfs, capturePath, isNamed } = options;
   const host = { collector, clockTicksPerSecond: CLOCK_TICKS_PER_SECOND, sysfs: resolve(sysfs) };

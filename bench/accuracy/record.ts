@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { closedLoad, openLoad, type Send } from '../../cli/demo/load.js';
-import { createSampler } from '../../agent/sampling/sampler.js';
+import { createSampler } from '../../test/support/sampler.js';
 import { mean } from '../../shared/statistics.js';
 import { createCgroup } from './cgroup.js';
 import type { Truth } from './score.js';

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { CompletionSource } from '../../../agent/completions/source.js';
-import { createSampler } from '../../../agent/sampling/sampler.js';
+import { createSampler } from '../../support/sampler.js';
 import { warning } from '../../../shared/warning.js';
 import { diskLine, linkLine, statText, taskFiles, V2_MOUNT } from '../collectors/fake-host.js';
 

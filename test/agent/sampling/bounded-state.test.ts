@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Tally } from '../../../agent/completions/counters/tally.js';
+import { GlitchFilter } from '../../../agent/sampling/glitch-filter.js';
 import { diskLine, fakeHost, linkLine, removed, taskFiles, V2_MOUNT } from '../collectors/fake-host.js';
 
 /** How many objects and entries can be reached from a value. */
@@ -48,6 +49,14 @@ describe('the state kept between samples', () => {
       });
     },
   );
+
+  it('stays flat in the check for bad readings, as resources and classes come and go', () => {
+    const filter = new GlitchFilter();
+    expectFlat(filter, (step) => {
+      const resources = { [`disk:${step >> 1}`]: { kind: 'disk' as const, servers: 1, busySeconds: 1 } };
+      filter.next({ time: step, seconds: 5, completions: { [`/${step >> 1}`]: 1 }, resources });
+    });
+  });
 
   it('stays flat as series and classes come and go', () => {
     const tally = new Tally('route');

@@ -180,7 +180,7 @@ describe('a single glitch in any number of a capture', () => {
           expect(Math.abs(analysis.throughput! / 142 - 1)).toBeLessThan(0.06);
         },
       ),
-      { numRuns: Number(process.env.RUNS ?? 150) },
+      { numRuns: 150 },
     );
   });
 });

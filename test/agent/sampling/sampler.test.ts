@@ -1,9 +1,9 @@
-import { readdirSync, readlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { replayCapture } from '../../../agent/sampling/replay.js';
-import { createSampler, type SamplerOptions } from '../../../agent/sampling/sampler.js';
+import { createSampler, type SamplerOptions } from '../../support/sampler.js';
 import { InputError } from '../../../shared/errors.js';
 import { scratchFolder } from '../../support/command.js';
 import { startProgram, waitFor } from '../../support/programs.js';
@@ -90,6 +90,14 @@ describe.runIf(process.platform === 'linux')('the sampler on this host', () => {
     expect(intervals).toEqual(samples.slice(2).map(({ interval }) => interval));
     expect(samples.at(-1)!.collectors.filter(({ up }) => !up)).toEqual([]);
     expect(warnings.some(({ code }) => code === 'limited-collector')).toBe(collector !== 'linux');
+  });
+
+  it('keeps an older capture when a setting is bad, and else replaces it', async () => {
+    const capturePath = folder.write('older.jsonl', 'older');
+    await expect(openSampler({ capturePath, service: 'nonsense' })).rejects.toThrow(InputError);
+    expect(readFileSync(capturePath, 'utf8')).toBe('older');
+    await openSampler({ capturePath });
+    expect(readFileSync(capturePath, 'utf8')).toMatch(/^{"format":[^\n]*\n$/);
   });
 
   it('refuses a capture that cannot be written, and a service that the collector cannot see', async () => {
