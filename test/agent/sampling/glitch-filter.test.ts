@@ -75,6 +75,25 @@ describe('a step of requests', () => {
   });
 });
 
+describe('a step of CPU time that leaps and stays', () => {
+  const kept = (usage: object) =>
+    filtered(
+      [{}, usage, {}].map((change) => ({
+        resources: { cpu: { kind: 'cpu', servers: 4, busySeconds: 2, serviceBusySeconds: 1, ...change } },
+      })),
+    ).intervals[1]!.resources.cpu;
+
+  it('counts when it is possible', () => {
+    expect(kept({ busySeconds: 19, serviceBusySeconds: 18 })).toMatchObject({ serviceBusySeconds: 18 });
+  });
+
+  it('is left out when it is more than the CPUs had', () => expect(kept({ busySeconds: 60 })).toBeUndefined());
+
+  it("is left out for the service when it is more than the whole host's", () => {
+    expect(kept({ serviceBusySeconds: 9 })).toEqual({ kind: 'cpu', servers: 4, busySeconds: 2 });
+  });
+});
+
 describe('a limit', () => {
   const kept = (quotas: number[]) =>
     filtered(
