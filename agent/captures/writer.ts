@@ -28,7 +28,8 @@ export class CaptureWriter {
   }
 
   add(name: string, settings: ServiceSettings): void {
-    if (!this.isNamed) this.orRefuse(() => this.writeHeader({ version: CAPTURE_VERSIONS.unnamed, ...settings }));
+    if (!this.isNamed)
+      this.orRefuse(() => this.writeHeader({ version: CAPTURE_VERSIONS.unnamed, ...settings }));
     this.services.set(name, { settings: this.isNamed ? settings : undefined, warnings: [] });
   }
 

@@ -120,7 +120,8 @@ function fieldGroup(id: string, field: keyof ResourceUsage): CounterGroup {
     stepsOf: ({ resources }) => ({ [field]: resources[id]?.[field] }),
     scaleOf: scaleByName,
     // A process that was missed in one reading comes back with all its past time, and no fall shows it.
-    isImpossible: ({ resources: { [id]: usage } }) => (usage?.serviceBusySeconds ?? 0) > (usage?.busySeconds ?? Infinity),
+    isImpossible: ({ resources: { [id]: usage } }) =>
+      (usage?.serviceBusySeconds ?? 0) > (usage?.busySeconds ?? Infinity),
   };
 }
 

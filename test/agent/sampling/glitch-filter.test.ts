@@ -87,11 +87,28 @@ describe('a step of CPU time that leaps and stays', () => {
     expect(kept({ busySeconds: 19, serviceBusySeconds: 18 })).toMatchObject({ serviceBusySeconds: 18 });
   });
 
-  it('is left out when it is more than the CPUs had', () => expect(kept({ busySeconds: 60 })).toBeUndefined());
+  it('is left out when it is more than the CPUs had', () =>
+    expect(kept({ busySeconds: 60 })).toBeUndefined());
 
   it("is left out for the service when it is more than the whole host's", () => {
     expect(kept({ serviceBusySeconds: 9 })).toEqual({ kind: 'cpu', servers: 4, busySeconds: 2 });
   });
+});
+
+it('passes point samples of a gauge, however they vary', () => {
+  const pool = { holds: 'request', isSampled: true } as const;
+  const sampled = (busySeconds: number) => ({
+    resources: { 'pool:web': { kind: 'pool' as const, servers: 8, busySeconds, pool } },
+    signals: { inFlightSeconds: busySeconds },
+  });
+  expect(filtered([0, 0, 30].map(sampled)).intervals[2]).toMatchObject(sampled(30));
+});
+
+it('takes back the completions of the interval that it holds, and says how much lies before that', () => {
+  const filter = new GlitchFilter();
+  filter.next({ time: 0, seconds: 5, completions: { default: 9 }, resources: {} });
+  expect(filter.retract(15)).toBe(10);
+  expect(filter.flush().interval!.completions).toBeNull();
 });
 
 describe('a limit', () => {

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { withoutSecrets } from '../../../agent/captures/secrets.js';
@@ -15,7 +15,8 @@ const TICKS = { web: 1, db: 2, cache: 1 };
 type Name = keyof typeof TICKS;
 
 /** A host whose services each use their TICKS and serve ten times as many requests in every step. */
-async function openHost() {
+async function openHost(extraFiles: Record<string, string> = {}) {
+  for (const name of ['proc', 'sys']) rmSync(join(folder.path, name), { recursive: true, force: true });
   const roots = { procfs: join(folder.path, 'proc'), sysfs: join(folder.path, 'sys') };
   const capturePath = join(folder.path, 'capture.jsonl');
   const sampler = await openHostSampler({ ...roots, collector: 'linux', capturePath, isNamed: true });
@@ -48,7 +49,7 @@ async function openHost() {
           [`sys/fs/cgroup/${name}/cpu.stat`]: `usage_usec ${1e4 * ticks * step}\n`,
         }),
       );
-      for (const [path, text] of Object.entries(files)) {
+      for (const [path, text] of Object.entries({ ...files, ...extraFiles })) {
         mkdirSync(dirname(join(folder.path, path)), { recursive: true });
         writeFileSync(join(folder.path, path), text);
       }
@@ -88,6 +89,17 @@ describe('several services', () => {
     const services = await host.expectSameReplay();
     expect(services.map(({ capacities }) => capacities)).toEqual([{}, { cpu: { servers: 3 } }]);
     expect(readFileSync(host.capturePath, 'utf8')).toMatch(/^{"format":"kneepoint-capture","version":2/);
+  });
+
+  it.each([
+    ['is a part of this one', { 'sys/fs/cgroup/web/cgroup.procs': '7\n8\n' }],
+    ['runs on other CPUs', { 'sys/fs/cgroup/web/cpuset.cpus': '0', 'sys/fs/cgroup/db/cpuset.cpus': '1' }],
+  ])('take no background from one that %s', async (_, files) => {
+    const host = await openHost(files);
+    host.add('web');
+    host.add('db');
+    await host.advance(3);
+    expect(host.intervalsOf('web')[0]!.resources.cpu!.otherServicesBusySeconds).toBe(0);
   });
 
   it('share one reading of each file', async () => {
