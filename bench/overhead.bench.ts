@@ -1,19 +1,19 @@
 // The daemon's CPU and memory beside node_exporter's, all on their defaults and scraped every 15 s.
-// OVERHEAD_SECONDS sets the measured span.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+// OVERHEAD_SECONDS sets the measured span, and OVERHEAD_WARM_UP_SECONDS the wait before it.
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { renderTable } from '../cli/terminal/table.js';
 import { startServe } from '../test/support/daemon.js';
 import { startNginx, startRequests } from '../test/support/nginx.js';
-import { freePort, startProgram, waitFor } from '../test/support/programs.js';
-import { wave } from '../test/support/simulated-host.js';
+import { freePort } from '../test/support/programs.js';
 import { fillHistory } from './overhead/history.js';
 import { cpuSeconds, megabytes } from './overhead/process.js';
+import * as servers from './overhead/services.js';
 
 const SCRAPE_SECONDS = 15;
-const WARM_UP_SECONDS = 90;
+const WARM_UP_SECONDS = Number(process.env.OVERHEAD_WARM_UP_SECONDS ?? 90);
 /** A new daemon still refits often, so its first minutes are also shown apart. */
 const EARLY_SECONDS = 300;
 const MEASURED_SECONDS = Number(process.env.OVERHEAD_SECONDS ?? 1800);
@@ -21,23 +21,24 @@ const MEASURED_SECONDS = Number(process.env.OVERHEAD_SECONDS ?? 1800);
 const STAGGER_SECONDS = 1.5;
 const MAX_CPU_RATIO = 1.5;
 const MAX_MEGABYTES = 95;
+/** For five services, against the daemon that watches one nginx with the same history. */
+const FIVE = { maxCpuRatio: 2, maxMegabytes: 120 };
 
 interface Subject {
   name: string;
   pid: number;
   url: string;
+  /** The subject whose CPU time it is held to, and its marks. */
+  mark?: { peer: number; maxCpuRatio: number; maxMegabytes: number };
+  /** A series that shows that it sees what it should. */
+  expected?: RegExp;
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'kneepoint-bench-'));
-const running: { stop(): unknown }[] = [];
-
-function kept<Program extends { stop(): unknown }>(program: Program): Program {
-  running.push(program);
-  return program;
-}
+const rig = new servers.Rig(folder);
 
 /** The CPU seconds that a request takes at the mean load, so that the history is of this service. */
-async function demandOf({ pid, url }: Omit<Subject, 'name'>): Promise<number> {
+async function demandOf({ pid, url }: Pick<Subject, 'pid' | 'url'>): Promise<number> {
   const [perSecond, seconds] = [15, 30];
   const [before, requests] = [cpuSeconds(pid), startRequests(url, () => perSecond)];
   await sleep(seconds * 1000);
@@ -45,33 +46,59 @@ async function demandOf({ pid, url }: Omit<Subject, 'name'>): Promise<number> {
   return (cpuSeconds(pid) - before) / (perSecond * seconds);
 }
 
-async function startSubjects(): Promise<Subject[]> {
-  const nginx = kept(await startNginx(folder));
-  await fillHistory(join(folder, 'full'), 90, await demandOf(nginx));
-  kept(startRequests(nginx.url, wave(5, 25, 120)));
-
-  const address = `127.0.0.1:${await freePort()}`;
-  const peer = kept(startProgram('prometheus-node-exporter', [`--web.listen-address=${address}`]));
-  await waitFor(() => fetch(`http://${address}`));
-
-  const [service, completions] = ['name:nginx', `${nginx.url}/status`];
-  const config = join(folder, 'kneepoint.yml');
-  writeFileSync(config, `service: ${service}\ncompletions: ${completions}\n`);
-  const full = kept(await startServe(['--config', config, '--data-dir', join(folder, 'full')]));
+async function startDaemon(name: string, config: object, historyFolders: string[] = []): Promise<Subject> {
+  const dataDir = mkdtempSync(join(folder, 'data-'));
+  for (const place of historyFolders) cpSync(join(folder, 'history'), join(dataDir, place), { recursive: true });
+  writeFileSync(join(dataDir, 'config.yml'), JSON.stringify(config));
   await sleep(STAGGER_SECONDS * 1000);
-  const fresh = kept(await startServe(['--service', service, '--completions', completions]));
+  return { name, ...rig.keep(await startServe(['--config', join(dataDir, 'config.yml'), '--data-dir', dataDir])) };
+}
+
+async function startSubjects(): Promise<Subject[]> {
+  const probe = rig.keep(await startNginx(folder));
+  await fillHistory(join(folder, 'history'), 90, await demandOf(probe));
+  const nginx = await servers.nginx(rig, 'a');
+  const alike: Record<string, servers.Entry> = { a: nginx };
+  for (const name of 'bcde') alike[name] = await servers.nginx(rig, name);
+  const mixed = {
+    nginx,
+    gunicorn: await servers.gunicorn(rig),
+    redis: await servers.redis(rig),
+    memcached: await servers.memcached(rig),
+    postgres: await servers.postgres(rig, WARM_UP_SECONDS + MEASURED_SECONDS + 300),
+  };
+
+  const port = await freePort();
+  const pid = await rig.listening(port, 'prometheus-node-exporter', [`--web.listen-address=127.0.0.1:${port}`]);
+  const one = { peer: 0, maxCpuRatio: MAX_CPU_RATIO, maxMegabytes: MAX_MEGABYTES };
+  const withHistory = Object.keys(alike).map((name) => `services/${name}`);
   return [
-    { name: 'node_exporter', pid: peer.pid, url: `http://${address}` },
-    { name: 'kneepoint, first run', ...fresh },
-    { name: 'kneepoint, config file and 90 days of history', ...full },
+    { name: 'node_exporter', pid, url: `http://127.0.0.1:${port}` },
+    { ...(await startDaemon('nginx, first run', nginx)), mark: one },
+    { ...(await startDaemon('nginx, 90 days of history', nginx, ['.'])), mark: one },
+    {
+      ...(await startDaemon("gunicorn's pool and a log, first run", mixed.gunicorn)),
+      mark: one,
+      expected: /bottleneck{resource="pool:.*} 1/,
+    },
+    {
+      ...(await startDaemon('five nginx, 90 days each', { services: alike }, withHistory)),
+      mark: { peer: 2, ...FIVE },
+    },
+    {
+      ...(await startDaemon('five kinds, first run', { services: mixed })),
+      mark: { peer: 1, ...FIVE },
+      expected: /^kneepoint_throughput_per_second{service="postgres"} [1-9]/m,
+    },
   ];
 }
 
-async function scrape({ name, url }: Subject): Promise<void> {
+async function scrape({ name, url }: Subject): Promise<string> {
   const response = await fetch(`${url}/metrics`, { headers: { 'accept-encoding': 'gzip' } });
   const text = await response.text();
-  if (!response.ok || text.includes('collector_up{collector="completions"} 0'))
+  if (!response.ok || /collector="completions"} 0/.test(text))
     throw new Error(`${name} failed`);
+  return text;
 }
 
 /** Scrapes each in a turn of its own, and returns the CPU seconds that it used and the most that it had resident. */
@@ -107,22 +134,31 @@ try {
     resident: Math.max(resident, later[index]!.resident),
   }));
 
-  const rows = whole.map(({ used, resident }, index) => [
-    subjects[index]!.name,
-    ((1000 * used * SCRAPE_SECONDS) / MEASURED_SECONDS).toFixed(1),
-    (used / whole[0]!.used).toFixed(2),
-    (early[index]!.used / early[0]!.used).toFixed(2),
-    resident.toFixed(1),
-  ]);
-  console.log(renderTable(['', 'CPU ms in 15 s', 'Ratio', 'In the first minutes', 'Most resident MB'], rows));
-  const isMet = whole.every(
-    ({ used, resident }) => used <= MAX_CPU_RATIO * whole[0]!.used && resident <= MAX_MEGABYTES,
-  );
-  console.log(
-    `\nTarget, a ratio of at most ${MAX_CPU_RATIO} and ${MAX_MEGABYTES} MB: ${isMet ? 'met' : 'MISSED'}`,
-  );
+  for (const subject of subjects) {
+    if (subject.expected?.test(await scrape(subject)) === false) throw new Error(`${subject.name}: not understood`);
+  }
+
+  let isMet = true;
+  const rows = whole.map(({ used, resident }, index) => {
+    const { name, mark } = subjects[index]!;
+    const { peer = 0, maxCpuRatio = Infinity, maxMegabytes = Infinity } = mark ?? {};
+    const ratio = used / whole[peer]!.used;
+    const holds = ratio <= maxCpuRatio && resident <= maxMegabytes;
+    isMet &&= holds;
+    return [
+      name,
+      subjects[peer]!.name,
+      ((1000 * used * SCRAPE_SECONDS) / MEASURED_SECONDS).toFixed(1),
+      ratio.toFixed(2),
+      (early[index]!.used / early[peer]!.used).toFixed(2),
+      resident.toFixed(1),
+      mark ? `${maxCpuRatio} and ${maxMegabytes} MB: ${holds ? 'met' : 'MISSED'}` : '',
+    ];
+  });
+  const headers = ['', 'Peer', 'CPU ms in 15 s', 'Ratio', 'In the first minutes', 'Most resident MB', 'Marks'];
+  console.log(renderTable(headers, rows, [0, 1, 6]));
   if (!isMet) process.exitCode = 1;
 } finally {
-  for (const program of running.reverse()) await program.stop();
+  await rig.stop();
   rmSync(folder, { recursive: true });
 }
