@@ -1,7 +1,19 @@
 # Each key is a flag of `kneepoint serve`; see `kneepoint serve --help`.
 # Try a change with `kneepoint serve --config FILE --check`, then reload the agent.
 
-# What counts finished requests: a metrics or status URL, log:FILE, or tcp (accepted connections, a stand-in).
+# Watch every known server on this host. `kneepoint discover` shows what that would be.
+# discover: true
+
+# Or list several services, each with the keys below that describe one.
+# services:
+#   shop:
+#     service: unit:shop
+#     completions: log:/var/log/nginx/shop.log
+#   cache:
+#     service: unit:redis-server
+#     completions: redis://127.0.0.1:6379
+
+# For one service, what counts finished requests: a URL, log:FILE, or tcp (accepted connections, a stand-in).
 completions: tcp
 # completions: http://127.0.0.1:8080/metrics
 # completions-metric: http_request_duration_seconds
@@ -13,6 +25,7 @@ completions: tcp
 # capacity:
 #   - disk:nvme0n1=16000iops
 #   - network:eth0=5Gbit
+#   - pool:http=200
 
 # Loopback keeps the agent private. For a Prometheus on another host, listen on :10117 and
 # give TLS and passwords in a web config file.

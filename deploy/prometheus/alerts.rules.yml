@@ -8,7 +8,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: '{{ $labels.instance }} has {{ $value | humanizePercentage }} of its capacity left'
+          summary: '{{ with $labels.service }}{{ . }} on {{ end }}{{ $labels.instance }} has {{ $value | humanizePercentage }} of its capacity left'
           description: The agent's page names the bottleneck, and what more of it would buy.
 
       - alert: KneepointSaturationLikely
@@ -17,7 +17,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: 'The chance that {{ $labels.instance }} meets saturation within 30 days is {{ $value | humanizePercentage }}'
+          summary: 'The chance that {{ with $labels.service }}{{ . }} on {{ end }}{{ $labels.instance }} meets saturation within 30 days is {{ $value | humanizePercentage }}'
           description: The agent's page has the range of the date, and how its past forecasts fared.
 
       # The date is the median, so this is the same chance over two weeks.
@@ -27,7 +27,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: 'The daily peak of {{ $labels.instance }} meets saturation in {{ $value | humanizeDuration }}'
+          summary: 'The daily peak of {{ with $labels.service }}{{ . }} on {{ end }}{{ $labels.instance }} meets saturation in {{ $value | humanizeDuration }}'
           description: The agent's page has the trend and the range of the date.
 
       # The step stays on /metrics long after it happened; it is news for a day.
@@ -37,8 +37,27 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: 'A request takes {{ $value | humanizePercentage }} more of {{ $labels.resource }} on {{ $labels.instance }}'
+          summary: 'A request takes {{ $value | humanizePercentage }} more of {{ $labels.resource }} on {{ $labels.instance }}{{ with $labels.service }} ({{ . }}){{ end }}'
           description: Look for a deploy or a change of configuration at the time of the step.
+
+      # "At most": the true headroom is unknown, and KneepointLowHeadroom may never fire.
+      - alert: KneepointCapacityUnconfirmed
+        expr: kneepoint_headroom_ratio < 0.5 and kneepoint_saturation_is_upper_bound == 1
+        for: 1h
+        labels:
+          severity: info
+        annotations:
+          summary: '{{ with $labels.service }}{{ . }} on {{ end }}{{ $labels.instance }} has at most {{ $value | humanizePercentage }} of its capacity left'
+          description: A limit that is not measured may come first. The agent's page gives the step that would settle it.
+
+      - alert: KneepointPoolNearlyFull
+        expr: kneepoint_resource_utilization_ratio{kind=~"pool|interpreter-lock"} > 0.9
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.resource }} of {{ with $labels.service }}{{ . }} on {{ end }}{{ $labels.instance }} is {{ $value | humanizePercentage }} in use'
+          description: Requests wait for it. The agent's page says what size would do, and what that costs in memory.
 
   - name: kneepoint-agent
     rules:
@@ -67,7 +86,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: 'The agent on {{ $labels.instance }} has lost a source ({{ $labels.code }})'
+          summary: 'The agent on {{ $labels.instance }} has lost a source{{ with $labels.service }} of {{ . }}{{ end }} ({{ $labels.code }})'
           description: Its forecast is withdrawn. "kneepoint serve --check" tries each source.
 
       - alert: KneepointHistoryFault
@@ -76,5 +95,5 @@ groups:
         labels:
           severity: info
         annotations:
-          summary: 'The history on {{ $labels.instance }} needs attention ({{ $labels.code }})'
+          summary: 'The history {{ with $labels.service }}of {{ . }} {{ end }}on {{ $labels.instance }} needs attention ({{ $labels.code }})'
           description: The agent's page gives the cause.

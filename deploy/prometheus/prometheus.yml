@@ -6,6 +6,8 @@ rule_files:
 scrape_configs:
   - job_name: kneepoint
     scrape_interval: 15s
+    # An agent that watches several services gives each its own service label, which then wins.
+    honor_labels: true
     static_configs:
       - targets: ['127.0.0.1:10117']
         # The recording rules add up the hosts that share their other labels.

@@ -43,9 +43,10 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
   const scratch = scratchFolder();
   const stops: (() => unknown)[] = [];
   let address: string;
-  let instance: string;
+  /** Agents by their `service` label: one that has none, one with the job's, and one that names its own. */
+  const instances: Record<string, string> = {};
 
-  async function startAgent() {
+  async function startAgent(service: string) {
     const app = await startCountingApp();
     stops.push(app.stop);
     const began = performance.now();
@@ -55,23 +56,27 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
         `# TYPE latency_seconds summary\nlatency_seconds_sum ${count / 50}\nlatency_seconds_count ${count}\n`,
       );
     });
-    const dataDir = join(scratch.path, 'data');
-    await recordGrowingService(dataDir, { demandRose: true });
+    const dataDir = join(scratch.path, `data-${service}`);
+    const isNamed = service === 'shop';
+    await recordGrowingService(isNamed ? join(dataDir, 'services/shop') : dataDir, { demandRose: true });
+    const own = { completions: app.url, 'completions-metric': 'latency_seconds', capacity: 'pool:http=500' };
+    const config = JSON.stringify(isNamed ? { services: { shop: own } } : own);
     const daemon = await startServe([
-      ...['--completions', app.url, '--completions-metric', 'latency_seconds'],
+      ...['--config', scratch.write(`agent-${service}.yml`, config)],
       ...['--data-dir', dataDir, '--interval', '0.5'],
     ]);
     stops.push(daemon.stop);
-    return new URL(daemon.url).host;
+    instances[service] = new URL(daemon.url).host;
   }
 
   beforeAll(async () => {
-    instance = await startAgent();
+    await Promise.all(['', 'my-service', 'shop'].map(startAgent));
     address = `127.0.0.1:${await freePort()}`;
     cpSync(pathOf('../../deploy/prometheus'), scratch.path, { recursive: true });
     const config = deployed('prometheus/prometheus.yml')
-      .replace('127.0.0.1:10117', instance)
-      .replace('15s', '500ms');
+      .replace('127.0.0.1:10117', `${instances['my-service']}', '${instances.shop}`)
+      .replace('15s', '500ms')
+      .concat(`      - targets: ['${instances['']}']\n`);
     const prometheus = startProgram('prometheus', [
       `--config.file=${scratch.write('prometheus.yml', `global: { evaluation_interval: 500ms }\n${config}`)}`,
       `--storage.tsdb.path=${join(scratch.path, 'tsdb')}`,
@@ -82,10 +87,11 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
   afterAll(() => Promise.all(stops.map((stop) => stop())));
 
   /** Fills in the variables as Grafana does, and waits until the query has data. */
-  function seriesOf(expression: string) {
+  function seriesOf(expression: string, service = 'my-service') {
     const query = expression
       .replaceAll('$job', 'kneepoint')
-      .replaceAll('$instance', instance)
+      .replaceAll('$instance', instances[service]!)
+      .replaceAll('$service', service)
       .replaceAll('$__rate_interval', '1m');
     return waitFor(async () => {
       const answer: any = await (
@@ -96,13 +102,13 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
     });
   }
 
-  it('has data for every query of the dashboard, with the labels that its legend names', async () => {
+  it.each(['', 'my-service', 'shop'])('has data for every query of the dashboard, for the service %j', async (service) => {
     const targets = dashboard.panels.flatMap(({ targets }: any) => targets);
     expect(targets.length).toBeGreaterThanOrEqual(dashboard.panels.length);
     for (const { expr, legendFormat } of targets) {
-      const [{ metric, value }] = (await seriesOf(expr)) as any;
+      const [{ metric, value }] = (await seriesOf(expr, service)) as any;
       expect(Number.isFinite(Number(value[1])), expr).toBe(true);
-      for (const [, label] of legendFormat.matchAll(/{{(\w+)}}/g)) expect(metric, expr).toHaveProperty(label);
+      for (const [, label] of legendFormat.matchAll(/{{(?!service)(\w+)}}/g)) expect(metric, expr).toHaveProperty(label);
     }
   });
 
@@ -110,9 +116,13 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
     const values: Record<string, unknown> = {};
     for (const { name, query } of dashboard.templating.list.filter(({ type }: any) => type === 'query')) {
       const [, selector, label] = /^label_values\((.+), (\w+)\)$/.exec(query)!;
-      values[name] = (await seriesOf(selector!))[0]!.metric[label!];
+      values[name] = (await seriesOf(selector!, 'shop')).map(({ metric }) => metric[label!]);
     }
-    expect(values).toEqual({ job: 'kneepoint', instance });
+    expect(values).toMatchObject({
+      job: expect.arrayContaining(['kneepoint']),
+      instance: expect.arrayContaining([instances.shop]),
+      service: ['shop'],
+    });
   });
 
   it('records every rule, and has every metric that an alert reads', async () => {
@@ -122,8 +132,8 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
     }
   });
 
-  it('raises the alert for the rise in demand', async () => {
-    const [alert] = await seriesOf('ALERTS{alertname="KneepointDemandRegression"}');
-    expect(alert!.metric).toMatchObject({ instance, resource: 'cpu', service: 'my-service' });
+  it.each(['', 'my-service', 'shop'])('raises the alert for the rise in demand of the service %j', async (service) => {
+    const [alert] = await seriesOf('ALERTS{alertname="KneepointDemandRegression",service="$service"}', service);
+    expect(alert!.metric).toMatchObject({ instance: instances[service], resource: 'cpu' });
   });
 });

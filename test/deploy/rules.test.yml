@@ -4,6 +4,40 @@ rule_files:
 evaluation_interval: 5m
 
 tests:
+  - name: each of a host's services has its own alerts, which name it
+    interval: 1m
+    input_series:
+      - { series: 'kneepoint_headroom_ratio{instance="a",service="shop"}', values: 0.125+0x70 }
+      - { series: 'kneepoint_headroom_ratio{instance="a",service="cache"}', values: 0.25+0x70 }
+      - { series: 'kneepoint_saturation_is_upper_bound{instance="a",service="shop"}', values: 0+0x70 }
+      - { series: 'kneepoint_saturation_is_upper_bound{instance="a",service="cache"}', values: 1+0x70 }
+      - series: 'kneepoint_resource_utilization_ratio{instance="a",service="shop",resource="pool:php",kind="pool"}'
+        values: 0.9375+0x70
+      - series: 'kneepoint_resource_utilization_ratio{instance="a",service="shop",resource="cpu",kind="cpu"}'
+        values: 0.9375+0x70
+    alert_rule_test:
+      - alertname: KneepointLowHeadroom
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { instance: a, service: shop, severity: warning }
+            exp_annotations:
+              summary: shop on a has 12.5% of its capacity left
+              description: The agent's page names the bottleneck, and what more of it would buy.
+      - alertname: KneepointCapacityUnconfirmed
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: { instance: a, service: cache, severity: info }
+            exp_annotations:
+              summary: cache on a has at most 25% of its capacity left
+              description: A limit that is not measured may come first. The agent's page gives the step that would settle it.
+      - alertname: KneepointPoolNearlyFull
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { instance: a, service: shop, resource: 'pool:php', kind: pool, severity: warning }
+            exp_annotations:
+              summary: pool:php of shop on a is 93.75% in use
+              description: Requests wait for it. The agent's page says what size would do, and what that costs in memory.
+
   - name: low headroom fires when it lasts, and not for a brief peak
     interval: 1m
     input_series:
