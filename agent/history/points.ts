@@ -5,6 +5,7 @@ import { csvLine } from '../../shared/csv.js';
 import type { HistoryPoint } from '../../shared/history.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 import { getOrAdd } from '../../shared/lists.js';
+import { getOwn } from '../../shared/records.js';
 import { stepOf } from './totals.js';
 
 export interface PointOptions {
@@ -88,16 +89,14 @@ export function historyPoints(
 
 /** A column for each resource that any point has. Unknown values are empty. */
 export function historyCsv(points: readonly HistoryPoint[]): string {
-  const ids = new Set<string>();
-  for (const { utilization } of points) for (const id of Object.keys(utilization)) ids.add(id);
-  const resources = [...ids];
+  const resources = [...new Set(points.flatMap(({ utilization }) => Object.keys(utilization)))];
   const header = ['time', 'seconds', 'throughput', 'response_seconds'];
   const rows = points.map(({ time, seconds, throughput, responseSeconds, utilization }) => [
     new Date(Math.round(time * 1000)).toISOString(),
     seconds,
     throughput,
     responseSeconds,
-    ...resources.map((id) => (Object.hasOwn(utilization, id) ? utilization[id] : null)),
+    ...resources.map((id) => getOwn(utilization, id)),
   ]);
   return [[...header, ...resources.map((id) => `${id} utilization`)], ...rows].map(csvLine).join('');
 }

@@ -1,9 +1,9 @@
-import { mkdirSync, statSync } from 'node:fs';
-import { messageOf } from '../../shared/errors.js';
-import { loadSqlite, type Connection } from './connection.js';
+import { accessSync, constants, existsSync, mkdirSync, statSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError, messageOf } from '../../shared/errors.js';
+import { Connection, loadSqlite } from './connection.js';
 import { salvage, setAside } from './damage.js';
-import { isDamage, isDiskFault } from './faults.js';
-import { lockDataDir } from './lock.js';
+import { isBusy, isDamage, isDiskFault } from './faults.js';
 import { storePath } from './schema.js';
 import { openWriter } from './writer.js';
 
@@ -15,6 +15,34 @@ export interface Damage {
 }
 
 const inodeOf = (path: string): number | undefined => statSync(path, { throwIfNoEntry: false })?.ino;
+
+/**
+ * Makes this process the directory's one writer, until it closes the result. Node.js has no file locks, so
+ * this is an open transaction on an empty SQLite file: the kernel ends it with the process, however that dies.
+ */
+function lockDataDir(dataDir: string): Connection {
+  const path = join(dataDir, 'history.lock');
+  if (existsSync(path)) {
+    // SQLite would quietly open it read-only, and then lock nothing.
+    accessSync(path, constants.W_OK);
+    if (statSync(path).size > 0) truncateSync(path);
+  } else {
+    accessSync(dataDir, constants.W_OK);
+  }
+  let lock: Connection | undefined;
+  try {
+    lock = new Connection(path, 'mode=rwc');
+    lock.exec('PRAGMA store.journal_mode = MEMORY; BEGIN EXCLUSIVE');
+    return lock;
+  } catch (error) {
+    lock?.close();
+    if (!isBusy(error)) throw error;
+    throw new InputError(
+      `${dataDir} is in use by another kneepoint agent: stop that one, or choose another --data-dir`,
+      'history-in-use',
+    );
+  }
+}
 
 /** The writer's hold on a data directory: it opens the store when it can, and replaces a damaged one. */
 export class Store {

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { InputError } from '../../shared/errors.js';
-import type { Guard } from './guard.js';
+import type { Guard } from './guards.js';
 import type { WorkerClient } from './worker/worker-client.js';
 import type { PasswordJob } from './worker/password-thread.js';
 

@@ -5,7 +5,6 @@ import { InputError, messageOf } from '../../shared/errors.js';
 import type { ListenAddress } from '../config/settings.js';
 import type { TlsConfig } from '../config/tls-config.js';
 import type { Log } from '../log.js';
-import { isLoopback } from './host-check.js';
 import { LIMITS } from './requests/limits.js';
 
 export interface Listener {
@@ -70,5 +69,5 @@ export async function listen({ address, tls, handle, log }: ListenOptions): Prom
   const { address: bound, port } = server.address() as AddressInfo;
   const isEverywhere = ['::', '0.0.0.0'].includes(bound);
   const url = `${tls ? 'https' : 'http'}://${joined(isEverywhere ? '127.0.0.1' : bound, port)}`;
-  return { url, port, isLoopback: isLoopback(bound), isEverywhere, close };
+  return { url, port, isLoopback: /^(::1$|(::ffff:)?127\.)/.test(bound), isEverywhere, close };
 }

@@ -1,5 +1,5 @@
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
-import { single, type Family, type Series, type Value } from './family.js';
+import { labelled, single, type Family, type Series, type Value } from './family.js';
 
 /** Only this many, the nearest to saturation, get every gauge: it bounds the series of a large host. */
 const DETAILED_RESOURCES = 100;
@@ -9,34 +9,28 @@ const ofResource = (
   help: string,
   value: (resource: ResourceAnalysis, analysis: Analysis) => Value,
   count = DETAILED_RESOURCES,
-): Family<Analysis> => ({
-  name: `resource_${name}`,
-  help,
-  labelNames: ['resource', 'kind'],
-  series: (analysis) =>
-    analysis.resources
-      .slice(0, count)
-      .map((one) => ({ value: value(one, analysis), labels: { resource: one.id, kind: one.kind } })),
-});
+): Family<Analysis> =>
+  labelled(`resource_${name}`, help, ['resource', 'kind'], (analysis) =>
+    analysis.resources.slice(0, count).map((one) => [value(one, analysis), one.id, one.kind]),
+  );
 
 /** The model remembers classes that have gone, for what-if questions; they have no series. */
 function classDemands({ resources, mix }: Analysis): Series[] {
   return resources.slice(0, DETAILED_RESOURCES).flatMap(({ id, kind, classDemandSeconds = {} }) =>
     Object.entries(classDemandSeconds)
       .filter(([name]) => Object.hasOwn(mix, name))
-      .map(([name, value]) => ({ value, labels: { resource: id, kind, class: name } })),
+      .map(([name, value]): Series => [value, id, kind, name]),
   );
 }
 
 const SERVICE: Family<Analysis>[] = [
   single('throughput_per_second', 'Requests per second over the window.', (a) => a.throughput),
-  {
-    name: 'class_throughput_per_second',
-    help: 'Requests per second over the window, by class.',
-    labelNames: ['class'],
-    series: ({ classes }) =>
-      classes.map(({ name, throughput }) => ({ value: throughput, labels: { class: name } })),
-  },
+  labelled(
+    'class_throughput_per_second',
+    'Requests per second over the window, by class.',
+    ['class'],
+    ({ classes }) => classes.map(({ name, throughput }) => [throughput, name]),
+  ),
   single(
     'saturation_throughput_per_second',
     'The throughput at which the bottleneck saturates.',
@@ -113,12 +107,12 @@ const RESOURCES: Family<Analysis>[] = [
   ofResource('visit_ratio', 'Visits per request.', (r) => r.visitRatio),
   ofResource('service_time_seconds', 'Server-seconds per visit.', (r) => r.serviceTimeSeconds),
   ofResource('demand_seconds', 'Server-seconds per request, at the current mix.', (r) => r.demandSeconds),
-  {
-    name: 'resource_class_demand_seconds',
-    help: 'Server-seconds per request of one class.',
-    labelNames: ['resource', 'kind', 'class'],
-    series: classDemands,
-  },
+  labelled(
+    'resource_class_demand_seconds',
+    'Server-seconds per request of one class.',
+    ['resource', 'kind', 'class'],
+    classDemands,
+  ),
   ofResource(
     'saturation_throughput_per_second',
     'The throughput at which this resource saturates.',
@@ -132,26 +126,21 @@ const RESOURCES: Family<Analysis>[] = [
 ];
 
 const ESTIMATOR: Family<Analysis>[] = [
-  {
-    name: 'estimator_info',
-    help: "How the bottleneck's demand was found.",
-    labelNames: ['method'],
-    series: ({ estimator }) => (estimator ? [{ value: 1, labels: { method: estimator.method } }] : []),
-  },
-  {
-    name: 'demand_step_ratio',
-    help: 'The last lasting change in demand; 0.3 is a rise of 30%.',
-    labelNames: ['resource'],
-    series: ({ demandStep: step }) =>
-      step ? [{ value: step.changeRatio, labels: { resource: step.resource } }] : [],
-  },
-  {
-    name: 'demand_step_timestamp_seconds',
-    help: 'When that change happened, in seconds since 1970.',
-    labelNames: ['resource'],
-    series: ({ demandStep: step }) =>
-      step ? [{ value: step.time, labels: { resource: step.resource } }] : [],
-  },
+  labelled('estimator_info', "How the bottleneck's demand was found.", ['method'], ({ estimator }) => [
+    [estimator && 1, estimator?.method],
+  ]),
+  labelled(
+    'demand_step_ratio',
+    'The last lasting change in demand; 0.3 is a rise of 30%.',
+    ['resource'],
+    ({ demandStep }) => [[demandStep?.changeRatio, demandStep?.resource]],
+  ),
+  labelled(
+    'demand_step_timestamp_seconds',
+    'When that change happened, in seconds since 1970.',
+    ['resource'],
+    ({ demandStep }) => [[demandStep?.time, demandStep?.resource]],
+  ),
 ];
 
 export const ANALYSIS_FAMILIES: readonly Family<Analysis>[] = [...SERVICE, ...RESOURCES, ...ESTIMATOR];

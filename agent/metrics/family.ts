@@ -3,22 +3,29 @@ import type { DaemonSnapshot, Snapshot } from './snapshot.js';
 
 export type Value = number | null | undefined;
 
-export interface Series {
-  value: Value;
-  labels?: Record<string, string>;
-}
+/** Label values in the order of the family's names. A label with no value is left out. */
+export type Series = [value: Value, ...labelValues: (string | undefined)[]];
 
 export interface Family<Source> {
   /** Without the prefix. One that ends in `_total` is a counter. */
   name: string;
   help: string;
-  labelNames?: string[];
+  labelNames: string[];
   series(source: Source): Series[];
+}
+
+export function labelled<Source>(
+  name: string,
+  help: string,
+  labelNames: string[],
+  series: (source: Source) => Series[],
+): Family<Source> {
+  return { name, help, labelNames, series };
 }
 
 /** A family of one series, with no labels. */
 export function single<Source>(name: string, help: string, value: (source: Source) => Value): Family<Source> {
-  return { name, help, series: (source) => [{ value: value(source) }] };
+  return labelled(name, help, [], (source) => [[value(source)]]);
 }
 
 /** The family's series for every service, each with the label `service` if it has a name. */
@@ -26,15 +33,11 @@ export function perService<Source>(
   family: Family<Source>,
   sourceOf: (snapshot: Snapshot) => Source,
 ): Family<DaemonSnapshot> {
-  function seriesOf(snapshot: Snapshot): Series[] {
-    const { name: service } = snapshot;
-    const series = family.series(sourceOf(snapshot));
-    return service === undefined
-      ? series
-      : series.map(({ value, labels }) => ({ value, labels: { service, ...labels } }));
-  }
-  const labelNames = ['service', ...(family.labelNames ?? [])];
-  return { ...family, labelNames, series: ({ services }) => services.flatMap(seriesOf) };
+  const seriesOf = (snapshot: Snapshot): Series[] =>
+    family.series(sourceOf(snapshot)).map(([value, ...labels]) => [value, snapshot.name, ...labels]);
+  return labelled(family.name, family.help, ['service', ...family.labelNames], ({ services }) =>
+    services.flatMap(seriesOf),
+  );
 }
 
 /** Registers the families with prom-client, and returns what writes their text for a source. */
@@ -43,17 +46,19 @@ export function familyWriter<Source>(
 ): (source: Source) => Promise<string> {
   const registry = new Registry();
   const writers = families.map((family) => {
-    const { help, labelNames = [] } = family;
+    const { help, labelNames } = family;
     const name = `kneepoint_${family.name}`;
-    const metric = new (name.endsWith('_total') ? Counter : Gauge)({
-      ...{ name, help, labelNames },
-      registers: [registry],
-    });
+    const Metric = name.endsWith('_total') ? Counter : Gauge;
+    const metric = new Metric({ name, help, labelNames, registers: [registry] });
     return (source: Source): Promise<string>[] => {
       let hasSeries = false;
       metric.reset();
-      for (const { value, labels = {} } of family.series(source)) {
+      for (const [value, ...labelValues] of family.series(source)) {
         if (value == null || !Number.isFinite(value)) continue;
+        const labels: Record<string, string | undefined> = {};
+        labelNames.forEach(
+          (label, index) => labelValues[index] !== undefined && (labels[label] = labelValues[index]),
+        );
         if (metric instanceof Gauge) metric.set(labels, value);
         else metric.inc(labels, value);
         hasSeries = true;

@@ -21,7 +21,7 @@ async function check(readSettings: () => Promise<Settings>): Promise<void> {
   const { checkSettings } = await import('../../agent/daemon/check.js');
   const { renderCheckup } = await import('../terminal/checkup.js');
   const checkup = await checkSettings(await readSettings());
-  printBlocks(renderCheckup(checkup));
+  printBlocks(...renderCheckup(checkup));
   if (checkup.findings.some(({ works }) => !works)) process.exitCode = 1;
 }
 

@@ -2,7 +2,7 @@ import type { Checkup } from '../../agent/daemon/check.js';
 import { renderTable } from './table.js';
 import { renderWarnings, wrap } from './text.js';
 
-export function renderCheckup({ findings, resources, warnings }: Checkup): string {
+export function renderCheckup({ findings, resources, warnings }: Checkup): string[] {
   const failed = findings.filter(({ works }) => !works).map(({ subject }) => subject);
   const verdict = failed.length > 0 ? `but these failed: ${failed.join(', ')}` : 'and every source answers';
   const rows = findings.map(({ subject, works, detail }) => [subject, works ? 'ok' : 'FAILED', detail]);
@@ -11,7 +11,5 @@ export function renderCheckup({ findings, resources, warnings }: Checkup): strin
     renderTable(['Check', 'Result', 'Detail'], rows, [0, 1, 2]),
     wrap(`Resources: ${resources.join(', ') || 'none'}`, '  '),
     renderWarnings(warnings),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  ];
 }

@@ -13,11 +13,11 @@ async function answer(job: ApiJob): Promise<unknown> {
   switch (job.route) {
     case 'queue':
     case 'solve':
-      return (await import('./models.js')).solveModel(job.route, job.body);
+      return (await import('./bodies.js')).solveModel(job.route, job.body);
     case 'analysis':
       return analysisOf(job.basis);
     case 'what-if': {
-      const question = (await import('./question.js')).parseQuestion(job.question);
+      const question = (await import('./bodies.js')).parseQuestion(job.question);
       const { whatIf } = await import('../../../analyzer/forecast/what-if/what-if.js');
       return whatIf(await analysisOf(job.basis), question);
     }
