@@ -48,10 +48,14 @@ async function demandOf({ pid, url }: Pick<Subject, 'pid' | 'url'>): Promise<num
 
 async function startDaemon(name: string, config: object, historyFolders: string[] = []): Promise<Subject> {
   const dataDir = mkdtempSync(join(folder, 'data-'));
-  for (const place of historyFolders) cpSync(join(folder, 'history'), join(dataDir, place), { recursive: true });
+  for (const place of historyFolders)
+    cpSync(join(folder, 'history'), join(dataDir, place), { recursive: true });
   writeFileSync(join(dataDir, 'config.yml'), JSON.stringify(config));
   await sleep(STAGGER_SECONDS * 1000);
-  return { name, ...rig.keep(await startServe(['--config', join(dataDir, 'config.yml'), '--data-dir', dataDir])) };
+  return {
+    name,
+    ...rig.keep(await startServe(['--config', join(dataDir, 'config.yml'), '--data-dir', dataDir])),
+  };
 }
 
 async function startSubjects(): Promise<Subject[]> {
@@ -69,7 +73,9 @@ async function startSubjects(): Promise<Subject[]> {
   };
 
   const port = await freePort();
-  const pid = await rig.listening(port, 'prometheus-node-exporter', [`--web.listen-address=127.0.0.1:${port}`]);
+  const pid = await rig.listening(port, 'prometheus-node-exporter', [
+    `--web.listen-address=127.0.0.1:${port}`,
+  ]);
   const one = { peer: 0, maxCpuRatio: MAX_CPU_RATIO, maxMegabytes: MAX_MEGABYTES };
   const withHistory = Object.keys(alike).map((name) => `services/${name}`);
   return [
@@ -96,8 +102,7 @@ async function startSubjects(): Promise<Subject[]> {
 async function scrape({ name, url }: Subject): Promise<string> {
   const response = await fetch(`${url}/metrics`, { headers: { 'accept-encoding': 'gzip' } });
   const text = await response.text();
-  if (!response.ok || /collector="completions"} 0/.test(text))
-    throw new Error(`${name} failed`);
+  if (!response.ok || /collector="completions"} 0/.test(text)) throw new Error(`${name} failed`);
   return text;
 }
 
@@ -135,7 +140,8 @@ try {
   }));
 
   for (const subject of subjects) {
-    if (subject.expected?.test(await scrape(subject)) === false) throw new Error(`${subject.name}: not understood`);
+    if (subject.expected?.test(await scrape(subject)) === false)
+      throw new Error(`${subject.name}: not understood`);
   }
 
   let isMet = true;
@@ -155,7 +161,15 @@ try {
       mark ? `${maxCpuRatio} and ${maxMegabytes} MB: ${holds ? 'met' : 'MISSED'}` : '',
     ];
   });
-  const headers = ['', 'Peer', 'CPU ms in 15 s', 'Ratio', 'In the first minutes', 'Most resident MB', 'Marks'];
+  const headers = [
+    '',
+    'Peer',
+    'CPU ms in 15 s',
+    'Ratio',
+    'In the first minutes',
+    'Most resident MB',
+    'Marks',
+  ];
   console.log(renderTable(headers, rows, [0, 1, 6]));
   if (!isMet) process.exitCode = 1;
 } finally {

@@ -65,8 +65,12 @@ export async function nginx(rig: Rig, name: string): Promise<Entry> {
 export async function gunicorn(rig: Rig): Promise<Entry> {
   const [folder, back, front] = [rig.newFolder('gunicorn'), await freePort(), await freePort()];
   writeFileSync(join(folder, 'app.py'), WSGI_APP);
-  const pid = await rig.listening(back, 'gunicorn', ['-w', '4', '-b', `127.0.0.1:${back}`, 'app'], { cwd: folder });
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path ${use};`);
+  const pid = await rig.listening(back, 'gunicorn', ['-w', '4', '-b', `127.0.0.1:${back}`, 'app'], {
+    cwd: folder,
+  });
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (use) => `${use}_temp_path ${use};`,
+  );
   writeFileSync(
     join(folder, 'nginx.conf'),
     `daemon off; master_process off; pid nginx.pid; events {}
@@ -82,7 +86,14 @@ export async function gunicorn(rig: Rig): Promise<Entry> {
 
 export async function redis(rig: Rig): Promise<Entry> {
   const port = await freePort();
-  const pid = await rig.listening(port, 'redis-server', ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '']);
+  const pid = await rig.listening(port, 'redis-server', [
+    '--port',
+    `${port}`,
+    '--bind',
+    '127.0.0.1',
+    '--save',
+    '',
+  ]);
   rig.repeat(port, 'INCR hits\r\n');
   return { service: `pid:${pid}`, completions: `redis://127.0.0.1:${port}` };
 }
@@ -101,7 +112,12 @@ export async function postgres(rig: Rig, seconds: number): Promise<Entry> {
   // It refuses to run as root.
   const options = { cwd: folder, ...(process.getuid?.() === 0 && { uid: 65534, gid: 65534 }) };
   execFileSync(`${bin}/initdb`, ['-A', 'trust', '-U', 'postgres', '-N', 'data'], options);
-  const pid = await rig.listening(port, `${bin}/postgres`, ['-F', '-D', 'data', '-p', `${port}`, '-k', folder], options);
+  const pid = await rig.listening(
+    port,
+    `${bin}/postgres`,
+    ['-F', '-D', 'data', '-p', `${port}`, '-k', folder],
+    options,
+  );
   const url = `postgres://postgres@127.0.0.1:${port}/postgres`;
   await waitFor(() => execFileSync(`${bin}/pg_isready`, ['-d', url]));
   writeFileSync(join(folder, 'query.sql'), 'SELECT count(*) FROM pg_class;\n');

@@ -102,15 +102,19 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
     });
   }
 
-  it.each(['', 'my-service', 'shop'])('has data for every query of the dashboard, for the service %j', async (service) => {
-    const targets = dashboard.panels.flatMap(({ targets }: any) => targets);
-    expect(targets.length).toBeGreaterThanOrEqual(dashboard.panels.length);
-    for (const { expr, legendFormat } of targets) {
-      const [{ metric, value }] = (await seriesOf(expr, service)) as any;
-      expect(Number.isFinite(Number(value[1])), expr).toBe(true);
-      for (const [, label] of legendFormat.matchAll(/{{(?!service)(\w+)}}/g)) expect(metric, expr).toHaveProperty(label);
-    }
-  });
+  it.each(['', 'my-service', 'shop'])(
+    'has data for every query of the dashboard, for the service %j',
+    async (service) => {
+      const targets = dashboard.panels.flatMap(({ targets }: any) => targets);
+      expect(targets.length).toBeGreaterThanOrEqual(dashboard.panels.length);
+      for (const { expr, legendFormat } of targets) {
+        const [{ metric, value }] = (await seriesOf(expr, service)) as any;
+        expect(Number.isFinite(Number(value[1])), expr).toBe(true);
+        for (const [, label] of legendFormat.matchAll(/{{(?!service)(\w+)}}/g))
+          expect(metric, expr).toHaveProperty(label);
+      }
+    },
+  );
 
   it("has values for the dashboard's variables", async () => {
     const values: Record<string, unknown> = {};
@@ -132,8 +136,14 @@ describeWith(['prometheus'], 'Prometheus on the shipped config, scraping the age
     }
   });
 
-  it.each(['', 'my-service', 'shop'])('raises the alert for the rise in demand of the service %j', async (service) => {
-    const [alert] = await seriesOf('ALERTS{alertname="KneepointDemandRegression",service="$service"}', service);
-    expect(alert!.metric).toMatchObject({ instance: instances[service], resource: 'cpu' });
-  });
+  it.each(['', 'my-service', 'shop'])(
+    'raises the alert for the rise in demand of the service %j',
+    async (service) => {
+      const [alert] = await seriesOf(
+        'ALERTS{alertname="KneepointDemandRegression",service="$service"}',
+        service,
+      );
+      expect(alert!.metric).toMatchObject({ instance: instances[service], resource: 'cpu' });
+    },
+  );
 });
