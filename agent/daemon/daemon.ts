@@ -14,14 +14,6 @@ import { WatchedServices } from './watched-services.js';
 
 export { settingsWith, type Settings } from '../config/settings.js';
 
-export interface Daemon {
-  readonly url: string;
-  analysis(): Analysis;
-  /** Takes on the settings that `read` gives. When they are bad it keeps the old ones, and warns. */
-  reload(read: () => Promise<Settings>): Promise<void>;
-  stop(): Promise<void>;
-}
-
 /** The trend gains one peak per day, so every six hours is plenty. Not on the hour, when hosts are busy. */
 const OUTLOOK_SCHEDULE = '23 */6 * * *';
 const WEB_CONFIG_CHECK_SECONDS = 5;
@@ -49,7 +41,7 @@ const TRIGGERS = {
 };
 type Trigger = keyof typeof TRIGGERS;
 
-class RunningDaemon implements Daemon {
+class Daemon {
   private readonly log: Log;
   private readonly finder = new ServiceFinder();
   private readonly watched: WatchedServices;
@@ -86,6 +78,7 @@ class RunningDaemon implements Daemon {
     });
   }
 
+  /** Takes on the settings that `read` gives. When they are bad it keeps the old ones, and warns. */
   reload(read: () => Promise<Settings>): Promise<void> {
     return this.takeTurn('signal', async () => {
       const asked = await read();
@@ -181,7 +174,7 @@ class RunningDaemon implements Daemon {
 
 /** Settles when the port answers. A bad setting is an InputError, and leaves nothing running. */
 export async function startDaemon(settings: Settings): Promise<Daemon> {
-  const daemon = new RunningDaemon(settings);
+  const daemon = new Daemon(settings);
   try {
     await daemon.start();
     return daemon;

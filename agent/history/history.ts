@@ -22,32 +22,13 @@ export interface HistoryOptions {
   retentionSeconds: number;
 }
 
-/** No method throws over a fault of the disk or the file: `warnings` tells of it. */
-export interface History {
-  /** Notes what the intervals count from now on, and returns the periods in which the same was counted. */
-  countAs(settings: CountingSettings, now: number): CountingPeriod[];
-  add(interval: Interval): void;
-  /** Marks the latest counts as false. They stay on disk, outside every period that `countAs` gives. */
-  retract(seconds: number, now: number): void;
-  /** The time of the oldest minute that waits in memory because it could not be saved. */
-  unsavedSince(): number | undefined;
-  /** Minutes, oldest first and read as they are asked for. The last may be unfinished. */
-  intervals(range?: TimeRange): Iterable<Interval>;
-  /** Five-minute means, oldest first. */
-  throughputs(range?: TimeRange): ThroughputPoint[];
-  /** Keeps what the analysis found of the demands, for the outlook and the page. */
-  noteDemands(analysis: Analysis): void;
-  warnings(): Warning[];
-  /** Saves the unfinished minute and frees the directory. */
-  close(): void;
-}
-
 /** Hourly, and off the full hour, when many hosts run their own jobs. */
 const PRUNE_SCHEDULE = '17 * * * *';
 /** How much waits in memory while the store cannot be written: about 7 hours of 20 resources. */
 const MAX_UNSAVED_BYTES = 1_000_000;
 
-class StoredHistory implements History {
+/** No method throws over a fault of the disk or the file: `warnings` tells of it. */
+export class History {
   private readonly store: Store;
   private readonly counting: CountingLog;
   private readonly merger = new MinuteMerger();
@@ -71,17 +52,20 @@ class StoredHistory implements History {
     this.pruning = scheduleJob(PRUNE_SCHEDULE, () => this.prune(), { unref: true });
   }
 
+  /** Notes what the intervals count from now on, and returns the periods in which the same was counted. */
   countAs(settings: CountingSettings, now: number): CountingPeriod[] {
     const periods = this.counting.note(settings, now);
     this.save([], true);
     return periods;
   }
 
+  /** Marks the latest counts as false. They stay on disk, outside every period that `countAs` gives. */
   retract(seconds: number, now: number): void {
     this.counting.retract(now - seconds, now);
     this.save(this.merger.finish(), true);
   }
 
+  /** The time of the oldest minute that waits in memory because it could not be saved. */
   unsavedSince(): number | undefined {
     return this.unsaved[0]?.time;
   }
@@ -92,14 +76,17 @@ class StoredHistory implements History {
     this.save(this.merger.add(interval));
   }
 
+  /** Minutes, oldest first and read as they are asked for. The last may be unfinished. */
   intervals(range: TimeRange = {}): Iterable<Interval> {
     return { [Symbol.iterator]: () => readMinutes(this.store.path, this.readOptions(range)) };
   }
 
+  /** Five-minute means, oldest first. */
   throughputs(range: TimeRange = {}): ThroughputPoint[] {
     return readThroughputs(this.store.path, this.readOptions(range));
   }
 
+  /** Keeps what the analysis found of the demands, for the outlook and the page. */
   noteDemands(analysis: Analysis): void {
     if (!this.isClosed) this.write(() => this.store.write((connection) => saveDemands(connection, analysis)));
   }
@@ -113,6 +100,7 @@ class StoredHistory implements History {
     ];
   }
 
+  /** Saves the unfinished minute and frees the directory. */
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
@@ -173,5 +161,5 @@ class StoredHistory implements History {
 
 /** Refuses, with an InputError, a store that another agent holds or that a newer release wrote. */
 export async function openHistory(options: HistoryOptions): Promise<History> {
-  return new StoredHistory(options);
+  return new History(options);
 }
