@@ -4,7 +4,7 @@ import { DAY_SECONDS } from '../../shared/units.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { systemClock } from '../clock.js';
 import { parseServiceTarget } from '../collectors/service/target.js';
-import { hasNamedServices, hasTopLevelService, settingsByService } from '../config/services.js';
+import { hasNamedServices, hasTopLevelService, MAX_SERVICES, settingsByService } from '../config/services.js';
 import type { Settings } from '../config/settings.js';
 import type { DiscoveredService, SkippedServer } from '../discovery/discover.js';
 
@@ -15,6 +15,12 @@ const NO_SERVICES = warning(
   'no-services',
   'No service that can be counted was found. `kneepoint discover` says what runs here and what would help; any other service can be given under "services:" in a --config file.',
 );
+
+const tooMany = (names: string[]): Warning =>
+  warning(
+    'service-not-counted',
+    `One agent watches up to ${MAX_SERVICES} services, which leaves out ${listOf(names)}. List those that matter under "services:" in a --config file.`,
+  );
 
 /** What one look at the host gave. */
 export interface Lineup {
@@ -34,7 +40,8 @@ function isConfiguredAs(
   const { service, completions } = settings;
   if (name === server.name || ('completions' in server && completions === server.completions)) return true;
   const target = service === undefined ? undefined : parseServiceTarget(service, `services: ${name}`);
-  if (target && 'pid' in target) return target.pid === server.pid;
+  if (target && 'pid' in target && target.pid === server.pid) return true;
+  if (target && 'name' in target && target.name.startsWith(server.program)) return true;
   if (isDeepStrictEqual(target, parseServiceTarget(server.service))) return true;
   const port = URL.canParse(completions) && new URL(completions).port;
   return server.addresses.some((at) =>
@@ -66,6 +73,7 @@ export class ServiceFinder {
       return [name, { service, completions, completionsMetric }] as const;
     });
     const services = settingsByService(settings, new Map(entries));
+    const left = added.map(({ name }) => name).filter((name) => !services.has(name));
     // A warning about one server starts with its name.
     const about = ({ name }: { name: string }): Warning[] =>
       discovery.warnings.filter(({ message }) => message.split(/:? /, 1)[0] === name);
@@ -78,6 +86,7 @@ export class ServiceFinder {
       warnings: [
         ...(services.size === 0 ? [NO_SERVICES] : []),
         ...discovery.warnings.filter((each) => !placed.includes(each)),
+        ...(left.length > 0 ? [tooMany(left)] : []),
       ],
     };
   }

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { servicesReport } from '../../analyzer/forecast/services/services-report.js';
 import { InputError, quote } from '../../shared/errors.js';
 import type { ServicesReport } from '../../shared/services.js';
@@ -78,8 +79,12 @@ export class WatchedServices implements DaemonQueries {
     await this.agents.get(sample.name)?.record({ ...sample, warnings });
   }
 
-  refitOutlooks(): void {
-    for (const agent of this.agents.values()) agent.refitOutlook();
+  /** One per turn of the event loop, so that a scrape waits for no more than one. */
+  async refitOutlooks(): Promise<void> {
+    for (const name of [...this.agents.keys()]) {
+      this.agents.get(name)?.refitOutlook();
+      await nextTurn();
+    }
   }
 
   /** The agents' own, by service, and under UNNAMED those of no one service. */

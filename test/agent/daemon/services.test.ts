@@ -125,7 +125,10 @@ describeIsolated(['redis-server', 'redis-cli', 'memcached', 'curl'], '--discover
   it('finds nothing at first, then each server as it starts, and leaves a configured one to its config', async () => {
     const host = await openNamespace();
     onTestFinished(host.close);
-    host.write('config.yml', 'services:\n  cache: {completions: "memcached://127.0.0.1:7002"}\n');
+    host.write(
+      'config.yml',
+      'services:\n  cache: {completions: "memcached://127.0.0.1:7002"}\n  store: {service: "name:redis-server"}\n',
+    );
     const flags = '--discover --discover-interval 1s --interval 0.2 --window 3s';
     const serve = (port: number, more = '') =>
       host.start(
@@ -152,7 +155,7 @@ describeIsolated(['redis-server', 'redis-cli', 'memcached', 'curl'], '--discover
     );
 
     await serve(9002, '--config config.yml');
-    expect(await names(9002)).toBe('cache,redis');
+    expect(await names(9002)).toBe('cache,store');
     const { services } = JSON.parse(await host.kneepoint('measure 1s --discover --json'));
     expect(services.find(({ name }: any) => name === 'redis').throughput).toBeGreaterThan(10);
   });
