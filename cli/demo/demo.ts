@@ -7,7 +7,7 @@ import type { Analysis } from '../../shared/analysis.js';
 import { itemAt } from '../../shared/lists.js';
 import { median } from '../../shared/statistics.js';
 import { settingsWith, startDaemon } from '../../agent/daemon/daemon.js';
-import { closedLoad, loopbackClient, openLoad, type Send } from './load.js';
+import { closedLoad, loopbackClient, openLoad } from './load.js';
 
 export interface Demo {
   /** Of the agent's page. */
@@ -24,21 +24,10 @@ export interface Demo {
 /** Shares of the rate of one lone user per server. Out of order, so that drift in the machine's speed is not read as slope. */
 const LOAD_STEPS = [0.1, 0.45, 0.2, 0.55, 0.15, 0.4, 0.3, 0.5];
 const MAX_STEP_SECONDS = 5;
-const WARM_UP_REQUESTS = 50;
+const WARM_UP_SECONDS = 1;
 const LOAD_TEST = { runs: 3, seconds: 3, users: 32 };
 
 export const LOAD_TEST_SECONDS = LOAD_TEST.runs * LOAD_TEST.seconds;
-
-/** Only to keep the demo's load light on any machine; the agent never sees it. */
-async function loneUserRate(send: Send): Promise<number> {
-  const times: number[] = [];
-  while (times.length < WARM_UP_REQUESTS) {
-    const start = performance.now();
-    await send();
-    times.push((performance.now() - start) / 1000);
-  }
-  return 1 / median(times);
-}
 
 /** Starts the service and an agent that watches it, on free loopback ports. With `poolServers` a pool limits it. */
 export async function startDemo(signal: AbortSignal, poolServers?: number): Promise<Demo> {
@@ -47,7 +36,8 @@ export async function startDemo(signal: AbortSignal, poolServers?: number): Prom
   });
   const [port] = (await once(shop, 'message')) as [number];
   const { send, close } = loopbackClient(port, '/');
-  const fullRate = (poolServers ?? 1) * (await loneUserRate(send));
+  // Only to keep the load light on any machine; the agent never sees it.
+  const fullRate = await closedLoad(send, poolServers ?? 1, WARM_UP_SECONDS, signal);
   const dataDir = await mkdtemp(join(tmpdir(), 'kneepoint-demo-'));
   const daemon = await startDaemon(
     settingsWith({

@@ -6,14 +6,7 @@ import {
 } from '../../analyzer/forecast/what-if/sentences.js';
 import { whatIf } from '../../analyzer/forecast/what-if/what-if.js';
 import type { Analysis, ResourceAnalysis } from '../../shared/analysis.js';
-import {
-  formatBytes,
-  formatNumber,
-  formatPercent,
-  formatRate,
-  formatSeconds,
-  UNKNOWN,
-} from '../../shared/format.js';
+import { formatBytes, formatNumber, formatPercent, formatRate, formatSeconds } from '../../shared/format.js';
 import { renderBar, renderTable } from './table.js';
 import { renderWarnings, style, wrap } from './text.js';
 
@@ -28,10 +21,6 @@ function saturationCell({
   return `${saturationIsLowerBound ? '≥ ' : ''}${formatRate(saturationThroughput)}`;
 }
 
-function demandCell({ demandSeconds, bytesPerRequest }: ResourceAnalysis): string {
-  return demandSeconds === null ? formatBytes(bytesPerRequest) : formatSeconds(demandSeconds);
-}
-
 export function renderResources(resources: readonly ResourceAnalysis[]): string {
   if (resources.length === 0) return '';
   const rows = resources
@@ -42,7 +31,9 @@ export function renderResources(resources: readonly ResourceAnalysis[]): string 
       formatPercent(resource.utilization),
       formatNumber(resource.visitRatio),
       formatSeconds(resource.serviceTimeSeconds),
-      demandCell(resource),
+      resource.demandSeconds === null
+        ? formatBytes(resource.bytesPerRequest)
+        : formatSeconds(resource.demandSeconds),
       saturationCell(resource),
     ]);
   const table = renderTable(
@@ -62,11 +53,7 @@ function renderClasses({ classes, resources: [first] }: Analysis): string {
   const rows = classes
     .toSorted((a, b) => b.throughput - a.throughput)
     .slice(0, MAX_ROWS)
-    .map(({ name, throughput }) => [
-      name,
-      formatRate(throughput),
-      demands.has(name) ? formatSeconds(demands.get(name)) : UNKNOWN,
-    ]);
+    .map(({ name, throughput }) => [name, formatRate(throughput), formatSeconds(demands.get(name))]);
   return renderTable(['Class', 'Throughput', `Demand on ${first.id}`], rows);
 }
 

@@ -1,7 +1,7 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import type { WhatIfQuestion } from '../../../shared/what-if.js';
 import { findResource } from '../what-if/changes.js';
-import { classesOf, requireClasses } from '../what-if/classes.js';
+import { classesOf, requireClasses } from '../what-if/mix.js';
 
 /** Hosts differ in their devices and classes, and each takes the part of a question that it has. */
 export function questionFor(

@@ -18,13 +18,6 @@ interface Scaling {
   servers?: number;
 }
 
-function scaledValues(
-  values: Record<string, number> | undefined,
-  factor: number,
-): Record<string, number> | undefined {
-  return values && Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value * factor]));
-}
-
 /** The resource after a scaling. Its evidence is dropped, since it was measured before the change. */
 export function scaled({ evidence, ...resource }: ResourceAnalysis, scaling: Scaling): ResourceAnalysis {
   const { demand = 1, visits = 1, background = 1, servers = resource.servers } = scaling;
@@ -35,6 +28,8 @@ export function scaled({ evidence, ...resource }: ResourceAnalysis, scaling: Sca
   } = resource;
   const times = (value: number | null, factor: number): number | null =>
     value === null ? null : value * factor;
+  const byClass = (values?: Record<string, number>): typeof values =>
+    values && Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value * demand]));
   const growth = servers / resource.servers;
   const backgroundUtilization = oldBackground && Math.min(1, (oldBackground * background) / growth);
   // Where background work alone fills the resource, there is no room to scale.
@@ -47,8 +42,8 @@ export function scaled({ evidence, ...resource }: ResourceAnalysis, scaling: Sca
     visitRatio: times(resource.visitRatio, visits),
     serviceTimeSeconds: times(resource.serviceTimeSeconds, ratio(demand, visits) ?? 1),
     demandSeconds: times(resource.demandSeconds, demand),
-    classDemandSeconds: scaledValues(resource.classDemandSeconds, demand),
-    classDemandErrorSeconds: scaledValues(resource.classDemandErrorSeconds, demand),
+    classDemandSeconds: byClass(resource.classDemandSeconds),
+    classDemandErrorSeconds: byClass(resource.classDemandErrorSeconds),
     bytesPerRequest: resource.bytesPerRequest && resource.bytesPerRequest * visits,
     saturationThroughput: gain === null ? null : times(resource.saturationThroughput, gain),
     saturationRange: range && gain !== null ? { low: range.low * gain, high: range.high * gain } : undefined,

@@ -1,11 +1,12 @@
 import type { Analysis, Estimate, ResourceAnalysis } from '../../../shared/analysis.js';
 import { ratio, sumOf } from '../../../shared/arithmetic.js';
+import { InputError, quote } from '../../../shared/errors.js';
 import { scaleEstimate } from '../../../shared/estimate.js';
 import { NORMAL_90 } from '../../../shared/statistics.js';
 import { warning, type Warning } from '../../../shared/warning.js';
+import { listOf } from '../analysis/headline.js';
 import { sharesOf } from '../analysis/shares.js';
 import { scaled } from './changes.js';
-import { classesOf, requireClasses } from './classes.js';
 
 type Mix = ReadonlyMap<string, number>;
 
@@ -131,4 +132,21 @@ export function applyMix(
       ? [warning('mix-unknown', message)]
       : [],
   };
+}
+
+/** The request classes seen in the current window or in the fit. */
+export function classesOf({ mix, classes, resources }: Analysis): string[] {
+  const fitted = resources.flatMap(({ classDemandSeconds = {} }) => Object.keys(classDemandSeconds));
+  return [...new Set([...Object.keys(mix), ...classes.map(({ name }) => name), ...fitted])];
+}
+
+/** Refuses a mix that names a class outside `classes`. */
+export function requireClasses(mix: Record<string, number>, classes: readonly string[]): void {
+  const unknown = Object.keys(mix).find((name) => !classes.includes(name));
+  if (unknown === undefined) return;
+  const names = [...new Set(classes)].map((name) => quote(name, 40));
+  throw new InputError(
+    `mix: there is no class ${quote(unknown)}; the classes are ${listOf(names, 40)}`,
+    'unknown-class',
+  );
 }

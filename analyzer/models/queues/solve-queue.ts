@@ -1,11 +1,24 @@
 import { finiteOrNull, sumOf } from '../../../shared/arithmetic.js';
+import { InputError } from '../../../shared/errors.js';
 import { zip } from '../../../shared/lists.js';
+import { MAX_JOB_COUNT } from '../../../shared/schemas/quantities.js';
 import { queueRequestSchema, type QueueRequest } from '../../../shared/schemas/queue.js';
 import { validate } from '../../../shared/schemas/validate.js';
 import { warning } from '../../../shared/warning.js';
-import { chooseFormula, isOverloaded } from './choose-formula.js';
+import { saturates } from '../markov/saturates.js';
+import { approximateGeneral, solveOverloaded, solveSingleGeneral, solveWithoutWaiting } from './general.js';
+import { isInsensitive, solveMarkovian } from './markovian.js';
+import { solvePriority } from './priority.js';
 import { overloadWarning, spareServersWarnings } from './overload.js';
-import { resolveQueue, type Queue } from './queue.js';
+import {
+  hasExponentialService,
+  isUnbounded,
+  neverWaits,
+  offeredLoad,
+  resolveQueue,
+  runsJobsToTheEnd,
+  type Queue,
+} from './queue.js';
 import type { QueueResult, Solution, Survival } from './result.js';
 import { percentileOf } from './time-distributions.js';
 
@@ -19,8 +32,33 @@ export function solveQueue(request: QueueRequest): QueueResult {
   return solveResolved(resolveQueue(valid), valid);
 }
 
+const isOverloaded = (queue: Queue): boolean =>
+  isUnbounded(queue) && saturates(offeredLoad(queue) / queue.servers);
+
+function byFormula(queue: Queue): Solution | null {
+  const { servers, discipline } = queue;
+  const isPoisson = queue.arrivals.kind === 'exponential';
+  const isExponential = hasExponentialService(queue);
+
+  if (servers === Infinity && isUnbounded(queue)) {
+    return (isPoisson && offeredLoad(queue) <= MAX_JOB_COUNT ? solveMarkovian : solveWithoutWaiting)(queue);
+  }
+  if (discipline.startsWith('priority') && !neverWaits(queue)) {
+    const isKnown = servers === 1 || (isExponential && discipline === 'priority');
+    return isPoisson && isUnbounded(queue) && isKnown ? solvePriority(queue) : null;
+  }
+  if (isOverloaded(queue)) return solveOverloaded(queue);
+  if (isPoisson && (isExponential || isInsensitive(queue))) return solveMarkovian(queue);
+  if (!isUnbounded(queue) || !runsJobsToTheEnd(queue)) return null;
+  return isPoisson && servers === 1 ? solveSingleGeneral(queue) : approximateGeneral(queue);
+}
+
 export function solveResolved(queue: Queue, questions: Questions): QueueResult {
-  const solution = chooseFormula(queue)(queue);
+  const solution = byFormula(queue);
+  if (!solution) {
+    const message = `notation: there is no formula for this ${queue.notation} queue; \`kneepoint simulate\` can answer it`;
+    throw new InputError(message, 'no-formula');
+  }
   const classes = zip(queue.classes, solution.byClass).map(([{ name, serviceSeconds }, solved]) => ({
     name,
     serviceSeconds,
@@ -38,6 +76,8 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
   const { times, distribution } = solution;
   const timeAt = (percentile: number, survival?: Survival): number | null =>
     survival ? percentileOf(survival, percentile, responseSeconds) : null;
+  const shareWithin = (seconds: number, survival?: Survival): number | null =>
+    survival ? Math.max(0, 1 - survival(seconds)) : null;
   return {
     notation: queue.notation,
     method: solution.method,
@@ -65,7 +105,11 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
       probability: distribution?.exactly(jobs) ?? null,
       atLeastProbability: distribution?.atLeast(jobs) ?? null,
     })),
-    within: (questions.withinSeconds ?? []).map((seconds) => withinTime(seconds, solution)),
+    within: (questions.withinSeconds ?? []).map((seconds) => ({
+      seconds,
+      waitProbability: shareWithin(seconds, times?.wait),
+      responseProbability: shareWithin(seconds, times?.response),
+    })),
     classes: classes.map((each) => ({
       name: each.name,
       throughput: finiteOrNull(each.throughput),
@@ -79,12 +123,6 @@ export function solveResolved(queue: Queue, questions: Questions): QueueResult {
       ...spareServersWarnings(queue),
     ],
   };
-}
-
-function withinTime(seconds: number, { times }: Solution): QueueResult['within'][number] {
-  const share = (survival?: Survival): number | null =>
-    survival ? Math.max(0, 1 - survival(seconds)) : null;
-  return { seconds, waitProbability: share(times?.wait), responseProbability: share(times?.response) };
 }
 
 const APPROXIMATE = warning(

@@ -2,14 +2,10 @@ import type { Analysis, ResourceAnalysis } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
 import { mean } from '../../../shared/statistics.js';
 import { counted, formatRateRange, resourceLabel } from '../words.js';
-import { axisTop, type ChartSpec, type Point, type Spot } from './spec.js';
+import { axisTop, type ChartSpec, type Picture, type Point, type Spot } from './spec.js';
 
 /** Past this multiple of the measured load, a line to saturation would leave the dots in one corner. */
 const MAX_REACH = 12;
-
-function throughputsOf({ evidence = [] }: ResourceAnalysis): number[] {
-  return evidence.map(({ throughput }) => throughput);
-}
 
 /** The bottleneck's interval is the answer's, unless that also allows for limits that are not measured. */
 function rangeOf(resource: ResourceAnalysis, analysis: Analysis): { low: number; high: number } | undefined {
@@ -18,11 +14,12 @@ function rangeOf(resource: ResourceAnalysis, analysis: Analysis): { low: number;
 }
 
 /** Measured utilization against throughput, with the fitted line running out to saturation. */
-export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): ChartSpec {
-  const { saturationThroughput: saturation, evidence = [], utilization } = resource;
+export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): Picture {
+  const { saturationThroughput: saturation, evidence = [], utilization, method } = resource;
   const background = resource.backgroundUtilization ?? 0;
+  const throughputs = evidence.map(({ throughput }) => throughput);
   const range = rangeOf(resource, analysis);
-  const measuredTop = axisTop([...throughputsOf(resource), analysis.throughput]);
+  const measuredTop = axisTop([...throughputs, analysis.throughput]);
   const fullTop = axisTop([measuredTop, saturation, Math.min(range?.high ?? 0, 2 * (saturation ?? 0))], 1.03);
   const isFar = resource.id !== analysis.bottleneck?.id && fullTop > MAX_REACH * measuredTop;
   const right = isFar ? 2 * measuredTop : fullTop;
@@ -51,29 +48,22 @@ export function evidenceChart(resource: ResourceAnalysis, analysis: Analysis): C
   }
   if (saturation && range) {
     // The error grows with the distance from the measurements, so the fan opens from their middle.
-    const middle = evidence.length > 0 ? mean(throughputsOf(resource)) : 0;
+    const middle = evidence.length > 0 ? mean(throughputs) : 0;
     const pivot = lineAt(Math.min(middle, range.low));
     spec.area = { label: '90% interval', tone: 'today', points: [pivot, [range.low, 1], [range.high, 1]] };
   }
   if (analysis.throughput !== null && utilization !== null) {
     spots.push({ label: 'today', tone: 'today', at: [analysis.throughput, utilization] });
   }
-  return spec;
-}
-
-export function evidenceSummary(resource: ResourceAnalysis, analysis: Analysis): string {
-  const { saturationThroughput: saturation, backgroundUtilization, method } = resource;
-  const throughputs = throughputsOf(resource);
-  const range = rangeOf(resource, analysis);
   const sentences = [
     throughputs.length > 1 &&
       `${counted(throughputs.length, 'measurement')} between ${formatNumber(Math.min(...throughputs))} and ${formatRate(Math.max(...throughputs))}.`,
     saturation === null
       ? `No limit can be told for ${resourceLabel(resource)}.`
       : `${resourceLabel(resource)} is full at ${formatRate(saturation)}${resource.saturationIsLowerBound ? ' or more' : ''}${range ? ` (${formatRateRange(range)})` : ''}.`,
-    method === 'regression' && `Background work takes ${formatPercent(backgroundUtilization)}.`,
+    method === 'regression' && `Background work takes ${formatPercent(background)}.`,
     method === 'demand-law' &&
       'The load did not vary enough to fit a slope, so this is busy time over requests.',
   ];
-  return sentences.filter(Boolean).join(' ');
+  return { title: 'Utilization against load', summary: sentences.filter(Boolean).join(' '), spec };
 }

@@ -1,11 +1,11 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { headline, resourceName, upperBoundHint } from '../../../analyzer/forecast/analysis/headline.js';
 import type { Analysis } from '../../../shared/analysis.js';
-import { formatNumber } from '../../../shared/format.js';
+import { formatNumber, formatRate } from '../../../shared/format.js';
+import { isTight, percentOf } from '../parts/bar.js';
 import { Warnings } from '../parts/notices.js';
 import { Prose } from '../parts/prose.js';
 import { plain } from '../words.js';
-import { Gauge } from './gauge.js';
 import { KeyFigures, type MaybeOutlook } from './key-figures.js';
 
 interface AnswerProps {
@@ -33,8 +33,34 @@ function title(analysis: Analysis): string {
   return `${name} ${state}, at about ${rate}`;
 }
 
+/** Today's load on the way to saturation. The figures below it say the same in words. */
+function Gauge({ throughput, saturationThroughput, saturationIsUpperBound }: Analysis): VNode | null {
+  if (!saturationThroughput) return null;
+  const { estimate, low, high } = saturationThroughput;
+  const end = 1.04 * Math.max(throughput ?? 0, Math.min(high, 2 * estimate));
+  const today = (throughput ?? 0) / end;
+  const labelAt = (ratio: number) => ({ left: `clamp(3.5rem, ${percentOf(ratio)}, 100% - 3.5rem)` });
+  return (
+    <div class={isTight((throughput ?? 0) / estimate) ? 'gauge tight' : 'gauge'} aria-hidden="true">
+      {throughput !== null && (
+        <span class="above" style={labelAt(today)}>
+          today {formatRate(throughput)}
+        </span>
+      )}
+      <div class="track">
+        <span class="fill" style={{ width: percentOf(today) }} />
+        <span class="interval" style={{ left: percentOf(low / end), width: percentOf((high - low) / end) }} />
+      </div>
+      <span class="mark" style={{ left: percentOf(estimate / end) }} />
+      <span class="below" style={labelAt(estimate / end)}>
+        {saturationIsUpperBound ? 'at most' : 'saturation'} {formatRate(estimate)}
+      </span>
+    </div>
+  );
+}
+
 export function Answer({ analysis, outlook, children }: AnswerProps): VNode {
-  const { saturationThroughput, throughput, warnings } = analysis;
+  const { saturationThroughput, warnings } = analysis;
   const hint = upperBoundHint(analysis);
   return (
     <section class="card answer" aria-label="Answer">
@@ -44,13 +70,7 @@ export function Answer({ analysis, outlook, children }: AnswerProps): VNode {
           Something that is not measured may saturate sooner. <Prose text={hint} />
         </p>
       )}
-      {saturationThroughput && (
-        <Gauge
-          throughput={throughput}
-          saturation={saturationThroughput}
-          isUpperBound={analysis.saturationIsUpperBound}
-        />
-      )}
+      <Gauge {...analysis} />
       {saturationThroughput && <KeyFigures analysis={analysis} outlook={outlook} />}
       <Warnings warnings={warnings} />
       {children}

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Analysis } from '../../../shared/analysis.js';
 import { Chart } from '../charts/chart.js';
-import { evidenceChart, evidenceSummary } from '../charts/evidence.js';
+import { evidenceChart } from '../charts/evidence.js';
 import { Section } from '../parts/section.js';
 import { Select } from '../parts/select.js';
 import { resourceLabel } from '../words.js';
@@ -20,11 +20,7 @@ export function Evidence({ analysis }: { analysis: Analysis }): VNode | null {
       title="Evidence"
       actions={<Select label="For" options={options} value={resource.id} onChange={setChosenId} />}
     >
-      <Chart
-        title="Utilization against load"
-        summary={evidenceSummary(resource, analysis)}
-        spec={evidenceChart(resource, analysis)}
-      />
+      <Chart {...evidenceChart(resource, analysis)} />
     </Section>
   );
 }

@@ -8,9 +8,7 @@ import { resourceLabel } from '../words.js';
 
 function saturationText(resource: ResourceAnalysis): string {
   const { saturationThroughput, saturationIsLowerBound, minimumSaturationThroughput } = resource;
-  const floor = saturationIsLowerBound
-    ? (saturationThroughput ?? minimumSaturationThroughput)
-    : minimumSaturationThroughput;
+  const floor = minimumSaturationThroughput ?? (saturationIsLowerBound ? saturationThroughput : null);
   return floor == null ? formatRate(saturationThroughput) : `≥ ${formatRate(floor)}`;
 }
 

@@ -62,6 +62,15 @@ export function ResourceControls(props: ResourceProps): VNode | null {
   const change = question.changes?.findLast(({ resource }) => resource === id);
   const edit = (fields: Omit<ResourceChange, 'resource'>) =>
     onEdit({ changes: withChange(question.changes, { resource: id, ...fields }) });
+  const factorField = (name: 'speed' | 'visits', label: string, min: number, factors: number[]): VNode => (
+    <FigureField
+      label={label}
+      rule={{ min, max: 1e6, unit: '×' }}
+      stops={factors}
+      value={change?.[name] ?? 1}
+      onChange={(value) => edit({ [name]: unlessToday(value, 1) })}
+    />
+  );
   return (
     <fieldset>
       <legend>Resources</legend>
@@ -84,20 +93,8 @@ export function ResourceControls(props: ResourceProps): VNode | null {
           }
         />
       )}
-      <FigureField
-        label="Speed"
-        rule={{ min: 0.001, max: 1e6, unit: '×' }}
-        stops={SPEED_STOPS}
-        value={change?.speed ?? 1}
-        onChange={(value) => edit({ speed: unlessToday(value, 1) })}
-      />
-      <FigureField
-        label="Visits"
-        rule={{ min: 0, max: 1e6, unit: '×' }}
-        stops={VISIT_STOPS}
-        value={change?.visits ?? 1}
-        onChange={(value) => edit({ visits: unlessToday(value, 1) })}
-      />
+      {factorField('speed', 'Speed', 0.001, SPEED_STOPS)}
+      {factorField('visits', 'Visits', 0, VISIT_STOPS)}
       <Changes {...props} />
     </fieldset>
   );

@@ -4,10 +4,10 @@ import { whatIf } from '../../../analyzer/forecast/what-if/what-if.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { InputError } from '../../../shared/errors.js';
 import type { ResourceChange, WhatIfAnswer, WhatIfQuestion } from '../../../shared/what-if.js';
+import { currentAddress } from '../address.js';
 import { Absent, Problem } from '../parts/notices.js';
 import { Section } from '../parts/section.js';
 import { plain } from '../words.js';
-import { CopyLink } from './copy-link.js';
 import { LoadControls } from './load-controls.js';
 import { MixControls } from './mix-controls.js';
 import { withUpgrade } from './question.js';
@@ -28,6 +28,23 @@ function ask(analysis: Analysis, question: WhatIfQuestion): { answer?: WhatIfAns
     if (error instanceof InputError) return { problem: error.message };
     throw error;
   }
+}
+
+/** Browsers give the clipboard only to https and localhost; elsewhere the address bar has the same link. */
+function CopyLink(): VNode | null {
+  const [copied, setCopied] = useState<{ address: string; text: string }>();
+  if (!navigator.clipboard) return null;
+  const address = currentAddress();
+  const copy = () =>
+    navigator.clipboard.writeText(address).then(
+      () => setCopied({ address, text: 'Copied' }),
+      () => setCopied({ address, text: 'Copy it from the address bar' }),
+    );
+  return (
+    <button type="button" aria-live="polite" onClick={copy}>
+      {copied?.address === address ? copied.text : 'Copy link'}
+    </button>
+  );
 }
 
 function Workbench({ analysis }: { analysis: Analysis }): VNode {
