@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { OWN_COUNTER } from '../../importers/fleet/agent-services.js';
 import type { FleetRequest, TierRequest } from '../../importers/fleet/fleet-request.js';
 import { SOURCES, type Source } from '../../importers/fleet/resources/exporters.js';
 import { parseLabelName, parseSelector } from '../../importers/prometheus/promql.js';
@@ -14,7 +15,6 @@ import {
   type TimeFlags,
 } from '../prometheus-flags.js';
 
-const OWN_COUNTER = 'kneepoint_completions_total';
 
 export interface FleetFlags extends ServerFlags, TimeFlags {
   completions: string;

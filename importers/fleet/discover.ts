@@ -8,6 +8,7 @@ import { selectorText, type Selector } from '../prometheus/promql.js';
 import { findCounter, type RequestCounter } from '../prometheus/request-counter.js';
 import { explainEmpty, findLatest } from '../prometheus/explain-empty.js';
 import { askedSpan, fillsMuchOf, isDefaultRange, oldDataWarnings, type Span } from '../prometheus/span.js';
+import { exporterMatchers } from './agent-services.js';
 import type { FleetRequest } from './fleet-request.js';
 import { Survey, type Target } from '../prometheus/survey.js';
 import { fittedSpan } from './long-range.js';
@@ -63,7 +64,7 @@ async function closeIn(
   counter: RequestCounter,
 ): Promise<Omit<Discovery, 'warnings'>> {
   const found = await Promise.all(
-    request.sources.map((source) => findExporters(survey, source, request.nodeMatchers)),
+    request.sources.map((source) => findExporters(survey, source, exporterMatchers(request, source))),
   );
   const requests = survey.extentOf(counter.targets) ?? survey.span;
   const resources = survey.extentOf(found.flat());

@@ -6,6 +6,7 @@ import type { Interval } from '../../shared/interval.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { differingLabels, REPLICA_LABELS } from '../prometheus/copies.js';
 import { findPools } from '../prometheus/pools.js';
+import { requireOneService } from './agent-services.js';
 import { discover, type Discovery } from './discover.js';
 import { HostFinder } from './find-hosts.js';
 import { BatchQuery } from '../prometheus/batch-query.js';
@@ -83,6 +84,7 @@ export async function readFleet(
   const discovery = await discover(client, asked);
   const finder = new HostFinder(client, asked, discovery);
   const plan = await finder.find();
+  requireOneService(plan.hosts.map(({ exporter }) => exporter), asked);
   const scrapeSeconds = slowestScrapeSeconds(discovery, plan);
   const timeline = chooseTimeline(discovery.span, scrapeSeconds, asked.stepSeconds);
   const request = {

@@ -9,6 +9,7 @@ import { coverageOf } from '../prometheus/coverage.js';
 import { timeAt } from '../prometheus/grid.js';
 import { oneOf } from '../prometheus/promql.js';
 import { BatchQuery } from '../prometheus/batch-query.js';
+import { exporterMatchers } from './agent-services.js';
 import type { PlannedHost } from './plan.js';
 import type { FleetRequest } from './fleet-request.js';
 import { readRequests, type RequestRates } from '../prometheus/request-rates.js';
@@ -85,7 +86,7 @@ async function readBatch(
   take: (data: HostData) => void,
 ): Promise<void> {
   const { client, request, timeline, frontDoor, copyLabels, pools } = context;
-  const { hostLabel, nodeHostLabel, nodeMatchers, classLabel, capacities } = request;
+  const { hostLabel, nodeHostLabel, classLabel, capacities } = request;
   const { counter, exporter } = itemAt(batch, 0);
   const applications = new BatchQuery(client, timeline, {
     label: hostLabel,
@@ -100,7 +101,7 @@ async function readBatch(
   const exporters = new BatchQuery(client, timeline, {
     label: nodeHostLabel,
     matchers: [
-      ...nodeMatchers,
+      ...exporterMatchers(request, exporter.source),
       oneOf(
         nodeHostLabel,
         batch.map((host) => host.exporter.value),

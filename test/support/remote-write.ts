@@ -5,6 +5,8 @@ export interface Samples {
   /** Seconds since 1970. */
   times: ArrayLike<number>;
   values: ArrayLike<number>;
+  /** Makes it a native histogram with these sums, whose counts are `values`. */
+  sums?: ArrayLike<number>;
 }
 
 const SAMPLES_A_REQUEST = 200_000;
@@ -35,12 +37,23 @@ function sampleFields({ times, values }: Samples) {
   return bytes;
 }
 
+/** Every observation is in the zero bucket. */
+function histogramFields({ times, values }: Samples, sums: ArrayLike<number>) {
+  const fields = Array.from(times, (time, index) => {
+    const [count, sum] = [varint(Math.round(values[index])), Buffer.alloc(8)];
+    sum.writeDoubleLE(sums[index]);
+    const key = (number: number, wireType = 0) => Buffer.from([number * 8 + wireType]);
+    return field(4, key(1), count, key(3, 1), sum, key(6), count, key(15), varint(Math.round(time * 1000)));
+  });
+  return Buffer.concat(fields);
+}
+
 function seriesField(series: Samples) {
   const labels = Object.entries(series.labels).sort(([a], [b]) => (a < b ? -1 : 1));
   const labelFields = labels.map((pair) =>
     field(1, ...pair.map((text, at) => field(at + 1, Buffer.from(text)))),
   );
-  return field(1, ...labelFields, sampleFields(series));
+  return field(1, ...labelFields, series.sums ? histogramFields(series, series.sums) : sampleFields(series));
 }
 
 /** Snappy's framing around one literal: valid, though no smaller. */

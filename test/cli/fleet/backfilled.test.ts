@@ -2,6 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { withClient } from '../../../cli/prometheus-flags.js';
+import { readDailyPeaks } from '../../../importers/prometheus/daily-peaks.js';
+import { parseSelector } from '../../../importers/prometheus/promql.js';
 import { expectClose } from '../../support/close.js';
 import { kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
 import { startStore, STORES } from '../../support/metric-stores.js';
@@ -37,7 +40,7 @@ for (const name of STORES) {
       const series = allScenes();
       await store.backfill(series);
       await waitFor(async () => {
-        const [counted] = await store.query('count(last_over_time({job!=""}[9d]))');
+        const [counted] = await store.query('count(last_over_time({job!=""}[90d]))');
         return Number(counted.value[1]) === series.length;
       });
       result = await fleet(jobs('shop|devices|names|churn'));
@@ -188,6 +191,41 @@ for (const name of STORES) {
       expect(groups[0].outlook.saturation.earliest - NOW).toBeLessThan(40 * DAY);
     });
 
+    it('reads other exporters and pools, counts copies once, and keeps a disk that only its path shows', async () => {
+      const result = await fleet(jobs('exporters|traps|spares'));
+      const found = byKey(result.hosts);
+      const limits = {
+        win1: ['disk:C:', 125],
+        otel1: ['disk:sda', 125],
+        otel2: ['cpu', 190],
+        paired: ['cpu', 190],
+        multipath: ['disk:nvme0c0n1', 125],
+        pooled: ['pool:orders', 160],
+      } as const;
+      for (const [host, [id, limit]] of Object.entries(limits)) {
+        expect(found[host].bottleneck.id).toBe(id);
+        within3Percent(found[host].saturationThroughput.estimate, limit, host);
+        within3Percent(byKey(found[host].resources, 'id').cpu.demandSeconds, 0.01, host);
+      }
+      within3Percent(byKey(found.win1.resources, 'id')['network:Ethernet Adapter:tx'].saturationThroughput, 1250);
+      within3Percent(byKey(found.otel1.resources, 'id')['network:eth0:tx'].bytesPerRequest, 1e5);
+      expect(found.spare).toMatchObject({ status: 'idle', saturationThroughput: null, bottleneck: null });
+      expect(codesOf(result)).toEqual(['idle-hosts']);
+    });
+
+    it('fits the end of a long range, and reads the rest as daily peaks, from hosts that are gone too', async () => {
+      const { groups, from, to, outlookFrom } = await fleet(jobs('lasting'), '--from', '104 weeks ago');
+      expect([to - from < 15 * DAY, to - outlookFrom > 700 * DAY]).toEqual([true, true]);
+      within3Percent(groups[0].saturationThroughput.estimate, 190);
+      expect(groups[0].outlook.saturation.earliest - NOW).toBeLessThan(45 * DAY);
+
+      const flags = { prometheus: store.url, concurrency: 2, timeout: 60 };
+      const selector = parseSelector(jobs('lasting'), '');
+      const peaks = await withClient(flags, (client) => readDailyPeaks(client, selector, { from: NOW - 70 * DAY, to: NOW }));
+      expect(peaks).toHaveLength(69);
+      for (const { time, throughput } of peaks) expectClose(throughput, 150 + (time - NOW) / DAY, 0.05);
+    });
+
     it('answers from ten minutes of data', async () => {
       const { hosts, stepSeconds } = await fleet(jobs('young'));
       expect(stepSeconds).toBeLessThanOrEqual(60);
@@ -206,6 +244,7 @@ for (const name of STORES) {
       ['a wrong name', ['requests_total'], /does hold: edge_requests_total, http_requests_total/],
       ['a wrong range', [jobs('ended'), '--from', '1h ago'], /it has some from about 20/],
       ['hosts that share no name', [jobs('rollouts')], /instance is "10.2.0.0:80".*--host-label/],
+      ['pods on a node', [jobs('pods')], /Kubernetes pods.*kneepoint workloads/],
       ['a query that the server refuses', [jobs('(')], /answered 4\d\d: .*regexp/],
     ])('explains %s in one line', async (_, [selector, ...flags], message) => {
       const { code, stdout, stderr } = await run(selector, ...flags);
@@ -239,6 +278,17 @@ for (const name of STORES) {
       within3Percent(storage.saturationThroughput.estimate, 110);
       within3Percent(container.saturationThroughput.estimate, 125);
       expect(codesOf(virtual)).not.toContain('capacity-unused');
+    });
+
+    it('charges pods to their node only when told to, and then warns', async () => {
+      expect(codesOf(await fleet(jobs('pods'), '--source', 'node'))).toContain('pods-on-nodes');
+    });
+
+    it("reads one service's pool from an agent that watches several, and does not add them up", async () => {
+      const { hosts } = await fleet('kneepoint_completions_total{service="api"}');
+      expect(hosts[0].resources).toMatchObject([{ id: 'pool:api', pool: { holds: 'request' } }, { id: 'cpu' }]);
+      within3Percent(hosts[0].saturationThroughput.estimate, 160);
+      expect((await run('kneepoint_completions_total')).stderr).toMatch(/watches api and cache; pick one/);
     });
 
     it('warns of a gauge, and of labels and devices that no series has', async () => {

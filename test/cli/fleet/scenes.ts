@@ -1,4 +1,5 @@
 // Fleets with known answers. Each has a job or a metric of its own, so that one store holds them all.
+import { varying } from '../../support/known-cluster.js';
 import {
   cpuSeries,
   dailyLoad,
@@ -176,5 +177,69 @@ const oddities = () => [
   ),
 ];
 
+/** The same host, with its limits of 190 on the CPUs and 125 on a disk, as other exporters spell it. */
+function exporters() {
+  const busy = (time: number) => 0.05 + 0.005 * load(time);
+  const idle = (time: number) => 1 - busy(time);
+  const scraped = (instance: string) => target({ job: 'hosts', instance }, day);
+  const [windows, otel, summed] = ['win1:9182', 'otel1:8889', 'otel2:8889'].map(scraped);
+  const windowsModes = { user: times(0.6, busy), privileged: times(0.4, busy), dpc: times(0.2, busy), idle };
+  const otelStates = { user: busy, wait: times(0.3, idle), idle: times(0.7, idle) };
+  return [
+    ...['win1', 'otel1', 'otel2'].map((name) =>
+      target({ job: 'exporters', instance: `${name}:80` }, day).counter('http_requests_total', {}, load),
+    ),
+    ...[0, 1].flatMap((cpu) => [
+      ...Object.entries(windowsModes).map(([mode, rate]) => windows.counter('windows_cpu_time_total', { core: `0,${cpu}`, mode }, rate)),
+      ...Object.entries(otelStates).map(([state, rate]) => otel.counter('system_cpu_time_seconds_total', { cpu: `cpu${cpu}`, state }, rate)),
+    ]),
+    ...Object.entries(otelStates).map(([state, rate]) => summed.counter('system_cpu_time_seconds_total', { state }, times(2, rate))),
+    windows.counter('windows_logical_disk_idle_seconds_total', { volume: 'C:' }, (time) => 1 - 0.008 * load(time)),
+    ...['reads', 'writes'].map((name) => windows.counter(`windows_logical_disk_${name}_total`, { volume: 'C:' }, load)),
+    windows.counter('windows_net_bytes_sent_total', { nic: 'Ethernet Adapter' }, times(1e5, load)),
+    windows.gauge('windows_net_current_bandwidth_bytes', { nic: 'Ethernet Adapter' }, 1.25e8),
+    otel.counter('system_disk_io_time_seconds_total', { device: 'sda' }, times(0.008, load)),
+    ...['read', 'write'].map((direction) => otel.counter('system_disk_operations_total', { device: 'sda', direction }, load)),
+    otel.counter('system_network_io_bytes_total', { device: 'eth0', direction: 'transmit' }, times(1e5, load)),
+  ];
+}
+
+/** Two servers' copies of one host; a disk counted on its path alone; a pool of 4 connections held for 25 ms. */
+const traps = () => [
+  ...['a', 'b'].flatMap((copy) => host('traps', 'paired', { labels: { ha_replica: copy }, nodeLabels: { ha_replica: copy } })),
+  ...host('traps', 'multipath', {
+    more: (node) => [...diskSeries(node, 'nvme0c0n1', load, 0.008), ...diskSeries(node, 'nvme0n1', () => 0, 0.008)],
+  }),
+  ...host('traps', 'pooled'),
+  ...[target({ job: 'traps', instance: 'pooled:8080' }, day)].flatMap((application) => [
+    application.gauge('go_sql_max_open_connections', { db_name: 'orders' }, 4),
+    varying(application, 'go_sql_in_use_connections', { db_name: 'orders' }, times(0.025, load)),
+  ]),
+  ...host('spares', 'spare', { load: () => 0.2 }),
+  ...host('pods', 'worker1', { labels: { namespace: 'shop', pod: 'web-0' } }),
+];
+
+/** One agent with two services. A request to `api` holds one of 8 workers for 50 ms. */
+const agent = () =>
+  Object.entries({ api: 1, cache: 3 }).flatMap(([service, factor]) => {
+    const own = target({ job: 'agents', instance: 'watched:10117', service }, day);
+    const resource = (id: string, kind: string, servers: number, busy: Curve) => [
+      own.counter('kneepoint_resource_busy_seconds_total', { resource: id, kind }, busy),
+      own.gauge('kneepoint_resource_servers', { resource: id, kind }, servers),
+    ];
+    return [
+      own.counter('kneepoint_completions_total', { class: 'default' }, times(factor, load)),
+      ...resource('cpu', 'cpu', 8, (time) => 0.1 + 0.002 * load(time)),
+      ...resource(`pool:${service}`, 'pool', 8, times(0.05, load)),
+      own.gauge('kneepoint_resource_holds_request', { resource: `pool:${service}`, kind: 'pool' }, 1),
+    ];
+  });
+
+/** Eighty days of the same growth, on a host that took another's place. */
+const longRecord = () => [
+  ...host('lasting', 'earlier', { load: growing }, { from: NOW - 80 * DAY, to: NOW - 20 * DAY, scrapeSeconds: 600 }),
+  ...host('lasting', 'later', { load: growing }, { from: NOW - 20 * DAY, scrapeSeconds: 600 }),
+];
+
 export const allScenes = () =>
-  [shop, devices, names, churn, rollouts, classes, tiers, oddities].flatMap((scene) => scene());
+  [shop, devices, names, churn, rollouts, classes, tiers, oddities, exporters, traps, agent, longRecord].flatMap((scene) => scene());
