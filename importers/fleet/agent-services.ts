@@ -31,7 +31,7 @@ export function requireOneService(exporters: readonly Exporter[], { completions 
     const services = servicesOf(exporter);
     if (!services) continue;
     const one = `{${services.label}=${quote(services.names[0] ?? '')}}`;
-    const flag = completions.metric === OWN_COUNTER ? `--completions '${OWN_COUNTER}${one}'` : `--node-selector '${one}'`;
+    const flag = completions.metric === OWN_COUNTER ? `--completions '${OWN_COUNTER}${one}'` : `--node-selector '${one}' or --source node`;
     throw new InputError(`the agent at ${exporter.value} watches ${listOf(services.names)}; pick one, as with ${flag}`);
   }
 }

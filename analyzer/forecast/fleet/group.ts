@@ -42,7 +42,7 @@ function capacitiesOf(members: readonly Member[], servingHosts: number) {
   return {
     bottleneck: first?.bottleneck ? { host: first.name, ...first.bottleneck } : null,
     saturationThroughput: least(members.map(groupLimit)),
-    ...(members.some(({ host }) => host.saturationIsUpperBound) && { saturationIsUpperBound: true }),
+    ...(first?.saturationIsUpperBound && { saturationIsUpperBound: true }),
     evenSaturationThroughput: weakest && scaleEstimate(weakest, servingHosts),
     weightedSaturationThroughput: members.length === servingHosts ? added(capacities) : null,
   };

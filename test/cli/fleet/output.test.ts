@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { analyzeFleet, type GroupInput } from '../../../analyzer/forecast/fleet/index.js';
+import { CSV_TABLES, fleetCsv } from '../../../cli/fleet/csv.js';
 import { FleetReport } from '../../../cli/fleet/report.js';
 import { renderFleet } from '../../../cli/fleet/terminal.js';
 import type { FleetResult } from '../../../shared/fleet.js';
@@ -27,4 +28,12 @@ it('says in the terminal how many outlooks it leaves out', () => {
   const outlook = { ...group.outlook!, warnings: [] };
   const groups = Array.from({ length: 28 }, (_, index) => ({ ...group, name: `web${index}`, outlook }));
   expect(renderFleet({ ...result, groups })).toMatch(/\nweb24: .*\nand 3 more/);
+});
+
+it('lets no control character of a label reach the terminal', () => {
+  const name = 'a\u001b[2J\u009b\r\u0007';
+  const result = resultOf([{ name, hosts: [host(name, 100, ramp(60))] }]);
+  const tables = CSV_TABLES.map((table) => fleetCsv(result, table).replaceAll('\r\n', ''));
+  for (const text of [renderFleet(result).replaceAll('\n', ''), ...tables]) expect(text).not.toMatch(/\p{Cc}/u);
+  expect(tables[0]).toContain('a\ufffd[2J');
 });
