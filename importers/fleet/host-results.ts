@@ -9,12 +9,11 @@ import { timeAt } from '../prometheus/grid.js';
 import { type DailyPeaks } from './long-range.js';
 import type { PlannedHost } from './plan.js';
 import type { HostData, ReadContext } from './read-hosts.js';
-import type { SeriesFindings } from './reading-warnings.js';
 import type { FleetRequest } from './fleet-request.js';
 import type { RequestRates } from '../prometheus/request-rates.js';
 
 /** What is kept of a host. */
-export interface HostResult extends HostInput, SeriesFindings {
+export interface HostResult extends HostInput, Pick<RequestRates, 'hasClasses' | 'fallsOften'> {
   host: PlannedHost;
   throughputs: Float64Array;
   partialSteps: Uint8Array;
@@ -77,9 +76,8 @@ export function inputOf(
       name,
       dailyPeaks: peaks?.groups.get(name),
       countsRequests: hosts.some(({ host }) => host.counter),
-      hosts: hosts.map(({ name, analysis, throughputs, partialSteps }) => ({
-        name,
-        analysis,
+      hosts: hosts.map(({ throughputs, partialSteps, ...host }) => ({
+        ...host,
         throughputs: cut(throughputs),
         partialSteps: cut(partialSteps),
       })),

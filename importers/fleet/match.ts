@@ -44,18 +44,20 @@ export class ExporterIndex {
   private readonly byValue: Map<string, Exporter>;
   private readonly byHost: Map<string, Exporter[]>;
   private readonly byShortName: Map<string | null, Exporter[]>;
-  private byOwnName = new Map<string, Exporter[]>();
+  private readonly byOwnName: Map<string, Exporter[]>;
 
-  constructor(source: Source, targets: readonly Target[], hostLabel: string) {
+  /** @param names What hosts call themselves, for exporters that are scraped by address. */
+  constructor(
+    source: Source,
+    targets: readonly Target[],
+    hostLabel: string,
+    names = new Map<string, string>(),
+  ) {
     const named = [...groupBy(targets, (target) => labelOf(target, hostLabel))].filter(([value]) => value);
     this.exporters = named.map(([value, own]) => ({ source, value, targets: own }));
     this.byValue = new Map(this.exporters.map((exporter) => [exporter.value, exporter]));
     this.byHost = groupBy(this.exporters, ({ value }) => hostKey(value));
     this.byShortName = groupBy(this.exporters, ({ value }) => shortName(hostKey(value)));
-  }
-
-  /** Adds the names that hosts call themselves by, for exporters that are scraped by address. */
-  addOwnNames(names: ReadonlyMap<string, string>): void {
     this.byOwnName = groupBy(this.exporters, ({ value }) => hostKey(names.get(value) ?? ''));
   }
 

@@ -8,7 +8,7 @@ import { differingLabels, REPLICA_LABELS } from '../prometheus/copies.js';
 import { findPools } from '../prometheus/pools.js';
 import { requireOneService } from './agent-services.js';
 import { discover, type Discovery } from './discover.js';
-import { HostFinder } from './find-hosts.js';
+import { findHosts, unplannedHosts } from './find-hosts.js';
 import { BatchQuery } from '../prometheus/batch-query.js';
 import { analyzeHost, inputOf, type HostResult } from './host-results.js';
 import { readGroupPeaks } from './long-range.js';
@@ -17,7 +17,7 @@ import type { Plan } from './plan.js';
 import { readHosts, type ReadContext } from './read-hosts.js';
 import { readingWarnings, TOO_FEW_SAMPLES } from './reading-warnings.js';
 import type { FleetRequest } from './fleet-request.js';
-import { readRequests, type RequestRates } from '../prometheus/request-rates.js';
+import { readRequests } from '../prometheus/request-rates.js';
 import { chooseTimeline, scrapeSecondsOf } from '../prometheus/timeline.js';
 
 export interface Observer {
@@ -41,18 +41,6 @@ function copyLabelsOf({ hosts }: Plan, { hostLabel, classLabel }: FleetRequest):
   const twins = hosts.map(({ exporter }) => exporter.targets).filter(runTogether);
   const labels = new Set([...REPLICA_LABELS, ...twins.flatMap(differingLabels)]);
   return [...labels].filter((label) => !['job', 'instance', hostLabel, classLabel].includes(label));
-}
-
-async function readFrontDoor(
-  { client, request, timeline, copyLabels }: ReadContext,
-  { counter }: Discovery,
-): Promise<RequestRates> {
-  const requestsOf = await readRequests(
-    new BatchQuery(client, timeline, { matchers: [], copyLabels }),
-    counter,
-    request.classLabel,
-  );
-  return requestsOf(['']);
 }
 
 /** A host that turns out to have no rates joins the plan's unmatched ones. */
@@ -82,8 +70,7 @@ export async function readFleet(
   observer: Observer = {},
 ): Promise<Omit<FleetResult, 'whatIf'>> {
   const discovery = await discover(client, asked);
-  const finder = new HostFinder(client, asked, discovery);
-  const plan = await finder.find();
+  const plan = await findHosts(client, asked, discovery);
   requireOneService(plan.hosts.map(({ exporter }) => exporter), asked);
   const scrapeSeconds = slowestScrapeSeconds(discovery, plan);
   const timeline = chooseTimeline(discovery.span, scrapeSeconds, asked.stepSeconds);
@@ -98,7 +85,10 @@ export async function readFleet(
     copyLabels: copyLabelsOf(plan, request),
     pools: await findPools(discovery.survey, []),
   };
-  if (request.tiers.length > 0) context.frontDoor = await readFrontDoor(context, discovery);
+  if (request.tiers.length > 0) {
+    const everywhere = new BatchQuery(client, timeline, { matchers: [], copyLabels: context.copyLabels });
+    context.frontDoor = (await readRequests(everywhere, discovery.counter, request.classLabel))(['']);
+  }
 
   const results = await analyzeHosts(context, plan, observer);
   const { counter, outlookSpan } = discovery;
@@ -109,7 +99,7 @@ export async function readFleet(
     ...(outlookSpan && { outlookFrom: outlookSpan.from }),
     rateWindowSeconds: timeline.windowSeconds,
     unmatchedHosts: plan.unmatched.sort((a, b) => (a.name < b.name ? -1 : 1)),
-    hostsWithoutRequests: finder.othersThan(plan),
+    hostsWithoutRequests: unplannedHosts(plan, discovery, request.nodeHostLabel),
     warnings: [
       ...client.warnings(),
       ...discovery.warnings,

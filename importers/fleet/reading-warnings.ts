@@ -1,24 +1,16 @@
 import { listOf } from '../../analyzer/forecast/analysis/headline.js';
 import { namedHosts } from '../../analyzer/forecast/fleet/names.js';
-import type { Analysis } from '../../shared/analysis.js';
 import type { UnmatchedHost } from '../../shared/fleet.js';
 import { groupBy } from '../../shared/group-by.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { differingLabels, isReplicaLabel } from '../prometheus/copies.js';
 import { labelOf } from '../prometheus/matrix.js';
+import type { HostResult } from './host-results.js';
 import { runTogether } from './match.js';
 import { IS_POD, type Plan } from './plan.js';
 import type { FleetRequest } from './fleet-request.js';
 
 export const TOO_FEW_SAMPLES = 'no step has enough samples for a rate';
-
-/** What reading a host showed about its series. */
-export interface SeriesFindings {
-  name: string;
-  analysis: Analysis;
-  hasClasses: boolean;
-  fallsOften: boolean;
-}
 
 const ADVICE = new Map([
   [TOO_FEW_SAMPLES, 'Wait for more scrapes, or change --step or the range.'],
@@ -73,16 +65,21 @@ function planWarnings({ hosts, unmatched }: Plan): (Warning | false)[] {
   ];
 }
 
-function labelWarnings(
-  { groupLabels, tiers, classLabel }: FleetRequest,
-  { hosts }: Plan,
-  read: readonly SeriesFindings[],
-): (Warning | false)[] {
+export function readingWarnings(request: FleetRequest, plan: Plan, read: readonly HostResult[]): Warning[] {
+  const { groupLabels, tiers, classLabel, capacities } = request;
+  const { hosts } = plan;
   const targets = [hosts[0]?.counter?.targets ?? [], ...hosts.map(({ exporter }) => exporter.targets)].flat();
   const isMissing = (label: string): boolean =>
     label !== 'job' && !targets.some((target) => labelOf(target, label));
   const missing = tiers.length > 0 ? [] : groupLabels.filter(isMissing);
+  const falling = read.filter(({ fallsOften }) => fallsOften);
+  const onDisk = read.filter(
+    ({ host, analysis }) => host.exporter.source === 'kneepoint' && analysis.bottleneck?.kind === 'disk',
+  );
+  const ids = [...new Set(read.flatMap(({ analysis }) => analysis.resources.map(({ id }) => id)))];
+  const unused = Object.keys(capacities).filter((id) => !ids.includes(id));
   return [
+    ...planWarnings(plan),
     missing.length > 0 &&
       warning(
         'group-label-missing',
@@ -94,18 +91,6 @@ function labelWarnings(
         'class-label-missing',
         `No series of the counter has the label ${classLabel}, so all requests are one class. Check --class-label.`,
       ),
-  ];
-}
-
-function seriesWarnings({ hosts }: Plan, read: readonly SeriesFindings[]): (Warning | false)[] {
-  const falling = read.filter(({ fallsOften }) => fallsOften);
-  const agents = new Set(
-    hosts.filter(({ exporter }) => exporter.source === 'kneepoint').map(({ name }) => name),
-  );
-  const onDisk = read.filter(
-    ({ name, analysis }) => agents.has(name) && analysis.bottleneck?.kind === 'disk',
-  );
-  return [
     falling.length > 0 &&
       warning(
         'counter-falls',
@@ -116,25 +101,10 @@ function seriesWarnings({ hosts }: Plan, read: readonly SeriesFindings[]): (Warn
         'disk-limit-unknown',
         `On ${namedHosts(onDisk)} a disk saturates first. Unless its limit was declared to the agent, it is judged on its busy time, and may take more. Declare the limit there, or use --source node.`,
       ),
-  ];
-}
-
-function capacityWarning({ capacities }: FleetRequest, read: readonly SeriesFindings[]): Warning | false {
-  const ids = [...new Set(read.flatMap(({ analysis }) => analysis.resources.map(({ id }) => id)))];
-  const unused = Object.keys(capacities).filter((id) => !ids.includes(id));
-  const message = `The limit declared for ${listOf(unused)} has no effect, as no host has such a resource. They have ${listOf(ids, 12)}.`;
-  return unused.length > 0 && warning('capacity-unused', message);
-}
-
-export function readingWarnings(
-  request: FleetRequest,
-  plan: Plan,
-  read: readonly SeriesFindings[],
-): Warning[] {
-  return [
-    ...planWarnings(plan),
-    ...labelWarnings(request, plan, read),
-    ...seriesWarnings(plan, read),
-    capacityWarning(request, read),
+    unused.length > 0 &&
+      warning(
+        'capacity-unused',
+        `The limit declared for ${listOf(unused)} has no effect, as no host has such a resource. They have ${listOf(ids, 12)}.`,
+      ),
   ].filter((found) => !!found);
 }

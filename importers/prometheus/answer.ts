@@ -6,7 +6,6 @@ const MAX_MESSAGE_LENGTH = 400;
 /** How Prometheus, VictoriaMetrics, Thanos and Mimir say that a shorter range would do. */
 const PAST_A_LIMIT =
   /too many (samples|points|chunks)|maximum resolution|maxSamplesPerQuery|not enough memory|exceed(s|ed) (the |\w+ )?(limit|max)/i;
-const CERTIFICATE_FAULT = /CERT|SELF_SIGNED|UNABLE_TO_VERIFY|UNABLE_TO_GET_ISSUER/;
 const PASSING_FAULTS = ['ECONNRESET', 'EPIPE', 'ETIMEDOUT', 'EAI_AGAIN', 'ERR_STREAM_PREMATURE_CLOSE'];
 
 /** What may still bring an answer: asking again, or asking for a shorter range. */
@@ -94,17 +93,12 @@ export function readAnswer(reply: Reply, access: Access): { data: unknown; warni
   throw new QueryError(message, remedy, secondsToWait(reply.retryAfter));
 }
 
-/** A failure below HTTP, in words that say what to do. */
+/** A failure below HTTP. */
 export function connectionError(error: unknown, access: Access): QueryError {
   const code = String((error as NodeJS.ErrnoException).code ?? '');
-  const hint = CERTIFICATE_FAULT.test(code)
-    ? '; give its certificate authority with --ca-file, and use the name in its certificate'
-    : code === 'EPROTO'
-      ? '; it may speak http, not https'
-      : '';
   const cause = serverText(messageOf(error) || code, access);
   const remedy = PASSING_FAULTS.includes(code) ? 'retry' : 'none';
-  return new QueryError(`cannot query ${access.name}: ${cause}${hint}`, remedy);
+  return new QueryError(`cannot query ${access.name}: ${cause}`, remedy);
 }
 
 /** For an extra question, which a server may refuse without harm to the answer. */

@@ -38,11 +38,6 @@ export function lowestBy<Item>(
   return lowest?.item;
 }
 
-/** Orders by a figure, lowest first and unknown last. */
-export function ascending(a: number | null | undefined, b: number | null | undefined): number {
-  return (a ?? Number.MAX_VALUE) - (b ?? Number.MAX_VALUE);
-}
-
 /** Orders hosts or groups by their headroom, least first and unknown last. */
 export function leastHeadroomFirst(a: Loaded, b: Loaded): number {
   return (usedShare(b) ?? -1) - (usedShare(a) ?? -1);

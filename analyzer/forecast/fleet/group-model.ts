@@ -29,10 +29,10 @@ function partOf(member: Member, share: number, asked: WhatIfQuestion): Part[] {
   if (!scenario.saturationThroughput || !scenario.bottleneck) return [];
   const capacity = scaleEstimate(scenario.saturationThroughput, scenario.replicas / member.scale);
   const bottleneck = { host: member.host.name, ...scenario.bottleneck };
-  return [{ ...member, share, question, scenario, capacity, bottleneck }];
+  return [
+    { ...member, share, question, scenario, capacity, bottleneck, limit: scaleEstimate(capacity, 1 / share) },
+  ];
 }
-
-const limitOf = ({ capacity, share }: Part): Estimate => scaleEstimate(capacity, 1 / share);
 
 /** A group at today's balance or, where the question names a number of replicas, as copies of its typical host. */
 export class GroupModel implements ResponseModel {
@@ -48,7 +48,7 @@ export class GroupModel implements ResponseModel {
     this.parts = replicas
       ? typical.flatMap((member) => partOf(member, 1, { mix, changes, replicas }))
       : members.flatMap((member) => partOf(member, member.host.share, { mix, changes }));
-    this.saturation = least(this.parts.map(limitOf));
+    this.saturation = least(this.parts.map(({ limit }) => limit));
   }
 
   /** The mean over the requests; a percentile is the slowest host's. */
@@ -68,7 +68,7 @@ export class GroupModel implements ResponseModel {
   }
 
   forecast(arrivalRate: number | null): GroupForecast {
-    const first = lowestBy(this.parts, (part) => limitOf(part).estimate);
+    const first = lowestBy(this.parts, ({ limit }) => limit.estimate);
     const bottleneck = first?.bottleneck ?? null;
     const common = { arrivalRate, bottleneck, saturationThroughput: this.saturation };
     if (arrivalRate === null || !first) {
@@ -81,7 +81,7 @@ export class GroupModel implements ResponseModel {
         ...common,
       };
     }
-    const overloaded = this.parts.filter((part) => arrivalRate >= limitOf(part).estimate);
+    const overloaded = this.parts.filter(({ limit }) => arrivalRate >= limit.estimate);
     // What an overloaded host cannot finish is lost; the others go on with their shares.
     const lost = sumOf(overloaded, ({ share, capacity }) => arrivalRate * share - capacity.estimate);
     return {

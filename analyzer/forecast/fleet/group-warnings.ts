@@ -6,21 +6,17 @@ import { survivesNarrowly, lossOf } from './host-loss.js';
 import type { Member } from './members.js';
 import { namedHosts } from './names.js';
 
-interface Evidence {
-  hosts: readonly FleetHost[];
-  members: readonly Member[];
-  /** Hosts that are gone, but carried part of today's load. */
-  goneCarriers: readonly FleetHost[];
-}
-
-function membershipWarnings({ name }: FleetGroup, { hosts, goneCarriers }: Evidence): (Warning | false)[] {
+/** @param goneCarriers How many of the hosts that are gone carried part of today's load. */
+export function membershipWarnings(
+  name: string,
+  hosts: readonly FleetHost[],
+  goneCarriers: number,
+): Warning[] {
   const idle = hosts.filter(({ status }) => status === 'idle');
   const gone = hosts.filter(({ status }) => status === 'gone');
   const unknown = hosts.filter((host) => host.status === 'serving' && !host.saturationThroughput);
   const helped =
-    goneCarriers.length > 0
-      ? ` Today's load was reached with the help of ${goneCarriers.length} of them.`
-      : '';
+    goneCarriers > 0 ? ` Today's load was reached with the help of ${goneCarriers} of them.` : '';
   return [
     unknown.length > 0 &&
       warning(
@@ -37,11 +33,11 @@ function membershipWarnings({ name }: FleetGroup, { hosts, goneCarriers }: Evide
         'hosts-gone',
         `The capacity of ${name} leaves out ${namedHosts(gone)} that stopped reporting before the end of the range.${helped} To count them, end the range sooner with --to.`,
       ),
-  ];
+  ].filter((found) => found !== false);
 }
 
 /** A "survives" that should not be relied on. */
-function lossWarnings(group: FleetGroup, { members }: Evidence): (Warning | false)[] {
+export function lossWarnings(group: FleetGroup, members: readonly Member[]): Warning[] {
   const { name, throughput, lossOfLargest } = group;
   if (!lossOfLargest?.survives || throughput === null) return [];
   const low = lossOfLargest.saturationThroughput?.low;
@@ -60,11 +56,5 @@ function lossWarnings(group: FleetGroup, { members }: Evidence): (Warning | fals
         'busy-host-loss',
         `${name} survives the loss of its largest host, but not that of ${worst.host}, whose requests would overload another. Even out the balance or add a host.`,
       ),
-  ];
-}
-
-export function groupWarnings(group: FleetGroup, evidence: Evidence): Warning[] {
-  return [...membershipWarnings(group, evidence), ...lossWarnings(group, evidence)].filter(
-    (found) => !!found,
-  );
+  ].filter((found) => found !== false);
 }

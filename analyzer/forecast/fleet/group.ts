@@ -4,14 +4,14 @@ import { zip } from '../../../shared/lists.js';
 import { addByStep, meanReported, valueAt } from '../../../shared/step-values.js';
 import type { Warning } from '../../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { balanceOf, type HostBalance } from './balance.js';
+import { balanceOf } from './balance.js';
 import { added, least, lowestBy } from './estimates.js';
-import { groupWarnings } from './group-warnings.js';
+import { lossWarnings, membershipWarnings } from './group-warnings.js';
 import { largestOf, lossOf } from './host-loss.js';
 import { withoutForecast } from './idle.js';
-import type { GroupInput, HostInput, FleetContext } from './input.js';
+import type { GroupInput, FleetContext } from './input.js';
 import { outlookOf, todaysLoad } from './load.js';
-import { groupLimit, membersOf, replicasFor, typicalOf, type Member } from './members.js';
+import { membersOf, replicasFor, typicalOf, type Member } from './members.js';
 
 export interface GroupResult {
   group: FleetGroup;
@@ -21,27 +21,13 @@ export interface GroupResult {
   warnings: Warning[];
 }
 
-function fleetHost(
-  { name, analysis, throughputs }: HostInput,
-  group: string,
-  balance: HostBalance,
-): FleetHost {
-  return {
-    name,
-    group,
-    ...balance,
-    meanThroughput: meanReported(throughputs),
-    ...(balance.status === 'idle' ? withoutForecast(analysis) : analysis),
-  };
-}
-
 function capacitiesOf(members: readonly Member[], servingHosts: number) {
-  const first = lowestBy(members, (member) => groupLimit(member).estimate)?.host;
+  const first = lowestBy(members, ({ limit }) => limit.estimate)?.host;
   const capacities = members.map(({ capacity }) => capacity);
   const weakest = least(capacities);
   return {
     bottleneck: first?.bottleneck ? { host: first.name, ...first.bottleneck } : null,
-    saturationThroughput: least(members.map(groupLimit)),
+    saturationThroughput: least(members.map(({ limit }) => limit)),
     ...(first?.saturationIsUpperBound && { saturationIsUpperBound: true }),
     evenSaturationThroughput: weakest && scaleEstimate(weakest, servingHosts),
     weightedSaturationThroughput: members.length === servingHosts ? added(capacities) : null,
@@ -55,9 +41,13 @@ export function analyzeGroup(
   frontDoor?: Float64Array,
 ): GroupResult {
   const { name, countsRequests = true } = input;
-  const hosts = zip(input.hosts, balanceOf(input, context)).map(([host, balance]) =>
-    fleetHost(host, name, balance),
-  );
+  const hosts = zip(input.hosts, balanceOf(input, context)).map(([host, balance]): FleetHost => ({
+    name: host.name,
+    group: name,
+    ...balance,
+    meanThroughput: meanReported(host.throughputs),
+    ...(balance.status === 'idle' ? withoutForecast(host.analysis) : host.analysis),
+  }));
   const serving = hosts.filter(({ status }) => status === 'serving');
   const members = membersOf(hosts, countsRequests);
   const all = input.hosts.map(({ throughputs }) => throughputs);
@@ -82,8 +72,9 @@ export function analyzeGroup(
     replicasNeeded: replicasFor(throughput, typical && typical.capacity.estimate * context.safeShare),
     outlook: outlookOf(totals, capacities.saturationThroughput, context, input.dailyPeaks),
   };
-  const goneCarriers = zip(hosts, all)
-    .filter(([host, throughputs]) => host.status === 'gone' && valueAt(throughputs, step) > 0)
-    .map(([host]) => host);
-  return { group, hosts, totals, warnings: groupWarnings(group, { hosts, members, goneCarriers }) };
+  const goneCarriers = zip(hosts, all).filter(
+    ([{ status }, rates]) => status === 'gone' && valueAt(rates, step) > 0,
+  );
+  const warnings = [...membershipWarnings(name, hosts, goneCarriers.length), ...lossWarnings(group, members)];
+  return { group, hosts, totals, warnings };
 }

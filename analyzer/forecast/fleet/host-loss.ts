@@ -2,7 +2,7 @@ import { scaleEstimate } from '../../../shared/estimate.js';
 import type { FleetGroup, FleetHost, HostLoss } from '../../../shared/fleet.js';
 import { headroomOf } from '../analysis/bottleneck.js';
 import { least, lowestBy } from './estimates.js';
-import { groupLimit, type Member } from './members.js';
+import type { Member } from './members.js';
 
 /** Capacities this close are those of like hosts, told apart only by noise. */
 const SAME_SIZE = 0.95;
@@ -20,7 +20,7 @@ export function lossOf(
   { throughput, servingHosts }: Pick<FleetGroup, 'throughput' | 'servingHosts'>,
 ): HostLoss {
   const remainingShare = 1 - lost.share;
-  const limit = least(members.filter(({ host }) => host !== lost).map(groupLimit));
+  const limit = least(members.filter(({ host }) => host !== lost).map(({ limit }) => limit));
   const saturationThroughput = limit && scaleEstimate(limit, remainingShare);
   const headroomRatio = headroomOf(throughput, saturationThroughput);
   const fails = servingHosts === 1 || headroomRatio === 0;

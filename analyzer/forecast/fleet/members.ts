@@ -9,19 +9,17 @@ export interface Member {
   scale: number;
   /** The requests per second that it can serve. */
   capacity: Estimate;
+  /** The group's throughput at which it saturates, at today's balance. */
+  limit: Estimate;
 }
 
 export function membersOf(hosts: readonly FleetHost[], countsRequests: boolean): Member[] {
   return hosts.flatMap((host) => {
     if (host.status !== 'serving' || !host.saturationThroughput) return [];
     const scale = countsRequests ? 1 : 1 / host.share;
-    return { host, scale, capacity: scaleEstimate(host.saturationThroughput, 1 / scale) };
+    const capacity = scaleEstimate(host.saturationThroughput, 1 / scale);
+    return { host, scale, capacity, limit: scaleEstimate(capacity, 1 / host.share) };
   });
-}
-
-/** The group's throughput at which this host saturates, at today's balance. */
-export function groupLimit({ host, capacity }: Member): Estimate {
-  return scaleEstimate(capacity, 1 / host.share);
 }
 
 /** The median by capacity; of two, the weaker. */

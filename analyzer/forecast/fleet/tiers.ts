@@ -1,13 +1,13 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import { scaleEstimate } from '../../../shared/estimate.js';
-import type { FleetHost, Tier, TieredSystem } from '../../../shared/fleet.js';
+import type { Tier, TieredSystem } from '../../../shared/fleet.js';
 import { formatPercent } from '../../../shared/format.js';
 import { zip } from '../../../shared/lists.js';
 import { type ThroughputPoint } from '../../../shared/outlook.js';
 import { meanReported } from '../../../shared/step-values.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';
-import { ascending, least } from './estimates.js';
+import { least } from './estimates.js';
 import type { GroupResult } from './group.js';
 import type { FleetContext } from './input.js';
 import { outlookOf, todaysLoad } from './load.js';
@@ -28,24 +28,16 @@ function visitsOf(
   return { ratio, strayShare: stray / requests || 0 };
 }
 
-/** `visits` is how many of a host's counted requests one front-door request brings. */
-function demandsOf(hosts: readonly FleetHost[], visits: (host: FleetHost) => number): Map<string, number> {
-  const demands = new Map<string, number>();
-  for (const host of hosts) {
-    for (const { id, demandSeconds } of host.resources) {
-      if (demandSeconds !== null) demands.set(id, (demands.get(id) ?? 0) + visits(host) * demandSeconds);
-    }
-  }
-  return demands;
-}
-
 function tierOf({ group, hosts }: GroupResult, visitRatio: number | null, throughput: number | null): Tier {
   const visits = group.countsRequests ? visitRatio : 1;
-  const serving = hosts.filter(({ status }) => status === 'serving');
-  const demands =
-    visits === null
-      ? new Map<string, number>()
-      : demandsOf(serving, ({ share }) => (group.countsRequests ? visits * share : 1));
+  const demands = new Map<string, number>();
+  for (const { status, share, resources } of hosts) {
+    for (const { id, demandSeconds } of resources) {
+      if (status !== 'serving' || visits === null || demandSeconds === null) continue;
+      // A host without a counter was fitted to all of the front door's requests.
+      demands.set(id, (demands.get(id) ?? 0) + (group.countsRequests ? visits * share : 1) * demandSeconds);
+    }
+  }
   const limit =
     visits && group.saturationThroughput ? scaleEstimate(group.saturationThroughput, 1 / visits) : null;
   return {
@@ -80,7 +72,8 @@ export function analyzeSystem(
   const visits = groups.map((tier) => (tier.group.countsRequests ? visitsOf(tier.totals, totals) : null));
   const tiers = groups.map((tier, index) => tierOf(tier, visits[index]?.ratio ?? null, throughput));
   const warnings = tiers.flatMap((tier, index) => tierWarnings(tier, visits[index]?.strayShare));
-  tiers.sort((a, b) => ascending(a.saturationThroughput?.estimate, b.saturationThroughput?.estimate));
+  const limitOf = (tier: Tier): number => tier.saturationThroughput?.estimate ?? Number.MAX_VALUE;
+  tiers.sort((a, b) => limitOf(a) - limitOf(b));
   const saturationThroughput = least(tiers.flatMap((tier) => tier.saturationThroughput ?? []));
   const [first] = tiers;
   const system = {
