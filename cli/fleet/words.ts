@@ -1,7 +1,7 @@
 import { listOf, resourceName, upperBoundHint } from '../../analyzer/forecast/analysis/headline.js';
 import { countOf, namedHosts } from '../../analyzer/forecast/fleet/names.js';
 import { outlookSentence } from '../../analyzer/forecast/outlook/index.js';
-import { type Analysis } from '../../shared/analysis.js';
+import type { Analysis } from '../../shared/analysis.js';
 import type { FleetAnswer, FleetResult, GroupAnswer, SystemAnswer } from '../../shared/fleet.js';
 import { formatRate, formatSeconds, formatTime } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';

@@ -3,8 +3,9 @@ import { checkQuestion } from '../../analyzer/forecast/fleet/question.js';
 import type { ReleaseSeries, WorkloadInput } from '../../analyzer/forecast/workloads/input.js';
 import { analyzeWorkload, leastRoomFirst } from '../../analyzer/forecast/workloads/workload.js';
 import { readCluster, type ClusterReading } from '../../importers/kubernetes/read-cluster.js';
+import { parseCapacities } from '../../shared/capacity.js';
 import { InputError } from '../../shared/errors.js';
-import type { Warning } from '../../shared/warning.js';
+import { warning, type Warning } from '../../shared/warning.js';
 import type { WhatIfQuestion } from '../../shared/what-if.js';
 import type { SkippedWorkload, Workload, WorkloadsResult } from '../../shared/workloads.js';
 import { withoutEvidence } from '../../analyzer/forecast/fleet/estimates.js';
@@ -54,6 +55,9 @@ export function readWorkloads(
         workloads.map(({ pod }) => pod),
         question,
       );
+    const ids = [...new Set(workloads.flatMap(({ pod }) => pod.resources.map(({ id }) => id)))];
+    const unused = Object.keys(parseCapacities(flags.capacity ?? [])).filter((id) => !ids.includes(id));
+    const message = `The limit declared for ${listOf(unused)} has no effect, as no pod has such a resource. They have ${listOf(ids, 12)}.`;
     const { start, stepSeconds, steps, today, safeShare } = context;
     return {
       from: start - stepSeconds,
@@ -63,7 +67,7 @@ export function readWorkloads(
       safeShare,
       workloads: workloads.sort(leastRoomFirst),
       skipped: skipped.sort((a, b) => (a.id < b.id ? -1 : 1)),
-      warnings,
+      warnings: [...warnings, ...(unused.length > 0 ? [warning('capacity-unused', message)] : [])],
     };
   });
 }

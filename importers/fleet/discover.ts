@@ -1,7 +1,7 @@
 import { InputError } from '../../shared/errors.js';
 import { formatTime } from '../../shared/format.js';
 import { zip } from '../../shared/lists.js';
-import { type Warning } from '../../shared/warning.js';
+import type { Warning } from '../../shared/warning.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { POD_LABELS } from '../prometheus/pod-labels.js';
 import { selectorText, type Selector } from '../prometheus/promql.js';

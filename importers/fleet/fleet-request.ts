@@ -1,8 +1,8 @@
 import type { FleetOptions } from '../../analyzer/forecast/fleet/index.js';
 import type { Capacities } from '../../shared/capacity.js';
 import type { Matcher, Selector } from '../prometheus/promql.js';
-import { type AskedTime } from '../prometheus/span.js';
-import { type Source } from './resources/exporters.js';
+import type { AskedTime } from '../prometheus/span.js';
+import type { Source } from './resources/exporters.js';
 
 export interface TierRequest {
   name: string;

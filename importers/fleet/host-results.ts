@@ -6,7 +6,7 @@ import { InputError } from '../../shared/errors.js';
 import { formatSeconds } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
 import { timeAt } from '../prometheus/grid.js';
-import { type DailyPeaks } from './long-range.js';
+import type { DailyPeaks } from './long-range.js';
 import type { PlannedHost } from './plan.js';
 import type { HostData, ReadContext } from './read-hosts.js';
 import type { FleetRequest } from './fleet-request.js';

@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
 import { itemAt } from '../../shared/lists.js';
-import { type PoolMetrics } from '../../shared/pool-metrics.js';
+import type { PoolMetrics } from '../../shared/pool-metrics.js';
 import { valueAt } from '../../shared/step-values.js';
 import type { PrometheusClient } from '../prometheus/client.js';
 import { coverageOf } from '../prometheus/coverage.js';

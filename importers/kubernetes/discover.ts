@@ -19,7 +19,7 @@ import {
   isDefaultRange,
   type Span,
 } from '../prometheus/span.js';
-import { Survey, type Target } from '../prometheus/survey.js';
+import { filledCells, Survey, type Target } from '../prometheus/survey.js';
 import { chooseTimeline, scrapeSecondsOf, type Timeline } from '../prometheus/timeline.js';
 import { findPodCounters, namedBy, type PodCounter, type Scope } from './counters.js';
 import type { WorkloadsRequest } from './workloads-request.js';
@@ -148,6 +148,13 @@ async function requireCounters(
   );
 }
 
+/** A job whose pods run only now and then would seem to be scraped seldom, and lengthen everyone's steps. */
+function steadiest(jobs: readonly Target[]): Target[] {
+  const cellsOf = (job: Target): number => filledCells([job]).length;
+  const most = Math.max(...jobs.map(cellsOf));
+  return jobs.filter((job) => cellsOf(job) > most / 2);
+}
+
 export async function discoverCluster(client: PrometheusClient, request: WorkloadsRequest): Promise<Cluster> {
   const scope = scopeOf(request);
   const matchers = scope(POD_LABELS[0]);
@@ -188,9 +195,8 @@ export async function discoverCluster(client: PrometheusClient, request: Workloa
   }));
   const scrapeSeconds = Math.max(
     scrapeSecondsOf(containers, ending.grid.stepSeconds),
-    ...[exporters, ...counters.map(({ targets }) => targets)].map((targets) =>
-      scrapeSecondsOf(targets, survey.grid.stepSeconds),
-    ),
+    scrapeSecondsOf(exporters, survey.grid.stepSeconds),
+    scrapeSecondsOf(steadiest(counters.flatMap(({ targets }) => targets)), survey.grid.stepSeconds),
   );
   return {
     scope,

@@ -1,17 +1,7 @@
 // Each query covers all pods, and the store adds them up by the ReplicaSet, StatefulSet or DaemonSet that owns them.
 import { POD_LABELS, type PodLabels } from '../prometheus/pod-labels.js';
 import { poolMeasures } from '../prometheus/pools.js';
-import {
-  by,
-  copyLabel,
-  matcher,
-  MEASURE,
-  oneOf,
-  selectorText,
-  union,
-  withLabel,
-  type Matcher,
-} from '../prometheus/promql.js';
+import { by, copyLabel, matcher, MEASURE, oneOf, selectorText, union, withLabel, type Matcher, type Measure } from '../prometheus/promql.js';
 import { requestsOver, responseTimeOver } from '../prometheus/request-counter.js';
 import { namedBy, type PodCounter } from './counters.js';
 import { CPU_USAGE, OWNERS, REAL_CONTAINERS, type Cluster } from './discover.js';
@@ -23,6 +13,8 @@ const OWNER = ['namespace', 'owner_kind', 'owner_name'];
 const REVISED_KINDS = ['StatefulSet', 'DaemonSet'];
 /** A window with less than this share of its samples gives a diluted rate. */
 const MIN_SCRAPED_SHARE = 0.7;
+/** VictoriaMetrics refuses over 16 KiB by default, which many kinds of counter and pool can reach. */
+const MAX_QUERY_LENGTH = 16_000;
 
 /** Labels that the queries add. */
 export const AGE_BAND = 'age_band';
@@ -59,7 +51,7 @@ export class ClusterQueries {
   }
 
   /** Totals over the pods that were ready and scraped throughout a window, by age. The measure `pods` counts them. */
-  use(bands: AgeBands): string {
+  use(bands: AgeBands): string[] {
     const { counters, pools, scope } = this.cluster;
     const { classLabel } = this.request;
     const requests = counters.map((counter) => {
@@ -74,20 +66,25 @@ export class ClusterQueries {
         ({ name, expression, labels }) => [name, this.ofPod(podLabels, expression, ...labels)] as const,
       ),
     );
-    const measures = union([
+    const measures: Measure[] = [
       ...ofPools,
       ...this.byCounter('time', (counter) => counter.unitSeconds && responseTimeOver(counter, this.window)),
       ...requests,
       ['cores', this.ofContainer('rate', CPU_USAGE)],
-    ]);
+ ['pods', `group ${by(...POD)} (${this.select(OWNERS)})`],
+    ];
     const poolLabels = pools.flatMap(({ metrics }) => metrics.flatMap(({ nameLabels }) => nameLabels));
     const labels = [MEASURE, 'container', COUNTER, CLASS, ...poolLabels];
-    return this.byAge(
-      'sum',
-      `${measures} or ${union([['pods', `group ${by(...POD)} (${this.select(OWNERS)})`]])}`,
-      labels,
-      bands,
-    );
+    const pods = `${this.ages(bands)} * ${ON_POD} group_left (owner_kind, owner_name) ${this.owners()}`;
+    const queryOf = (some: readonly Measure[]): string =>
+      `sum ${by(...OWNER, AGE_BAND, ...labels)} (${union(some)} * ${ON_POD} group_left (owner_kind, owner_name, ${AGE_BAND}) (${pods}))`;
+    const parts: Measure[][] = [];
+    for (const measure of measures) {
+      const last = parts.at(-1);
+      if (last && queryOf([...last, measure]).length <= MAX_QUERY_LENGTH) last.push(measure);
+      else parts.push([measure]);
+    }
+    return parts.map(queryOf);
   }
 
   /** Each container's memory and throttling, as the mean over pods past the least warm-up. */
@@ -222,11 +219,6 @@ export class ClusterQueries {
 
   private byOwner(operation: string, ofPods: string, labels: readonly string[], owners: string): string {
     return `${operation} ${by(...OWNER, ...labels)} (${ofPods} * ${ON_POD} group_left (owner_kind, owner_name) ${owners})`;
-  }
-
-  private byAge(operation: string, ofPods: string, labels: readonly string[], bands: AgeBands): string {
-    const pods = `${this.ages(bands)} * ${ON_POD} group_left (owner_kind, owner_name) ${this.owners()}`;
-    return `${operation} ${by(...OWNER, AGE_BAND, ...labels)} ((${ofPods}) * ${ON_POD} group_left (owner_kind, owner_name, ${AGE_BAND}) (${pods}))`;
   }
 
   /** A restart begins a new series, and a container may be scraped twice. */

@@ -5,21 +5,17 @@ import type { WorkloadInput } from '../../analyzer/forecast/workloads/input.js';
 import { DEFAULT_WINDOW_SECONDS } from '../../shared/analysis.js';
 import { sumOf } from '../../shared/arithmetic.js';
 import { InputError } from '../../shared/errors.js';
-import { formatRate } from '../../shared/format.js';
 import { groupBy } from '../../shared/group-by.js';
 import { median } from '../../shared/statistics.js';
-import { meanReported } from '../../shared/step-values.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import type { SkippedWorkload } from '../../shared/workloads.js';
-import { allOf } from '../prometheus/batch-query.js';
 import type { PrometheusClient } from '../prometheus/client.js';
-import { endOf, thinGrid, timeAt, type Grid } from '../prometheus/grid.js';
 import { labelOf, measured, type Series } from '../prometheus/matrix.js';
 import { oldDataWarnings } from '../prometheus/span.js';
-import { indexAutoscalers } from './autoscalers.js';
-import { counterName, type PodCounter } from './counters.js';
+import { askStore } from './ask-store.js';
+import { chooseCounter } from './choose-counter.js';
+import { counterName } from './counters.js';
 import { discoverCluster, type Cluster } from './discover.js';
-import { totalOf } from './mean-pod.js';
 import { groupOwners, ownerKeyOf, podPatternOf, releasesOf, type WorkloadOwners } from './owners.js';
 import { CLASS, ClusterQueries, COUNTER, type AgeBands } from './queries.js';
 import { releaseSeriesOf } from './release-series.js';
@@ -27,14 +23,6 @@ import type { WorkloadsRequest } from './workloads-request.js';
 
 /** The first ten minutes are always left out, and the pods' CPU use decides about the rest of the first hour. */
 const USUAL_AGE_BANDS: AgeBands = { seconds: 600, first: 1, last: 6 };
-/** Limits, nodes and what only warnings need are read at this many times. */
-const COARSE_POINTS = 32;
-/** A query over all pods is asked in parts of the range, which the store can work on side by side. */
-const STEPS_PER_QUERY = 100;
-/** A counter with less than this share of the busiest one's requests sees only health checks or a side door. */
-const MAIN_COUNTER_SHARE = 0.5;
-/** Below this share, another counter's requests matter too little to mention. */
-const NOTABLE_COUNTER_SHARE = 0.1;
 
 export interface ClusterReading {
   context: FleetContext;
@@ -48,79 +36,6 @@ function ageBandsOf({ warmUpSeconds }: WorkloadsRequest): AgeBands {
   return warmUpSeconds > 0
     ? { seconds: warmUpSeconds, first: 1, last: 1 }
     : { seconds: 1, first: 0, last: 0 };
-}
-
-function instant(time: number): Grid {
-  return { start: Math.floor(time), stepSeconds: 60, points: 1 };
-}
-
-async function askStore(
-  client: PrometheusClient,
-  cluster: Cluster,
-  queries: ClusterQueries,
-  bands: AgeBands,
-  onProgress?: (doneRatio: number) => void,
-) {
-  const { grid } = cluster.timeline;
-  const coarseGrid = thinGrid(grid, COARSE_POINTS);
-  const points = { asked: 0, read: 0 };
-  function ask(query: string, times: Grid): Promise<Series[]> {
-    points.asked += times.points;
-    return client.range(query, times, STEPS_PER_QUERY, (read) =>
-      onProgress?.((points.read += read) / points.asked),
-    );
-  }
-  const hasCounters = cluster.counters.length > 0;
-  const ifCounted = async (query: () => string, times: Grid) =>
-    groupBy(hasCounters ? await ask(query(), times) : [], ownerKeyOf);
-  const found = await allOf({
-    use: ifCounted(() => queries.use(bands), grid),
-    load: ask(queries.load(), grid),
-    revisions: ifCounted(() => queries.revisions(), grid),
-    resources: ifCounted(() => queries.resources(coarseGrid.stepSeconds), coarseGrid),
-    nodeRoom: ifCounted(() => queries.nodeRoom(), coarseGrid),
-    pressure: ifCounted(() => queries.pressure(bands), coarseGrid),
-    imbalance: ifCounted(() => queries.imbalance(), coarseGrid),
-    replicaSets: ask(queries.replicaSets(coarseGrid.stepSeconds), coarseGrid),
-  });
-  // The span's end is known only roughly when the series stop before it. The last step with pods stands in then.
-  const lastStep = totalOf(found.load, 'ready', grid).findLastIndex((pods) => pods >= 0);
-  const now = instant(timeAt(grid, lastStep) < endOf(grid) ? timeAt(grid, lastStep - 1) : cluster.span.to);
-  const atEnd = (query: string): Promise<Series[]> =>
-    client
-      .range(query, now)
-      .then((series) => (series.length > 0 ? series : client.range(query, instant(endOf(grid)))));
-  const [replicas, autoscalers] = await Promise.all([
-    atEnd(queries.replicas()),
-    atEnd(queries.autoscalers()),
-  ]);
-  return {
-    ...found,
-    coarseGrid,
-    replicas: groupBy(replicas, ownerKeyOf),
-    autoscalerOf: indexAutoscalers(autoscalers),
-  };
-}
-
-function throughputsOf(load: readonly Series[], { key }: PodCounter, { timeline }: Cluster): Float64Array {
-  const own = load.filter((series) => labelOf(series, COUNTER) === key);
-  return totalOf(own, 'increase', timeline.grid).map((requests) => requests / timeline.windowSeconds);
-}
-
-/** The first counter, in the order of the table, that sees most of the newest release's requests. */
-function chooseCounter(load: readonly Series[], cluster: Cluster, firstStep: number) {
-  const candidates = cluster.counters.flatMap((counter) => {
-    const throughputs = throughputsOf(load, counter, cluster);
-    const mean = meanReported(throughputs, firstStep);
-    return mean === null ? [] : { counter, throughputs, mean };
-  });
-  const most = Math.max(...candidates.map(({ mean }) => mean));
-  const chosen = candidates.find(({ mean }) => mean >= MAIN_COUNTER_SHARE * most);
-  if (!chosen) return null;
-  const margin = NOTABLE_COUNTER_SHARE * chosen.mean;
-  const other = candidates.find(({ mean }) => mean > margin && Math.abs(mean - chosen.mean) > margin);
-  const message = `Requests are those of ${counterName(chosen.counter)} (${formatRate(chosen.mean)} on average), but ${other && counterName(other.counter)} counts ${formatRate(other?.mean)}. The figures hold while the two stay in proportion; --completions picks the other.`;
-  return { ...chosen, warnings: other ? [warning('several-counters', message)] : [] };
 }
 
 function clusterWarnings(cluster: Cluster, request: WorkloadsRequest, use: Iterable<Series[]>): Warning[] {
@@ -219,9 +134,8 @@ export async function readCluster(
 
   const workloads = askedWorkloads(groupOwners(measured(found.load, 'ready'), found.replicaSets), request);
   const windowSeconds = Math.max(request.windowSeconds ?? DEFAULT_WINDOW_SECONDS, grid.stepSeconds);
-  const steps = totalOf(found.load, 'ready', grid).findLastIndex((pods) => pods >= 0) + 1;
   return {
-    context: contextOf({ ...grid, steps }, { ...request, windowSeconds }),
+    context: contextOf({ ...grid, steps: found.steps }, { ...request, windowSeconds }),
     workloads: workloads.map((workload) => () => inputOf(workload)),
     warnings: [...client.warnings(), ...clusterWarnings(cluster, request, found.use.values())],
   };

@@ -7,7 +7,7 @@ import type { PrometheusClient } from './client.js';
 import { labelOf } from './matrix.js';
 import { escapePattern, matcher, selectorText, type Selector } from './promql.js';
 import { findCounter } from './request-counter.js';
-import { type Span } from './span.js';
+import type { Span } from './span.js';
 import { Survey } from './survey.js';
 
 /** Widening by stages keeps the search cheap when the series ended only lately. */

@@ -75,8 +75,10 @@ export function withLabel(expression: string, label: string, value: string): str
   return `label_replace(${expression}, "${label}", ${JSON.stringify(value.replaceAll('$', '$$$$'))}, "", "")`;
 }
 
+export type Measure = readonly [name: string, expression: string];
+
 /** Several expressions as one, so that they share a query and whatever it joins them to. */
-export function union(measures: readonly (readonly [name: string, expression: string])[]): string {
+export function union(measures: readonly Measure[]): string {
   return `(${measures.map(([name, expression]) => withLabel(expression, MEASURE, name)).join(' or ')})`;
 }
 

@@ -3,7 +3,7 @@ import type { PrometheusClient } from './client.js';
 import { alignedGrid, timeAt, type Grid } from './grid.js';
 import { labelOf, type Series } from './matrix.js';
 import { by, oneOf, selectorText, type Matcher, type Selector } from './promql.js';
-import { type Span } from './span.js';
+import type { Span } from './span.js';
 
 const CELLS = 48;
 /** A survey reads every host at once, so it is asked in parts. */

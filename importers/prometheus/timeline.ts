@@ -6,7 +6,7 @@ import { valueAt } from '../../shared/step-values.js';
 import { HOUR_SECONDS } from '../../shared/units.js';
 import { alignedGrid, type Grid } from './grid.js';
 import { labelOf } from './matrix.js';
-import { type Span } from './span.js';
+import type { Span } from './span.js';
 import type { Target } from './survey.js';
 
 const MAX_STEPS = 100_000;

@@ -3,7 +3,7 @@ import { scaleEstimate } from '../../../shared/estimate.js';
 import type { Tier, TieredSystem } from '../../../shared/fleet.js';
 import { formatPercent } from '../../../shared/format.js';
 import { zip } from '../../../shared/lists.js';
-import { type ThroughputPoint } from '../../../shared/outlook.js';
+import type { ThroughputPoint } from '../../../shared/outlook.js';
 import { meanReported } from '../../../shared/step-values.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { headroomOf } from '../analysis/bottleneck.js';

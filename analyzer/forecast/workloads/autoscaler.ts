@@ -4,6 +4,7 @@ import { scaleEstimate } from '../../../shared/estimate.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { AutoscalerAnalysis, ContainerAnalysis } from '../../../shared/workloads.js';
+import { replicasFor } from '../fleet/members.js';
 import type { AutoscalerInput } from './input.js';
 import { coresAt, requestedCores } from './pod.js';
 
@@ -43,14 +44,16 @@ export function judgeAutoscaler(
   };
 }
 
-/** @param load As it reads in a sentence, such as "the peak". */
+/** @param load Its `name` is as it reads in a sentence, such as "the peak". */
 export function maxReplicasWarnings(
-  { name, maxReplicas }: AutoscalerAnalysis,
-  load: { name: string; throughput: number; replicasNeeded: number | null; podThroughput: number },
+  autoscaler: AutoscalerAnalysis | null,
+  load: { name: string; throughput: number; podThroughput: number; safeShare: number },
 ): Warning[] {
-  if (load.replicasNeeded === null || load.replicasNeeded <= maxReplicas) return [];
+  const needed = replicasFor(load.throughput, load.safeShare * load.podThroughput);
+  if (!autoscaler || needed === null || needed <= autoscaler.maxReplicas) return [];
+  const { name, maxReplicas } = autoscaler;
   const most = maxReplicas * load.podThroughput;
   const verdict = load.throughput < most ? 'leave less than the safe margin at' : 'will not carry';
-  const message = `The autoscaler ${name} stops at ${formatNumber(maxReplicas)} replicas, which saturate at ${formatRate(most)} and ${verdict} ${load.name} of ${formatRate(load.throughput)}. Raise maxReplicas to ${formatNumber(load.replicasNeeded)} or more.`;
+  const message = `The autoscaler ${name} stops at ${formatNumber(maxReplicas)} replicas, which saturate at ${formatRate(most)} and ${verdict} ${load.name} of ${formatRate(load.throughput)}. Raise maxReplicas to ${formatNumber(needed)} or more.`;
   return [warning('autoscaler-max-too-low', message)];
 }

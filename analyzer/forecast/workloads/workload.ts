@@ -3,19 +3,17 @@ import { scaleEstimate } from '../../../shared/estimate.js';
 import { formatSeconds } from '../../../shared/format.js';
 import { warning } from '../../../shared/warning.js';
 import type { WhatIfQuestion } from '../../../shared/what-if.js';
-import type { SkippedWorkload, Workload, WorkloadAnswer } from '../../../shared/workloads.js';
+import type { SkippedWorkload, Workload } from '../../../shared/workloads.js';
 import { headroomOf } from '../analysis/bottleneck.js';
 import { answersOnlyProbes } from '../fleet/idle.js';
 import type { FleetContext } from '../fleet/input.js';
 import { todaysLoad } from '../fleet/load.js';
-import { replicasFor } from '../fleet/members.js';
-import { questionFor } from '../fleet/question.js';
-import { whatIf } from '../what-if/what-if.js';
 import { advise, peakOf } from './advice.js';
 import { judgeAutoscaler, maxReplicasWarnings } from './autoscaler.js';
 import type { ReleaseSeries, WorkloadInput } from './input.js';
 import { MIN_IMBALANCE_RATIO, podWarnings } from './pod-warnings.js';
 import { analyzeContainers, analyzePod, demandOf } from './pod.js';
+import { workloadWhatIf } from './workload-what-if.js';
 
 /** A release with fewer warm steps gives way to the one before, if there is one. */
 const MIN_RELEASE_STEPS = 3;
@@ -30,63 +28,13 @@ function whyNoForecast(current?: AnalyzedRelease): string | null {
   const { release, pod } = current;
   if (release.intervals.length === 0)
     return `no pod served a whole step after a warm-up of ${formatSeconds(release.warmUpSeconds)}; wait, or shorten --warm-up`;
-  if (!release.nodeRoom && release.containers.every(({ limitCores }) => limitCores === null))
+  if (!release.nodeRoom && !release.capacities.cpu && release.containers.every(({ limitCores }) => limitCores === null))
     return 'no CPU limit, and the size of its nodes is unknown; keep kube_pod_info and kube_node_status_allocatable';
   if (answersOnlyProbes(pod)) return 'next to no requests, as from health checks alone';
   if (pod.bottleneck) return null;
   return pod.estimator === null && pod.resources.every(({ demandSeconds }) => demandSeconds === null)
     ? 'too few requests'
     : 'its CPU use does not grow with its requests';
-}
-
-function answer(workload: Workload, question: WhatIfQuestion, safeShare: number): WorkloadAnswer {
-  const { pod, throughput } = workload;
-  const { loadFactor = 1, arrivalRate = loadFactor * throughput, users, thinkSeconds, target } = question;
-  const today = Math.max(1, workload.replicas);
-  const replicas = question.replicas ?? today;
-  const load = users === undefined ? { arrivalRate } : { users, thinkSeconds };
-  const asked = whatIf(pod, { ...questionFor(pod, question), ...load, replicas, target });
-  const { resources, upgrades, warnings, ...atToday } = whatIf(pod, {
-    arrivalRate: throughput,
-    replicas: today,
-  });
-  const { before: _, ...before } = atToday;
-  // Users whom a slow service holds back would send more to a quick one.
-  const wanted =
-    users === undefined ? arrivalRate : users / ((thinkSeconds ?? 0) + (pod.minimumResponseSeconds ?? 0));
-  const podThroughput = (asked.saturationThroughput?.estimate ?? 0) / replicas;
-  const isNew = ({ code }: { code: string }): boolean => !pod.warnings.some((own) => own.code === code);
-  return {
-    ...asked,
-    before,
-    replicasNeeded: replicasFor(wanted, safeShare * podThroughput),
-    warnings: asked.warnings.filter(isNew),
-  };
-}
-
-function autoscalerSizeWarnings(
-  workload: Workload,
-  peak: number,
-  question: WhatIfQuestion,
-  safeShare: number,
-) {
-  const { autoscaler, whatIf: asked, podSaturationThroughput: pod, replicas } = workload;
-  if (!autoscaler) return [];
-  const atPeak = {
-    name: 'the peak',
-    throughput: peak,
-    podThroughput: pod.estimate,
-    replicasNeeded: replicasFor(peak, safeShare * pod.estimate),
-  };
-  const atAsked = asked &&
-    asked.replicasNeeded !== atPeak.replicasNeeded && {
-      name: 'the asked load',
-      throughput: asked.arrivalRate ?? 0,
-      podThroughput:
-        (asked.saturationThroughput?.estimate ?? 0) / (question.replicas ?? Math.max(1, replicas)),
-      replicasNeeded: asked.replicasNeeded,
-    };
-  return [atPeak, atAsked].flatMap((load) => (load ? maxReplicasWarnings(autoscaler, load) : []));
 }
 
 /** From the series of a workload's releases to its capacity and the settings that follow from it. */
@@ -149,10 +97,10 @@ export function analyzeWorkload(
   // A DaemonSet has one pod per node, whatever the load.
   const isScalable = kind !== 'DaemonSet';
   if (isScalable) workload.advice = advise(workload, throughputs, context, question?.target);
-  if (question) workload.whatIf = answer(workload, question, context.safeShare);
+  if (question) workload.whatIf = workloadWhatIf(workload, question, context.safeShare);
   workload.warnings = [
     ...(judged?.warnings ?? []),
-    ...autoscalerSizeWarnings(workload, peakOf(throughputs, context), question ?? {}, context.safeShare),
+    ...maxReplicasWarnings(workload.autoscaler, { name: 'the peak', throughput: peakOf(throughputs, context), podThroughput: podSaturation.estimate, safeShare: context.safeShare }),
     ...(isScalable && !workload.advice
       ? [
           warning(

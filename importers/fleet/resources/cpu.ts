@@ -2,7 +2,7 @@ import { lastReported, valueAt } from '../../../shared/step-values.js';
 import { matcher, type Matcher } from '../../prometheus/promql.js';
 import { allOf, valuesOf, type BatchQuery } from '../../prometheus/batch-query.js';
 import type { HostReading } from '../../prometheus/reading.js';
-import { type CpuMetrics } from './exporters.js';
+import type { CpuMetrics } from './exporters.js';
 
 /** `rate` extrapolates, so a full CPU can read a little over. Much more is a counter that stepped back. */
 const MAX_OVERSHOOT = 1.1;

@@ -1,9 +1,9 @@
 import type { Capacities } from '../../../shared/capacity.js';
-import { type BatchQuery, type SeriesByKey } from '../../prometheus/batch-query.js';
+import type { BatchQuery, SeriesByKey } from '../../prometheus/batch-query.js';
 import { labelOf } from '../../prometheus/matrix.js';
 import { copyLabel, matcher, oneOf, type Matcher } from '../../prometheus/promql.js';
 import { isEverActive } from '../../prometheus/reading.js';
-import { type Terms } from './exporters.js';
+import type { Terms } from './exporters.js';
 
 /** The devices that have a declared limit, and so are read whatever their kind. */
 export function declaredDevices(capacities: Capacities, kind: 'disk' | 'network'): string[] {

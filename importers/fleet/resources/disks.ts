@@ -4,7 +4,7 @@ import { valueAt } from '../../../shared/step-values.js';
 import { allOf, valuesOf, type BatchQuery } from '../../prometheus/batch-query.js';
 import { activeDevices, declaredDevices, overDevices, rateOf } from './devices.js';
 import { isEverActive, totalOf, type ResourceReading } from '../../prometheus/reading.js';
-import { type DiskMetrics, type Terms } from './exporters.js';
+import type { DiskMetrics, Terms } from './exporters.js';
 
 /** Busy time past this much of the elapsed time is a counter that jumped. */
 const MAX_BUSY_RATIO = 1.1;

@@ -12,7 +12,7 @@ import { oneOf } from '../../prometheus/promql.js';
 import { allOf, valuesOf, type BatchQuery } from '../../prometheus/batch-query.js';
 import { activeDevices, declaredDevices, overDevices, rateOf } from './devices.js';
 import { totalOf, type ResourceReading } from '../../prometheus/reading.js';
-import { type LinkMetrics, type Terms } from './exporters.js';
+import type { LinkMetrics, Terms } from './exporters.js';
 
 /** `addr_assign_type` of a device that took its address from one below it (Documentation/ABI/testing/sysfs-class-net). */
 const ADDRESS_STOLEN = 2;

@@ -69,8 +69,10 @@ for (const name of STORES) {
     it('lists the least room first, and says why it skips a workload', () => {
       const rooms = result.workloads.map(({ headroomRatio }: any) => headroomRatio);
       expect(rooms).toEqual(rooms.toSorted());
+      expect(result.stepSeconds).toBe(240);
       expect(result.skipped).toEqual([
         { id: 'batch/mailer', reason: 'no request counter' },
+        { id: 'batch/sporadic', reason: expect.stringMatching(/^no pod/) },
         { id: 'shop/standby', reason: expect.stringContaining('health checks') },
       ]);
     });
@@ -115,6 +117,7 @@ for (const name of STORES) {
     it.each([
       ['shop/meshed', []],
       ['shop/twice', []],
+      ['shop/polyglot', []],
       ['shop/pushed', []],
       ['edge/gateway', []],
       ['shop/just-released', ['release-too-new']],
@@ -122,11 +125,16 @@ for (const name of STORES) {
       ['shop/hungry', ['memory-limit']],
       ['shop/uneven', ['uneven-pods']],
       ['shop/scaled', []],
-      ['shop/late', ['autoscaler-too-late', 'autoscaler-max-too-low']],
+      ['shop/late', ['autoscaler-too-late']],
     ])('counts each request of %s once, and warns of %j', (id, codes) => {
       within3Percent(podSaturationOf(id), POD_SATURATION);
       expect(codesOf(found[id])).toEqual(codes);
     });
+
+    it('says when the most replicas will not carry the asked load', () => {
+ expect(codesOf(found['shop/late'].whatIf)).toContain('autoscaler-max-too-low');
+ expect(codesOf(found['shop/scaled'].whatIf)).not.toContain('autoscaler-max-too-low');
+ });
 
     it('reads the autoscaler, and judges the room at its most replicas', () => {
       const { autoscaler, headroomRatio } = found['shop/scaled'];
@@ -210,7 +218,7 @@ for (const name of STORES) {
       ],
       ['a wrong namespace', ['--namespace', 'shpo'], 0, /the namespaces are batch, data, /],
       ['a wrong workload', ['--workload', 'roll'], 0, /roll is no Deployment.*there is rolled-back/],
-      ['a wrong counter', ['--completions', 'requests_total'], 0, /does hold: http_requests_total/],
+      ['a wrong counter', ['--completions', 'requests_total'], 0, /does hold: .*requests_total/],
     ])('explains %s in one line', async (_, flags, shift, message) => {
       const { code, stdout, stderr } = await kneepoint(...words(flags, shift));
       expect({ code, stdout, lines: stderr.trim().split('\n').length }).toEqual({

@@ -1,4 +1,6 @@
 // Workloads with known answers. Unless a scene says otherwise, a pod saturates at (1 - 0.05) / 0.004 = 237.5/s.
+import { COMMON_COUNTERS } from '../../../importers/kubernetes/counters.js';
+import { POOL_METRICS } from '../../../shared/pool-metrics.js';
 import {
   nodeSeries,
   pods,
@@ -115,6 +117,16 @@ const WORKLOADS: KnownWorkload[] = [
   },
   { ...plain, id: 'shop/hungry', containers: [{ ...app, bytes: (rate) => 2e8 + 4e6 * rate }] },
   { ...plain, id: 'shop/uneven', load: wave(200), pods: [{ weight: 3 }, { weight: 1 }] },
+  {
+    ...plain,
+    // Every known name at once takes the queries past the length that VictoriaMetrics allows.
+    id: 'shop/polyglot',
+    application: (pod, rate) => [
+      ...COMMON_COUNTERS.slice(0, 14).map((name) => pod.counter(name.endsWith('_total') ? name : `${name}_count`, {}, rate)),
+      ...POOL_METRICS.map(({ size }) => pod.gauge(size, {}, 0)),
+    ],
+  },
+  { ...plain, id: 'batch/sporadic', pods: [1, 4].map((hour) => ({ from: FROM + hour * HOUR, to: FROM + hour * HOUR + 100 })) },
   { ...plain, id: 'shop/standby', load: () => 0.4 },
   {
     ...plain,

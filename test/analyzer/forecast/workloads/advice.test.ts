@@ -38,10 +38,10 @@ it.each([
 });
 
 it('says when the most replicas will not carry the peak, or the asked load', () => {
-  const messages = (maxReplicas: number, loadFactor?: number) =>
-    workload({ autoscaler: { ...autoscaler, maxReplicas } }, loadFactor ? { loadFactor } : undefined)
-      .warnings.map(({ message }) => message)
-      .join();
+  const messages = (maxReplicas: number, loadFactor?: number) => {
+ const { warnings, whatIf } = workload({ autoscaler: { ...autoscaler, maxReplicas } }, { loadFactor });
+ return [...warnings, ...whatIf!.warnings].filter(({ code }) => code === 'autoscaler-max-too-low').map(({ message }) => message).join();
+};
   expect(messages(3)).toMatch(/will not carry the peak of 800\/s/);
   expect(messages(8, 1.9)).toMatch(/less than the safe margin at the asked load of 1,520\/s\. Raise maxReplicas to 10 /);
   expect(messages(8, 1.5)).toBe('');
