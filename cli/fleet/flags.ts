@@ -15,7 +15,6 @@ import {
   type TimeFlags,
 } from '../prometheus-flags.js';
 
-
 export interface FleetFlags extends ServerFlags, TimeFlags {
   completions: string;
   tier?: string[];

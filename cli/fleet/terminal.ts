@@ -18,7 +18,10 @@ export function renderReportTable({ columns, rows, textColumns, note }: ReportTa
 }
 
 export function section(title: string, sentences: readonly string[]): string {
-  const lines = [style.bold(title), ...sentences.slice(0, MAX_ROWS).map((sentence) => wrap(sentence, '  '))];
+  const lines = [
+    style.bold(wrap(title)),
+    ...sentences.slice(0, MAX_ROWS).map((sentence) => wrap(sentence, '  ')),
+  ];
   const hidden = sentences.length - MAX_ROWS;
   if (hidden > 0) lines.push(style.dim(`and ${hidden} more; --json has them all`));
   return lines.join('\n');

@@ -14,7 +14,10 @@ const SERVICE_LABELS = ['exported_service', 'service'];
 /** What narrows a source's series. A service that is named in the agent's counter holds for its resources too. */
 export function exporterMatchers({ nodeMatchers, completions }: FleetRequest, source: Source): Matcher[] {
   const isOwn = source === 'kneepoint' && completions.metric === OWN_COUNTER;
-  return [...nodeMatchers, ...completions.matchers.filter(({ label }) => isOwn && SERVICE_LABELS.includes(label))];
+  return [
+    ...nodeMatchers,
+    ...completions.matchers.filter(({ label }) => isOwn && SERVICE_LABELS.includes(label)),
+  ];
 }
 
 /** The label that tells an agent's services apart, and their names; null when it has one. */
@@ -31,7 +34,12 @@ export function requireOneService(exporters: readonly Exporter[], { completions 
     const services = servicesOf(exporter);
     if (!services) continue;
     const one = `{${services.label}=${quote(services.names[0] ?? '')}}`;
-    const flag = completions.metric === OWN_COUNTER ? `--completions '${OWN_COUNTER}${one}'` : `--node-selector '${one}' or --source node`;
-    throw new InputError(`the agent at ${exporter.value} watches ${listOf(services.names)}; pick one, as with ${flag}`);
+    const flag =
+      completions.metric === OWN_COUNTER
+        ? `--completions '${OWN_COUNTER}${one}'`
+        : `--node-selector '${one}' or --source node`;
+    throw new InputError(
+      `the agent at ${exporter.value} watches ${listOf(services.names)}; pick one, as with ${flag}`,
+    );
   }
 }

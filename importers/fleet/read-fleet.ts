@@ -71,7 +71,10 @@ export async function readFleet(
 ): Promise<Omit<FleetResult, 'whatIf'>> {
   const discovery = await discover(client, asked);
   const plan = await findHosts(client, asked, discovery);
-  requireOneService(plan.hosts.map(({ exporter }) => exporter), asked);
+  requireOneService(
+    plan.hosts.map(({ exporter }) => exporter),
+    asked,
+  );
   const scrapeSeconds = slowestScrapeSeconds(discovery, plan);
   const timeline = chooseTimeline(discovery.span, scrapeSeconds, asked.stepSeconds);
   const request = {

@@ -49,9 +49,9 @@ export async function askStore(
   }
   const hasCounters = cluster.counters.length > 0;
   const ifCounted = async (parts: string | string[], times: Grid) => {
- const answers = await Promise.all((hasCounters ? [parts].flat() : []).map((query) => ask(query, times)));
- return groupBy(answers.flat(), ownerKeyOf);
-};
+    const answers = await Promise.all((hasCounters ? [parts].flat() : []).map((query) => ask(query, times)));
+    return groupBy(answers.flat(), ownerKeyOf);
+  };
   const found = await allOf({
     use: ifCounted(queries.use(bands), grid),
     load: ask(queries.load(), grid),

@@ -18,7 +18,11 @@ function throughputsOf(load: readonly Series[], { key }: PodCounter, { timeline 
 }
 
 /** The first counter, in the order of the table, that sees most of the newest release's requests. */
-export function chooseCounter(load: readonly Series[], cluster: Cluster, firstStep: number): { counter: PodCounter; throughputs: Float64Array; warnings: Warning[] } | null {
+export function chooseCounter(
+  load: readonly Series[],
+  cluster: Cluster,
+  firstStep: number,
+): { counter: PodCounter; throughputs: Float64Array; warnings: Warning[] } | null {
   const candidates = cluster.counters.flatMap((counter) => {
     const throughputs = throughputsOf(load, counter, cluster);
     const mean = meanReported(throughputs, firstStep);

@@ -1,7 +1,18 @@
 // Each query covers all pods, and the store adds them up by the ReplicaSet, StatefulSet or DaemonSet that owns them.
 import { POD_LABELS, type PodLabels } from '../prometheus/pod-labels.js';
 import { poolMeasures } from '../prometheus/pools.js';
-import { by, copyLabel, matcher, MEASURE, oneOf, selectorText, union, withLabel, type Matcher, type Measure } from '../prometheus/promql.js';
+import {
+  by,
+  copyLabel,
+  matcher,
+  MEASURE,
+  oneOf,
+  selectorText,
+  union,
+  withLabel,
+  type Matcher,
+  type Measure,
+} from '../prometheus/promql.js';
 import { requestsOver, responseTimeOver } from '../prometheus/request-counter.js';
 import { namedBy, type PodCounter } from './counters.js';
 import { CPU_USAGE, OWNERS, REAL_CONTAINERS, type Cluster } from './discover.js';
@@ -71,7 +82,7 @@ export class ClusterQueries {
       ...this.byCounter('time', (counter) => counter.unitSeconds && responseTimeOver(counter, this.window)),
       ...requests,
       ['cores', this.ofContainer('rate', CPU_USAGE)],
- ['pods', `group ${by(...POD)} (${this.select(OWNERS)})`],
+      ['pods', `group ${by(...POD)} (${this.select(OWNERS)})`],
     ];
     const poolLabels = pools.flatMap(({ metrics }) => metrics.flatMap(({ nameLabels }) => nameLabels));
     const labels = [MEASURE, 'container', COUNTER, CLASS, ...poolLabels];

@@ -7,12 +7,32 @@ import { whatIf } from '../what-if/what-if.js';
 import { maxReplicasWarnings } from './autoscaler.js';
 
 function forecastOf(answer: Forecast): Forecast {
-  const { stable, arrivalRate, throughput, responseSeconds, bottleneck, saturationThroughput, headroomRatio } = answer;
-  return { stable, arrivalRate, throughput, responseSeconds, bottleneck, saturationThroughput, headroomRatio };
+  const {
+    stable,
+    arrivalRate,
+    throughput,
+    responseSeconds,
+    bottleneck,
+    saturationThroughput,
+    headroomRatio,
+  } = answer;
+  return {
+    stable,
+    arrivalRate,
+    throughput,
+    responseSeconds,
+    bottleneck,
+    saturationThroughput,
+    headroomRatio,
+  };
 }
 
 /** The load is that of all pods together. */
-export function workloadWhatIf(workload: Workload, question: WhatIfQuestion, safeShare: number): WorkloadAnswer {
+export function workloadWhatIf(
+  workload: Workload,
+  question: WhatIfQuestion,
+  safeShare: number,
+): WorkloadAnswer {
   const { pod, throughput, autoscaler } = workload;
   const { loadFactor = 1, arrivalRate = loadFactor * throughput, users, thinkSeconds = 0, target } = question;
   const today = Math.max(1, workload.replicas);
@@ -30,6 +50,9 @@ export function workloadWhatIf(workload: Workload, question: WhatIfQuestion, saf
     ...asked,
     before: forecastOf(whatIf(pod, { arrivalRate: throughput, replicas: today })),
     replicasNeeded: replicasFor(wanted, safeShare * podThroughput),
-    warnings: [...(isTodays ? [] : maxReplicasWarnings(autoscaler, askedLoad)), ...asked.warnings.filter(isNew)],
+    warnings: [
+      ...(isTodays ? [] : maxReplicasWarnings(autoscaler, askedLoad)),
+      ...asked.warnings.filter(isNew),
+    ],
   };
 }

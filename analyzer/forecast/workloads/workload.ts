@@ -28,7 +28,11 @@ function whyNoForecast(current?: AnalyzedRelease): string | null {
   const { release, pod } = current;
   if (release.intervals.length === 0)
     return `no pod served a whole step after a warm-up of ${formatSeconds(release.warmUpSeconds)}; wait, or shorten --warm-up`;
-  if (!release.nodeRoom && !release.capacities.cpu && release.containers.every(({ limitCores }) => limitCores === null))
+  if (
+    !release.nodeRoom &&
+    !release.capacities.cpu &&
+    release.containers.every(({ limitCores }) => limitCores === null)
+  )
     return 'no CPU limit, and the size of its nodes is unknown; keep kube_pod_info and kube_node_status_allocatable';
   if (answersOnlyProbes(pod)) return 'next to no requests, as from health checks alone';
   if (pod.bottleneck) return null;
@@ -100,7 +104,12 @@ export function analyzeWorkload(
   if (question) workload.whatIf = workloadWhatIf(workload, question, context.safeShare);
   workload.warnings = [
     ...(judged?.warnings ?? []),
-    ...maxReplicasWarnings(workload.autoscaler, { name: 'the peak', throughput: peakOf(throughputs, context), podThroughput: podSaturation.estimate, safeShare: context.safeShare }),
+    ...maxReplicasWarnings(workload.autoscaler, {
+      name: 'the peak',
+      throughput: peakOf(throughputs, context),
+      podThroughput: podSaturation.estimate,
+      safeShare: context.safeShare,
+    }),
     ...(isScalable && !workload.advice
       ? [
           warning(

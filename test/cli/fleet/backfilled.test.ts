@@ -207,7 +207,10 @@ for (const name of STORES) {
         within3Percent(found[host].saturationThroughput.estimate, limit, host);
         within3Percent(byKey(found[host].resources, 'id').cpu.demandSeconds, 0.01, host);
       }
-      within3Percent(byKey(found.win1.resources, 'id')['network:Ethernet Adapter:tx'].saturationThroughput, 1250);
+      within3Percent(
+        byKey(found.win1.resources, 'id')['network:Ethernet Adapter:tx'].saturationThroughput,
+        1250,
+      );
       within3Percent(byKey(found.otel1.resources, 'id')['network:eth0:tx'].bytesPerRequest, 1e5);
       expect(found.spare).toMatchObject({ status: 'idle', saturationThroughput: null, bottleneck: null });
       expect(codesOf(result)).toEqual(['idle-hosts']);
@@ -221,7 +224,9 @@ for (const name of STORES) {
 
       const flags = { prometheus: store.url, concurrency: 2, timeout: 60 };
       const selector = parseSelector(jobs('lasting'), '');
-      const peaks = await withClient(flags, (client) => readDailyPeaks(client, selector, { from: NOW - 70 * DAY, to: NOW }));
+      const peaks = await withClient(flags, (client) =>
+        readDailyPeaks(client, selector, { from: NOW - 70 * DAY, to: NOW }),
+      );
       expect(peaks).toHaveLength(69);
       for (const { time, throughput } of peaks) expectClose(throughput, 150 + (time - NOW) / DAY, 0.05);
     });
@@ -286,7 +291,10 @@ for (const name of STORES) {
 
     it("reads one service's pool from an agent that watches several, and does not add them up", async () => {
       const { hosts } = await fleet('kneepoint_completions_total{service="api"}');
-      expect(hosts[0].resources).toMatchObject([{ id: 'pool:api', pool: { holds: 'request' } }, { id: 'cpu' }]);
+      expect(hosts[0].resources).toMatchObject([
+        { id: 'pool:api', pool: { holds: 'request' } },
+        { id: 'cpu' },
+      ]);
       within3Percent(hosts[0].saturationThroughput.estimate, 160);
       expect((await run('kneepoint_completions_total')).stderr).toMatch(/watches api and cache; pick one/);
     });

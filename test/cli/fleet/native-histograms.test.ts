@@ -30,7 +30,13 @@ describeWith(['prometheus'], 'native histograms', () => {
   afterAll(() => store?.stop());
 
   it.each([NAME, `${NAME}_count`])('give fleet its requests and their times, as %s', async (name) => {
-    const { hosts } = await kneepointJson('fleet', '--prometheus', store.url, '--completions', `${name}{job="plain"}`);
+    const { hosts } = await kneepointJson(
+      'fleet',
+      '--prometheus',
+      store.url,
+      '--completions',
+      `${name}{job="plain"}`,
+    );
     expectClose(hosts[0].saturationThroughput.estimate, 190, 0.03);
     expectClose(hosts[0].calibration.measuredSeconds, 0.012, 0.01);
   });

@@ -34,6 +34,7 @@ it('lets no control character of a label reach the terminal', () => {
   const name = 'a\u001b[2J\u009b\r\u0007';
   const result = resultOf([{ name, hosts: [host(name, 100, ramp(60))] }]);
   const tables = CSV_TABLES.map((table) => fleetCsv(result, table).replaceAll('\r\n', ''));
-  for (const text of [renderFleet(result).replaceAll('\n', ''), ...tables]) expect(text).not.toMatch(/\p{Cc}/u);
+  for (const text of [renderFleet(result).replaceAll('\n', ''), ...tables])
+    expect(text).not.toMatch(/\p{Cc}/u);
   expect(tables[0]).toContain('a\ufffd[2J');
 });

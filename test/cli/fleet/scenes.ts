@@ -190,25 +190,48 @@ function exporters() {
       target({ job: 'exporters', instance: `${name}:80` }, day).counter('http_requests_total', {}, load),
     ),
     ...[0, 1].flatMap((cpu) => [
-      ...Object.entries(windowsModes).map(([mode, rate]) => windows.counter('windows_cpu_time_total', { core: `0,${cpu}`, mode }, rate)),
-      ...Object.entries(otelStates).map(([state, rate]) => otel.counter('system_cpu_time_seconds_total', { cpu: `cpu${cpu}`, state }, rate)),
+      ...Object.entries(windowsModes).map(([mode, rate]) =>
+        windows.counter('windows_cpu_time_total', { core: `0,${cpu}`, mode }, rate),
+      ),
+      ...Object.entries(otelStates).map(([state, rate]) =>
+        otel.counter('system_cpu_time_seconds_total', { cpu: `cpu${cpu}`, state }, rate),
+      ),
     ]),
-    ...Object.entries(otelStates).map(([state, rate]) => summed.counter('system_cpu_time_seconds_total', { state }, times(2, rate))),
-    windows.counter('windows_logical_disk_idle_seconds_total', { volume: 'C:' }, (time) => 1 - 0.008 * load(time)),
-    ...['reads', 'writes'].map((name) => windows.counter(`windows_logical_disk_${name}_total`, { volume: 'C:' }, load)),
+    ...Object.entries(otelStates).map(([state, rate]) =>
+      summed.counter('system_cpu_time_seconds_total', { state }, times(2, rate)),
+    ),
+    windows.counter(
+      'windows_logical_disk_idle_seconds_total',
+      { volume: 'C:' },
+      (time) => 1 - 0.008 * load(time),
+    ),
+    ...['reads', 'writes'].map((name) =>
+      windows.counter(`windows_logical_disk_${name}_total`, { volume: 'C:' }, load),
+    ),
     windows.counter('windows_net_bytes_sent_total', { nic: 'Ethernet Adapter' }, times(1e5, load)),
     windows.gauge('windows_net_current_bandwidth_bytes', { nic: 'Ethernet Adapter' }, 1.25e8),
     otel.counter('system_disk_io_time_seconds_total', { device: 'sda' }, times(0.008, load)),
-    ...['read', 'write'].map((direction) => otel.counter('system_disk_operations_total', { device: 'sda', direction }, load)),
-    otel.counter('system_network_io_bytes_total', { device: 'eth0', direction: 'transmit' }, times(1e5, load)),
+    ...['read', 'write'].map((direction) =>
+      otel.counter('system_disk_operations_total', { device: 'sda', direction }, load),
+    ),
+    otel.counter(
+      'system_network_io_bytes_total',
+      { device: 'eth0', direction: 'transmit' },
+      times(1e5, load),
+    ),
   ];
 }
 
 /** Two servers' copies of one host; a disk counted on its path alone; a pool of 4 connections held for 25 ms. */
 const traps = () => [
-  ...['a', 'b'].flatMap((copy) => host('traps', 'paired', { labels: { ha_replica: copy }, nodeLabels: { ha_replica: copy } })),
+  ...['a', 'b'].flatMap((copy) =>
+    host('traps', 'paired', { labels: { ha_replica: copy }, nodeLabels: { ha_replica: copy } }),
+  ),
   ...host('traps', 'multipath', {
-    more: (node) => [...diskSeries(node, 'nvme0c0n1', load, 0.008), ...diskSeries(node, 'nvme0n1', () => 0, 0.008)],
+    more: (node) => [
+      ...diskSeries(node, 'nvme0c0n1', load, 0.008),
+      ...diskSeries(node, 'nvme0n1', () => 0, 0.008),
+    ],
   }),
   ...host('traps', 'pooled'),
   ...[target({ job: 'traps', instance: 'pooled:8080' }, day)].flatMap((application) => [
@@ -237,9 +260,27 @@ const agent = () =>
 
 /** Eighty days of the same growth, on a host that took another's place. */
 const longRecord = () => [
-  ...host('lasting', 'earlier', { load: growing }, { from: NOW - 80 * DAY, to: NOW - 20 * DAY, scrapeSeconds: 600 }),
+  ...host(
+    'lasting',
+    'earlier',
+    { load: growing },
+    { from: NOW - 80 * DAY, to: NOW - 20 * DAY, scrapeSeconds: 600 },
+  ),
   ...host('lasting', 'later', { load: growing }, { from: NOW - 20 * DAY, scrapeSeconds: 600 }),
 ];
 
 export const allScenes = () =>
-  [shop, devices, names, churn, rollouts, classes, tiers, oddities, exporters, traps, agent, longRecord].flatMap((scene) => scene());
+  [
+    shop,
+    devices,
+    names,
+    churn,
+    rollouts,
+    classes,
+    tiers,
+    oddities,
+    exporters,
+    traps,
+    agent,
+    longRecord,
+  ].flatMap((scene) => scene());

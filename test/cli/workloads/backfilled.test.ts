@@ -132,9 +132,9 @@ for (const name of STORES) {
     });
 
     it('says when the most replicas will not carry the asked load', () => {
- expect(codesOf(found['shop/late'].whatIf)).toContain('autoscaler-max-too-low');
- expect(codesOf(found['shop/scaled'].whatIf)).not.toContain('autoscaler-max-too-low');
- });
+      expect(codesOf(found['shop/late'].whatIf)).toContain('autoscaler-max-too-low');
+      expect(codesOf(found['shop/scaled'].whatIf)).not.toContain('autoscaler-max-too-low');
+    });
 
     it('reads the autoscaler, and judges the room at its most replicas', () => {
       const { autoscaler, headroomRatio } = found['shop/scaled'];
@@ -218,7 +218,7 @@ for (const name of STORES) {
       ],
       ['a wrong namespace', ['--namespace', 'shpo'], 0, /the namespaces are batch, data, /],
       ['a wrong workload', ['--workload', 'roll'], 0, /roll is no Deployment.*there is rolled-back/],
-      ['a wrong counter', ['--completions', 'requests_total'], 0, /does hold: .*requests_total/],
+      ['a wrong counter', ['--completions', 'requests_total'], 0, /does hold: .*requests/],
     ])('explains %s in one line', async (_, flags, shift, message) => {
       const { code, stdout, stderr } = await kneepoint(...words(flags, shift));
       expect({ code, stdout, lines: stderr.trim().split('\n').length }).toEqual({

@@ -122,11 +122,17 @@ const WORKLOADS: KnownWorkload[] = [
     // Every known name at once takes the queries past the length that VictoriaMetrics allows.
     id: 'shop/polyglot',
     application: (pod, rate) => [
-      ...COMMON_COUNTERS.slice(0, 14).map((name) => pod.counter(name.endsWith('_total') ? name : `${name}_count`, {}, rate)),
+      ...COMMON_COUNTERS.slice(0, 14).map((name) =>
+        pod.counter(name.endsWith('_total') ? name : `${name}_count`, {}, rate),
+      ),
       ...POOL_METRICS.map(({ size }) => pod.gauge(size, {}, 0)),
     ],
   },
-  { ...plain, id: 'batch/sporadic', pods: [1, 4].map((hour) => ({ from: FROM + hour * HOUR, to: FROM + hour * HOUR + 100 })) },
+  {
+    ...plain,
+    id: 'batch/sporadic',
+    pods: [1, 4].map((hour) => ({ from: FROM + hour * HOUR, to: FROM + hour * HOUR + 100 })),
+  },
   { ...plain, id: 'shop/standby', load: () => 0.4 },
   {
     ...plain,

@@ -6,7 +6,8 @@ const series = (labels: Record<string, string>, steps = '1') => ({
   labels: new Map(Object.entries({ namespace: 'shop', ...labels })),
   values: Float64Array.from(steps, (step) => Number(step) || NaN),
 });
-const owner = (owner_kind: string, owner_name: string, steps?: string) => series({ owner_kind, owner_name }, steps);
+const owner = (owner_kind: string, owner_name: string, steps?: string) =>
+  series({ owner_kind, owner_name }, steps);
 
 it("finds a ReplicaSet's workload by its owner, or else by its name", () => {
   const workloads = groupOwners(
@@ -16,7 +17,11 @@ it("finds a ReplicaSet's workload by its owner, or else by its name", () => {
       series({ replicaset: 'bare', owner_kind: '<none>', owner_name: '<none>' }),
     ],
   );
-  expect(workloads.map(({ kind, name }) => `${kind} ${name}`)).toEqual(['Rollout canary', 'ReplicaSet bare', 'Deployment web-api']);
+  expect(workloads.map(({ kind, name }) => `${kind} ${name}`)).toEqual([
+    'Rollout canary',
+    'ReplicaSet bare',
+    'Deployment web-api',
+  ]);
 });
 
 it.each([
