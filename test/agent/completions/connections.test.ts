@@ -4,11 +4,11 @@ import { createServer as createTlsServer } from 'node:https';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { makeCertificate } from '../../support/certificates.js';
 import { startServe } from '../../support/daemon.js';
 import { describeWith, waitFor } from '../../support/programs.js';
-import { openSource } from './servers.js';
+import { openSource, serve } from './servers.js';
 
 /** A status page, whose connection is kept. Each poll counts as a request too. */
 const statusOf = (requests: number) =>
@@ -52,6 +52,35 @@ describe("a source's connection", () => {
     expect((await source.poll()).totals).toEqual({ default: 3 });
     await expect(source.poll()).rejects.toThrow(/closed the connection/);
     expect(requests).toBe(5);
+  });
+});
+
+describe('polls', () => {
+  it('reach other workers behind a port, at first each time and then now and again', async () => {
+    const sockets: unknown[] = [];
+    const { url } = await serve(({ socket }, response) => response.end(`jobs ${sockets.push(socket)}\n`));
+    const source = await openSource(url, { metric: 'jobs' });
+    for (let poll = 0; poll < 60; poll++) await source.poll();
+    expect(new Set(sockets.slice(0, 30)).size).toBe(30);
+    expect(new Set(sockets.slice(30)).size).toBe(3);
+  });
+
+  it('come ever more seldom to a server that refuses them, but at least once a minute', async () => {
+    const tried: number[] = [];
+    const server = createServer((socket) => {
+      tried.push(performance.now() / 1000);
+      socket.on('error', () => {}).once('data', () => socket.end('CLIENT_ERROR unauthenticated\r\n'));
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const source = await openSource(`memcached://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    vi.useFakeTimers({ toFake: ['performance'] });
+    onTestFinished(() => void vi.useRealTimers());
+    for (let second = 0; second < 200; second++) {
+      await expect(source.poll()).rejects.toThrow(/refuses the login/);
+      vi.advanceTimersByTime(1000);
+    }
+    expect(tried).toEqual([0, 1, 3, 7, 15, 31, 63, 123, 183]);
   });
 });
 

@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { userInfo } from 'node:os';
@@ -172,16 +172,18 @@ describeWith(['memcached', 'openssl'], 'real memcached', () => {
     await expectFault(`memcached://${host}`, /tls/i);
   });
 
-  it('logs in by SASL', async () => {
-    folder.write('memcached.conf', 'mech_list: plain\n');
-    const env = {
-      SASL_CONF_PATH: folder.path,
-      MEMCACHED_SASL_PWDB: folder.write('sasl.users', `kneepoint:${PASSWORD}\n`),
-    };
-    const { host } = await memcached(['-S'], { env });
-    await expectToSettleAt(await answering(`memcached://${LOGIN}@${host}`), {});
-    await expectFault(`memcached://kneepoint:s3cret@${host}`, /refuses the login/);
-    await expectFault(`memcached://${host}`, /refuses the login/);
+  describeWith(['saslpasswd2'], 'with SASL', () => {
+    it('logs in by the binary protocol', async () => {
+      execFileSync(findProgram('saslpasswd2')!, ['-p', '-c', '-f', at('sasldb'), 'kneepoint'], {
+        input: PASSWORD,
+      });
+      chmodSync(at('sasldb'), 0o644);
+      folder.write('memcached.conf', `mech_list: plain\nsasldb_path: ${at('sasldb')}\n`);
+      const { host } = await memcached(['-S'], { env: { SASL_CONF_PATH: folder.path } });
+      await expectToSettleAt(await answering(`memcached://${LOGIN}@${host}`), {});
+      await expectFault(`memcached://kneepoint:s3cret@${host}`, /refuses the login/);
+      await expectFault(`memcached://${host}`, /refuses the login/);
+    });
   });
 });
 

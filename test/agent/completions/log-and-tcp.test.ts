@@ -6,6 +6,7 @@ import {
   renameSync,
   rmSync,
   truncateSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -117,6 +118,50 @@ describe('a followed log', () => {
       }),
       { numRuns: 60 },
     );
+  });
+});
+
+describe('a followed access log', () => {
+  const line = (path: string, duration: number | string) =>
+    `192.0.2.7 - - [09/Mar/2026:14:00:00 +0000] "GET ${path} HTTP/1.1" 200 512 "-" "curl/8.5.0" ${duration}\n`;
+
+  it('counts requests by route with their time, across polls and reads, and no other lines', async () => {
+    const [start, end] = [line('/cart', '0.250').slice(0, 40), line('/cart', '0.250').slice(40)];
+    const path = folder.write('mixed.log', line('/old', '9.000') + start);
+    const source = await openSource(`log:${path}`, { classLabel: 'route' });
+    await source.poll();
+    const noise = `2026/03/09 14:00:01 [warn] buffered\n    at step (cart.js:9:5)\n${'x'.repeat(200_000)}\n`;
+    appendFileSync(path, end + noise + line('/users/17', '0.010').replace('\n', '\r\n').repeat(3000));
+    expect(await source.poll()).toEqual({
+      totals: { '/cart': 1, '/users/:id': 3000 },
+      responses: { count: 3001, sumSeconds: expect.closeTo(30.25) },
+      restarted: false,
+    });
+  });
+
+  it.each([
+    ['us', 0.004],
+    ['ms', 4],
+  ])('reads bare durations in the unit after #%s', async (unit, sumSeconds) => {
+    const path = folder.write(`${unit}.log`, '');
+    const source = await openSource(`log:${path}#${unit}`);
+    await source.poll();
+    appendFileSync(path, line('/', 1500) + line('/', 2500));
+    expect((await source.poll()).responses).toEqual({ count: 2, sumSeconds: expect.closeTo(sumSeconds, 6) });
+  });
+
+  it("goes on to each day's new file when its name has a *", async () => {
+    folder.write('tomcat.2026-03-08.txt', line('/', 1).repeat(50));
+    utimesSync(join(folder.path, 'tomcat.2026-03-08.txt'), 1, 1);
+    const today = folder.write('tomcat.2026-03-09.txt', line('/', 1).repeat(9));
+    const source = await openSource(`log:${folder.path}/tomcat.*.txt`);
+    await source.poll();
+    appendFileSync(today, line('/', 1));
+    utimesSync(join(folder.path, 'tomcat.2026-03-08.txt'), new Date(), new Date());
+    expect((await source.poll()).totals).toEqual({ default: 1 });
+    appendFileSync(today, line('/', 1));
+    folder.write('tomcat.2026-03-10.txt', line('/', 1).repeat(3));
+    expect((await source.poll()).totals).toEqual({ default: 5 });
   });
 });
 

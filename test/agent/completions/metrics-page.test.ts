@@ -154,6 +154,54 @@ describe('a page of metrics', () => {
     await expect((await pageSource({ metric: 'htp' })).poll(...page)).rejects.toThrow(/has no metric "htp"/);
   });
 
+  it("suggests Spring Boot's timer of finished requests first", async () => {
+    const names = [
+      'http_client_requests_seconds',
+      'http_server_requests_active_seconds',
+      'spring_security_http_secured_requests_seconds',
+      'tomcat_global_request_seconds',
+      'http_server_requests_seconds',
+    ];
+    await expect((await pageSource()).poll(...names.map((name) => `# TYPE ${name} summary`))).rejects.toThrow(
+      'such as "http_server_requests_seconds"',
+    );
+  });
+
+  it.each([
+    ['first', (n: number) => [`jobs ${800 + 100 * n}`, `jobs ${200 + 25 * n}`]],
+    ['last', (n: number) => [`jobs ${200 + 25 * n}`, `jobs ${800 + 100 * n}`]],
+  ])('takes the sum over workers that comes %s of a series given twice, and says so', async (_, page) => {
+    const { source, poll } = await pageSource({ metric: 'jobs' });
+    await poll(...page(0));
+    expect((await poll(...page(1))).totals).toEqual({ default: 100 });
+    expect(codesOf(source)).toEqual(['series-repeated']);
+  });
+
+  it.each([
+    ['n', 3],
+    ['n{route="/metrics"}', 1],
+  ])('counts the requests for the page itself only when %s asks for them', async (metric, count) => {
+    const { poll } = await pageSource({ metric });
+    await poll('n{route="/metrics"} 1', 'n{route="/a"} 1');
+    expect((await poll('n{route="/metrics"} 2', 'n{route="/a"} 4')).totals).toEqual({ default: count });
+  });
+
+  it('tells a count from zero from a fall to another count', async () => {
+    const { poll } = await pageSource({ metric: 'n' });
+    for (const count of [9000, 9100, 9200]) await poll(`n ${count}`);
+    expect(await poll('n 400')).toMatchObject({ restarted: true, isRestartExplained: false });
+    await poll('n 9400');
+    expect(await poll('n 80')).toMatchObject({ restarted: true, isRestartExplained: true });
+  });
+
+  it('says that several processes answer when their start time goes back, but not after a restart', async () => {
+    const { source, poll } = await pageSource({ metric: 'n' });
+    for (const time of [1000, 2000, 1999.5]) await poll('n 1', `process_start_time_seconds ${time}`);
+    expect(codesOf(source)).toEqual([]);
+    await poll('n 1', 'process_start_time_seconds 1000');
+    expect(codesOf(source)).toEqual(['several-processes']);
+  });
+
   it('minds a malformed line only in the selected metric', async () => {
     const { poll } = await pageSource({ metric: 'jobs' });
     await poll('jobs 1', 'other{oops 1');
