@@ -16,12 +16,10 @@ const HTTP: Scheme = {
 const REDIS: Scheme = { port: 6379, load: async () => (await import('./protocols/redis.js')).openRedis };
 const POSTGRES: Scheme = {
   port: 5432,
-  hasPath: true,
   load: async () => (await import('./protocols/postgres.js')).openPostgres,
 };
 const MYSQL: Scheme = {
   port: 3306,
-  hasPath: true,
   load: async () => (await import('./protocols/mysql.js')).openMysql,
 };
 
@@ -51,7 +49,7 @@ export async function openCompletionSource(settings: CompletionSettings): Promis
   const source = settings.source.trim();
   const classLabel = settings.classLabel?.trim();
   if (classLabel === '') throw new InputError('--class-label: the name is empty');
-  const scheme = SCHEMES.get(/^(\w+):\/\//.exec(source)?.[1]?.toLowerCase() ?? '');
+  const scheme = SCHEMES.get(/^(\w+)(?:\+unix)?:\/\//i.exec(source)?.[1]?.toLowerCase() ?? '');
   if (scheme) {
     const { openServerSource } = await import('./server-source.js');
     return openServerSource({ ...settings, source, classLabel }, scheme, await scheme.load());

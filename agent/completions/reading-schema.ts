@@ -24,6 +24,7 @@ export const readingFieldsSchema = {
   serviceSeconds: z.record(z.string(), amount).optional(),
   restarted: z.boolean().optional(),
   isRestartExplained: z.boolean().optional(),
+  lateSeconds: z.number().positive().optional(),
   inFlight: amount.optional(),
   resources: z.record(z.string(), resourceSchema).optional(),
 };

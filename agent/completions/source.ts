@@ -28,6 +28,8 @@ export interface CompletionReading {
   restarted?: boolean;
   /** That restart has an ordinary cause, such as a count from zero, and is no sign of several counters. */
   isRestartExplained?: boolean;
+  /** The new requests were held back, as in a log's buffer, and are those of this many seconds. */
+  lateSeconds?: number;
   /** Requests in flight now, less our poll. */
   inFlight?: number;
   /** By resource id. */

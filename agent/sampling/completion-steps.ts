@@ -53,7 +53,10 @@ export class CompletionSteps {
     const count = totalCompletions(interval);
     if (count !== null) this.recentSteps = [...this.recentSteps.slice(-1), count];
     if (!this.hasSeveralCounters)
-      return { ...this.pace.next(interval), warnings: this.warnings(!interval.completions) };
+      return {
+        ...this.pace.next(interval, reading.lateSeconds),
+        warnings: this.warnings(!interval.completions),
+      };
     // The pools on the page are one worker's too. What went before was one worker's count, however steady it looked.
     const step = { ...this.pace.next(hostInterval), warnings: this.warnings(false) };
     return hadSeveralCounters ? step : { ...step, retractedSeconds: this.doubtedSeconds(hostInterval) };

@@ -3,9 +3,6 @@ import { setOwn } from '../../shared/records.js';
 import { riseOf } from '../completions/counters/series-steps.js';
 import type { CompletionReading, ResourceReading } from '../completions/source.js';
 
-/** A hold is counted when it ends, so an interval can show more time than its servers had, but not far more. */
-const MOST_UTILIZATION = 2;
-
 /** Adds to the host's interval what happened between two readings. After a restart its completions stay null. */
 export function addReadings(interval: Interval, before: CompletionReading, now: CompletionReading): Interval {
   const completions = now.restarted ? null : stepsByClass(before.totals, now.totals);
@@ -59,7 +56,7 @@ function responsesBetween(before: ResponseTotals, now: ResponseTotals): Response
   return { count, sumSeconds, ...(upstreamSeconds !== undefined && { upstreamSeconds }) };
 }
 
-/** Undefined when its counter restarted or leapt. */
+/** Undefined when its counter restarted. */
 function usageBetween(
   before: ResourceReading,
   now: ResourceReading,
@@ -71,7 +68,6 @@ function usageBetween(
     ? integral(before.inUse, now.inUse, seconds)
     : riseOf(before.busySeconds, now.busySeconds);
   if (busySeconds === undefined) return undefined;
-  if (!pool?.isSizeUnknown && busySeconds > MOST_UTILIZATION * servers * seconds) return undefined;
   const operations = riseOf(before.operations, now.operations);
   return {
     kind: pool ? 'pool' : 'thread',

@@ -43,9 +43,12 @@ export class RefreshPace {
   /** After an interval with no count, the next step also holds requests from before it. */
   private isAligned = true;
 
-  next(interval: Interval): PacedInterval {
+  /** @param lateSeconds The span that the interval's requests are from, where the source can tell that it is longer. */
+  next(interval: Interval, lateSeconds = 0): PacedInterval {
     const count = totalCompletions(interval);
     if (count === null) return this.lose(interval);
+    const waitedSeconds = sumOf(this.held, ({ seconds }) => seconds) + interval.seconds;
+    if (lateSeconds > PATIENCE * waitedSeconds) return this.catchUp(interval, lateSeconds);
     this.movingPolls = count > 0 ? this.movingPolls + 1 : 0;
     if (this.movingPolls >= FRESH_POLLS) this.paceSeconds = null;
     return this.paceSeconds === null
@@ -59,6 +62,21 @@ export class RefreshPace {
     this.gapSeconds = [];
     this.isAligned = this.paceSeconds === null;
     return { interval: parts.length > 1 ? mergeIntervals(parts) : interval };
+  }
+
+  /** The intervals before are taken back. This one gets its own share of the requests, so that there is a rate at once. */
+  private catchUp(interval: Interval, lateSeconds: number): PacedInterval {
+    const joined = mergeIntervals([...this.held.splice(0), interval]);
+    const share = joined.seconds / lateSeconds;
+    const completions = Object.fromEntries(
+      Object.entries(joined.completions ?? {}).map(([name, count]) => [name, count * share]),
+    );
+    // At first, the flush before may have passed for an ordinary step, with silence before it too.
+    const retractedSeconds = (this.paceSeconds === null ? 3 : 1) * lateSeconds;
+    this.paceSeconds = Math.max(lateSeconds, CONVINCING_PACE_SECONDS);
+    this.movingPolls = 0;
+    this.isAligned = true;
+    return { interval: { ...joined, completions, responses: undefined }, retractedSeconds };
   }
 
   private join(interval: Interval, count: number, paceSeconds: number): PacedInterval {

@@ -7,13 +7,16 @@ import { countingSamples, seriesOf, typeOf, type Series } from './select.js';
 import { suggestMetrics } from './suggest.js';
 import { Tally } from './tally.js';
 
+/** The warning of several processes lapses after this many polls, since a step of the clock moves a start time too. */
+const WARNED_POLLS = 120;
+
 /** Turns one server's pages into readings, and keeps what is doubtful about them. */
 export class PageCounter {
   private tally: Tally | undefined;
   private defaultSelector: Selector | undefined;
   private pageWarnings: Warning[] = [];
-  private latestStartTime = 0;
-  private hasSeveralProcesses = false;
+  private lastStartTime = 0;
+  private pollsSinceOtherProcess = Infinity;
 
   constructor(
     private readonly description: string,
@@ -24,10 +27,10 @@ export class PageCounter {
   add(page: ParsedPage): CompletionReading {
     const series = this.select(page, this.selector ?? this.selectorFor(page));
     this.tally ??= new Tally(this.classLabel ?? page.defaultClassLabel);
-    const { inFlight, resources, startTime = this.latestStartTime } = page;
+    const { inFlight, resources, startTime = this.lastStartTime } = page;
     // A restart only ever gives a later time. Some libraries' figure wavers by a second.
-    this.hasSeveralProcesses ||= startTime < this.latestStartTime - 1;
-    this.latestStartTime = Math.max(this.latestStartTime, startTime);
+    this.pollsSinceOtherProcess = startTime < this.lastStartTime - 1 ? 0 : this.pollsSinceOtherProcess + 1;
+    this.lastStartTime = startTime;
     return {
       ...this.tally.add(series),
       // It covers all requests, so Little's law would go wrong with a selection of them.
@@ -42,7 +45,7 @@ export class PageCounter {
       ...this.pageWarnings,
       ...(this.classLabel === undefined ? [] : (this.tally?.warnings() ?? [])),
     ];
-    if (!this.hasSeveralProcesses) return warnings;
+    if (this.pollsSinceOtherProcess > WARNED_POLLS) return warnings;
     const message = `Several processes answer at ${this.description}. Unless they share one count, as in a metrics library's multi-process mode, the throughput is only one worker's.`;
     return [...warnings, warning('several-processes', message)];
   }

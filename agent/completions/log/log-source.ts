@@ -3,6 +3,7 @@ import { basename, dirname, join, parse } from 'node:path';
 import { LogTail } from '../../../platform/logs/log-tail.js';
 import type { Warning } from '../../../shared/warning.js';
 import type { CompletionReading, CompletionSource } from '../source.js';
+import { BatchSpan } from './batch-span.js';
 import { DatedPath } from './dated-path.js';
 import { FollowedFile, identityOf, START, statOf } from './followed-file.js';
 
@@ -35,11 +36,13 @@ export class LogSource implements CompletionSource {
   }
 
   async poll(): Promise<CompletionReading> {
+    const batch = new BatchSpan();
+    const sinceLastPollSeconds = (Date.now() - this.polledAtMilliseconds) / 1000;
     try {
       this.path = this.datedPath.current();
       const stat = statOf(this.path);
       if (stat) this.follow(stat);
-      await this.count();
+      await this.count(batch);
       // Between a rotation's rename and the new file, the old one is still being written.
       const isGone = !stat && (this.current?.quietPolls ?? Infinity) > MISSING_POLLS;
       if (isGone) throw new Error('does not exist. Check the path');
@@ -56,6 +59,7 @@ export class LogSource implements CompletionSource {
     return {
       totals: { ...totals },
       responses: responses && { ...responses },
+      lateSeconds: batch.lateSeconds(sinceLastPollSeconds),
       restarted,
       ...(restarted && { isRestartExplained: true }),
     };
@@ -141,10 +145,13 @@ export class LogSource implements CompletionSource {
     return mtimeMs >= this.polledAtMilliseconds - 20;
   }
 
-  private async count(): Promise<void> {
+  private async count(batch: BatchSpan): Promise<void> {
     this.polledAtMilliseconds = Date.now();
     for (const file of this.files()) {
-      const isWhole = await file.readNewLines((lines) => this.tail.count(lines));
+      const isWhole = await file.readNewLines((lines) => {
+        this.tail.count(lines);
+        batch.add(lines);
+      });
       this.hasLostCount ||= !isWhole;
     }
     const kept = this.rotated.filter((file) => file.quietPolls < LINGER_POLLS).slice(-MAX_ROTATED_FILES);

@@ -39,7 +39,7 @@ export interface SchemeDefaults {
   isTls?: boolean;
   /** Its query is the server's own, and is sent on. */
   isWeb?: boolean;
-  /** Its path names a page or a database. Otherwise a path with no host is a Unix socket. */
+  /** Its path names a page. Otherwise a path of several parts is a Unix socket, and one of one part a database. */
   hasPath?: boolean;
 }
 
@@ -64,7 +64,7 @@ export async function parseEndpoint(text: string, scheme: SchemeDefaults): Promi
   url.username = url.password = '';
   const given = takeParameters(url, scheme);
   const host = unescape(url.hostname).replace(/^\[|\]$/g, '');
-  const isPathSocket = !scheme.hasPath && /^\/.*\D/.test(url.pathname);
+  const isPathSocket = !scheme.hasPath && host === 'localhost' && /^\/.+\/./.test(url.pathname);
   const socketPath =
     given.socket ?? (host.startsWith('/') ? host : isPathSocket ? unescape(url.pathname) : undefined);
   if (socketPath?.startsWith('/') === false) {
@@ -72,6 +72,7 @@ export async function parseEndpoint(text: string, scheme: SchemeDefaults): Promi
       "--completions: a socket's path must start with /; a host goes before the path, as in postgres://HOST/",
     );
   }
+  if (isPathSocket) url.pathname = '';
   const port = Number(url.port || given.port || scheme.port);
   if (!socketPath && !(Number.isInteger(port) && port > 0 && port < 65_536)) {
     throw new InputError(`--completions: give ${url.protocol}//HOST:PORT, or ${url.protocol}//?socket=PATH`);

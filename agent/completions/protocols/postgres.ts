@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import { userInfo } from 'node:os';
 import { unescape } from 'node:querystring';
+import type { Duplex } from 'node:stream';
 import pg from 'pg';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { classCounters, PageError, type ParsedPage } from '../formats/format.js';
@@ -27,6 +28,10 @@ const FAULTS: Fault[] = [
   [/^42501/, `denies this user the database or its statistics. Grant CONNECT, to a role made by ${GRANT}`],
   [/^53300/, 'has no connection left. It is read again when one is free'],
   [/^57P0/, 'is starting or stopping. It is read again when it is ready'],
+  [
+    /Unknown authenticationOk/,
+    'asks for a login by GSSAPI or SSPI. Give this user a password or peer line in pg_hba.conf',
+  ],
   [/does not support SSL/, 'does not speak TLS. Set ssl = on, or leave sslmode out'],
   [/Connection terminated|not queryable/, CLOSED],
 ];
@@ -75,6 +80,19 @@ function newClient(
   });
 }
 
+/** pg throws from its socket's listener on a message that it does not know, which would end the whole process. */
+function containErrors(stream: Duplex): void {
+  const emit = stream.emit.bind(stream);
+  stream.emit = (event: string, ...values: unknown[]) => {
+    try {
+      return emit(event, ...values);
+    } catch (error) {
+      stream.destroy(error as Error);
+      return true;
+    }
+  };
+}
+
 /** PostgreSQL, by pg_stat_database. */
 export const openPostgres: OpenClient = (endpoint) => {
   let session: { client: pg.Client; socket: Socket } | undefined;
@@ -84,6 +102,9 @@ export const openPostgres: OpenClient = (endpoint) => {
       if (!session || session.socket.destroyed) {
         const socket = new Socket();
         session = { client: newClient(endpoint, socket).on('error', () => socket.destroy()), socket };
+        const { connection } = session.client;
+        containErrors(socket);
+        connection.once('sslconnect', () => containErrors(connection.stream));
         await session.client.connect();
       }
       return pageOf((await session.client.query<DatabaseRow>(STATISTICS)).rows);

@@ -4,6 +4,7 @@ import { createServer as createTlsServer } from 'node:https';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { makeCertificate } from '../../support/certificates.js';
 import { startServe } from '../../support/daemon.js';
@@ -64,6 +65,47 @@ describe('polls', () => {
     expect(new Set(sockets.slice(0, 30)).size).toBe(30);
     expect(new Set(sockets.slice(30)).size).toBe(3);
   });
+
+  it.each(['redis', 'postgres', 'mysql', 'memcached', 'fastcgi', 'haproxy', 'uwsgi'])(
+    'of %s only fail when another kind of server answers',
+    async (scheme) => {
+      const nonsense = fc
+        .sample(fc.uint8Array({ minLength: 1, maxLength: 80 }), 12)
+        .map((bytes) => Buffer.from(bytes));
+      const words = [
+        'HTTP/1.1 400 Bad Request\r\n\r\n',
+        '-ERR unknown command s3cret\r\n',
+        'SSH-2.0-OpenSSH_9.2\r\n',
+        '+OK\r\n+OK\r\n+OK\r\n',
+        '',
+      ];
+      const framed = [
+        '\x01\0\0\0\x0a',
+        '\x02\0\0\0\xff\0',
+        'R\0\0\0\x08\0\0\0\x07',
+        'D\0\0\0\x06\0\x01',
+        'Z\0\0\0\x05I',
+      ].map((text) => Buffer.from(text, 'latin1'));
+      let answer: Buffer | string;
+      const server = createServer((socket) =>
+        socket
+          .on('error', () => {})
+          .resume()
+          .end(answer),
+      );
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      onTestFinished(() => void server.close());
+      for (answer of [...words, ...framed, ...nonsense]) {
+        const source = await openSource(
+          `${scheme}://me:s3cret@127.0.0.1:${(server.address() as AddressInfo).port}`,
+          { timeoutSeconds: 2 },
+        );
+        const { message } = await source.poll().catch((error) => error);
+        expect(message).toMatch(new RegExp(`^${scheme}://127.0.0.1:\\d+ \\w.*\\. [A-Z]`));
+        expect(message).not.toContain('s3cret');
+      }
+    },
+  );
 
   it('come ever more seldom to a server that refuses them, but at least once a minute', async () => {
     const tried: number[] = [];

@@ -214,7 +214,7 @@ describeWith(['postgres', 'initdb', 'psql', 'openssl'], 'real PostgreSQL', () =>
     const options = { cwd: folder.path, ...(userInfo().uid === 0 && { uid: NOBODY, gid: NOBODY }) };
     await run(findProgram('initdb')!, ['-N', '-U', 'postgres', '-A', 'trust', 'pg'], options);
     const rules =
-      'local all all trust\nhostssl all kneepoint 127.0.0.1/32 scram-sha-256\nhost all plain 127.0.0.1/32 scram-sha-256\n';
+      'local all all trust\nhostssl all kneepoint 127.0.0.1/32 scram-sha-256\nhostssl all kerberos 127.0.0.1/32 gss\nhost all plain 127.0.0.1/32 scram-sha-256\n';
     const settings = `port=${port} listen_addresses=127.0.0.1 unix_socket_directories=${folder.path} hba_file=${folder.write('pg_hba.conf', rules)}
       max_connections=23 autovacuum=off fsync=off ssl=on ssl_cert_file=${at('server.crt')} ssl_key_file=${at('server.key')}`;
     server = startProgram(
@@ -268,6 +268,7 @@ describeWith(['postgres', 'initdb', 'psql', 'openssl'], 'real PostgreSQL', () =>
     onTestFinished(() => void delete process.env.PGPASSWORD);
     const host = `127.0.0.1:${port}`;
     await expectFault(`postgres://kneepoint@${host}?sslmode=require`, /wants a password/);
+    await expectFault(`postgres://kerberos@${host}?sslmode=require`, /GSSAPI/);
     await expectFault(`postgres://plain:s3cret@${host}`, /refuses the login/);
     await expectFault(`postgres://${LOGIN}@${host}`, /sslmode=require/);
     await expectFault(`postgres://${LOGIN}@${host}?sslmode=verify-full`, /not trusted/);
@@ -322,6 +323,7 @@ describeWith(['mariadbd', 'mariadb', 'openssl'], 'real MariaDB', () => {
   it('takes TLS and its socket, says what a refused login needs, and is read again after a hang', async () => {
     const host = `127.0.0.1:${port}`;
     await answering(`mariadb://${LOGIN}@${host}?ca-file=${at('ca.crt')}`);
+    await answering(`mysql://${LOGIN}@${at('mariadb.sock')}`);
     await answering(`mysql://${LOGIN}@${host}/shop?ssl-mode=REQUIRED`);
     await expectFault(`mysql://${LOGIN}@${host}?tls=true`, /ca-file/);
     await expectFault(`mysql://kneepoint:s3cret@${host}`, /refuses the login.*CREATE USER/);

@@ -150,6 +150,21 @@ describe('a followed access log', () => {
     expect((await source.poll()).responses).toEqual({ count: 2, sumSeconds: expect.closeTo(sumSeconds, 6) });
   });
 
+  it('tells a buffer that is flushed from a request that was slow', async () => {
+    const path = folder.write('buffered.log', '');
+    const source = await openSource(`log:${path}`);
+    const lateAfter = async (seconds: number[]) => {
+      await source.poll();
+      appendFileSync(
+        path,
+        seconds.map((second) => line('/', '0.010').replace(':00 +', `:${second} +`)).join(''),
+      );
+      return (await source.poll()).lateSeconds;
+    };
+    expect(await lateAfter(Array.from({ length: 310 }, (_, index) => 10 + Math.floor(index / 10)))).toBe(30);
+    expect(await lateAfter([10, ...Array(300).fill(40)])).toBeUndefined();
+  });
+
   it("goes on to each day's new file when its name has a *", async () => {
     folder.write('tomcat.2026-03-08.txt', line('/', 1).repeat(50));
     utimesSync(join(folder.path, 'tomcat.2026-03-08.txt'), 1, 1);

@@ -63,6 +63,27 @@ describe('a counter that is refreshed less often than it is polled', () => {
     expect(codes).toEqual(['slow-counter']);
   });
 
+  it('keeps the time of a pool that is refreshed with it', () => {
+    const reading = (total: number) => ({
+      totals: { default: total },
+      resources: { 'pool:db': { servers: 4, busySeconds: 0.03 * total, pool: { holds: 'part' as const } } },
+    });
+    const { counted } = feed(polls(100, (poll) => reading(published(12)(poll))));
+    expect(counted.at(-1)!.resources['pool:db']!.busySeconds).toBeCloseTo(180);
+  });
+
+  it.each([1, 2, 3, 4, 5, 6])('has a rate from its first late count on, at poll %i', (firstFlush) => {
+    // Six polls' requests at each flush, but the first holds only those since the start.
+    const flushed = (poll: number) => (poll < firstFlush ? 0 : poll - ((poll - firstFlush) % 6));
+    const readings = polls(12, (poll) => {
+      const late = flushed(poll) - flushed(poll - 1);
+      return { totals: { default: 500 * flushed(poll) }, lateSeconds: late > 2 ? late * SECONDS : undefined };
+    });
+    const { rates, codes } = feed(readings);
+    expect(new Set(rates.map(Math.round))).toEqual(new Set([100]));
+    expect(codes).toEqual(['slow-counter']);
+  });
+
   it('loses only the period of a failed poll', () => {
     const { rates, intervals } = feed(polls(121, (poll) => (poll === 65 ? null : published(12)(poll))));
     expect(rates).toEqual(Array(7).fill(100));
@@ -151,7 +172,6 @@ describe("a source's own resources", () => {
       pool: { ...workers, isSampled: false },
     });
     expect(between(timed(10), timed(3))).toEqual({});
-    expect(between(timed(10), timed(900))).toEqual({});
     const sampled = (inUse: number) => ({ servers: 4, inUse, pool: workers });
     expect(between(sampled(1), sampled(2))['pool:a']).toMatchObject({
       busySeconds: 7.5,
