@@ -47,7 +47,10 @@ function targetLine({ target, saturationIsUpperBound }: WhatIfAnswer): string {
   if (target?.maxThroughput == null) return '';
   const { met, maxThroughput, replicasNeeded } = target;
   if (maxThroughput === 0) return 'The target cannot be met at any load.';
-  const state = met === null ? '' : `The target is ${met ? 'met' : 'missed'}. `;
+  const state =
+    met === null
+      ? ''
+      : `The target ${met && saturationIsUpperBound ? 'may be' : 'is'} ${met ? 'met' : 'missed'}. `;
   const replicas =
     replicasNeeded === null
       ? ''

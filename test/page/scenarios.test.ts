@@ -73,8 +73,8 @@ describeWith(['chromium'], 'the page of a running agent', () => {
     );
     await eventually(() => page.locator('.key-figures .value').allInnerTexts()).toEqual([
       formatRate(analysis.throughput),
-      `${limit}/s`,
-      formatPercent(analysis.headroomRatio),
+      `≤ ${limit}/s`,
+      `≤ ${formatPercent(analysis.headroomRatio)}`,
       formatSeconds(analysis.responseSeconds),
       `${Math.round(100 * outlook.chances[0].probability)}%`,
     ]);

@@ -21,7 +21,10 @@ type Resized = (servers: number) => Scenario;
 const limitOf = ({ saturationThroughput, replicas }: Scenario): number =>
   replicas * (saturationThroughput?.estimate ?? Infinity);
 
-/** With a target, the fewest that meet it; with none, the fewest that keep the load within the safe share. */
+/**
+ * With a target, the fewest that meet it; with none, the fewest that keep the load within the safe share,
+ * and below the interval of the pool's limit.
+ */
 function neededServers(
   resized: Resized,
   usefulServers: number | null,
@@ -37,10 +40,14 @@ function neededServers(
 
   const usersEach = 'users' in load ? Math.ceil(load.users / unlimited.replicas) : Infinity;
   return leastCount(1, MAX_SERVERS, (servers) => {
-    const limit = limitOf(resized(servers));
+    const scenario = resized(servers);
+    const { bottleneck, saturationThroughput, replicas } = scenario;
+    const limit = limitOf(scenario);
+    const surely =
+      bottleneck?.kind === 'pool' && saturationThroughput ? replicas * saturationThroughput.low : limit;
     // Where something else is past the safe share, no pool brings it back.
     const isUseless = servers >= (usefulServers ?? Infinity) && throughput < limit;
-    return throughput <= DEFAULT_SAFE_SHARE * limit || isUseless || servers >= usersEach;
+    return throughput <= Math.min(DEFAULT_SAFE_SHARE * limit, surely) || isUseless || servers >= usersEach;
   });
 }
 

@@ -45,9 +45,14 @@ function targetWarning({ model, saturationThroughput }: Scenario, target: Latenc
   if (!idle) return null;
   const idleSeconds = timeJudged(idle, target);
   if (idleSeconds > target.responseSeconds) {
+    const meanSeconds = model.meanSeconds(0);
+    const doubt =
+      meanSeconds < target.responseSeconds
+        ? ` That percentile is modelled, not measured: requests that all take about the mean of ${formatSeconds(meanSeconds)} would meet it.`
+        : '';
     return warning(
       'target-unreachable',
-      `Even with no load the response takes ${formatSeconds(idleSeconds)}, so no number of replicas meets the target. It takes faster resources or cheaper requests.`,
+      `Even with no load the response takes ${formatSeconds(idleSeconds)}, so no number of replicas meets the target. It takes faster resources or cheaper requests.${doubt}`,
     );
   }
   if (model.calibration) return null;

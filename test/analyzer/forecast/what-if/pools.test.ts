@@ -102,6 +102,13 @@ describe('the advice', () => {
     expect(adviceTo({ arrivalRate: 900 }).neededServers).toBe(usefulServers);
   });
 
+  it("keeps the load below the interval of the pool's limit", () => {
+    const host = madeAnalysis({
+      'pool:web': { servers: 4, demand: 0.02, saturationRange: { low: 100, high: 220 } },
+    });
+    expect(whatIf(host, { arrivalRate: 140 }).pools[0].neededServers).toBe(6);
+  });
+
   it('asks for no more workers than there are users', () => {
     expect(adviceTo({ users: 5 }).neededServers).toBe(5);
   });
@@ -170,7 +177,7 @@ it('says "at most" of a limit that only follows from what is measured', () => {
     true,
   ]);
   expect(flat(renderWhatIf(answer))).toMatch(
-    /If nothing unseen saturates.*at least 1 replica.*Saturates at at most 1,000\/s/,
+    /If nothing unseen saturates.*target may be met.*at least 1 replica.*Saturates at at most 1,000\/s/,
   );
   expect(renderWhatIf(answer)).not.toContain('saturates first');
 });

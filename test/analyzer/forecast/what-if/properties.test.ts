@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { whatIf } from '../../../../analyzer/forecast/what-if/what-if.js';
 import { madeAnalysis } from '../../../support/made-analysis.js';
 
-const RUNS = { numRuns: Number(process.env.PROPERTY_RUNS ?? 40) };
+const RUNS = { numRuns: 40 };
 /** The accuracy of the rates of a large population, and of holds that overlap. */
 const TOLERANCE = 1e-3;
 const between = (min, max) =>

@@ -240,6 +240,11 @@ describe('a latency target', () => {
     expect(whatIf(oneCore, { ...question, replicas: replicas - 1 }).target!.met).toBe(false);
   });
 
+  it('says when only the assumed spread keeps it from being met', () => {
+    const [{ message }] = whatIf(oneCore, { target: { responseSeconds: 0.02, percentile: 95 } }).warnings;
+    expect(message).toContain('modelled, not measured');
+  });
+
   it('says when nothing can meet it', () => {
     const answer = whatIf(oneCore, { target: { responseSeconds: 0.005 } });
     expect(answer.target).toEqual({ met: false, maxThroughput: 0, replicasNeeded: null });
