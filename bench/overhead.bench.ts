@@ -28,6 +28,7 @@ interface Subject {
   name: string;
   pid: number;
   url: string;
+  output?(): string;
   /** The subject whose CPU time it is held to, and its marks. */
   mark?: { peer: number; maxCpuRatio: number; maxMegabytes: number };
   /** A series that shows that it sees what it should. */
@@ -39,7 +40,7 @@ const rig = new servers.Rig(folder);
 
 /** The CPU seconds that a request takes at the mean load, so that the history is of this service. */
 async function demandOf({ pid, url }: Pick<Subject, 'pid' | 'url'>): Promise<number> {
-  const [perSecond, seconds] = [15, 30];
+  const [perSecond, seconds] = [15, 10];
   const [before, requests] = [cpuSeconds(pid), startRequests(url, () => perSecond)];
   await sleep(seconds * 1000);
   requests.stop();
@@ -99,10 +100,11 @@ async function startSubjects(): Promise<Subject[]> {
   ];
 }
 
-async function scrape({ name, url }: Subject): Promise<string> {
+async function scrape({ name, url, output }: Subject): Promise<string> {
   const response = await fetch(`${url}/metrics`, { headers: { 'accept-encoding': 'gzip' } });
   const text = await response.text();
-  if (!response.ok || /collector="completions"} 0/.test(text)) throw new Error(`${name} failed`);
+  if (!response.ok || /collector_up{.*"completions"} 0/.test(text))
+    throw new Error(`${name} failed: ${output?.()}`);
   return text;
 }
 

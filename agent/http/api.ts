@@ -104,6 +104,8 @@ export function apiRoutes(daemon: DaemonQueries, worker: WorkerClient<ApiJob, Ui
     '/api/v1/outlook': { get: outlook },
     '/api/v1/queue': { post: [readBody, solver('queue')] },
     '/api/v1/solve': { post: [readBody, solver('solve')] },
-    '/api/v1/openapi.json': { get: (_request, response) => delegate({ route: 'openapi' }, response) },
+    '/api/v1/openapi.json': {
+      get: (_request, response) => delegate({ route: 'openapi', hasServices: daemon.isNamed() }, response),
+    },
   };
 }

@@ -70,11 +70,7 @@ function operation(
 
 const PATHS = {
   '/api/v1/services': {
-    get: operation(
-      'getServices',
-      'Every named service; 404 where the one service has no name',
-      json('Services'),
-    ),
+    get: operation('getServices', 'Every service, least headroom first', json('Services')),
   },
   '/api/v1/analysis': {
     get: operation('getAnalysis', 'The bottleneck and the saturation throughput', json('Analysis'), {
@@ -120,7 +116,9 @@ const PATHS = {
   '/': { get: operation('getPage', 'The page', text('text/html')) },
 };
 
-export function openApiDocument(): object {
+/** It lists only the routes that this daemon answers. */
+export function openApiDocument(hasServices = true): object {
+  const { '/api/v1/services': _services, ...withoutServices } = PATHS;
   const schemas = Object.entries(SCHEMAS).map(([name, schema]) => {
     // As input, a response's objects stay open to the fields that later releases add.
     const { $schema, ...described } = z.toJSONSchema(schema, { io: 'input' });
@@ -134,7 +132,7 @@ export function openApiDocument(): object {
       description:
         'Times are seconds, rates are per second, and ratios run from 0 to 1. An unknown or unbounded value is null. No route changes anything.',
     },
-    paths: PATHS,
+    paths: hasServices ? PATHS : withoutServices,
     security: [{}, { basicAuth: [] }],
     components: {
       schemas: Object.fromEntries(schemas),

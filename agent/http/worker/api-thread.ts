@@ -26,7 +26,7 @@ async function answer(job: ApiJob): Promise<unknown> {
     case 'outlook':
       return (await import('./history-queries.js')).outlookAt(job);
     case 'openapi':
-      return (await import('../openapi/document.js')).openApiDocument();
+      return (await import('../openapi/document.js')).openApiDocument(job.hasServices);
   }
 }
 

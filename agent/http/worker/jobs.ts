@@ -30,4 +30,4 @@ export type ApiJob =
       time: number;
       bottleneckId?: string;
     }
-  | { route: 'openapi' };
+  | { route: 'openapi'; hasServices: boolean };

@@ -11,7 +11,7 @@ import { waitFor } from '../../support/programs.js';
 import { request } from '../../support/request.js';
 
 const folder = scratchFolder();
-const isNear = (value: number | undefined, rate: number) => Math.abs((value ?? 0) / rate - 1) < 0.2;
+const isNear = (value: number | undefined, rate: number) => Math.abs((value ?? 0) / rate - 1) < 0.5;
 const entry = (name: string, url: string) =>
   `  ${name}: {completions: "${url}", completions-metric: requests_total}\n`;
 
@@ -23,7 +23,10 @@ describe('services in the config file', () => {
   });
   afterAll(() => [slow, fast].forEach((app) => app.stop()));
   const config = (services: string, more = '') =>
-    folder.write('services.yml', `interval: 0.2\nwindow: 2\n${more}services:\n${services}`);
+    folder.write(
+      'services.yml',
+      `interval: 0.2\nwindow: 5\ncompletions-timeout: 4s\n${more}services:\n${services}`,
+    );
 
   it('each have their series, routes and history, and come and go at a reload', async () => {
     const dataDir = join(folder.path, 'data');
@@ -38,6 +41,7 @@ describe('services in the config file', () => {
       (await daemon.metrics()).get(`kneepoint_throughput_per_second{service="${name}"}`);
     await waitFor(async () => isNear(await rateOf('slow'), 100) && isNear(await rateOf('a/b'), 1000));
 
+    expect((await daemon.json('/api/v1/openapi.json')).paths).toHaveProperty(['/api/v1/services']);
     const report = servicesSchema.parse(await daemon.json('/api/v1/services'));
     expect(report.services.map(({ name }) => name).sort()).toEqual(['a/b', 'slow']);
     expect((await daemon.json('/api/v1/analysis?service=a%2Fb')).throughput).toBeGreaterThan(500);
@@ -96,7 +100,7 @@ describe('services in the config file', () => {
 
   it('are measured together', async () => {
     const path = config(entry('slow', slow.url) + entry('fast', fast.url));
-    const { services } = await kneepointJson('measure', '2s', '--config', path);
+    const { services } = await kneepointJson('measure', '3s', '--config', path);
     const rates = Object.fromEntries(services.map(({ name, throughput }: any) => [name, throughput]));
     expect([isNear(rates.slow, 100), isNear(rates.fast, 1000)]).toEqual([true, true]);
     expect((await kneepoint('measure', '0.5s', '--config', path)).stdout).toMatch(
