@@ -1,4 +1,4 @@
-import { basicAuthorization, credentialsOf, HttpClient } from '../platform/http-client.js';
+import { basicAuthorization, credentialsOf, HttpClient, parseWebAddress } from '../platform/http-client.js';
 import { describeTlsFault } from '../platform/tls-faults.js';
 import { InputError, messageOf, quote } from '../shared/errors.js';
 
@@ -13,15 +13,6 @@ export interface AgentApi {
   call<Answer>(route: string, query?: Record<string, string | undefined>, body?: unknown): Promise<Answer>;
 }
 
-function parseAddress(text: string): URL {
-  const withScheme = /^[a-z]+:\/\//i.test(text) ? text : `http://${text}`;
-  const url = URL.canParse(withScheme) ? new URL(withScheme) : null;
-  // The text may hold a password, and is not repeated.
-  if (!url || !/^https?:$/.test(url.protocol))
-    throw new InputError('--agent: give a URL such as http://127.0.0.1:10117');
-  return url;
-}
-
 function parseAnswer(text: string): { error?: { message?: string } } | null {
   try {
     return JSON.parse(text);
@@ -32,7 +23,9 @@ function parseAnswer(text: string): { error?: { message?: string } } | null {
 
 /** @param text A URL, with `user:password@` where the agent asks for them. */
 export function agentApi(text: string): AgentApi {
-  const given = parseAddress(text);
+  const given = parseWebAddress(text);
+  // The text may hold a password, and is not repeated.
+  if (!given) throw new InputError('--agent: give a URL such as http://127.0.0.1:10117');
   const address = given.origin + given.pathname.replace(/\/+$/, '');
   const credentials = credentialsOf(given);
   const client = new HttpClient({

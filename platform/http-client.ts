@@ -97,6 +97,12 @@ export class HttpClient {
   }
 }
 
+/** An http or https address, whose scheme may be left out; null for anything else. */
+export function parseWebAddress(text: string): URL | null {
+  const address = text.includes('://') ? text.trim() : `http://${text.trim()}`;
+  return /^https?:\/\//i.test(address) && URL.canParse(address) ? new URL(address) : null;
+}
+
 /** The user name and password of a URL, decoded; null when it has neither. */
 export function credentialsOf(url: URL): { user: string; password: string } | null {
   return url.username || url.password

@@ -11,7 +11,7 @@ const METRIC_NAME = /[ \t]*([a-zA-Z_:][\w:]*)?[ \t]*/y;
 const LABEL_NAME = /[ \t]*([a-zA-Z_]\w*)?/y;
 const OPERATOR = /[ \t]*(=~|!=|!~|=)?[ \t]*/y;
 const SEPARATOR = /[ \t]*(,)?[ \t]*/y;
-const QUOTES = ['"', "'", '`'];
+const QUOTED = /("[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|`[^`]*`)?/sy;
 
 /**
  * Reads `name{label="value",…}`, which starts a sample's line and is the whole of a selector.
@@ -50,16 +50,10 @@ export class SeriesReader {
   }
 
   private readQuoted(): string | null {
-    const { text } = this;
-    const mark = text[this.at] ?? '';
-    if (!QUOTES.includes(mark)) return null;
-    const hasEscapes = mark !== '`';
-    let end = text.indexOf(mark, this.at + 1);
-    while (end >= 0 && hasEscapes && isEscaped(text, end)) end = text.indexOf(mark, end + 1);
-    if (end < 0) return null;
-    const raw = text.slice(this.at + 1, end);
-    this.at = end + 1;
-    if (!hasEscapes || !raw.includes('\\')) return raw;
+    const quoted = this.match(QUOTED);
+    if (quoted === undefined) return null;
+    const [mark, raw] = [quoted[0], quoted.slice(1, -1)];
+    if (mark === '`' || !raw.includes('\\')) return raw;
     // Any other backslash stands for itself, as in OpenMetrics.
     return raw.replace(/\\([\\n"'])/g, (escape, character: string) => {
       if (character === 'n') return '\n';
@@ -74,10 +68,4 @@ export class SeriesReader {
     this.at = pattern.lastIndex;
     return found;
   }
-}
-
-function isEscaped(text: string, index: number): boolean {
-  let start = index;
-  while (text[start - 1] === '\\') start--;
-  return (index - start) % 2 === 1;
 }

@@ -1,6 +1,6 @@
-import { DEFAULT_CLASS } from '../../shared/interval.js';
 import { warning, type Warning } from '../../shared/warning.js';
 import { LiveFiles } from '../host/live.js';
+import { Tally } from './counters/tally.js';
 import type { CompletionReading, CompletionSource } from './source.js';
 
 const HINT = 'Name a real source with --completions: the URL of metrics or of a status page, or log:FILE.';
@@ -14,8 +14,7 @@ const STAND_IN = warning(
 export class TcpSource implements CompletionSource {
   readonly description = 'accepted TCP connections (a stand-in)';
   private readonly files: LiveFiles;
-  private accepted: number | undefined;
-  private total = 0;
+  private readonly tally = new Tally(undefined);
 
   constructor(private readonly procfs: string) {
     this.files = new LiveFiles({ procfs, sysfs: '/sys' });
@@ -25,10 +24,7 @@ export class TcpSource implements CompletionSource {
     const accepted = parsePassiveOpens(this.files.read('proc/net/snmp') ?? '');
     if (accepted === null)
       throw new Error(`${this.procfs}/net/snmp has no count of accepted connections. ${HINT}`);
-    const step = accepted - (this.accepted ?? accepted);
-    this.accepted = accepted;
-    this.total += Math.max(0, step);
-    return { totals: { [DEFAULT_CLASS]: this.total }, restarted: step < 0 };
+    return this.tally.add([{ key: '', labels: new Map(), count: accepted }]);
   }
 
   warnings(): Warning[] {

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { InputError } from '../../shared/errors.js';
 import { readText } from '../../platform/files/read-text.js';
-import { basicAuthorization, credentialsOf } from '../../platform/http-client.js';
+import { basicAuthorization, credentialsOf, parseWebAddress } from '../../platform/http-client.js';
 import { proxyFor, type Environment } from './proxy.js';
 
 const MAX_FILE_BYTES = 4_000_000;
@@ -35,10 +35,9 @@ export interface Access {
 
 // No message here quotes the address, since it may hold a password.
 function parseAddress(text: string): URL {
-  const address = text.includes('://') ? text.trim() : `http://${text.trim()}`;
-  const url = URL.canParse(address) ? new URL(address) : null;
+  const url = parseWebAddress(text);
   // An @ past the host is the end of a password that held a slash.
-  if (!url || !/^https?:$/.test(url.protocol) || `${url.pathname}${url.search}${url.hash}`.includes('@')) {
+  if (!url || `${url.pathname}${url.search}${url.hash}`.includes('@')) {
     throw new InputError(
       '--prometheus: not an http or https address such as http://localhost:9090 (percent-encode a password in it)',
     );
@@ -68,24 +67,19 @@ function headerValue(text: string, place: string): string {
   throw new InputError(`${place}: must be one line of printable ASCII, as it travels in an HTTP header`);
 }
 
-async function basicCredentials(options: AccessOptions, url: URL, environment: Environment) {
+async function authorization(options: AccessOptions, url: URL, environment: Environment) {
   const inUrl = credentialsOf(url);
   const [user, ...rest] = options.basicAuth?.split(':') ?? [inUrl?.user, inUrl?.password];
-  if (user === undefined) {
-    if (options.passwordFile) throw new InputError('--password-file: give the user too, with --basic-auth');
-    return null;
-  }
-  const password =
-    (await readSecret(options.passwordFile, '--password-file')) ??
-    (rest.join(':') || environment.KNEEPOINT_PROMETHEUS_PASSWORD || '');
-  return { password, header: basicAuthorization({ user, password }) };
-}
-
-async function authorization(options: AccessOptions, url: URL, environment: Environment) {
-  const basic = await basicCredentials(options, url, environment);
+  if (user === undefined && options.passwordFile)
+    throw new InputError('--password-file: give the user too, with --basic-auth');
+  const fromFile = await readSecret(options.passwordFile, '--password-file');
   const given = options.bearerToken ?? (await readSecret(options.bearerTokenFile, '--bearer-token-file'));
-  if (basic && given !== undefined) throw new InputError('give a bearer token or basic auth, not both');
-  if (basic) return { header: basic.header, secrets: [basic.header.replace('Basic ', ''), basic.password] };
+  if (user !== undefined) {
+    if (given !== undefined) throw new InputError('give a bearer token or basic auth, not both');
+    const password = fromFile ?? (rest.join(':') || environment.KNEEPOINT_PROMETHEUS_PASSWORD || '');
+    const header = basicAuthorization({ user, password });
+    return { header, secrets: [header.replace('Basic ', ''), password] };
+  }
   const token = (given ?? (environment.KNEEPOINT_PROMETHEUS_TOKEN || undefined))?.trim();
   if (token === undefined) return null;
   const bare = headerValue(token, 'the bearer token').replace(/^bearer +/i, '');

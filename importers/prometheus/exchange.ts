@@ -43,6 +43,13 @@ function send(access: Access, endpoint: URL, form: string, signal: AbortSignal):
 
 /** The faults that no retry mends, and that need their own advice. */
 function explainFault(error: NodeJS.ErrnoException, { name, proxy }: Access): Error {
+  if (error.code === TOO_LARGE) {
+    const advice = 'narrow the selector or the range, or use a longer --step';
+    return new InputError(
+      `${name} sent an answer of over ${formatBytes(MAX_BODY_BYTES)}: ${advice}`,
+      'too-large',
+    );
+  }
   const tlsFault = describeTlsFault(error, '--ca-file');
   if (tlsFault) return new InputError(`${name} ${tlsFault}`, 'prometheus');
   if (!proxy || !/^(?:ECONNREFUSED|ENOTFOUND|E(?:HOST|NET)UNREACH)$/.test(error.code ?? '')) return error;
@@ -50,16 +57,6 @@ function explainFault(error: NodeJS.ErrnoException, { name, proxy }: Access): Er
     `cannot query ${name}: the proxy ${proxy.origin} cannot be reached (${error.code}); check HTTPS_PROXY or HTTP_PROXY, or put the server in NO_PROXY`,
     'prometheus',
   );
-}
-
-function readBody(response: HttpResponse, access: Access): Promise<string> {
-  return response.text().catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== TOO_LARGE) throw error;
-    throw new InputError(
-      `${access.name} sent an answer of over ${formatBytes(MAX_BODY_BYTES)}: narrow the selector or the range, or use a longer --step`,
-      'too-large',
-    );
-  });
 }
 
 function redirectTarget(location: string, from: URL, access: Access): URL {
@@ -74,11 +71,10 @@ function redirectTarget(location: string, from: URL, access: Access): URL {
 
 /** One query and its answer, following redirects within the server's origin. */
 export async function exchange(access: Access, form: URLSearchParams, signal: AbortSignal): Promise<Reply> {
+  const fail = (error: Error): Promise<never> => Promise.reject(explainFault(error, access));
   let endpoint = access.url;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    const response = await send(access, endpoint, String(form), signal).catch((error) => {
-      throw explainFault(error, access);
-    });
+    const response = await send(access, endpoint, String(form), signal).catch(fail);
     const { status, headers } = response;
     if (status === 407) {
       response.discard();
@@ -87,7 +83,7 @@ export async function exchange(access: Access, form: URLSearchParams, signal: Ab
       );
     }
     if (status < 300 || status >= 400 || headers.location === undefined) {
-      return { status, body: await readBody(response, access), retryAfter: headers['retry-after'] };
+      return { status, body: await response.text().catch(fail), retryAfter: headers['retry-after'] };
     }
     response.discard();
     endpoint = redirectTarget(headers.location, endpoint, access);

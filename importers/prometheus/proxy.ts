@@ -1,4 +1,5 @@
 import { BlockList, isIP } from 'node:net';
+import { parseWebAddress } from '../../platform/http-client.js';
 import { InputError } from '../../shared/errors.js';
 
 export type Environment = Record<string, string | undefined>;
@@ -21,12 +22,10 @@ export function proxyFor(url: URL, environment: Environment): URL | undefined {
     .split(/[,\s]+/);
   if (given === '' || isLoopback(url) || exceptions.some((exception) => covers(exception, url)))
     return undefined;
-  const address = given.includes('://') ? given : `http://${given}`;
+  const proxy = parseWebAddress(given);
   // Not quoted, since it may hold a password.
-  if (!URL.canParse(address) || !/^https?:\/\//i.test(address)) {
-    throw new InputError(`${name}: not an http or https address such as http://proxy:3128`);
-  }
-  return new URL(address);
+  if (!proxy) throw new InputError(`${name}: not an http or https address such as http://proxy:3128`);
+  return proxy;
 }
 
 /** An exception is `*`, a domain with its subdomains, an address or a range of them; perhaps with a port. */

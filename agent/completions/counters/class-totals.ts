@@ -1,15 +1,12 @@
-import { setOwn } from '../../../shared/records.js';
+import { MAX_CLASSES, OTHER_CLASS } from '../../../platform/logs/classes.js';
 
-/** Each class is a series on /metrics and an unknown in the fit. */
-export const MAX_CLASSES = 20;
-export const FOLDED_CLASS = 'other';
 /** A class with no request for this many polls (an hour by default) gives its place to a new one. */
 const IDLE_POLLS = 720;
 
-/** Running totals for a bounded set of classes. */
+/** Running totals for a bounded set of classes: each is a series on /metrics and an unknown in the fit. */
 export class ClassTotals {
   private readonly classes = new Map<string, { total: number; activeAtPoll: number }>();
-  private folded: { total: number } | undefined;
+  private other: number | undefined;
   private poll = 0;
   private foldedAtPoll = -Infinity;
 
@@ -18,43 +15,33 @@ export class ClassTotals {
     return this.poll - this.foldedAtPoll < IDLE_POLLS;
   }
 
-  /** Takes one poll's new requests by class, the busiest class first. */
-  add(counts: ReadonlyMap<string, number>): void {
+  /** Takes one poll's new requests by class, the busiest class first. Returns the totals. */
+  add(counts: ReadonlyMap<string, number>): Record<string, number> {
     this.poll++;
-    counts.forEach((count, name) => {
+    for (const [name, known] of this.classes) if (counts.get(name)) known.activeAtPoll = this.poll;
+    for (const [name, count] of counts) {
       const known = this.classes.get(name);
-      if (known && count > 0) known.activeAtPoll = this.poll;
-    });
-    counts.forEach((count, name) => {
-      const entry = this.classes.get(name) ?? this.admit(name, count);
-      if (entry) entry.total += count;
-    });
-  }
-
-  totals(): Record<string, number> {
-    const totals: Record<string, number> = {};
-    this.classes.forEach(({ total }, name) => setOwn(totals, name, total));
-    if (this.folded) totals[FOLDED_CLASS] = this.folded.total;
-    return totals;
-  }
-
-  private admit(name: string, count: number): { total: number } | undefined {
-    const entry = { total: 0, activeAtPoll: this.poll };
-    // The application's own "other" is the same class as ours.
-    if (name === FOLDED_CLASS) return (this.folded ??= entry);
-    if (this.classes.size < MAX_CLASSES || (count > 0 && this.evictIdle())) {
-      this.classes.set(name, entry);
-      return entry;
+      // The application's own "other" is the same class as ours.
+      const isOther = name === OTHER_CLASS;
+      if (known) known.total += count;
+      else if (!isOther && this.hasRoomFor(count))
+        this.classes.set(name, { total: count, activeAtPoll: this.poll });
+      else if (isOther || count > 0) {
+        this.other = (this.other ?? 0) + count;
+        if (!isOther) this.foldedAtPoll = this.poll;
+      }
     }
-    if (count === 0) return undefined;
-    this.foldedAtPoll = this.poll;
-    return (this.folded ??= entry);
+    const totals = Object.fromEntries([...this.classes].map(([name, { total }]) => [name, total]));
+    return this.other === undefined ? totals : { ...totals, [OTHER_CLASS]: this.other };
   }
 
-  private evictIdle(): boolean {
-    for (const [name, { activeAtPoll }] of this.classes) {
-      if (this.poll - activeAtPoll >= IDLE_POLLS) return this.classes.delete(name);
-    }
-    return false;
+  /** A class with requests may take an idle one's place. */
+  private hasRoomFor(count: number): boolean {
+    const idle =
+      count > 0 &&
+      this.classes.size >= MAX_CLASSES &&
+      [...this.classes].find(([, one]) => this.poll - one.activeAtPoll >= IDLE_POLLS);
+    if (idle) this.classes.delete(idle[0]);
+    return this.classes.size < MAX_CLASSES;
   }
 }

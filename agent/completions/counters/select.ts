@@ -1,3 +1,4 @@
+import { secondsInUnit } from '../../../shared/units.js';
 import { isCount, type MetricSample, type ParsedPage } from '../formats/format.js';
 import type { Selector } from '../formats/selector.js';
 
@@ -8,26 +9,14 @@ export interface Series {
   labels: ReadonlyMap<string, string>;
   count: number;
   /** The time that those requests took, where the application says. */
-  sumSeconds: number | undefined;
+  sumSeconds?: number;
   /** The part of that spent executing, where the server says only that. */
   serviceSeconds?: number;
   /** Each of our own polls adds one to it. */
-  countsPolls: boolean;
+  countsPolls?: boolean;
 }
 
-const SECONDS_BY_UNIT = new Map(
-  Object.entries({
-    seconds: 1,
-    milliseconds: 1e-3,
-    millis: 1e-3,
-    ms: 1e-3,
-    microseconds: 1e-6,
-    us: 1e-6,
-    nanoseconds: 1e-9,
-    ns: 1e-9,
-  }),
-);
-const UNIT_OF_COUNT = /_([a-z]+)_count$/;
+const UNIT_OF_COUNT = /_((?:milli|micro|nano)?seconds|millis|[mun]s)_count$/;
 
 /** The samples that count requests: those of the name itself, or else the `_count` or `_total` of its family. */
 export function countingSamples({ samples }: ParsedPage, selector: Selector): MetricSample[] {
@@ -63,10 +52,10 @@ export function seriesOf(
   // Of a series given twice, the largest value holds. It is the sum beside one worker's own count
   // (prometheus/client_python#647), or the latest where OpenMetrics gives several times.
   const series = new Map<string, Series>();
-  for (const { name, labels, value, countsPolls = false, serviceSeconds } of selected) {
+  for (const { name, labels, value, countsPolls, serviceSeconds } of selected) {
     const key = keyOf(name, labels);
     if (value < (series.get(key)?.count ?? 0)) continue;
-    const unitSeconds = sums.size > 0 ? SECONDS_BY_UNIT.get(UNIT_OF_COUNT.exec(name)?.[1] ?? '') : undefined;
+    const unitSeconds = secondsInUnit(UNIT_OF_COUNT.exec(name)?.[1] ?? '');
     const sum = unitSeconds && sums.get(keyOf(name.replace(/count$/, 'sum'), labels));
     const sumSeconds = unitSeconds && isCount(sum) ? sum * unitSeconds : undefined;
     series.set(key, { key, labels, count: value, sumSeconds, serviceSeconds, countsPolls });

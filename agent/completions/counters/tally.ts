@@ -1,9 +1,11 @@
+import { MAX_CLASSES, OTHER_CLASS } from '../../../platform/logs/classes.js';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
+import { groupBy } from '../../../shared/group-by.js';
 import { DEFAULT_CLASS, type ResponseTotals } from '../../../shared/interval.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { CompletionReading } from '../source.js';
-import { ClassTotals, FOLDED_CLASS, MAX_CLASSES } from './class-totals.js';
+import { ClassTotals } from './class-totals.js';
 import type { Series } from './select.js';
 import { SeriesSteps, type SeriesStep } from './series-steps.js';
 
@@ -21,7 +23,7 @@ export class Tally {
 
   add(series: readonly Series[]): CompletionReading {
     const { steps, restarted, hasJumped } = this.steps.next(series);
-    this.classes.add(this.countsByClass(steps));
+    const totals = this.classes.add(this.countsByClass(steps));
     for (const { count, sumSeconds } of steps) {
       if (sumSeconds === undefined) continue;
       const before = this.responses ?? { count: 0, sumSeconds: 0 };
@@ -29,7 +31,6 @@ export class Tally {
       this.responses =
         count > 0 ? { count: before.count + count, sumSeconds: before.sumSeconds + sumSeconds } : before;
     }
-    const totals = this.classes.totals();
     this.addServiceTimes(steps, totals);
     const label = this.classLabel;
     this.lacksLabel =
@@ -51,7 +52,7 @@ export class Tally {
       warnings.push(warning('class-label-missing', message));
     }
     if (this.classes.isFolding) {
-      const message = `The label ${label} has more than ${MAX_CLASSES} values, so the rest count as one class, "${FOLDED_CLASS}". Choose a label with fewer values, or narrow the selector.`;
+      const message = `The label ${label} has more than ${MAX_CLASSES} values, so the rest count as one class, "${OTHER_CLASS}". Choose a label with fewer values, or narrow the selector.`;
       warnings.push(warning('classes-folded', message));
     }
     return warnings;
@@ -64,7 +65,7 @@ export class Tally {
   private addServiceTimes(steps: SeriesStep[], totals: Record<string, number>): void {
     for (const { series, serviceSeconds } of steps) {
       if (serviceSeconds === undefined) continue;
-      const name = Object.hasOwn(totals, this.classOf(series)) ? this.classOf(series) : FOLDED_CLASS;
+      const name = Object.hasOwn(totals, this.classOf(series)) ? this.classOf(series) : OTHER_CLASS;
       this.serviceSeconds.set(name, (this.serviceSeconds.get(name) ?? 0) + serviceSeconds);
     }
     for (const name of this.serviceSeconds.keys())
@@ -73,17 +74,13 @@ export class Tally {
 
   /** The classes that have had the most requests come first. */
   private countsByClass(steps: SeriesStep[]): Map<string, number> {
-    const label = this.classLabel;
-    if (label === undefined) return new Map([[DEFAULT_CLASS, sumOf(steps, ({ count }) => count)]]);
-    const classes = new Map<string, { count: number; lifetime: number }>();
-    for (const { series, count } of steps) {
-      // A class that never had a request must not use up one of the limited places.
-      if (series.count === 0) continue;
-      const name = this.classOf(series);
-      const sums = classes.get(name) ?? { count: 0, lifetime: 0 };
-      classes.set(name, { count: sums.count + count, lifetime: sums.lifetime + series.count });
-    }
-    const ranked = [...classes].sort(([, a], [, b]) => b.lifetime - a.lifetime);
-    return new Map(ranked.map(([name, { count }]) => [name, count]));
+    const countOf = (own: SeriesStep[]): number => sumOf(own, ({ count }) => count);
+    if (this.classLabel === undefined) return new Map([[DEFAULT_CLASS, countOf(steps)]]);
+    const lifetimeOf = (own: SeriesStep[]): number => sumOf(own, ({ series }) => series.count);
+    // A class that never had a request must not use up one of the limited places.
+    const used = steps.filter(({ series }) => series.count > 0);
+    const classes = [...groupBy(used, ({ series }) => this.classOf(series))];
+    classes.sort(([, a], [, b]) => lifetimeOf(b) - lifetimeOf(a));
+    return new Map(classes.map(([name, own]) => [name, countOf(own)]));
   }
 }

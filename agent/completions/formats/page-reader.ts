@@ -7,12 +7,11 @@ const MAX_LINE_BYTES = 1_000_000;
 /** Of the lines that are kept. A histogram's series takes two: its count and its sum. */
 const MAX_LINES = 20_000;
 const NEWLINE = 10;
-const NO_BYTES = Buffer.alloc(0);
 
 /** Takes a page piece by piece, and keeps only the lines that its format needs. */
 export class PageReader {
   private format: PageFormat | undefined;
-  private pending: Buffer = NO_BYTES;
+  private pending: Buffer = Buffer.alloc(0);
   private readonly lines: string[] = [];
 
   constructor(private readonly formats: readonly PageFormat[]) {}
@@ -52,7 +51,7 @@ export class PageReader {
 
   private keepLines({ needles, pick = (text) => [text] }: PageFormat, length: number): void {
     const bytes = this.pending.subarray(0, length);
-    this.pending = length === this.pending.length ? NO_BYTES : this.pending.subarray(length);
+    this.pending = this.pending.subarray(length);
     if (length === 0 || needles?.every((needle) => !bytes.includes(needle))) return;
     for (const line of pick(bytes.toString())) this.lines.push(line.trim());
     if (this.lines.length > MAX_LINES) {

@@ -76,44 +76,36 @@ function recognizes(head: string): boolean {
 }
 
 type WrittenSeries = Pick<MetricSample, 'name' | 'labels'> & { text: string };
-type SeriesByText = Map<string, WrittenSeries>;
 
 /** Parses one page after another. Their series seldom change, so it caches their parsed labels. */
 export class ExpositionParser {
-  private known: SeriesByText = new Map();
+  private known = new Map<string, WrittenSeries>();
 
   constructor(private readonly options: { skipsMalformed?: boolean } = {}) {}
 
   parse(lines: readonly string[]): ParsedPage {
     const samples: MetricSample[] = [];
     const types = new Map<string, string>();
-    const seen: SeriesByText = new Map();
+    const seen = new Map<string, WrittenSeries>();
     for (const line of lines) {
       if (COMMENT_OR_BLANK.test(line)) {
         const [, quoted = '', family = quoted, type] = TYPE_LINE.exec(line) ?? [];
         if (type) types.set(family, type.toLowerCase());
         continue;
       }
-      const sample = this.sampleOf(line, seen);
-      if (!sample) {
-        if (this.options.skipsMalformed) continue;
+      // Unless a timestamp or an exemplar follows, the series is all but the last word.
+      const lastSpace = Math.max(0, line.lastIndexOf(' '));
+      const series = this.known.get(line.slice(0, lastSpace)) ?? parseSeries(line);
+      if (series?.text.length === lastSpace) seen.set(series.text, series);
+      const value = series && valueOf(line.slice(series.text.length));
+      if (series && value !== null) samples.push({ name: series.name, labels: series.labels, value });
+      else if (!this.options.skipsMalformed) {
         const name = quote(LINE_NAME.exec(line)?.slice(1).join('') ?? '');
         throw new PageError(`has a malformed line of ${name}. Check the page with promtool check metrics`);
       }
-      samples.push(sample);
     }
     this.known = seen;
     return { samples, types };
-  }
-
-  private sampleOf(line: string, seen: SeriesByText): MetricSample | null {
-    // Unless a timestamp or an exemplar follows, the series is all but the last word.
-    const lastSpace = Math.max(0, line.lastIndexOf(' '));
-    const series = this.known.get(line.slice(0, lastSpace)) ?? parseSeries(line);
-    if (!series) return null;
-    if (series.text.length === lastSpace) seen.set(series.text, series);
-    const value = valueOf(line.slice(series.text.length));
-    return value === null ? null : { name: series.name, labels: series.labels, value };
   }
 }
 
@@ -129,6 +121,5 @@ function parseSeries(line: string): WrittenSeries | null {
 
 function valueOf(text: string): number | null {
   const written = VALUE.exec(text)?.[1];
-  if (written === undefined) return null;
-  return Number(written) || Number(written.replace(/inf(?:inity)?/i, 'Infinity'));
+  return written === undefined ? null : Number(written.replace(/inf(?:inity)?/i, 'Infinity'));
 }

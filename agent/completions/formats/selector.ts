@@ -24,22 +24,18 @@ export function parseSelector(text: string): Selector {
     );
   }
   const ofName = matchers.filter(({ label }) => label === NAME_LABEL);
+  const ofLabels = matchers.filter(({ label }) => label !== NAME_LABEL);
   const name = ofName.find(({ operator }) => operator === '=')?.value;
   if (!ofName.some(({ operator }) => operator.startsWith('='))) {
     throw new InputError(`${PLACE}: ${quote(trimmed)} names no metric`);
   }
-  if (
-    name?.endsWith('_bucket') &&
-    !matchers.some(({ label, operator }) => label === 'le' && operator === '=')
-  ) {
+  if (name?.endsWith('_bucket') && !ofLabels.some(({ label, operator }) => label + operator === 'le=')) {
     throw new InputError(
       `${PLACE}: a histogram's buckets count each request many times; use ${quote(name.replace(/_bucket$/, ''))}`,
     );
   }
   const nameTests = ofName.map(compile);
-  const labelTests = matchers
-    .filter((matcher) => !ofName.includes(matcher))
-    .map((m) => [m.label, compile(m)] as const);
+  const labelTests = ofLabels.map((matcher) => [matcher.label, compile(matcher)] as const);
   return {
     text: trimmed,
     name,

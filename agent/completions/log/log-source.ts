@@ -163,10 +163,9 @@ export class LogSource implements CompletionSource {
 /** The mark goes at the end, or before the extension. */
 function isRotationOf(logName: string, name: string): boolean {
   const { name: stem, ext } = parse(logName);
-  if (name.startsWith(logName) && ROTATION_MARK.test(name.slice(logName.length))) return true;
-  return (
-    name.startsWith(stem) &&
-    name.endsWith(ext) &&
-    ROTATION_MARK.test(name.slice(stem.length, name.length - ext.length))
-  );
+  const hasMarkBetween = (start: string, end: string): boolean =>
+    name.startsWith(start) &&
+    name.endsWith(end) &&
+    ROTATION_MARK.test(name.slice(start.length, name.length - end.length));
+  return hasMarkBetween(logName, '') || hasMarkBetween(stem, ext);
 }

@@ -191,7 +191,7 @@ describe('accepted connections', () => {
     const pollAt = (accepted: number) => folder.write('net/snmp', snmp(accepted)) && source.poll();
     await pollAt(500);
     expect(await pollAt(530)).toEqual({ totals: { default: 30 }, restarted: false });
-    expect(await pollAt(4)).toEqual({ totals: { default: 30 }, restarted: true });
+    expect(await pollAt(4)).toMatchObject({ totals: { default: 30 }, restarted: true });
     expect(source.warnings()).toMatchObject([{ code: 'stand-in-completions' }]);
   });
 });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ClassTotals, MAX_CLASSES } from '../../../agent/completions/counters/class-totals.js';
+import { ClassTotals } from '../../../agent/completions/counters/class-totals.js';
 import { parseSelector } from '../../../agent/completions/formats/selector.js';
 import { APACHE } from '../../../agent/completions/formats/apache.js';
 import { haproxyFormat } from '../../../agent/completions/formats/haproxy.js';
@@ -10,6 +10,7 @@ import { ExpositionParser, prometheusFormat } from '../../../agent/completions/f
 import { phpFpmFormat } from '../../../agent/completions/formats/php-fpm.js';
 import { PUMA } from '../../../agent/completions/formats/puma.js';
 import { UWSGI } from '../../../agent/completions/formats/uwsgi.js';
+import { MAX_CLASSES } from '../../../platform/logs/classes.js';
 import { InputError } from '../../../shared/errors.js';
 import { pageSource } from './servers.js';
 
@@ -124,8 +125,8 @@ describe('a page of metrics', () => {
     const classes = new ClassTotals();
     for (let poll = 0; poll < 20_000; poll++)
       classes.add(new Map([[`release-${Math.floor(poll / 100)}`, 1]]));
-    expect(Object.keys(classes.totals())).toHaveLength(MAX_CLASSES);
-    expect(classes.totals()['release-199']).toBe(100);
+    expect(Object.keys(classes.add(new Map()))).toHaveLength(MAX_CLASSES);
+    expect(classes.add(new Map())['release-199']).toBe(100);
   });
 
   it('warns of a selector that matches nothing, a missing label and a gauge', async () => {
