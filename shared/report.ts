@@ -30,4 +30,6 @@ export interface Report {
   views: ReportView[];
   /** Shown above the views: a fleet's hosts, groups and tiers. */
   tables?: ReportTable[];
+  /** Shown below the views: how the files were read. */
+  appendix?: ReportTable;
 }

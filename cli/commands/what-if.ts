@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
-import { predictScalability, type ScalabilityFit } from '../../analyzer/models/scalability/index.js';
+import { predictScalability } from '../../analyzer/models/scalability/index.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatRate, formatSeconds } from '../../shared/format.js';
 import type { WhatIfQuestion } from '../../shared/what-if.js';
 import { withExamples } from '../flags.js';
 import { addInputFlags, type InputFlags } from '../inputs/flags.js';
-import { openInput } from '../inputs/open.js';
+import { openInput, type LoadTest } from '../inputs/open.js';
 import { addQuestionFlags, questionFromFlags } from '../question-flags.js';
+import { renderReadings } from '../terminal/readings.js';
 import { renderScalability } from '../terminal/scalability.js';
 import { printBlocks, printJson, style } from '../terminal/text.js';
 import { renderWhatIf } from '../terminal/what-if.js';
@@ -15,7 +16,7 @@ interface Flags extends InputFlags {
   json?: boolean;
 }
 
-function answerFromLoadTest(fit: ScalabilityFit, question: WhatIfQuestion, { json }: Flags): void {
+function answerFromLoadTest(fit: LoadTest, question: WhatIfQuestion, { json }: Flags): void {
   const { users, thinkSeconds, ...others } = question;
   if (users === undefined || Object.keys(others).length > 0) {
     throw new InputError(
@@ -23,11 +24,11 @@ function answerFromLoadTest(fit: ScalabilityFit, question: WhatIfQuestion, { jso
     );
   }
   const answer = predictScalability(fit, { users, thinkSeconds });
-  if (json) return printJson(answer);
+  if (json) return printJson({ ...answer, files: fit.files });
   const { throughput, responseSeconds, warnings } = answer;
   const response = responseSeconds === null ? '' : `, answered in ${formatSeconds(responseSeconds)}`;
   const sentence = `${formatNumber(users)} users would get ${formatRate(throughput)}${response}.`;
-  printBlocks(style.bold(sentence), renderScalability({ ...fit, warnings }));
+  printBlocks(style.bold(sentence), renderScalability({ ...fit, warnings }), renderReadings(fit.files));
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
@@ -35,8 +36,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const input = await openInput(files, flags);
   if ('loadTest' in input) return answerFromLoadTest(input.loadTest, question, flags);
   const answer = await input.subject.whatIf(question);
-  if (flags.json) printJson(answer);
-  else printBlocks(renderWhatIf(answer));
+  const { files: readings } = input.subject;
+  if (flags.json) printJson({ ...answer, files: readings });
+  else printBlocks(renderWhatIf(answer), renderReadings(readings));
 }
 
 export function define(command: Command): void {

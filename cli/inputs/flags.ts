@@ -7,6 +7,7 @@ import { addImportFlags, type ImportFlags } from '../import-flags.js';
 export interface InputFlags extends ImportFlags {
   agent?: string;
   dataDir?: string;
+  service?: string;
   capacity?: string[];
   from?: string;
   to?: string;
@@ -17,9 +18,10 @@ export interface InputFlags extends ImportFlags {
 
 export function addInputFlags(command: Command): Command {
   command
-    .argument('[file...]', 'captures, sysstat output, access logs, time series or a measurement table')
+    .argument('[file...]', 'captures, logs, load-test results, exports of metrics, sysstat output or tables')
     .option('--agent <url>', 'ask a running agent instead')
     .option('--data-dir <dir>', "read an agent's history instead")
+    .option('--service <name>', 'one of the named services of a capture, a history or an agent')
     .option('--from <time>', 'leave out what is earlier: "2h ago", "last monday 9:00", 2026-03-09 (UTC)')
     .option('--to <time>', 'leave out what is later')
     .option('--on <day>', 'one day or week: "yesterday", "last monday", "last week"')

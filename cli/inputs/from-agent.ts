@@ -1,3 +1,4 @@
+import type { ServicesReport } from '../../shared/services.js';
 import { agentApi } from '../agent-api.js';
 import { InputError } from '../../shared/errors.js';
 import type { HistoryPoint } from '../../shared/history.js';
@@ -12,13 +13,25 @@ export function agentSubject(url: string, { from, to }: TimeRange, flags: InputF
     );
   }
   const api = agentApi(url);
-  const range = { from: from?.toString(), to: to?.toString() };
+  const { service } = flags;
+  const range = { service, from: from?.toString(), to: to?.toString() };
   const query = { ...range, window: flags.window?.toString(), peak: flags.peak?.toString() };
   return {
     name: api.address,
     analysis: () => api.call('analysis', query),
     whatIf: (question) => api.call('what-if', query, question),
-    outlook: (safeShare) => api.call('outlook', { safeShare: safeShare?.toString() }),
+    outlook: (safeShare) => api.call('outlook', { service, safeShare: safeShare?.toString() }),
     history: async () => (await api.call<{ points: HistoryPoint[] }>('history', range)).points,
   };
+}
+
+/** The overview of an agent that watches several services; null for any other, and when a flag narrows the question. */
+export async function agentServices(url: string, flags: InputFlags): Promise<ServicesReport | null> {
+  const { service, from, to, on, window, peak, capacity } = flags;
+  if ([service, from, to, on, window, peak, capacity].some((flag) => flag !== undefined)) return null;
+  // An older agent has no such route, and any other fault shows again in the next call.
+  const report = await agentApi(url)
+    .call<ServicesReport>('services')
+    .catch(() => null);
+  return report && report.services.length > 1 ? report : null;
 }

@@ -5,7 +5,9 @@ import { renderAnalysis } from './analysis.js';
 import { renderTable } from './table.js';
 import { printable, renderWarnings, style, wrap } from './text.js';
 
-function rowOf(service: NamedAnalysis): string[] {
+export const SERVICE_COLUMNS = ['Service', 'First limit', 'Throughput', 'Saturates at', 'Headroom'];
+
+export function serviceRow(service: NamedAnalysis): string[] {
   const { name, bottleneck, throughput, saturationThroughput, headroomRatio } = service;
   const bound = service.saturationIsUpperBound ? '≤ ' : '';
   return [
@@ -20,10 +22,10 @@ function rowOf(service: NamedAnalysis): string[] {
 /** The overview, and then each service's analysis. */
 export function renderServices(report: ServicesReport): string {
   const { services, together, warnings } = report;
-  const headers = ['Service', 'First limit', 'Throughput', 'Saturates at', 'Headroom'];
+
   return [
     style.bold(wrap(servicesHeadline(report))),
-    services.length > 0 && renderTable(headers, services.map(rowOf), [0, 1]),
+    services.length > 0 && renderTable(SERVICE_COLUMNS, services.map(serviceRow), [0, 1]),
     ...together.map(({ summary }) => wrap(summary)),
     renderWarnings(warnings),
     ...services.flatMap((service) => [

@@ -4,18 +4,22 @@ import { InputError, quote } from '../../shared/errors.js';
 import { groupBy } from '../../shared/group-by.js';
 import type { Interval } from '../../shared/interval.js';
 import { itemAt } from '../../shared/lists.js';
+import type { FileReading } from '../../shared/reading.js';
 import type { Warning } from '../../shared/warning.js';
 import { Input } from './input/input.js';
 import { align } from './join/align.js';
 import { joinByTime } from './join/join.js';
 import type { ImportOptions } from './input/options.js';
 import { readSource, type Format } from './read-source.js';
-import type { Source, TimedSource } from './input/source.js';
+import type { Recording, ServiceRecordings, Source, TimedSource } from './input/source.js';
 import { findTimeZone } from './time/time-reader.js';
 
-export type Imported =
+type Joined =
   | { kind: 'intervals'; intervals: Interval[]; warnings: Warning[] }
+  | { kind: 'services'; services: ServiceRecordings['services']; warnings: Warning[] }
   | { kind: 'load-test'; points: LoadPoint[]; warnings: Warning[] };
+
+export type Imported = Joined & { files: FileReading[] };
 
 /** A month of daily files would otherwise say the same thing thirty times. */
 function condense(warnings: readonly Warning[]): Warning[] {
@@ -32,6 +36,7 @@ function refuseUnmatched(inputs: readonly Input[], options: ImportOptions): void
   const flags = [
     ['--column', options.columns],
     ['--unit', options.units],
+    ['--where', options.filters],
   ] as const;
   for (const [flag, references] of flags) {
     const unmatched = references?.find(
@@ -47,10 +52,48 @@ function refuseUnmatched(inputs: readonly Input[], options: ImportOptions): void
   }
 }
 
-function join(sources: readonly Source[], options: ImportOptions, warnings: Warning[]): Imported {
+function refuseUnused(inputs: readonly Input[], { logPattern, service, weights = [] }: ImportOptions): void {
+  const expectUse = (flag: string, fault: string): void => {
+    if (!inputs.some(({ matchedNames }) => matchedNames.has(flag)))
+      throw new InputError(`${flag.replace(/ .*/s, '')}: ${fault}`);
+  };
+  if (logPattern) expectUse('--log-pattern', 'it matches none of the first lines of any file');
+  if (service !== undefined) expectUse('--service', 'no file is a capture of named services');
+  for (const { file } of weights)
+    expectUse(`--weight ${file}`, `${quote(file)} is not one of the logs or series of requests`);
+}
+
+function joinServices(captures: readonly ServiceRecordings[]): ServiceRecordings['services'] {
+  const parts = captures.flatMap(({ path, services }) => services.map((service) => ({ ...service, path })));
+  return [...groupBy(parts, ({ name }) => name)].map(([name, own]) => {
+    const warnings = own.flatMap((part) => part.warnings);
+    const recordings = own
+      .filter(({ intervals }) => intervals.length > 0)
+      .map(({ path, intervals }): Recording => ({
+        kind: 'recording',
+        path,
+        timing: { clock: 'absolute' },
+        intervals,
+      }));
+    return {
+      name,
+      intervals: recordings.length > 0 ? joinByTime(recordings, warnings) : [],
+      warnings: condense(warnings),
+    };
+  });
+}
+
+function join(sources: readonly Source[], options: ImportOptions, warnings: Warning[]): Joined {
   const tests = sources.filter((source) => source.kind === 'load-test');
   if (tests.length === sources.length)
     return { kind: 'load-test', points: tests.flatMap(({ points }) => points), warnings };
+  const several = sources.filter((source) => source.kind === 'services');
+  if (several.length === sources.length)
+    return { kind: 'services', services: joinServices(several), warnings };
+  if (several[0])
+    throw new InputError(
+      `${several[0].path} holds named services; to join other files to one, pick it with --service NAME`,
+    );
   const [first] = sources;
   if (sources.length === 1 && first?.kind === 'table')
     return { kind: 'intervals', intervals: [first.interval], warnings };
@@ -93,10 +136,15 @@ export async function importFiles(
     }
   }
   refuseUnmatched(inputs, options);
+  refuseUnused(inputs, options);
   const imported = join(
     sources,
     options,
     inputs.flatMap(({ warnings }) => warnings),
   );
-  return { ...imported, warnings: condense(imported.warnings) };
+  return {
+    ...imported,
+    warnings: condense(imported.warnings),
+    files: inputs.map(({ notes, path }) => notes.toReading(path)),
+  };
 }

@@ -1,10 +1,13 @@
 import { InputError } from '../../shared/errors.js';
-import { formatBytes } from '../../shared/format.js';
+import { formatBytes, formatNumber } from '../../shared/format.js';
 import { decoderFor, type Decoder } from './decode.js';
 import { readBytes } from './read-bytes.js';
 
 /** Room for a capture's line of a host with thousands of threads. */
 const MAX_LINE_LENGTH = 32_000_000;
+
+/** Beyond two for each line of text. */
+const MAX_BLANK_LINES = 1_000_000;
 
 /** Ends an error about a file for which `onLegacyText` was called, since that may be the cause. */
 export const LEGACY_TEXT_HINT = ' (the file is not UTF-8, and was read as Windows-1252)';
@@ -59,16 +62,22 @@ export async function* readLineBatches(path: string, options: LineOptions = {}):
   const { maxLineLength = MAX_LINE_LENGTH } = options;
   let unfinished = '';
   let lineCount = 0;
+  let blankCount = 0;
+  const refuse = (line: number, fault: string): never => {
+    throw new InputError(`${path}: line ${line}: ${fault}`, 'too-large');
+  };
   for await (const chunk of readChunks(path, options)) {
     const lines = chunk.split('\n');
     lines[0] = unfinished + lines[0];
     const long = lines.findIndex((line) => line.length > maxLineLength);
-    if (long >= 0) {
-      const place = `${path}: line ${lineCount + long + 1}`;
-      throw new InputError(`${place}: longer than the limit of ${formatBytes(maxLineLength)}`, 'too-large');
-    }
+    if (long >= 0) refuse(lineCount + long + 1, `longer than the limit of ${formatBytes(maxLineLength)}`);
     unfinished = lines.pop() ?? '';
     lineCount += lines.length;
+    // Only a chunk of very short lines can be mostly blank, so others need no look.
+    if (8 * lines.length > chunk.length) blankCount += lines.filter((line) => line.trim() === '').length;
+    if (blankCount > MAX_BLANK_LINES + 2 * (lineCount - blankCount)) {
+      refuse(lineCount, `over the limit of ${formatNumber(MAX_BLANK_LINES)} blank lines`);
+    }
     if (lines.length > 0) yield lines;
   }
   if (unfinished !== '') yield [unfinished];

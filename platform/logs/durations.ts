@@ -60,7 +60,11 @@ function variesLikeDuration(name: string, sample: readonly Fields[]): boolean {
 }
 
 /** Among the unnamed fields after the size: seconds as nginx writes them, a number with a unit, or Apache's %D. */
-function positionalDurations(names: readonly string[], sample: readonly Fields[]): string[] {
+function positionalDurations(
+  names: readonly string[],
+  sample: readonly Fields[],
+  hasStatedUnit: (name: string) => boolean,
+): string[] {
   const positions = names.filter(isPositional);
   const having = (pattern: RegExp, share: number): string[] =>
     positions.filter(
@@ -72,8 +76,11 @@ function positionalDurations(names: readonly string[], sample: readonly Fields[]
   // The request's time holds the upstream's.
   const seconds = having(SECONDS_TO_THE_MILLISECOND, 0.1).sort((a, b) => totalOf(b) - totalOf(a));
   if (seconds.length > 0) return seconds;
-  // Two whole numbers are more often sizes, as in Apache's combinedio.
+
   const whole = having(/^\d+$/, 0.9).filter((name) => name !== 'field1');
+  const stated = whole.findLast(hasStatedUnit);
+  if (stated) return [stated];
+  // Two whole numbers are more often sizes, as in Apache's combinedio.
   return whole.length === 1 ? whole.filter((name) => variesLikeDuration(name, sample)) : [];
 }
 
@@ -103,7 +110,9 @@ export function findDurations(
 ): DurationFields | null {
   const hasNumbers = (name: string): boolean => sample.some((fields) => /^\d/.test(fields(name)));
   const named = fieldsFor('duration', names).find(hasNumbers);
-  const [positional, second] = named ? [] : positionalDurations(names, sample);
+  const [positional, second] = named
+    ? []
+    : positionalDurations(names, sample, (name) => stated.unitOf?.(name) !== undefined);
   const ofFormat = format.duration?.every((name) => names.includes(name)) ? format.duration : undefined;
   const chosen = stated.duration ? [stated.duration] : (ofFormat ?? [named ?? positional ?? []].flat());
   const [name] = chosen;

@@ -41,9 +41,16 @@ const FIELD_FORMATS: FieldFormat[] = [
   },
   {
     name: 'Caddy log',
-    has: ['logger', 'request.uri', 'duration'],
+    has: ['logger', 'ts', 'request.uri', 'duration'],
     unit: 's',
-    skip: [{ field: 'logger', pattern: /^(?!http\.log\.access)/, reason: 'lines of its other loggers' }],
+    skip: [
+      {
+        field: 'logger',
+        pattern: /^(?!http\.log\.access)/,
+        beside: /^http\./,
+        reason: 'lines of its other loggers',
+      },
+    ],
   },
   {
     name: 'Traefik access log',
@@ -91,13 +98,25 @@ const FIELD_FORMATS: FieldFormat[] = [
     unit: 'ms',
     weight: 'SampleCount',
     isDurationSummed: true,
-    skip: [{ field: 'URL', pattern: /^null$/, reason: 'samplers that sent no request' }],
+    skip: [{ field: 'URL', pattern: /^null$/, beside: /:/, reason: 'samplers that sent no request' }],
   },
   { name: 'Vegeta results', has: ['attack', 'seq', 'latency'], unit: 'ns' },
   { name: 'hey results', has: ['response-time', 'offset'], time: ['offset'], unit: 's' },
 ];
 
 export function formatWithFields(names: readonly string[]): RequestFormat | undefined {
-  const present = new Set(names.map((name) => name.toLowerCase()));
-  return FIELD_FORMATS.find(({ has }) => has.every((name) => present.has(name.toLowerCase())));
+  const spellings = new Map(names.map((name) => [name.toLowerCase(), name]));
+  const format = FIELD_FORMATS.find(({ has }) => has.every((name) => spellings.has(name.toLowerCase())));
+  if (!format) return undefined;
+  // A spreadsheet or a log store may have changed the names' case.
+  const spelt = (name: string): string => spellings.get(name.toLowerCase()) ?? name;
+  const { time, duration, upstream, weight, skip } = format;
+  return {
+    ...format,
+    time: time?.map(spelt),
+    duration: duration?.map(spelt),
+    upstream: upstream && spelt(upstream),
+    weight: weight && spelt(weight),
+    skip: skip?.map((rule) => ({ ...rule, field: spelt(rule.field) })),
+  };
 }

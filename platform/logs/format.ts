@@ -5,6 +5,8 @@ export type Fields = (name: string) => string;
 export interface SkipRule {
   field: string;
   pattern: RegExp;
+  /** The rule holds only once the field has had a value like this: a gateway's calls are all outbound, and are its work. */
+  beside?: RegExp;
   /** What they are, in the plural. */
   reason: string;
 }

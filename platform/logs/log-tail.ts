@@ -60,8 +60,10 @@ export class LogTail {
       class: classLabel,
       unitOf: (field) => (/sampl|count/i.test(field) ? undefined : durationUnit),
     });
-    const skipsOutbound = (one?: RequestReader): unknown => one?.filter.reasons.includes('outbound calls');
-    this.hasRestarted ||= this.hasCounted && skipsOutbound(this.known?.reader) !== skipsOutbound(reader);
+    const countsAlike =
+      this.formatName === layout.format.name &&
+      this.known?.reader.filter.skipsOutbound() === reader.filter.skipsOutbound();
+    this.hasRestarted ||= this.hasCounted && !countsAlike;
     this.known = { layout, reader };
   }
 

@@ -53,6 +53,8 @@ function namedLayout(syntax: string, names: string[], split: Layout['split']): L
 
 function logfmtPairs(line: string): Map<string, string> {
   const pairs = new Map<string, string>();
+  // A Prometheus series has pairs too.
+  if (/\{\w+=/.test(line)) return pairs;
   for (const [, key = '', quoted, bare = ''] of line.matchAll(LOGFMT_PAIR)) pairs.set(key, quoted ?? bare);
   const time = pairs.size > 0 && !pairs.has('time') && LEADING_TIME.exec(line)?.[1];
   return time ? pairs.set('time', time) : pairs;

@@ -4,6 +4,7 @@ import type { Fields, Layout, SkipRule } from './format.js';
 /** Envoy's cluster names, OpenTelemetry's span kinds and Istio's reporter, for calls that the service makes. */
 const OUTBOUND =
   /^(outbound|egress|(Passthrough|BlackHole)Cluster|(span_kind_)?(client|internal|producer)$|source$)/i;
+const INBOUND = /^(inbound|ingress|(span_kind_)?(server|consumer)$|destination$)/i;
 const REMEMBERED_IDS = 2000;
 const MIN_IDS_TO_JUDGE = 20;
 
@@ -25,8 +26,7 @@ function repeatDetector(field: string, sample: readonly Fields[]): ((fields: Fie
 }
 
 export interface RequestFilter {
-  /** The rules in force. */
-  reasons: string[];
+  skipsOutbound(): boolean;
   /** What the record is if it is not one of the service's requests, else null. */
   reasonToSkip(fields: Fields): string | null;
   /** The sample's requests. */
@@ -42,27 +42,30 @@ export function requestFilter(
   const outbound = fieldsFor('direction', names).map((field) => ({
     field,
     pattern: OUTBOUND,
+    beside: INBOUND,
     reason: 'outbound calls',
   }));
-  const rules: SkipRule[] = [];
-  let requests = [...sample];
-  for (const rule of [...(format.skip ?? []), ...outbound]) {
-    if (exempt.includes(rule.field) || !names.includes(rule.field)) continue;
-    const rest = requests.filter((fields) => !rule.pattern.test(fields(rule.field)));
-    // A gateway's calls are all outbound, and are its work.
-    if (rest.length === 0) continue;
-    rules.push(rule);
-    requests = rest;
-  }
+  const rules = [...(format.skip ?? []), ...outbound]
+    .filter(({ field }) => names.includes(field) && !exempt.includes(field))
+    .map((rule: SkipRule) => ({
+      ...rule,
+      isInForce: !rule.beside || sample.some((fields) => rule.beside?.test(fields(rule.field))),
+    }));
+  const brokenRule = (fields: Fields): string | null => {
+    for (const rule of rules) {
+      const value = fields(rule.field);
+      rule.isInForce ||= Boolean(rule.beside?.test(value));
+      if (rule.isInForce && rule.pattern.test(value)) return rule.reason;
+    }
+    return null;
+  };
+  const requests = sample.filter((fields) => brokenRule(fields) === null);
   const [id] = fieldsFor('requestId', names).filter((field) => !exempt.includes(field));
   const isRepeat = id === undefined ? null : repeatDetector(id, requests);
   const repeated = `further lines with the same ${id}`;
   return {
-    reasons: [...rules.map(({ reason }) => reason), ...(isRepeat ? [repeated] : [])],
+    skipsOutbound: () => rules.some(({ pattern, isInForce }) => pattern === OUTBOUND && isInForce),
     requests,
-    reasonToSkip(fields) {
-      for (const { field, pattern, reason } of rules) if (pattern.test(fields(field))) return reason;
-      return isRepeat?.(fields) ? repeated : null;
-    },
+    reasonToSkip: (fields) => brokenRule(fields) ?? (isRepeat?.(fields) ? repeated : null),
   };
 }

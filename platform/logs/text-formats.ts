@@ -41,7 +41,7 @@ export const TEXT_FORMATS: TextFormat[] = [
     ),
     upstream: 'upstream_service_time',
     unit: 'ms',
-    skip: [{ field: 'method', pattern: /^-$/, reason: 'TCP connections' }],
+    skip: [{ field: 'method', pattern: /^-$/, beside: /^[A-Z]/, reason: 'TCP connections' }],
   },
   {
     // HAProxy's configuration manual, 8.2.3 and 8.4: the timers are TR/Tw/Tc/Tr/Ta.

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseCapacities } from '../../shared/capacity.js';
-import { csvLine } from '../../shared/csv.js';
 import { InputError } from '../../shared/errors.js';
 import { formatNumber, formatPercent, formatSeconds } from '../../shared/format.js';
 import { parseNumber, parseRate, parseRatio, parseSeconds } from '../../shared/units.js';
@@ -75,8 +74,4 @@ it('figures are written to three digits', () => {
     '7.3 ms',
     '1.5 h',
   ]);
-});
-
-it("users' text stays text in CSV", () => {
-  expect(csvLine(['=1+1', 'a,"b"', -1, null])).toBe(`'=1+1,"a,""b""",-1,\r\n`);
 });

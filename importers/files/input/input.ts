@@ -1,14 +1,16 @@
 import { createWriteStream } from 'node:fs';
 import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { InputError, quote } from '../../../shared/errors.js';
+import { InputError, messageOf, quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import { LEGACY_TEXT_HINT, readLineBatches } from '../../../platform/files/read-text.js';
+import { ReadingNotes } from './notes.js';
+import type { ImportOptions } from './options.js';
 
-const HEAD_LINES = 200;
+const HEAD_LINES = 1000;
 const HEAD_LENGTH = 1_000_000;
 /** Western words have at most two such characters in a row; Chinese or Russian read as Windows-1252 has little else. */
 const UNLIKE_WESTERN_TEXT = /[^ -~\s]{3,}/;
@@ -17,7 +19,8 @@ const UNLIKE_WESTERN_TEXT = /[^ -~\s]{3,}/;
 export class Input {
   readonly head: string[] = [];
   readonly warnings: Warning[] = [];
-  /** The `--column` and `--unit` names that this file had. */
+  readonly notes = new ReadingNotes();
+  /** The names in flags that this file had. */
   readonly matchedNames = new Set<string>();
   /** Its columns, for the message when a flag names none of them. */
   readonly knownNames = new Set<string>();
@@ -34,6 +37,10 @@ export class Input {
     readonly isAlone: boolean,
   ) {}
 
+  get name(): string {
+    return basename(this.path);
+  }
+
   async open(): Promise<void> {
     this.unread = this.readBatches(this.path);
     let length = 0;
@@ -42,8 +49,9 @@ export class Input {
       if (batch.done) break;
       this.readAhead.push(batch.value);
       for (const line of batch.value) {
+        if (this.head.length >= HEAD_LINES || line.trim() === '') continue;
         length += line.length + 1;
-        if (this.head.length < HEAD_LINES && line.trim() !== '') this.head.push(line);
+        this.head.push(line);
       }
     }
     if (this.head.length === 0) throw this.error('the file is empty');
@@ -69,8 +77,7 @@ export class Input {
   async keep(): Promise<string> {
     const isFile = this.path !== '-' && this.path !== '/dev/stdin' && (await stat(this.path)).isFile();
     if (!isFile && this.unread) {
-      this.copyFolder = await mkdtemp(join(tmpdir(), 'kneepoint-'));
-      await pipeline(this.text(), createWriteStream(this.keptPath()));
+      await this.copy();
     }
     await this.unread?.return(undefined);
     this.unread = null;
@@ -106,6 +113,25 @@ export class Input {
     this.warn('file-cut-short', message);
   }
 
+  /** @param unit What the values' size suggests; null if they were left out. */
+  warnResponseUnit(name: string, unit: string | null): void {
+    const flags = `--unit ${quote(`${name}=s`)}, ${quote(`${name}=ms`)} or ${quote(`${name}=us`)}`;
+    const outcome = unit ? `were read as ${unit}` : 'were left out';
+    this.warn(
+      'assumed-unit',
+      `${this.path}: the response times in ${quote(name)} have no unit, and ${outcome}. Settle it with ${flags}.`,
+    );
+  }
+
+  /** What `--weight` says that each of its requests stands for. */
+  statedWeight({ weights }: ImportOptions): number {
+    const stated = weights?.findLast(({ file }) => file === this.path || file === this.name);
+    if (!stated) return 1;
+    this.matchedNames.add(`--weight ${stated.file}`);
+    this.notes.use('--weight', 'weight', String(stated.weight));
+    return stated.weight;
+  }
+
   warnUnknownCpuCount(): void {
     this.warn(
       'unknown-cpu-count',
@@ -116,6 +142,7 @@ export class Input {
   private warnSkipped(): void {
     if (!this.skipped) return;
     const { count, line, reason } = this.skipped;
+    this.notes.dropRows('not read in full', count);
     const lines = count === 1 ? `line ${line} was` : `${formatNumber(count)} lines were`;
     const first = count === 1 ? reason : `the first is line ${line}: ${reason}`;
     this.warn('skipped-lines', `${this.path}: ${lines} not used in full (${first}). Mend any that matter.`);
@@ -138,6 +165,19 @@ export class Input {
         this.garbledWord ??= UNLIKE_WESTERN_TEXT.exec(text)?.[0] ?? null;
       },
     });
+  }
+
+  private async copy(): Promise<void> {
+    try {
+      this.copyFolder = await mkdtemp(join(tmpdir(), 'kneepoint-'));
+      await pipeline(this.text(), createWriteStream(this.keptPath()));
+    } catch (error) {
+      if (error instanceof InputError) throw error;
+      const cause = (error as NodeJS.ErrnoException).code ?? messageOf(error);
+      throw this.error(
+        `a pipe must be copied to be read twice, and ${tmpdir()} cannot hold the copy (${cause}); set TMPDIR to a writable folder with room, or name a file`,
+      );
+    }
   }
 
   private keptPath(): string {

@@ -1,5 +1,7 @@
 import type { LoadPoint } from '../../../analyzer/models/scalability/index.js';
 import type { Interval } from '../../../shared/interval.js';
+import type { Warning } from '../../../shared/warning.js';
+import type { ReadingNotes } from './notes.js';
 import type { DateOrder } from './options.js';
 
 /** How far a file's times can be trusted in a join. */
@@ -11,6 +13,8 @@ export interface Timing {
   clock: 'absolute' | 'local' | 'guessed' | 'relative' | 'none';
   /** When the date reads in two orders: the date as written, and what the second order adds. */
   dateDoubt?: { text: string; orders: DateOrder[]; otherShiftSeconds: number };
+  /** The `relative` times are times of day, counted from some midnight. */
+  isTimeOfDay?: boolean;
   /** The offset from UTC that the file's times were written with. */
   offsetSeconds?: number;
 }
@@ -22,27 +26,44 @@ export interface Recording {
   timing: Timing;
   intervals: Interval[];
   host?: string;
+  notes?: ReadingNotes;
 }
 
+/**
+ * What a bin adds up: its requests, those that had a response time, the sums of those times and of their part
+ * upstream, and hashes of some of its lines.
+ */
+export const BIN_TOTALS = [
+  'counts',
+  'timedCounts',
+  'responseSeconds',
+  'upstreamSeconds',
+  'fingerprints',
+] as const;
+
 /** One class's requests, in the bins that had any, oldest first. */
-export interface RequestBins {
+export interface RequestBins extends Record<(typeof BIN_TOTALS)[number], Float64Array> {
+  className: string;
+  /** Rises where the file goes back in time and starts over. */
+  pass: number;
   starts: Float64Array;
-  counts: Float64Array;
-  /** The requests that had a response time, and the sum of those. */
-  timedCounts: Float64Array;
-  responseSeconds: Float64Array;
 }
 
 /** Single requests, counted: an access log or a table with a row for each. */
 export interface RequestLog {
   kind: 'requests';
   path: string;
+  notes: ReadingNotes;
   timing: Timing;
   binSeconds: number;
-  classes: Map<string, RequestBins>;
-  count: number;
-  from: number;
-  to: number;
+  tracks: RequestBins[];
+}
+
+/** A capture of several named services. */
+export interface ServiceRecordings {
+  kind: 'services';
+  path: string;
+  services: { name: string; intervals: Interval[]; warnings: Warning[] }[];
 }
 
 export type TimedSource = Recording | RequestLog;
@@ -50,5 +71,6 @@ export type TimedSource = Recording | RequestLog;
 /** What one file held. */
 export type Source =
   | TimedSource
+  | ServiceRecordings
   | { kind: 'table'; path: string; interval: Interval }
   | { kind: 'load-test'; path: string; points: LoadPoint[] };

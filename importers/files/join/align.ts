@@ -3,10 +3,12 @@ import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatTime } from '../../../shared/format.js';
 import { isNonEmpty } from '../../../shared/lists.js';
+import { DAY_SECONDS } from '../../../shared/units.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../input/options.js';
 import type { TimedSource } from '../input/source.js';
 import { describeOrders } from '../time/date-order.js';
+import { findTimeZone } from '../time/time-reader.js';
 import { hull, lengthOf, overlapSeconds, rangeOf, type Span } from './spans.js';
 
 const moved = ({ from, to }: Span, seconds: number): Span => ({ from: from + seconds, to: to + seconds });
@@ -16,8 +18,7 @@ function shift(source: TimedSource, seconds: number): void {
     for (const interval of source.intervals) interval.time += seconds;
     return;
   }
-  Object.assign(source, moved(source, seconds));
-  for (const bins of source.classes.values()) bins.starts = bins.starts.map((start) => start + seconds);
+  for (const bins of source.tracks) bins.starts = bins.starts.map((start) => start + seconds);
 }
 
 /** Every doubtful date is read the other way round if that brings the files far closer together. */
@@ -75,8 +76,42 @@ function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void
   );
 }
 
+/** Times of day with no date, as in sar's text without its first line, lie on the day that the other files cover. */
+function settleDays(sources: readonly TimedSource[], options: ImportOptions, warnings: Warning[]): void {
+  const dated = sources.filter(({ timing }) => timing.clock !== 'none' && timing.clock !== 'relative');
+  if (dated.length === 0) return;
+  const known = hull(dated.map(rangeOf));
+  const zoneSeconds =
+    options.timeZone === undefined ? null : 60 * findTimeZone(options.timeZone).offset(known.from * 1000);
+  const offset = zoneSeconds ?? dated.map(({ timing }) => timing.offsetSeconds).find(Boolean) ?? 0;
+  for (const source of sources.filter(({ timing }) => timing.clock === 'relative' && timing.isTimeOfDay)) {
+    const own = moved(rangeOf(source), -offset);
+    const firstDay = Math.floor((known.from - own.to) / DAY_SECONDS);
+    const [best, next] = [0, 1, 2, 3]
+      .map((days) => (firstDay + days) * DAY_SECONDS)
+      .map((dayStart) => ({ dayStart, shared: overlapSeconds(moved(own, dayStart), known) }))
+      .sort((a, b) => b.shared - a.shared);
+    const advice = 'keep the line that has the date (for sysstat, the first line, which starts with "Linux")';
+    if (!best || !next || next.shared >= best.shared / 2) {
+      throw new InputError(
+        `${source.path} has times of day with no date, and the other files do not tell the day; ${advice}, or check --time-zone`,
+      );
+    }
+    shift(source, best.dayStart - (zoneSeconds ?? 0));
+    source.timing.clock = zoneSeconds === null ? 'local' : 'absolute';
+    const day = formatTime(own.from + offset + best.dayStart).slice(0, 10);
+    warnings.push(
+      warning(
+        'assumed-date',
+        `${source.path} has no date, and was taken to start on ${day}, like the other files. To be sure, ${advice}.`,
+      ),
+    );
+  }
+}
+
 /** Moves the files' times onto one clock. */
 export function align(sources: readonly TimedSource[], options: ImportOptions, warnings: Warning[]): void {
+  settleDays(sources, options, warnings);
   const timeless = sources.find(({ timing }) => timing.clock === 'none' || timing.clock === 'relative');
   const dated = sources.find(
     (source) =>
@@ -84,7 +119,7 @@ export function align(sources: readonly TimedSource[], options: ImportOptions, w
   );
   if (timeless && dated) {
     throw new InputError(
-      `${timeless.path} has no dates and times, so it cannot be joined with ${dated.path}; export it with them (for sysstat, set S_TIME_FORMAT=ISO and give iostat -t and an interval)`,
+      `${timeless.path} has no dates and times, so it cannot be joined with ${dated.path}; export it with them (for sysstat, set S_TIME_FORMAT=ISO and give iostat -t or vmstat -t, and an interval)`,
     );
   }
   settleDates(sources, warnings);

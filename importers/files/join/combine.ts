@@ -83,7 +83,10 @@ function joinResponses(parts: readonly Part[], completions: number | null): Resp
   if (timedCount === 0 || !completions) return null;
   const areFromLogs = parts.every(({ feed, interval }) => feed.isLog || !interval.responses);
   const count = areFromLogs ? timedCount : completions;
-  return { count, sumSeconds: (count * sumOf(timed, ({ sumSeconds }) => sumSeconds)) / timedCount };
+  const scaled = (total: keyof ResponseTotals): number =>
+    (count * sumOf(timed, (part) => part[total] ?? 0)) / timedCount;
+  const upstreamSeconds = scaled('upstreamSeconds');
+  return { count, sumSeconds: scaled('sumSeconds'), ...(upstreamSeconds > 0 && { upstreamSeconds }) };
 }
 
 /** One interval for each slot, from every feed that covers it. */

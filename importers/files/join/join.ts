@@ -54,6 +54,7 @@ function preferLogs(recording: Recording, groups: readonly LogGroup[], warnings:
       `The requests were taken from ${rival.logs[0].path}, and those in ${recording.path} were left out. Give only one of them to choose.`,
     ),
   );
+  recording.notes?.withdraw(/^(throughput|completions)/, `${rival.logs[0].path} has the requests`);
   return {
     ...recording,
     intervals: recording.intervals.map((interval) => ({ ...interval, completions: null })),

@@ -1,20 +1,21 @@
 import { basename } from 'node:path';
-import { sumOf } from '../../../shared/arithmetic.js';
+import { sum, sumOf } from '../../../shared/arithmetic.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import { zip, type NonEmpty } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
 import { warning, type Warning } from '../../../shared/warning.js';
 import type { RequestLog } from '../input/source.js';
-import { requestsIn, type LogGroup } from './log-requests.js';
-import { describeSpan, lengthOf, OVERLAP_SHARE, overlapSeconds, type Span } from './spans.js';
+import { requestsIn, type LogGroup, type SpannedLog } from './log-requests.js';
+import { withoutRepeats } from './repeats.js';
+import { describeSpan, lengthOf, OVERLAP_SHARE, overlapSeconds, rangeOf, type Span } from './spans.js';
 
 /** A busy log that falls silent this long, and resumes as busy, was not written meanwhile. */
 const HOLE_SECONDS = 900;
 const BUSY_REQUESTS_PER_MINUTE = 30;
 const LONGEST_QUIET_SECONDS = DAY_SECONDS;
 
-function coverageOf(logs: NonEmpty<RequestLog>, warnings: Warning[]): Span[] {
-  const columns = logs.flatMap((log) => [...log.classes.values()].map(({ starts }) => starts));
+function coverageOf(logs: NonEmpty<SpannedLog>, warnings: Warning[]): Span[] {
+  const columns = logs.flatMap((log) => log.tracks.map(({ starts }) => starts));
   const starts = new Float64Array(sumOf(columns, ({ length }) => length));
   let place = 0;
   for (const column of columns) {
@@ -62,29 +63,16 @@ function distinctNames(paths: readonly string[]): string[] {
 }
 
 /** Logs that run side by side are each a class; logs that follow each other are one. */
-export function groupLogs(logs: readonly RequestLog[], warnings: Warning[]): LogGroup[] {
+export function groupLogs(given: readonly RequestLog[], warnings: Warning[]): LogGroup[] {
+  const logs = withoutRepeats(given, warnings).map((log) => ({ ...log, ...rangeOf(log) }));
   const stemOf = ({ path }: RequestLog): string =>
     path.replace(/\.gz$/, '').replace(/\.\d+$|[-_.]?\d{4}-?\d\d-?\d\d\w*/g, '');
   // Lines are written as requests end, so neighbouring files overlap a little.
   const runsBeside = (a: Span, b: Span): boolean =>
     overlapSeconds(a, b) > OVERLAP_SHARE * Math.min(lengthOf(a), lengthOf(b));
-  const chains: [RequestLog, ...RequestLog[]][] = [];
-  const kept: RequestLog[] = [];
+  const chains: [SpannedLog, ...SpannedLog[]][] = [];
+
   for (const log of logs.toSorted((a, b) => a.from - b.from)) {
-    const twin = kept.find(
-      (other) =>
-        other.from === log.from &&
-        other.to === log.to &&
-        other.count === log.count &&
-        stemOf(other) === stemOf(log),
-    );
-    if (twin) {
-      warnings.push(
-        warning('duplicate-file', `${log.path} repeats ${twin.path}, and was left out. Give each log once.`),
-      );
-      continue;
-    }
-    kept.push(log);
     const open = chains.filter((chain) => !chain.some((other) => runsBeside(other, log)));
     const hasOwnChain = logs.some((other) => other !== log && runsBeside(other, log));
     const chain =
@@ -97,6 +85,9 @@ export function groupLogs(logs: readonly RequestLog[], warnings: Warning[]): Log
     className,
     logs: chain,
     covered: coverageOf(chain, warnings),
-    count: sumOf(chain, ({ count }) => count),
+    count: sumOf(
+      chain.flatMap(({ tracks }) => tracks),
+      ({ counts }) => sum(counts),
+    ),
   }));
 }

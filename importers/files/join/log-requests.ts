@@ -1,16 +1,19 @@
 import { sumOf } from '../../../shared/arithmetic.js';
 import { firstIndex } from '../../../shared/bisect.js';
-import { DEFAULT_CLASS, type Interval } from '../../../shared/interval.js';
+import { DEFAULT_CLASS, type Interval, type ResponseTotals } from '../../../shared/interval.js';
 import { itemAt, type NonEmpty } from '../../../shared/lists.js';
 import type { RequestLog } from '../input/source.js';
 
 import { hull, lengthOf, MAX_SLACK_SECONDS, MIN_COVERAGE, overlapSeconds, type Span } from './spans.js';
 
+/** A log, and the time from its first request to its last. */
+export type SpannedLog = RequestLog & Span;
+
 /** Logs that follow each other in time, as rotated files do. */
 export interface LogGroup {
   /** The class of the requests that have none of their own. */
   className: string;
-  logs: NonEmpty<RequestLog>;
+  logs: NonEmpty<SpannedLog>;
   /** When the logs were being written. */
   covered: Span[];
   count: number;
@@ -21,14 +24,15 @@ interface ClassTotals {
   count: number;
   timedCount: number;
   responseSeconds: number;
+  upstreamSeconds: number;
 }
 
 /** The requests of each log's classes during a span. A bin that the span cuts counts in proportion. */
-export function requestsIn(logs: readonly RequestLog[], span: Span): ClassTotals[] {
+export function requestsIn(logs: readonly SpannedLog[], span: Span): ClassTotals[] {
   const found: ClassTotals[] = [];
-  for (const { classes, binSeconds } of logs.filter((log) => overlapSeconds(log, span) > 0)) {
-    for (const [name, { starts, counts, timedCounts, responseSeconds }] of classes) {
-      const totals = { name, count: 0, timedCount: 0, responseSeconds: 0 };
+  for (const { tracks, binSeconds } of logs.filter((log) => overlapSeconds(log, span) > 0)) {
+    for (const { className: name, starts, counts, timedCounts, responseSeconds, upstreamSeconds } of tracks) {
+      const totals = { name, count: 0, timedCount: 0, responseSeconds: 0, upstreamSeconds: 0 };
       const firstBin = firstIndex(starts.length, (at) => itemAt(starts, at) + binSeconds > span.from);
       for (let bin = firstBin; bin < starts.length; bin++) {
         const from = itemAt(starts, bin);
@@ -37,6 +41,7 @@ export function requestsIn(logs: readonly RequestLog[], span: Span): ClassTotals
         totals.count += itemAt(counts, bin) * share;
         totals.timedCount += itemAt(timedCounts, bin) * share;
         totals.responseSeconds += itemAt(responseSeconds, bin) * share;
+        totals.upstreamSeconds += itemAt(upstreamSeconds, bin) * share;
       }
       found.push(totals);
     }
@@ -63,13 +68,15 @@ export function requestsDuring({ className, logs, covered, count }: LogGroup, sp
   const likelySeconds = coveredSeconds(covered, span, slackSeconds / 3);
 
   const classOf = (own: string): string => (own === DEFAULT_CLASS ? className : own);
-  const completions = new Map([...logs[0].classes.keys()].map((own) => [classOf(own), 0]));
-  const responses = { count: 0, sumSeconds: 0 };
+  const completions = new Map(logs[0].tracks.map((track) => [classOf(track.className), 0]));
+  const responses: ResponseTotals = { count: 0, sumSeconds: 0 };
   for (const totals of requestsIn(logs, span)) {
     const name = classOf(totals.name);
     completions.set(name, (completions.get(name) ?? 0) + totals.count);
     responses.count += totals.timedCount;
     responses.sumSeconds += totals.responseSeconds;
+    if (totals.upstreamSeconds > 0)
+      responses.upstreamSeconds = (responses.upstreamSeconds ?? 0) + totals.upstreamSeconds;
   }
   return {
     time: span.to,

@@ -1,6 +1,6 @@
 import type { Interval } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
-import type { TimedSource } from '../input/source.js';
+import { type RequestBins, type TimedSource } from '../input/source.js';
 
 /** A stretch of wall-clock time, in seconds since 1970. */
 export interface Span {
@@ -35,9 +35,13 @@ export function rangeOfIntervals(intervals: readonly Interval[]): Span {
   return { from: spanAt(intervals, 0).from, to: itemAt(intervals, -1).time };
 }
 
+export function rangeOfTracks(tracks: readonly RequestBins[], binSeconds: number): Span {
+  return hull(tracks.map(({ starts }) => ({ from: itemAt(starts, 0), to: itemAt(starts, -1) + binSeconds })));
+}
+
 export function rangeOf(source: TimedSource): Span {
   return source.kind === 'requests'
-    ? { from: source.from, to: source.to }
+    ? rangeOfTracks(source.tracks, source.binSeconds)
     : rangeOfIntervals(source.intervals);
 }
 

@@ -38,6 +38,10 @@ export class IostatRuns {
 
   finish(): Recording {
     const { reports, options, printed } = this;
+    reports.input.notes.dropRows(
+      'the first report of a run, which is not of an interval',
+      printed.length > 1 ? printed.filter(({ isSinceBoot }) => isSinceBoot).length : 0,
+    );
     const later = printed.filter(({ isSinceBoot }) => !isSinceBoot);
     reports.byTime.clear();
     const timing = printed.every(({ written }) => written) ? this.placeByTime() : null;

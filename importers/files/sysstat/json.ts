@@ -1,7 +1,7 @@
-import { readText } from '../../../platform/files/read-text.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
 import type { Recording } from '../input/source.js';
+import { parseDocument } from '../json/read-json.js';
 import { TimeReader } from '../time/time-reader.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { IostatRuns } from './iostat.js';
@@ -15,7 +15,6 @@ type Row = [item: string | undefined, Figures];
 const ITEM_KEYS = ['cpu', 'disk-device', 'disk_device', 'iface', 'device'];
 const PRESSURE_KEYS = { 'psi-cpu': 'scpu', 'psi-io': 'sio', 'psi-mem': 'smem' };
 const MAX_OUTSIDE_LENGTH = 1_000_000;
-const MAX_JC_BYTES = 64_000_000;
 
 const objectOf = (value: unknown): Json =>
   typeof value === 'object' && value !== null ? (value as Json) : {};
@@ -118,13 +117,7 @@ export async function readSysstatJson(input: Input, options: ImportOptions): Pro
 }
 
 export async function readJcIostat(input: Input, options: ImportOptions): Promise<Recording> {
-  const text = await readText(await input.keep(), { limitBytes: MAX_JC_BYTES });
-  let entries: unknown;
-  try {
-    entries = JSON.parse(text);
-  } catch {
-    throw input.error('this is not valid JSON');
-  }
+  const entries = await parseDocument(input);
   const runs = new IostatRuns(new Reports(input), options);
   let rows = new Map<string | undefined, Figures>();
   for (const [item, figures] of rowsOf(entries)) {

@@ -63,18 +63,18 @@ function cpuReader({ input, cpuCounts }: Reports, capacities: Capacities): Usage
   const counts = cpuCounts.toSorted((a, b) => a.from - b.from);
   const statedAt = (time: number): number | undefined =>
     counts[Math.max(0, firstIndex(counts.length, (at) => itemAt(counts, at).from > time) - 1)]?.count;
-  let hasWarned = false;
+  let notedServers = 0;
   return (report) => {
     const { time, seconds, cores } = report;
     const cpu =
       report.cpu ?? (cores && { busy: cores.busy / cores.count, stolen: cores.stolen / cores.count });
     if (!cpu) return [];
     const known = cpuCountOf(report, statedAt(time)) ?? capacities.cpu?.servers;
-    if (known === undefined && !hasWarned) {
-      input.warnUnknownCpuCount();
-      hasWarned = true;
-    }
+    if (known === undefined && notedServers !== 1) input.warnUnknownCpuCount();
     const servers = known ?? 1;
+    if (servers !== notedServers)
+      input.notes.use(`100 less idle, I/O wait and steal, of ${known ?? 'all'} CPUs`, 'cpu', 'percent');
+    notedServers = servers;
     const [busySeconds, stolenSeconds] = [cpu.busy * servers * seconds, cpu.stolen * servers * seconds];
     return [['cpu', { kind: 'cpu', servers, busySeconds, stolenSeconds }]];
   };
@@ -96,6 +96,10 @@ function diskReader(input: Input, reports: readonly Report[], capacities: Capaci
       `${input.path} numbers its disks, so a logical volume or a partition may repeat its disk's I/O. Print it with sar -p to get names.`,
     );
   }
+  for (const name of names)
+    input.notes.leaveOut(name, "a partition or a virtual device, which repeats another's work");
+  for (const name of disks)
+    input.notes.use(name, hasUtil ? 'disk, by its busy time' : 'disk, with no busy time');
   const hasDisks = among(reports, (report) => report.disks);
   return (report, index) => {
     const { allDisks, seconds } = report;
@@ -107,9 +111,12 @@ function diskReader(input: Input, reports: readonly Report[], capacities: Capaci
   };
 }
 
-function linkReader(reports: readonly Report[], capacities: Capacities): UsageReader {
+function linkReader({ notes }: Input, reports: readonly Report[], capacities: Capacities): UsageReader {
   const speeds = linkSpeeds(reports);
   const links = chooseLinks([...speeds.keys()], capacities);
+  for (const name of speeds.keys()) notes.leaveOut(name, 'a loopback, a tunnel or another virtual link');
+  for (const name of links)
+    notes.use(name, speeds.get(name) ? 'link, by its bytes and %ifutil' : 'link, of unknown speed');
   const hasLinks = among(reports, (report) => report.links);
   return (report, index) =>
     (hasLinks(index) ? links : []).flatMap((name) =>
@@ -129,7 +136,7 @@ export function toRecording(gathered: Reports, timing: Timing, options: ImportOp
   const readers = [
     cpuReader(gathered, capacities),
     diskReader(input, reports, capacities),
-    linkReader(reports, capacities),
+    linkReader(input, reports, capacities),
   ];
   const intervals = reports.flatMap((report, index): Interval[] => {
     const usages = readers.flatMap((read) => read(report, index));

@@ -50,6 +50,7 @@ class SarReader {
   readonly reports: Reports;
   readonly sinceBoot: Report = { time: 1, seconds: 1 };
   isUndated = false;
+  hasBanner = false;
   private readonly sections = new Map<string, Section>();
   private section: Section | null = null;
   private date: WrittenDate | null = null;
@@ -71,6 +72,7 @@ class SarReader {
       this.reports.noteHost(banner.host, lineNumber);
       this.date = parseWrittenTime(banner.date)?.date ?? null;
       this.cpus = banner.cpus;
+      this.hasBanner = true;
       this.madeUpDayStart = (Math.floor(this.lastMadeUpTime / DAY_SECONDS) + 1) * DAY_SECONDS;
       this.sections.clear();
       this.section = null;
@@ -90,7 +92,7 @@ class SarReader {
     const time =
       this.date &&
       this.times.resolve({ date: this.date, secondsOfDay, zone: null }, section.time ?? -Infinity);
-    this.isUndated ||= section.clock.hasUnknownHalves || time === null;
+    this.isUndated ||= section.clock.hasUnknownHalves || (time === null && this.hasBanner);
     if (time !== null) return time;
     this.lastMadeUpTime = Math.max(this.lastMadeUpTime, this.madeUpDayStart + secondsOfDay);
     return this.madeUpDayStart + secondsOfDay;
@@ -165,7 +167,11 @@ export async function readSarText(input: Input, options: ImportOptions): Promise
   else if (reader.isUndated) warnNoTimestamps(input, 'no log can be joined to it');
   return toRecording(
     reader.reports,
-    isSinceBoot || reader.isUndated ? { clock: 'none' } : times.timing,
+    isSinceBoot || reader.isUndated
+      ? { clock: 'none' }
+      : reader.hasBanner
+        ? times.timing
+        : { clock: 'relative', isTimeOfDay: true },
     options,
   );
 }

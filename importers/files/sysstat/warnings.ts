@@ -3,7 +3,7 @@ import type { Input } from '../input/input.js';
 export function warnNoTimestamps(input: Input, consequence: string): void {
   input.warn(
     'no-timestamps',
-    `${input.path} has no dates and times that can be read, so ${consequence}. Run sysstat with S_TIME_FORMAT=ISO, and iostat with -t.`,
+    `${input.path} has no dates and times that can be read, so ${consequence}. Run sysstat with S_TIME_FORMAT=ISO, and iostat or vmstat with -t.`,
   );
 }
 

@@ -1,8 +1,10 @@
+import { timeUnitAmong, wordsOf } from '../../../platform/files/words.js';
 import { quote } from '../../../shared/errors.js';
+import { zip } from '../../../shared/lists.js';
 import type { ImportOptions } from '../input/options.js';
 import { cellReader } from './cell-reader.js';
 import { columnsOf, type Column } from './column.js';
-import { isTimeHeader, wordsOf } from './headers.js';
+import { isTimeHeader } from './headers.js';
 import type { Row } from './rows.js';
 import { countScale, durationScale, namedTimeUnit, type Scale } from './scales.js';
 import { allRows, sampleCells, type Sheet } from './sheet.js';
@@ -87,6 +89,16 @@ export async function readMeasurements(sheet: Sheet, options: ImportOptions): Pr
   const nameIndex = nameColumn(sheet);
   if (nameIndex < 0)
     throw sheet.input.error('a measurement table needs a column "resource", with a row named "completions"');
+  const { notes } = sheet.input;
+  notes.format = 'measurement table';
+  const units = new Map([
+    [service, `${service?.declaredUnit ?? timeUnitAmong(service?.words ?? '') ?? 's'}, unless written`],
+    [utilization, `${isPercent ? 'percent' : 'ratio'}, unless written`],
+  ]);
+  for (const [field, column] of zip(Object.keys(FIELDS), fields))
+    if (column) notes.use(column.name, field, units.get(column));
+  for (const { name, isNumeric } of columns)
+    if (isNumeric) notes.leaveOut(name, 'it is no field of a measurement table');
   const measurements = new Map<string, Measurement>();
   for (const row of await allRows(sheet, MAX_ROWS)) {
     const written = row.cells[nameIndex] ?? '';

@@ -53,7 +53,14 @@ export async function* readRows(input: Input, separator: Separator): AsyncGenera
     if (parser.errored) throw input.error('a quote is not closed, or the row is over 1 MB long', nextLine);
     return rows;
   };
+  let writtenLines = 0;
   for await (const lines of input.lines()) {
+    // The parser spends as long on a blank line as on a row, so it does not see those that lie between rows.
+    const isBetweenRows = nextLine > (writtenLines += lines.length) - lines.length;
+    if (isBetweenRows && lines.every((line) => /^[\s,;]*$/.test(line))) {
+      nextLine += lines.length;
+      continue;
+    }
     const texts = isSpaced ? lines.map((line) => line.trim().split(separator).join('\t')) : lines;
     parser.write(`${texts.join('\n')}\n`);
     yield take();

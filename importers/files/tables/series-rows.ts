@@ -1,45 +1,45 @@
-import { differences, sum } from '../../../shared/arithmetic.js';
+import { differences } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
-import { itemAt, zip } from '../../../shared/lists.js';
-import { lowMedian } from '../../../shared/statistics.js';
+import { itemAt } from '../../../shared/lists.js';
 import type { ImportOptions } from '../input/options.js';
 import { cellReader } from './cell-reader.js';
 import type { Column } from './column.js';
 import type { Scale } from './scales.js';
 import type { Sheet } from './sheet.js';
 import type { TimeColumn } from './time-column.js';
+import { resample, timelineOf, type Timeline } from './timeline.js';
 
-/** A time series by column, oldest row first. */
-export interface SeriesRows {
-  /** The end of each row's span. */
-  times: number[];
-  seconds: number[];
-  lines: number[];
-  /** NaN where a value is missing. */
-  valuesOf(column: Column): number[];
+/** One column's values, NaN where missing, at the times that it is sampled. */
+export interface Track extends Timeline {
+  values: number[];
+}
+
+/** A time series by column, oldest row first. Its own timeline is that of the most coarsely sampled column. */
+export interface SeriesRows extends Timeline {
+  trackOf(column: Column): Track;
+  /** A track's levels (rates, shares or means; not counts) over this timeline's spans. */
+  align(track: Timeline, levels: number[]): number[];
+}
+
+/** Columns that are sampled together, such as the classes of request, with the scale of each. */
+export interface ColumnGroup {
+  scales: Map<Column, Scale>;
+  /** A row that lacks these values is still of use. */
+  isOptional?: boolean;
 }
 
 const MAX_CELLS = 20_000_000;
 /** Stands in when a file gives only rates and shares, which do not depend on it. */
 const NOMINAL_STEP_SECONDS = 60;
-
-/** Each row covers the time since the one before, unless that is a gap; a run of longer steps is not one. */
-function spanSeconds(times: readonly number[], step: number): number[] {
-  const steps = [NaN, ...differences(times)];
-  return steps.map((seconds, row) => {
-    if (seconds <= 1.5 * step && seconds >= step / 1.5) return seconds;
-    const alike = steps
-      .slice(Math.max(0, row - 3), row + 4)
-      .filter((other) => Math.abs(other / seconds - 1) < 0.05);
-    if (alike.length >= 4 || seconds < step) return seconds;
-    return row === 0 ? Math.min(step, steps[1] ?? step) : step;
-  });
-}
+/** A group with values in fewer of the rows than this has times of its own, and not gaps. */
+const MIN_DENSITY = 0.6;
 
 /** The rows' indexes in time order, each time once. */
 function orderRows(sheet: Sheet, times: number[], lines: number[], columns: number[][]): number[] {
-  const sorted = times.map((_, row) => row).sort((a, b) => itemAt(times, a) - itemAt(times, b));
+  const indexes = times.map((_, row) => row);
+  if (differences(times).every((step) => step > 0)) return indexes;
+  const sorted = indexes.sort((a, b) => itemAt(times, a) - itemAt(times, b));
   const clashes: number[] = [];
   const order = sorted.filter((row, place) => {
     const before = sorted[place - 1];
@@ -49,7 +49,7 @@ function orderRows(sheet: Sheet, times: number[], lines: number[], columns: numb
   });
   if (clashes.length > times.length / 5) {
     throw sheet.input.error(
-      'this time is on an earlier line with other values, as are many more; keep one row for each time, with seconds in it',
+      'this time is on an earlier line with other values, as are many more; keep one row for each time, with seconds in it, or choose rows with --where',
       clashes[0],
     );
   }
@@ -58,17 +58,30 @@ function orderRows(sheet: Sheet, times: number[], lines: number[], columns: numb
   return order;
 }
 
+/** The rows at which each column is sampled: those of its whole group, unless its fellows lie at other times. */
+function sampledRows(order: number[], columns: number[][]): number[][] {
+  const presentIn = (row: number): number =>
+    columns.reduce((count, values) => count + Number(!Number.isNaN(values[row])), 0);
+  const rows = order.filter((row) => presentIn(row) > 0);
+  const isShared =
+    columns.length === 1 || rows.filter((row) => presentIn(row) > 1).length >= 0.3 * rows.length;
+  return columns.map((values) => (isShared ? rows : rows.filter((row) => !Number.isNaN(values[row]))));
+}
+
 export async function readSeriesRows(
   sheet: Sheet,
   time: TimeColumn | null,
-  scales: Map<Column, Scale>,
+  groups: ColumnGroup[],
   options: ImportOptions,
 ): Promise<SeriesRows> {
-  const columns = [...scales.keys()];
+  const { input } = sheet;
+  const series = groups.flatMap((group) =>
+    [...group.scales].map(([column, scale]) => ({ group, column, scale, values: [] as number[] })),
+  );
+  const columns = series.map(({ column }) => column);
   const readCell = cellReader(sheet, columns, options);
   const times: number[] = [];
   const lines: number[] = [];
-  const series = [...scales].map(([column, scale]) => ({ column, scale, values: [] as number[] }));
   const period = options.periodSeconds ?? NOMINAL_STEP_SECONDS;
   for await (const rows of sheet.rows()) {
     for (const row of rows) {
@@ -76,18 +89,14 @@ export async function readSeriesRows(
       if (at === null) continue;
       times.push(at);
       lines.push(row.line);
-      for (const { column, scale, values } of series) {
-        const value = readCell(row, column, scale);
-        if (Number.isNaN(value)) sheet.input.skip(row.line, `it has no value for ${quote(column.name)}`);
-        values.push(value);
-      }
+      for (const { column, scale, values } of series) values.push(readCell(row, column, scale));
     }
     if (times.length * (columns.length + 2) > MAX_CELLS) {
       const message = `a time series may have ${formatNumber(MAX_CELLS)} values; export it at a longer step`;
-      throw sheet.input.error(message, lines.at(-1), 'too-large');
+      throw input.error(message, lines.at(-1), 'too-large');
     }
   }
-  if (times.length === 0) throw sheet.input.error('no row has a time');
+  if (times.length === 0) throw input.error('no row has a time');
 
   const order = orderRows(
     sheet,
@@ -95,17 +104,37 @@ export async function readSeriesRows(
     lines,
     series.map(({ values }) => values),
   );
-  const inOrder = (column: number[]): number[] => order.map((row) => itemAt(column, row));
-  const stamps = inOrder(times);
-  const step = stamps.length > 1 ? lowMedian(differences(stamps)) : period;
-  // Seen from the other end, times that mark starts are times that mark ends.
-  const seconds = time?.marksStart
-    ? spanSeconds(stamps.map((stamp) => -stamp).reverse(), step).reverse()
-    : spanSeconds(stamps, step);
+  const pick = (values: number[], rows: number[]): number[] => rows.map((row) => itemAt(values, row));
+  const timelineAt = (rows: number[]): Timeline =>
+    timelineOf(pick(times, rows), pick(lines, rows), period, time?.marksStart);
+  const rowsByColumn = groups.flatMap((group) =>
+    sampledRows(
+      order,
+      series.filter((one) => one.group === group).map(({ values }) => values),
+    ),
+  );
+  const isDense = rowsByColumn.every((rows) => rows.length < 2 || rows.length >= MIN_DENSITY * order.length);
+  const shared = timelineAt(order);
+  const tracks = series.map(({ values }, index): Track => {
+    const own = itemAt(rowsByColumn, index);
+    return isDense || own.length < 2
+      ? { ...shared, values: pick(values, order) }
+      : { ...timelineAt(own), values: pick(values, own) };
+  });
+  if (isDense && !sheet.isPivoted) {
+    for (const row of order) {
+      const missing = series.find(({ values }) => Number.isNaN(values[row]));
+      if (missing) input.skip(itemAt(lines, row), `it has no value for ${quote(missing.column.name)}`);
+    }
+  }
+  const needed = tracks.filter((_, index) => !series[index]?.group.isOptional);
+  const grid = needed.reduce<Timeline>(
+    (coarsest, track) => (track.stepSeconds > coarsest.stepSeconds ? track : coarsest),
+    needed[0] ?? shared,
+  );
   return {
-    times: time?.marksStart ? zip(stamps, seconds).map(sum) : stamps,
-    seconds,
-    lines: inOrder(lines),
-    valuesOf: (column) => inOrder(itemAt(series, columns.indexOf(column)).values),
+    ...grid,
+    trackOf: (column) => itemAt(tracks, columns.indexOf(column)),
+    align: (track, levels) => (track.times === grid.times ? levels : resample(track, levels, grid)),
   };
 }

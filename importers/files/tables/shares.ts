@@ -1,113 +1,175 @@
-import { sumOf } from '../../../shared/arithmetic.js';
+import { sum, sumOf } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
-import { groupBy } from '../../../shared/group-by.js';
 import type { ResourceKind } from '../../../shared/interval.js';
-import { itemAt } from '../../../shared/lists.js';
+import { isNonEmpty, itemAt, type NonEmpty } from '../../../shared/lists.js';
+import { mean } from '../../../shared/statistics.js';
 import type { ImportOptions } from '../input/options.js';
+import type { Column } from './column.js';
 import { kindOf } from './headers.js';
-import type { Assigned } from './roles.js';
-import { refuseUnit } from './scales.js';
+import type { Roles } from './roles.js';
+import type { Scale } from './scales.js';
 import type { SeriesRows } from './series-rows.js';
+import { OVERSHOOT, settleShareUnit, statedShareUnit, type ShareUnit } from './share-units.js';
 import { sampleCells, type Sheet } from './sheet.js';
-import { cpuPart } from './utilization-columns.js';
+import { perSecond, risePerSecond } from './timeline.js';
+import type { ResourceColumns } from './utilization-columns.js';
 
 /** One resource's utilization in each row, from 0 to 1; NaN where it is missing. */
 export interface Shares {
   id: string;
   kind: ResourceKind;
-  servers: number;
+  /** In each row, where replicas come and go. */
+  servers: number | number[];
   values: number[];
+  /** How far back each value looks, where a query says so. */
+  windowSeconds?: number;
 }
 
-type ShareUnit = 'percent' | 'ratio' | 'cores' | 'core-percent';
+/** Replicas are one resource only if none is this much busier than their mean; else the busiest gives out first. */
+const MAX_IMBALANCE = 1.1;
+/** Kubernetes writes a quarter of a CPU as `250m`. */
+const CORE_SUFFIXES = new Map(Object.entries({ '': 1, m: 1e-3, u: 1e-6, n: 1e-9 }));
 
-/** A sampled counter can run a little over its whole. */
-const OVERSHOOT = 1.05;
+const known = (values: readonly number[]): number[] => values.filter((value) => !Number.isNaN(value));
+const hasCoreSuffixes = (sheet: Sheet, { index }: Column): boolean =>
+  sampleCells(sheet, index).some((cell) => /^\d+[mun]$/.test(cell));
 
-function statedUnit(column: Assigned): ShareUnit | null {
-  const declared = column.declaredUnit?.toLowerCase().replace('%', 'percent');
-  if (declared === undefined) {
-    if (/%|\b(percent(age)?|pct)\b/.test(column.words)) return 'percent';
-    if (/\bcores\b/.test(column.words)) return 'cores';
-    return /\b(ratio|fraction)\b/.test(column.words) ? 'ratio' : null;
-  }
-  const units: ShareUnit[] = ['percent', 'ratio', 'cores', 'core-percent'];
-  return units.find((unit) => unit === declared) ?? refuseUnit(column, units.join(', '));
+/** Either every cell has a percent sign or none has: a bare 0.4 among percentages could be either. */
+export function shareScale(sheet: Sheet, column: Column): Scale {
+  if (hasCoreSuffixes(sheet, column)) return (unit) => CORE_SUFFIXES.get(unit) ?? null;
+  const expected = sampleCells(sheet, column.index).some((cell) => cell.endsWith('%')) ? '%' : '';
+  return (unit) => (unit === expected ? 1 : null);
 }
 
-function unitOf(sheet: Sheet, column: Assigned, highest: number, servers: number): ShareUnit {
-  const stated = statedUnit(column);
-  const unit = stated ?? (highest > OVERSHOOT ? 'percent' : 'ratio');
-  const isCertain =
-    column.declaredUnit || sampleCells(sheet, column.index).some((cell) => cell.endsWith('%'));
-  const mayBeCores =
-    !stated && column.id === 'cpu' && (highest <= Math.max(servers, 2) || /seconds/.test(column.words));
-  let other: ShareUnit | null = null;
-  if (highest > OVERSHOOT) other = mayBeCores ? 'cores' : null;
-  else if (unit === 'percent') other = 'ratio';
-  else if (!stated) other = 'percent';
-  if (other && !isCertain && highest > 0) {
-    sheet.input.warn(
-      'assumed-unit',
-      `${sheet.input.path}: column ${quote(column.name)} reaches ${formatNumber(highest)}, which was read as ${formatNumber(unit === 'ratio' ? highest * 100 : highest)}% busy. Settle it with --unit ${quote(`${column.reference}=${unit}`)} or ${quote(`${column.reference}=${other}`)}.`,
-    );
-  }
-  return unit;
-}
-
-function sharesOf(sheet: Sheet, rows: SeriesRows, columns: Assigned[], declaredServers?: number): Shares {
-  const column = itemAt(columns, 0);
-  const { id } = column;
-  const parts = columns.map(cpuPart);
-  const areCores = id === 'cpu' && columns.length > 1 && parts.every((part) => /^\d+$/.test(part));
-  const servers = declaredServers ?? (areCores ? columns.length : 1);
-  const series = columns.map((column) => rows.valuesOf(column));
-  const totals = rows.times.map(
-    (_, row) => sumOf(series, (values) => itemAt(values, row)) / (areCores ? columns.length : 1),
+function sharesOf(
+  sheet: Sheet,
+  rows: SeriesRows,
+  resource: ResourceColumns,
+  count: number | undefined,
+  fellows: Column[],
+): Shares {
+  const { id, columns, isCpu, isPerCore } = resource;
+  const { input } = sheet;
+  const first = itemAt(columns, 0);
+  const servers = (isPerCore ? resource.coreCount : count) ?? 1;
+  const highest = Math.max(
+    ...fellows.map((column) =>
+      rows.trackOf(column).values.reduce((most, value) => (value > most ? value : most), 0),
+    ),
   );
-  const highest = totals.reduce((most, value) => (value > most ? value : most), 0);
-  const unit = unitOf(sheet, column, highest, servers);
-  if (unit.startsWith('core') && declaredServers === undefined) {
-    throw sheet.input.error(
-      `column ${quote(column.name)} counts busy CPUs; say how many there are, as in --capacity ${id}=4`,
-    );
-  }
-  const whole = (unit.endsWith('percent') ? 100 : 1) * (unit.startsWith('core') ? servers : 1);
-  const over = totals.findIndex((value) => value > whole * OVERSHOOT);
+  let settled: ShareUnit | undefined;
+  const parts = columns.map((column) => {
+    const track = rows.trackOf(column);
+    const named = hasCoreSuffixes(sheet, column) ? { ...column, declaredUnit: 'cores' } : column;
+    const stated = statedShareUnit(sheet, named, track);
+    const unit =
+      stated && !stated.isOfAll
+        ? stated
+        : (settled ??= settleShareUnit(
+            sheet,
+            named,
+            stated,
+            highest,
+            isCpu && !isPerCore ? count : undefined,
+          ));
+    if (!unit.isOfAll && isCpu && count === undefined) {
+      throw input.error(
+        `column ${quote(column.name)} counts busy CPUs; say how many there are, as in --capacity cpu=4`,
+      );
+    }
+    input.notes.use(column.name, resource.isIdle ? `idle time of ${id}` : id, unit.name);
+    const levels =
+      unit.time === 'total'
+        ? risePerSecond(track, track.values)
+        : unit.time
+          ? perSecond(track, track.values)
+          : track.values;
+    return {
+      unit,
+      levels: rows.align(track, levels),
+      factor: unit.worth / (unit.isOfAll && !isPerCore ? 1 : servers),
+    };
+  });
+  const totals = rows.times.map((_, row) =>
+    sumOf(parts, ({ levels, factor }) => factor * itemAt(levels, row)),
+  );
+  const over = totals.findIndex((share) => share > OVERSHOOT);
   if (over >= 0) {
-    throw sheet.input.error(
-      `column ${quote(column.name)} is ${formatNumber((100 * itemAt(totals, over)) / whole)}% busy, over 100%; if it counts each CPU as 100%, add --unit ${quote(`${column.reference}=core-percent`)} and --capacity ${id}=COUNT`,
+    const advice = settled
+      ? `if it counts each CPU as 100%, add --unit ${quote(`${first.reference}=core-percent`)} and --capacity ${id}=COUNT`
+      : `check its unit (read as ${parts[0]?.unit.name}) with --unit, and the count with --capacity ${id}=COUNT`;
+    throw input.error(
+      `column ${quote(first.name)} is ${formatNumber(100 * itemAt(totals, over))}% busy, over 100%; ${advice}`,
       rows.lines[over],
     );
   }
-  if (id === 'cpu' && declaredServers === undefined && !areCores) {
-    sheet.input.warnUnknownCpuCount();
-  }
-  // A query such as `100 - idle` or `mode!="idle"` has turned it round already.
-  const isIdle = columns.some(
-    ({ name, words }) => /\bidle\b/.test(words) && !/\b1(00)? ?-|!=|\bno[nt]|busy/i.test(name),
-  );
-  const values = totals
-    .map((value) => Math.min(1, value / whole))
-    .map((share) => (isIdle ? 1 - share : share));
-  return { id, kind: kindOf(id), servers, values };
+  const isIdle = resource.isIdle || parts.some(({ unit }) => unit.name.startsWith('idle-'));
+  const values = totals.map((share) => (isIdle ? 1 - Math.min(1, share) : Math.min(1, share)));
+  return {
+    id,
+    kind: kindOf(id),
+    servers: count ?? servers,
+    values,
+    windowSeconds: first.query?.windowSeconds,
+  };
 }
 
-/** Columns with one id are added up, as a CPU's modes are; those of numbered CPUs are averaged. */
+/** Containers and processes share one machine's CPUs. Replicas with even loads are one larger machine. */
+function joinFellows(sheet: Sheet, fellows: NonEmpty<Shares>, areReplicas: boolean): Shares[] {
+  const { input } = sheet;
+  const [first] = fellows;
+  const names = fellows
+    .slice(0, 5)
+    .map(({ id }) => quote(id.replace(/ cpu$/, '')))
+    .join(', ');
+  const means = fellows.map(({ values }) => mean(known(values)));
+  const isUneven = areReplicas && Math.max(...means) > MAX_IMBALANCE * mean(means);
+  if (areReplicas) {
+    const outcome = isUneven
+      ? 'are unevenly busy, so each is a resource of its own'
+      : 'were pooled as one machine, with all their CPUs';
+    input.warn(
+      'several-hosts',
+      `${input.path} holds ${fellows.length} hosts (${names}), which ${outcome}. For one of them alone, add a filter such as --where host=NAME.`,
+    );
+  }
+  if (isUneven) return [...fellows];
+  const present = first.values.map((_, row) => known(fellows.map(({ values }) => itemAt(values, row))));
+  const values = present.map((shares) =>
+    shares.length === 0 ? NaN : areReplicas ? mean(shares) : Math.min(1, sum(shares)),
+  );
+  const servers = areReplicas ? present.map(({ length }) => length * Number(first.servers)) : first.servers;
+  return [{ ...first, id: 'cpu', kind: 'cpu', servers, values }];
+}
+
 export function readShares(
   sheet: Sheet,
   rows: SeriesRows,
-  columns: Assigned[],
+  { resources, cpuCount }: Roles,
   options: ImportOptions,
 ): Shares[] {
   const capacities = new Map(Object.entries(options.capacities ?? {}));
-  return [...groupBy(columns, ({ id }) => id)].map(([id, same]) => {
-    if (same[1] && !same[1].isDeclared && (id !== 'cpu' || same[0]?.words === same[1].words)) {
-      throw sheet.input.error(
-        `two columns are about ${quote(id)}; name the one to use by its number, as in --column ${id}=${same[1].index + 1}`,
-      );
-    }
-    return sharesOf(sheet, rows, same, capacities.get(id)?.servers);
-  });
+  const countOf = ({ id, isCpu, coreCount }: ResourceColumns): number | undefined =>
+    capacities.get(id)?.servers ??
+    (isCpu ? (capacities.get('cpu')?.servers ?? cpuCount ?? coreCount) : undefined);
+  const grouped = resources.filter(({ among }) => among);
+  const read = (resource: ResourceColumns): Shares =>
+    sharesOf(
+      sheet,
+      rows,
+      resource,
+      countOf(resource),
+      (resource.among ? grouped : [resource]).flatMap(({ columns }) => columns),
+    );
+  const fellows = grouped.map(read);
+  const shares = [
+    ...(isNonEmpty(fellows) ? joinFellows(sheet, fellows, grouped[0]?.among === 'replicas') : []),
+    ...resources.filter(({ among }) => !among).map(read),
+  ];
+  if (
+    resources.some((resource) => (resource.id === 'cpu' || resource.among) && countOf(resource) === undefined)
+  )
+    sheet.input.warnUnknownCpuCount();
+  return shares;
 }

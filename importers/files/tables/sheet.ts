@@ -1,10 +1,10 @@
-import { basename } from 'node:path';
 import { lowMedian } from '../../../shared/statistics.js';
 import type { Input } from '../input/input.js';
 import { parseWrittenTime } from '../time/written.js';
 import { isTimeHeader } from './headers.js';
 import { isMissing, possibleMarks } from './numbers.js';
 import { findSeparator, readRows, type Row, type Separator } from './rows.js';
+import type { TableFormat } from './table-formats.js';
 
 /** A table without its decorations. */
 export interface Sheet {
@@ -16,12 +16,18 @@ export interface Sheet {
   units: string[];
   /** The file's name and the text above the table, which may say what the columns do not. */
   captions: string[];
+  format?: TableFormat;
+  /** It was made from a table with a row for each time and series. */
+  isPivoted?: boolean;
   /** The first data rows. */
   sample: Row[];
   rows(): AsyncIterable<Row[]> | Iterable<Row[]>;
 }
 
-const SAMPLE_ROWS = 2000;
+export const NOT_A_KNOWN_FILE =
+  'this is not a capture, a table of values, sysstat output or an access log; for a log of another form, give --log-pattern';
+
+export const SAMPLE_ROWS = 2000;
 const MAX_ROWS_ABOVE = 40;
 const MAX_COLUMNS = 2000;
 const UNIT = /^([([].*[)\]]|-|%|#|units?|[mµμun]?s|sec(onds)?|min|percent|ratio|count|utc|(req|1)?\/\w+)$/i;
@@ -54,13 +60,57 @@ function findHeader(rows: readonly Row[], width: number): Row | undefined {
   return best;
 }
 
+function captionOf(input: Input): string {
+  return input.name.replace(/(\.\w{2,5}){1,2}$/, '');
+}
+
+async function firstRows(batches: ReturnType<Sheet['rows']>): Promise<Row[]> {
+  let first: Row[] = [];
+  for await (const rows of batches) {
+    if ((first = first.concat(rows)).length >= SAMPLE_ROWS) break;
+  }
+  return first.slice(0, SAMPLE_ROWS);
+}
+
+/** A table made from other text than rows and columns. */
+export async function sheetOf(
+  input: Input,
+  headers: string[],
+  rows: Sheet['rows'],
+  format: TableFormat,
+): Promise<Sheet> {
+  const sample = await firstRows(rows());
+  if (sample.length === 0) throw input.error(`these ${format.name} have no values`);
+  return { input, separator: ',', headers, units: [], captions: [captionOf(input)], format, sample, rows };
+}
+
+/** The table without the rows for which there is a reason to leave them out. */
+export async function keepingRows(
+  sheet: Sheet,
+  reasonToDrop: (row: Row) => string | undefined,
+): Promise<Sheet> {
+  let countedThrough = 0;
+  async function* rows(): AsyncGenerator<Row[]> {
+    let position = 0;
+    for await (const batch of sheet.rows()) {
+      yield batch.filter((row) => {
+        const reason = reasonToDrop(row);
+        // The rows are read more than once.
+        if (++position > countedThrough && reason) sheet.input.notes.dropRows(reason);
+        countedThrough = Math.max(countedThrough, position);
+        return !reason;
+      });
+    }
+  }
+  const sample = await firstRows(rows());
+  if (sample.length === 0) throw sheet.input.error('no row is left; check --where');
+  return { ...sheet, sample, rows };
+}
+
 export async function openSheet(input: Input): Promise<Sheet> {
   await input.keep();
   const separator = findSeparator(input.head);
-  let top: Row[] = [];
-  for await (const rows of readRows(input, separator)) {
-    if ((top = top.concat(rows)).length >= SAMPLE_ROWS) break;
-  }
+  const top = await firstRows(readRows(input, separator));
   const width = lowMedian(top.slice(top.length >> 1).map((row) => filled(row).length));
   const header = findHeader(top, width);
   const headerIndex = header ? top.indexOf(header) : -1;
@@ -72,7 +122,7 @@ export async function openSheet(input: Input): Promise<Sheet> {
     throw input.error(
       header && filled(header).length > 1 && top.length <= 2 && typeof separator === 'string'
         ? 'the table has a header but no rows of values'
-        : 'this is not a capture, a table of values, sysstat output or an access log',
+        : NOT_A_KNOWN_FILE,
     );
   }
   const columns = (header ?? first).cells.length;
@@ -94,11 +144,8 @@ export async function openSheet(input: Input): Promise<Sheet> {
     separator,
     headers: header?.cells.map((cell) => cell.replace(/^#\s+(?=\S)/, '')) ?? first.cells.map(() => ''),
     units: unitRow?.cells ?? [],
-    captions: [
-      basename(input.path).replace(/(\.\w{2,4}){1,2}$/, ''),
-      ...above.map((row) => row.cells.join(' ')),
-    ],
-    sample: top.slice(0, SAMPLE_ROWS).filter(isData),
+    captions: [captionOf(input), ...above.map((row) => row.cells.join(' '))],
+    sample: top.filter(isData),
     async *rows() {
       for await (const rows of readRows(input, separator)) yield rows.filter(isData);
     },

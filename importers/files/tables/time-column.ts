@@ -1,3 +1,4 @@
+import type { RequestFormat } from '../../../platform/logs/format.js';
 import { quote } from '../../../shared/errors.js';
 import { itemAt } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
@@ -6,7 +7,7 @@ import type { Timing } from '../input/source.js';
 import { DateOrderSurvey, type DateReading } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { epochSeconds, parseWrittenTime } from '../time/written.js';
-import { refersTo, type Column } from './column.js';
+import { columnsStatedAs, type Column } from './column.js';
 import { isTimeHeader } from './headers.js';
 import { isMissing, parseCell } from './numbers.js';
 import type { Row } from './rows.js';
@@ -30,6 +31,9 @@ type Form = 'epoch' | 'number' | 'date' | 'clock' | 'date-time';
 /** A spreadsheet counts days from 1899-12-30; these are the years 1990 to 2100. */
 const SERIAL_DAYS = { epoch: 25_569, low: 32_874, high: 73_050 };
 
+/** `--unit` on a time column may say which end of its row's span it marks. */
+const EDGE = /^(start|end)$/;
+
 function numberIn(cell: string): number | null {
   const quantity = parseCell(cell, 'point') ?? parseCell(cell, 'comma');
   return quantity?.unit === '' ? quantity.value : null;
@@ -48,9 +52,14 @@ function formOf(sheet: Sheet, column: Column): Form | null {
   return forms.find((form) => forms.filter((other) => other === form).length >= forms.length / 2) ?? null;
 }
 
-function findTimeColumns(sheet: Sheet, columns: readonly Column[], options: ImportOptions): Column[] {
-  const references = (options.columns ?? []).filter(({ role }) => role === 'time');
-  const declared = columns.filter((column) => references.some((one) => refersTo(one.column, sheet, column)));
+function findTimeColumns(
+  sheet: Sheet,
+  columns: readonly Column[],
+  options: ImportOptions,
+  known: string[] = [],
+): Column[] {
+  const stated = columnsStatedAs('time', sheet, columns, options);
+  const declared = stated.length > 0 ? stated : columns.filter(({ name }) => known.includes(name));
   const pool = (declared.length > 0 ? declared : columns).map((column) => ({
     column,
     form: formOf(sheet, column),
@@ -88,7 +97,9 @@ async function surveyDates(
 /** Plain numbers are a spreadsheet's days, or else the time since some start. */
 function numberReader(sheet: Sheet, column: Column, times: TimeReader): (value: number) => number | null {
   const values = sampleCells(sheet, column.index).map((cell) => numberIn(cell) ?? NaN);
-  const unit = namedTimeUnit(column);
+  const unit = namedTimeUnit(
+    EDGE.test(column.declaredUnit ?? '') ? { ...column, declaredUnit: undefined } : column,
+  );
   const areDays = values.every((value) => value >= SERIAL_DAYS.low && value < SERIAL_DAYS.high);
   if (unit === null && areDays && (/date/.test(column.words) || !values.every(Number.isInteger))) {
     const dateOf = (days: number): Date =>
@@ -104,8 +115,9 @@ export async function openTimeColumn(
   sheet: Sheet,
   all: readonly Column[],
   options: ImportOptions,
+  format?: RequestFormat,
 ): Promise<TimeColumn | null> {
-  const columns = findTimeColumns(sheet, all, options);
+  const columns = findTimeColumns(sheet, all, options, format?.time);
   const [column, clock] = columns;
   if (!column) return null;
   const textOf = (row: Row): string =>
@@ -113,18 +125,27 @@ export async function openTimeColumn(
   const form = formOf(sheet, column);
   const hasDates = form === 'date' || form === 'date-time';
   const times = new TimeReader(
-    options.timeZone,
+    format?.isUtc ? 'UTC' : (options.timeZone ?? sheet.format?.zoneIn?.(column.name)),
     hasDates ? await surveyDates(sheet, textOf, options) : undefined,
   );
   const fromNumber = form === 'number' ? numberReader(sheet, column, times) : epochSeconds;
   const isNumeric = form === 'number' || form === 'epoch';
   const peek = (row: Row): number | null =>
     isNumeric ? fromNumber(numberIn(textOf(row)) ?? NaN) : times.read(textOf(row));
+  const edge = EDGE.exec(column.declaredUnit ?? '')?.[0];
+  const isNamedStart =
+    /\b(start|begin|bucket)\b|^(minute|hour|day)$/.test(column.words) || (form === 'date' && !clock);
+  const marksStart = edge ? edge === 'start' : (sheet.format?.marksStart ?? isNamedStart);
+  sheet.input.notes.use(
+    columns.map(({ name }) => name).join(' + '),
+    'time',
+    marksStart ? 'start' : undefined,
+  );
   return {
     peek,
     columns,
     timing: times.timing,
-    marksStart: /\b(start|bucket)\b|^(minute|hour|day)$/.test(column.words) || (form === 'date' && !clock),
+    marksStart,
     read(row) {
       const time = peek(row);
       if (time !== null) return time;

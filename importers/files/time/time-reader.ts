@@ -49,6 +49,7 @@ export class TimeReader {
   resolve({ date, secondsOfDay, zone }: WrittenTime, near = this.previous): number | null {
     if (!date) {
       this.timing.clock = 'relative';
+      this.timing.isTimeOfDay = true;
       // With no date, a time is on whichever day puts it nearest to the one before.
       const days = Number.isFinite(this.previous)
         ? Math.round((this.previous - secondsOfDay) / DAY_SECONDS)

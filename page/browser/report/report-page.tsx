@@ -30,7 +30,7 @@ function OneView({ view: { analysis, history, outlook } }: { view: ReportView })
   );
 }
 
-export function ReportPage({ report: { title, views, tables = [] } }: { report: Report }): VNode {
+export function ReportPage({ report: { title, views, tables = [], appendix } }: { report: Report }): VNode {
   const [askedName, setAskedName] = useState(() => readParameters(() => true).get('view'));
   const picker = useRef<HTMLDivElement>(null);
   const asked = views.find(({ name }) => name === askedName);
@@ -72,6 +72,7 @@ export function ReportPage({ report: { title, views, tables = [] } }: { report: 
         </div>
       )}
       {view && <OneView key={view.name} view={view} />}
+      {appendix && <TableSection table={appendix} onOpen={openFromTable} />}
       {!view && tables.length === 0 && <Absent>This report is empty.</Absent>}
     </Frame>
   );

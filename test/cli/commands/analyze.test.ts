@@ -1,8 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { serviceDataDir } from '../../../agent/history/data-dir.js';
 import { openHistory } from '../../../agent/history/history.js';
 import { errorOf } from '../../support/answers.js';
-import { kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
+import { COMMAND, kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
 import { startServe } from '../../support/daemon.js';
 import { freePort } from '../../support/programs.js';
 import { simulateHost, wave } from '../../support/simulated-host.js';
@@ -46,6 +48,115 @@ describe.concurrent('analyze', () => {
     expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
     expect(stderr).toMatch(/^kneepoint: .*\n$/);
     expect(stderr).toContain(message);
+  });
+});
+
+describe.concurrent('analyze, of files,', () => {
+  const series = (name: string, milliseconds: number) =>
+    scratch.write(
+      name,
+      `time,req/min,cpu %,latency (ms),heap MB\n${Array.from({ length: 30 }, (_, row) => `${1.7e9 + 60 * row},${60 * (1 + (row % 9))},${5 + 5 * (row % 9)},${milliseconds},7`).join('\n')}`,
+    );
+
+  it('says how it read them in the terminal, the report and JSON, and so does what-if', async () => {
+    const [file, path] = [[series('sound.csv', 250), '--capacity', 'cpu=4'], `${scratch.path}/reading.html`];
+    const { stdout } = await kneepoint('analyze', ...file, '--html', path);
+    expect(stdout).toContain('req/min → throughput (/min)');
+    expect(stdout).not.toContain('misread-file');
+    expect(readFileSync(path, 'utf8')).toContain('heap MB');
+    expect((await kneepointJson('what-if', ...file)).files[0].leftOut[0].name).toBe('heap MB');
+  });
+
+  it('leads its warnings with a demand that the response time rules out', async () => {
+    const { warnings } = await kneepointJson('analyze', series('misread.csv', 25), '--capacity', 'cpu=4');
+    expect(warnings[0]).toEqual({
+      code: 'misread-file',
+      message: expect.stringMatching(/200 ms of cpu.* 25 ms/),
+    });
+  });
+
+  it('dates a limit from years of daily requests alone', async () => {
+    const days = Array.from(
+      { length: 900 },
+      (_, day) => `${new Date((1.6e9 + day * DAY) * 1000).toISOString().slice(0, 10)},${100 + day}`,
+    );
+    const file = scratch.write('daily.csv', `date,peak\n${days.join('\n')}`);
+    const { outlook } = await kneepointJson(
+      'analyze',
+      file,
+      '--column',
+      'throughput=peak',
+      '--saturation',
+      '1030',
+    );
+    expect(outlook.saturation.secondsFromNow / DAY).toBeGreaterThan(15);
+    expect(outlook.saturation.secondsFromNow / DAY).toBeLessThan(90);
+  });
+
+  it.skipIf(process.platform === 'win32')('names TMPDIR when a pipe cannot be copied there', () => {
+    const env = { ...process.env, TMPDIR: `${scratch.path}/absent` };
+    const { status, stderr } = spawnSync(process.execPath, [COMMAND, 'analyze', '-'], {
+      env,
+      input: 'time,rps\n1700000000,1',
+      encoding: 'utf8',
+    });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^kneepoint: -: .*absent.*set TMPDIR.*\n$/)]);
+  });
+});
+
+describe.concurrent('several services', () => {
+  const sample = (step: number) => ({
+    time: 1.7e9 + 10 * step,
+    monotonic: 10 * step,
+    files: {
+      'proc/stat': ['cpu ', 'cpu0']
+        .map((name) => `${name} ${250 * step} 0 0 ${750 * step} 0 0 0 0 0 0\n`)
+        .join(''),
+    },
+    services: [
+      ['web', 50],
+      ['db', 200],
+    ].map(([name, count]) => ({
+      name,
+      completions: { default: Number(count) * step },
+      ...(step === 0 && { settings: {} }),
+    })),
+  });
+  const lines = [{ format: 'kneepoint-capture', version: 2 }, ...[0, 1, 2, 3, 4].map(sample)];
+  const capture = scratch.write('services.jsonl', lines.map((line) => `${JSON.stringify(line)}\n`).join(''));
+  const throughputs = ({ services }) =>
+    Object.fromEntries(services.map(({ name, throughput }) => [name, throughput]));
+
+  it('of a capture are all analyzed, unless --service picks one', async () => {
+    const path = `${scratch.path}/services.html`;
+    expect(throughputs(await kneepointJson('analyze', capture, '--html', path))).toEqual({ web: 5, db: 20 });
+    expect(readFileSync(path, 'utf8')).toContain('has the least headroom');
+    expect((await kneepointJson('what-if', capture, '--service', 'db')).throughput).toBe(20);
+    expect((await kneepoint('what-if', capture)).stderr).toContain('--service NAME; there are "web", "db"');
+  });
+
+  it('of a data directory are too', async () => {
+    const dataDir = `${scratch.path}/services`;
+    for (const [name, rate] of [
+      ['web', 5],
+      ['a/b', 20],
+    ] as const) {
+      const history = await openHistory({ dataDir: serviceDataDir(dataDir, name), retentionSeconds: DAY });
+      const startTime = Math.floor(Date.now() / 60_000) * 60 - 900;
+      const resources = { cpu: { servers: 4, demand: 0.01, background: 0 } };
+      for (const interval of simulateHost({
+        exact: true,
+        startTime,
+        seconds: 600,
+        stepSeconds: 60,
+        load: () => rate,
+        resources,
+      }))
+        history.add(interval);
+      await history.close();
+    }
+    expect(throughputs(await kneepointJson('analyze', '--data-dir', dataDir))).toEqual({ web: 5, 'a/b': 20 });
+    expect((await kneepointJson('analyze', '--data-dir', dataDir, '--service', 'a/b')).throughput).toBe(20);
   });
 });
 

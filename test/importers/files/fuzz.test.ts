@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../../shared/errors.js';
+import { LOG_LINES } from '../../support/log-lines.js';
 import { importer, iso } from './importing.js';
 import {
   accessLog,
@@ -26,6 +27,13 @@ const SEEDS = {
   'JSON log': steps.map(({ time }) => `{"ts":${time},"status":200,"duration_ms":4}\n`).join(''),
   'time series': `time,requests,cpu,latency_ms\n${steps.map(({ time, rate }) => `${iso(time)},${rate},${rate}%,4\n`).join('')}`,
   'long table': `time,metric,value\n${steps.map(({ time }) => `${time},rps,1\n${time},cpu,9\n`).join('')}`,
+  'HAProxy log': steps.map(({ time }) => LOG_LINES.HAProxy.line(time, 0)).join('\n'),
+  'W3C log': [...LOG_LINES.IIS.head!, ...steps.map(({ time }) => LOG_LINES.IIS.line(time, 0))].join('\n'),
+  queries: `time,"sum(increase(requests_total{a=""b""}[5m]))*2",1-avg(rate(node_cpu_seconds_total{mode=idle}[1m]))\n${steps.map(({ time }) => `${time},9,0.5\n`).join('')}`,
+  hosts: `time,host,rps,cpu %\n${steps.map(({ time }) => `${time},a,1,9\n${time},b,1,9\n`).join('')}`,
+  'JSON export': JSON.stringify([{ target: 'cpu.percent', datapoints: steps.map(({ time }) => [9, time]) }]),
+  pidstat: `Linux 6 (a) 2026-03-14 (4 CPU)\n23:50:00 PID %usr %system Command\n${steps.map(({ time }) => `${iso(time).slice(11)} 1 9.0 1.0 a\n`).join('')}`,
+  vmstat: `r b us sy id\n${steps.map(({ time }) => `1 0 8 1 91 ${iso(time)}\n`).join('')}`,
   'measurement table':
     'resource,count,service_time,utilization,queue_length,servers\ncompletions,90\ncpu,,,42%,,2\ndisk,80,11ms,,\nnet,,,,2\n',
 };

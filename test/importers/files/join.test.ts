@@ -85,7 +85,7 @@ describe('joining by time', () => {
     const { intervals } = await read({
       sadf,
       'shop-access.log': log,
-      'api-access.log': accessLog(steps.slice(0, 30)),
+      'api-access.log': accessLog(steps.slice(0, 30)).replaceAll('/shop', '/api'),
     });
     expect(intervals).toHaveLength(30);
     expect(intervals[0].completions).toEqual({ shop: 20, api: 20 });

@@ -29,7 +29,11 @@ describe('single requests', () => {
     ['$request_time at the end', accessLog(steps, { ending: ' 0.250' }), 0.25],
     ['rt=', accessLog(steps, { ending: ' rt=0.250 uct="0.001"' }), 0.25],
     ['rt= in a query', combined.replaceAll('/shop/1', '/shop?rt=1773500000.5'), null],
-    ["Envoy's text", lines((time) => `[${iso(time)}.310Z] "POST /api HTTP/2" 204 - 154 0 226 100 "-"`), null],
+    [
+      "Envoy's text",
+      lines((time) => `[${iso(time)}.310Z] "POST /api HTTP/2" 204 - 154 0 226 100 "-"`),
+      0.226,
+    ],
     [
       "nginx's JSON",
       json((time) => ({ time_iso8601: `${iso(time)}+00:00`, status: '200', request_time: '0.250' })),
@@ -132,7 +136,10 @@ describe('single requests', () => {
   });
 
   it('are not made of JSON lines that are no requests', async () => {
-    await expect(read(json((time) => ({ time, cpu: 0.5 })))).rejects.toThrow('do not look like requests');
+    const { intervals } = await read(
+      steps.map(({ time }) => JSON.stringify({ time, cpu: 50, latency_ms: 3 })).join('\n'),
+    );
+    expect(ratesOf(intervals[0])).toMatchObject({ throughput: null, cpu: 0.5 });
   });
 
   it('come with a count of the other lines, and a word on a gzip file cut short', async () => {

@@ -236,3 +236,9 @@ describe('iostat', () => {
     expect(overall(await read(JSON.stringify(rows)))).toMatchObject({ cpu: 0.3, 'disk:sda': 0.12 });
   });
 });
+
+it('a tunnel is no resource, and the reading says so', async () => {
+  const { intervals, files } = await read(sadfTable(knownHost()).replaceAll('bond0', 'ztks5uvqmp'));
+  expect(Object.keys(intervals[0].resources).join()).not.toContain('ztks');
+  expect(files[0].leftOut).toContainEqual({ name: 'ztks5uvqmp', reason: expect.stringContaining('tunnel') });
+});

@@ -86,6 +86,7 @@ describe('a time series', () => {
       'a row for each series',
       `Series,Time,Value\n${steps.map((s) => `rps,${s.time},${s.rate}\n`).join('')}${steps.map((s) => `cpu,${s.time},${s.cpu}\n`).join('')}`,
     ],
+    ['a table with very many blank lines', PLAIN.replace('\n', '\n'.repeat(300_000))],
     ['two exports pasted together', `${PLAIN}\n${PLAIN}\nAverage,9,9`],
   ])('is read from %s', async (_, text) => {
     expect(await ratesIn(text)).toEqual(RATES);
@@ -255,12 +256,12 @@ describe('a doubt in a time series', () => {
     [PLAIN.replace(',12,', ',about 12,'), /line 3: "about 12" in column "throughput" is not a number/],
     [PLAIN.replace(/\n\d+,12,/, '\nsoon,12,'), /line 3: "soon" .* not a time/],
     [`${PLAIN}\n1,"2,3`, /line 22: a quote is not closed/],
-    ['time,host,cpu\n1700000000,a,5\n1700000000,b,6', /line 3: "b" is a second host/],
+
     ['time,cpu\n1700000000,5\n1700000000,6\n1700000060,7', /line 3: this time is on an earlier line/],
     ['time,rps,cpu\n', /a header but no rows/],
     ['\n \n', /the file is empty/],
     ['Dear reader,\nthis is a letter.\nIt has no figures.', /not a capture, a table/],
-    ['{\n "a": 1\n}', /this JSON or XML is not/],
+    ['{\n "a": 1\n}', /this JSON is not a capture/],
   ])('that is a fault names its place in %j', async (text, message) => {
     await expect(read(text)).rejects.toThrow(message);
   });

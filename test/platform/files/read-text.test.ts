@@ -85,6 +85,13 @@ describe('readLines', () => {
     await expect(linesOf(path)).rejects.toThrow('ends too soon');
   });
 
+  it('refuses blank lines past the limit, and keeps fewer', async () => {
+    await expect(linesOf(folder.write('blank.gz', gzipSync(`a${'\n'.repeat(3e6)}`)))).rejects.toThrow(
+      '1,000,000 blank lines',
+    );
+    expect(await linesOf(folder.write('spaced', 'a\n\n\n'.repeat(9)))).toHaveLength(27);
+  });
+
   it('names a line that is too long', async () => {
     const path = folder.write('long', `a\n${'b'.repeat(200_000)}`);
     await expect(linesOf(path, { maxLineLength: 1e5 })).rejects.toThrow('line 2: longer than');

@@ -60,6 +60,7 @@ describe('a followed log', () => {
       meanSeconds: expect.closeTo(4e-4, 7),
       codes: [],
     });
+    expect(follow([combined(' 812 9 400')], { durationUnit: 'ms' }).meanSeconds).toBe(0.4);
     expect(follow(times(6, (index) => combined(` ${9 - (index % 3)}`))).meanSeconds).toBeUndefined();
   });
 
