@@ -1,6 +1,7 @@
 // The library `kneepoint/analyzer`. All that is exported here keeps working in later releases.
 export type * from '../shared/analysis.js';
 export { parseCapacities, type Capacities, type Capacity } from '../shared/capacity.js';
+export type { Comparison, Verdict } from '../shared/comparison.js';
 export { InputError } from '../shared/errors.js';
 export type * from '../shared/fleet.js';
 export type { Interval, ResourceKind, ResourceUsage, ResponseTotals, Signals } from '../shared/interval.js';
@@ -18,6 +19,7 @@ export type * from '../shared/what-if.js';
 export { analyze, type AnalyzeOptions } from './forecast/analysis/analyze.js';
 export { Forecaster, type ForecasterOptions } from './forecast/analysis/forecaster.js';
 export { headline } from './forecast/analysis/headline.js';
+export { compareReleases, type CompareOptions, type Release } from './forecast/compare/compare.js';
 export * from './forecast/fleet/index.js';
 export * from './forecast/outlook/index.js';
 export * from './models/scalability/index.js';

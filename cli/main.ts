@@ -32,6 +32,12 @@ const COMMANDS: [name: string, summary: string, load: Loader][] = [
     'Analyze Kubernetes workloads and their autoscalers',
     () => import('./commands/workloads.js'),
   ],
+  ['compare', 'Tell whether a release changed the capacity', () => import('./commands/compare.js')],
+  [
+    'import-peaks',
+    "Give the daemon's outlook earlier daily peaks",
+    () => import('./commands/import-peaks.js'),
+  ],
   ['queue', "Solve one queue in Kendall's notation", () => import('./commands/queue.js')],
   ['solve', 'Solve a queueing network', () => import('./commands/solve.js')],
   ['simulate', 'Simulate a queue or a network', () => import('./commands/simulate.js')],

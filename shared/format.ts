@@ -21,6 +21,11 @@ export function formatPercent(ratio: Figure): string {
   return `${formatNumber(Number(percent.toFixed(Math.abs(percent) < 10 ? 1 : 0)))}%`;
 }
 
+/** 0.25 is `+25%`. */
+export function formatChange(ratio: number): string {
+  return `${ratio < 0 ? '-' : '+'}${formatPercent(Math.abs(ratio))}`;
+}
+
 export function formatRate(perSecond: Figure): string {
   return perSecond == null ? UNKNOWN : `${formatNumber(perSecond)}/s`;
 }

@@ -24,6 +24,8 @@ interface Span {
 const MAX_LENGTH = 100;
 /** The year 5138 in seconds, and 1973 in the milliseconds that Grafana and JavaScript give. */
 const MAX_TIME = 1e11;
+/** As in PromQL. */
+const YEAR_SECONDS = 365 * DAY_SECONDS;
 const WEEKDAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 
 const DATE = String.raw`\d{4}[-/]\d\d?[-/]\d\d?|20\d{6}`;
@@ -87,6 +89,8 @@ function relativeSpan(text: string, now: number): Span | null {
     .replace(/^last /, '');
   // A bare number has no unit: "5 ago" is a slip, not five seconds.
   if (/\d$/.test(length)) return null;
+  const [, count, unit = ''] = /^(\d+(?:\.\d+)?) ?(y|yrs?|years?|months?)$/.exec(length) ?? [];
+  if (count) return instant(now - Number(count) * (unit.startsWith('y') ? YEAR_SECONDS : YEAR_SECONDS / 12));
   try {
     return instant(now - parseSeconds(length, 'time'));
   } catch {
@@ -109,6 +113,11 @@ function parseSpan(text: string, place: string, now: number): Span {
   throw new InputError(
     `${place}: ${quote(text)} is not a time such as "2h ago", "yesterday", "last monday 14:00", 2026-03-09, 2026-03-09T14:05+01:00 or seconds since 1970`,
   );
+}
+
+/** One instant. A day stands for its start. */
+export function parseTime(text: string, place: string, nowSeconds: number): number {
+  return parseSpan(text, place, nowSeconds).start;
 }
 
 /** Days and clock times are UTC unless they carry an offset. A day named as `to` runs to its end. */

@@ -4,6 +4,7 @@ import type { DaemonQueries } from './queries.js';
 import { LIMITS } from './requests/limits.js';
 import {
   ANALYSIS_PARAMETERS,
+  compareQuery,
   historyQuery,
   refuseOthers,
   safeShareOf,
@@ -84,6 +85,13 @@ export function apiRoutes(daemon: DaemonQueries, worker: WorkerClient<ApiJob, Ui
     );
   };
 
+  const compare: RequestHandler = (request, response) => {
+    const parameters = queryOf(request);
+    const agent = daemon.service(takeService(parameters));
+    const query = compareQuery(parameters, systemClock.wall());
+    return delegate({ route: 'compare', history: agent.historyAccess(), query }, response);
+  };
+
   const services: RequestHandler = (request, response) => {
     refuseOthers(queryOf(request), {});
     return response.json(daemon.report());
@@ -102,6 +110,7 @@ export function apiRoutes(daemon: DaemonQueries, worker: WorkerClient<ApiJob, Ui
     '/api/v1/what-if': { get: whatIf, post: [readBody, whatIf] },
     '/api/v1/history': { get: history },
     '/api/v1/outlook': { get: outlook },
+    '/api/v1/compare': { get: compare },
     '/api/v1/queue': { post: [readBody, solver('queue')] },
     '/api/v1/solve': { post: [readBody, solver('solve')] },
     '/api/v1/openapi.json': {

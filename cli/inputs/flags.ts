@@ -16,7 +16,8 @@ export interface InputFlags extends ImportFlags {
   peak?: boolean;
 }
 
-export function addInputFlags(command: Command): Command {
+/** Where the data is, and how to read it. */
+export function addSourceFlags(command: Command): Command {
   command
     .argument('[file...]', 'captures, logs, load-test results, exports of metrics, sysstat output or tables')
     .option('--agent <url>', 'ask a running agent instead')
@@ -26,15 +27,20 @@ export function addInputFlags(command: Command): Command {
     .option('--to <time>', 'leave out what is later')
     .option('--on <day>', 'one day or week: "yesterday", "last monday", "last week"')
     .option(
-      '--window <time>',
-      "the span at the end, or with --peak the busiest, that is today's load; without --peak a file is cut to it",
-      parsedAs(parseSeconds, '--window'),
-    )
-    .option('--peak', "take the busiest 5 minutes as today's load, not the mean")
-    .option(
       '--capacity <id=limit>',
       'a limit that the counters do not show: disk:sda=250MB/s, cpu=4',
       repeated,
     );
   return addImportFlags(command.optionsGroup('Reading files:')).optionsGroup('Options:');
+}
+
+/** Those, and which part of it is today's load. */
+export function addInputFlags(command: Command): Command {
+  return addSourceFlags(command)
+    .option(
+      '--window <time>',
+      "the span at the end, or with --peak the busiest, that is today's load; without --peak a file is cut to it",
+      parsedAs(parseSeconds, '--window'),
+    )
+    .option('--peak', "take the busiest 5 minutes as today's load, not the mean");
 }

@@ -5,6 +5,7 @@ import { whatIfQuestionSchema } from '../../../shared/schemas/what-if.js';
 import { VERSION } from '../../../platform/version.js';
 import {
   ANALYSIS_PARAMETERS,
+  COMPARE_PARAMETERS,
   HISTORY_PARAMETERS,
   OUTLOOK_PARAMETERS,
   WHAT_IF_PARAMETERS,
@@ -12,6 +13,7 @@ import {
 import { networkResultSchema, queueResultSchema } from './model-responses.js';
 import {
   analysisSchema,
+  comparisonSchema,
   errorSchema,
   historySchema,
   outlookSchema,
@@ -28,6 +30,7 @@ const SCHEMAS = {
   WhatIfAnswer: whatIfAnswerSchema,
   History: historySchema,
   Outlook: outlookSchema,
+  Comparison: comparisonSchema,
   QueueResult: queueResultSchema,
   NetworkResult: networkResultSchema,
   Error: errorSchema,
@@ -97,6 +100,11 @@ const PATHS = {
   '/api/v1/outlook': {
     get: operation('getOutlook', 'When the daily peak meets saturation', json('Outlook'), {
       query: OUTLOOK_PARAMETERS,
+    }),
+  },
+  '/api/v1/compare': {
+    get: operation('getComparison', 'Whether a release changed the capacity', json('Comparison'), {
+      query: COMPARE_PARAMETERS,
     }),
   },
   '/api/v1/queue': {

@@ -1,6 +1,7 @@
 // The annotations hold each schema to the type that the routes send.
 import { z } from 'zod';
 import type { Analysis } from '../../../shared/analysis.js';
+import type { Comparison } from '../../../shared/comparison.js';
 import type { HistoryPoint } from '../../../shared/history.js';
 import type { Outlook } from '../../../shared/outlook.js';
 import type { ServicesReport } from '../../../shared/services.js';
@@ -229,6 +230,18 @@ export const outlookSchema: z.ZodType<Outlook> = z.object({
   dailyPeaks: z.array(point),
   trend: z.array(point.extend(range)),
   pastForecasts: z.array(point.extend({ ...range, madeAt: time, actualThroughput: number })),
+  warnings,
+});
+
+const change = z
+  .object({ estimate: number, ...range })
+  .describe('After over before, less 1, with its 90% interval');
+
+export const comparisonSchema: z.ZodType<Comparison> = z.object({
+  verdict: z.enum(['worse', 'better', 'same', 'unknown']),
+  tolerance: number,
+  saturationChange: change.nullable(),
+  resources: z.array(z.object({ id: z.string(), demandChange: change, backgroundChange: number })),
   warnings,
 });
 

@@ -1,5 +1,6 @@
+import { parseTolerance } from '../../../shared/comparison.js';
 import { InputError, quote } from '../../../shared/errors.js';
-import { parseTimeRange, type TimeRange } from '../../../shared/time-range.js';
+import { parseTime, parseTimeRange, type TimeRange } from '../../../shared/time-range.js';
 import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 import type { Given } from '../../../platform/yaml-file.js';
 import { oneOf, parseSafeShare, secondsBetween } from '../../config/values.js';
@@ -43,6 +44,20 @@ export const OUTLOOK_PARAMETERS = {
   ...SERVICE,
   safeShare: 'The share of saturation that is the safe limit, such as 70%',
 };
+
+export const COMPARE_PARAMETERS = {
+  ...SERVICE,
+  at: 'The time of the release',
+  from: 'Start of the earlier side; a day before the release if left out',
+  to: 'End of the later side; a day after it if left out',
+  tolerance: 'The change in saturation throughput that does not matter; 10% if left out',
+};
+
+export interface CompareQuery {
+  range: Required<TimeRange>;
+  at: number;
+  tolerance?: number;
+}
 
 export interface RangeQuery {
   range: Required<TimeRange>;
@@ -119,4 +134,20 @@ export function safeShareOf(query: URLSearchParams): number | undefined {
   const { safeShare } = take(query, OUTLOOK_PARAMETERS);
   refuseOthers(query, OUTLOOK_PARAMETERS);
   return safeShare && parseSafeShare(safeShare.text, safeShare.place);
+}
+
+export function compareQuery(query: URLSearchParams, now: number): CompareQuery {
+  const { at, from, to, tolerance } = take(query, COMPARE_PARAMETERS);
+  refuseOthers(query, COMPARE_PARAMETERS);
+  if (!at) throw new InputError('at: give the time of the release, such as "2h ago"');
+  const time = parseTime(at.text, at.place, now);
+  return {
+    at: time,
+    range: {
+      from: time - DAY_SECONDS,
+      to: time + DAY_SECONDS,
+      ...parseTimeRange({ from: from?.text, to: to?.text }, now),
+    },
+    tolerance: tolerance && parseTolerance(tolerance.text, tolerance.place),
+  };
 }

@@ -25,6 +25,8 @@ async function answer(job: ApiJob): Promise<unknown> {
       return (await import('./history-queries.js')).historyText(job.history, job.query);
     case 'outlook':
       return (await import('./history-queries.js')).outlookAt(job);
+    case 'compare':
+      return (await import('./history-queries.js')).comparisonAt(job.history, job.query);
     case 'openapi':
       return (await import('../openapi/document.js')).openApiDocument(job.hasServices);
   }

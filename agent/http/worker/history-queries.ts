@@ -1,7 +1,9 @@
 import { analyze } from '../../../analyzer/forecast/analysis/analyze.js';
+import { compareReleases, splitAt } from '../../../analyzer/forecast/compare/compare.js';
 import { mergeIntervals } from '../../../analyzer/forecast/intervals/merge.js';
 import { outlook } from '../../../analyzer/forecast/outlook/index.js';
 import type { Analysis } from '../../../shared/analysis.js';
+import type { Comparison } from '../../../shared/comparison.js';
 import { InputError } from '../../../shared/errors.js';
 import { formatNumber, formatTime } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
@@ -15,7 +17,7 @@ import { streamHistory } from '../../history/read-history.js';
 import { readLongRecord, readThroughputs } from '../../history/reader.js';
 import { storePath } from '../../history/schema.js';
 import { LIMITS } from '../requests/limits.js';
-import type { HistoryQuery, RangeQuery } from '../requests/parameters.js';
+import type { CompareQuery, HistoryQuery, RangeQuery } from '../requests/parameters.js';
 import type { ApiJob, HistoryAccess } from './jobs.js';
 
 /** Intervals times their resources that an analysis holds at once: two weeks of minutes of 20 resources. */
@@ -62,6 +64,14 @@ export function rangeAnalysis(history: HistoryAccess, { range, windowSeconds, pe
   }
   const found = analyze(intervals, { capacities: history.capacities, windowSeconds, peak });
   return { ...found, warnings: [...warnings, ...found.warnings] };
+}
+
+export function comparisonAt(history: HistoryAccess, { range, at, tolerance }: CompareQuery): Comparison {
+  const warnings = new Set<Warning>();
+  const periods = periodsCountedAsAt(history.dataDir, range.to);
+  const intervals = coarsened(withComparableCounts(minutesOf(history, range), periods, warnings));
+  const found = compareReleases(...splitAt({ intervals, capacities: history.capacities }, at), { tolerance });
+  return { ...found, warnings: [...found.warnings, ...warnings] };
 }
 
 export function historyText(history: HistoryAccess, { range, stepSeconds, format }: HistoryQuery): string {

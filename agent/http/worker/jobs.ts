@@ -2,7 +2,7 @@ import type { Analysis, Estimate } from '../../../shared/analysis.js';
 import type { Interval } from '../../../shared/interval.js';
 import type { Settings } from '../../config/settings.js';
 import type { CountingPeriod } from '../../history/counting-periods.js';
-import type { HistoryQuery, RangeQuery } from '../requests/parameters.js';
+import type { CompareQuery, HistoryQuery, RangeQuery } from '../requests/parameters.js';
 
 /** What a worker needs to read history by itself. */
 export interface HistoryAccess extends Pick<Settings, 'dataDir' | 'capacities'> {
@@ -30,4 +30,5 @@ export type ApiJob =
       time: number;
       bottleneckId?: string;
     }
+  | { route: 'compare'; history: HistoryAccess; query: CompareQuery }
   | { route: 'openapi'; hasServices: boolean };

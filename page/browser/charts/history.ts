@@ -1,5 +1,11 @@
 import type { DemandStep } from '../../../shared/analysis.js';
-import { formatPercent, formatRate, formatSeconds, formatTime } from '../../../shared/format.js';
+import {
+  formatChange,
+  formatPercent,
+  formatRate,
+  formatSeconds,
+  formatTime,
+} from '../../../shared/format.js';
 import type { HistoryPoint } from '../../../shared/history.js';
 import { itemAt, zip } from '../../../shared/lists.js';
 import { getOwn } from '../../../shared/records.js';
@@ -55,8 +61,6 @@ function oneLineChart(
     }
   );
 }
-
-const formatChange = (ratio: number): string => `${ratio > 0 ? '+' : '−'}${formatPercent(Math.abs(ratio))}`;
 
 function describeStep({ resource, time, changeRatio }: DemandStep): string {
   return ` The demand on ${plain(resource)} changed by ${formatChange(changeRatio)} at ${formatTime(time)}.`;
