@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../shared/errors.js';
 import { groupBy } from '../../shared/group-by.js';
 import { warning, type Warning } from '../../shared/warning.js';
@@ -138,7 +139,10 @@ export async function discoverServices(options: DiscoveryOptions): Promise<Disco
     );
   }
   const found = findServers(trees).servers.sort((a, b) => a.master.pid - b.master.pid);
-  const all = withoutSharedLogs(found.map((one) => survey(one, processes)));
+  const surveyed: Surveyed[] = [];
+  // Reading is synchronous, and a daemon has scrapes to answer meanwhile.
+  for (const one of found) surveyed.push(await setImmediate(survey(one, processes)));
+  const all = withoutSharedLogs(surveyed);
   const [reach, targets, matches] = [new Reach(), new ServiceTargets(processes), matchKnown(all, known)];
   const taken = new Set(known.map(({ name }) => name));
 

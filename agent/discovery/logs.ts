@@ -46,7 +46,7 @@ function inspect(server: ServerProcess, log: AccessLog): FoundLog[] {
   const inside = current.startsWith(`${server.master.procfs}/`)
     ? current.replace(/^.*?\/root(?=\/)/, '')
     : null;
-  if (open && !open.has(inside ?? realpathSync(current))) return [];
+  if (open && !open.has(inside ?? orNull(() => realpathSync(current)) ?? current)) return [];
   const tail = orNull(() => readTail(current, stats.size));
   if (log.isGeneralOutput && !REQUEST_LINE.test(tail ?? '')) return [];
   const modifiedSeconds = stats.size > 0 ? stats.mtimeMs / 1000 : 0;

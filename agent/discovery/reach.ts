@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { BlockList, isIPv4 } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { isEveryHost, isLoopback, type Address, type TcpAddress } from '../servers/system/addresses.js';
@@ -9,7 +8,7 @@ import { hostOf, readListeners, type Listener } from '../servers/system/sockets.
 /** Finds the addresses at which a connection from this agent is sure to end at a given server. */
 export class Reach {
   /** In our own network namespace, wherever --path.procfs points. */
-  readonly listeners = readListeners((file) => orNull(() => readFileSync(`/proc/self/${file}`, 'utf8')));
+  readonly listeners = readListeners('/proc/self');
   private readonly interfaces = Object.values(orNull(networkInterfaces) ?? {}).flatMap((list) => list ?? []);
 
   /** None unless the server listens at the address that its configuration names. */

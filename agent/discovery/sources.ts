@@ -38,7 +38,7 @@ type PollSettings = Pick<CompletionSettings, 'procfs' | 'timeoutSeconds'>;
 
 function urlOf({ scheme, path = '' }: StatisticsEndpoint, address: Address): string {
   // The path comes from a config file, and must not be able to name another host or socket.
-  const safePath = path.replace(/^(?=[^/])/, '/').replace(/[^\w/.~;?-]/g, encodeURIComponent);
+  const safePath = path.replace(/^(?=[^/])/, '/').replace(/[^\w/.~;?-]/gu, encodeURIComponent);
   if ('port' in address) return `${scheme}://${formatAddress(address)}${safePath}`;
   const socket = `socket=${address.path.split('/').map(encodeURIComponent).join('/')}`;
   return `${scheme}://${scheme === 'http' ? 'localhost' : ''}${safePath}${safePath.includes('?') ? '&' : '?'}${socket}`;

@@ -1,7 +1,11 @@
-import { readFileSync } from 'node:fs';
 import type { Entrances } from './pool-survey.js';
-import { orNull } from './system/processes.js';
-import { hasClosedConnection, parseTcpSockets, parseUnixSockets, readTcpTables } from './system/sockets.js';
+import {
+  hasClosedConnection,
+  parseTcpSockets,
+  parseUnixSockets,
+  readTcpTables,
+  readUnixTable,
+} from './system/sockets.js';
 
 /** The connections to one pool at one moment, by what the socket table tells of them. */
 export interface ConnectionCounts {
@@ -26,11 +30,9 @@ export interface SocketSample {
 
 /** Counts in the network namespace of the process `pid`. Null when its tables cannot be read. */
 export function sampleSockets(procfs: string, pid: number, pools: readonly Entrances[]): SocketSample | null {
-  const read = (file: string): string | null =>
-    orNull(() => readFileSync(`${procfs}/${pid}/${file}`, 'utf8'));
   const has = (type: string): boolean => pools.flat().some((entrance) => typeof entrance === type);
-  const tcpTables = has('number') ? readTcpTables(read) : '';
-  const unixTable = has('string') ? (read('net/unix') ?? '') : '';
+  const tcpTables = has('number') ? readTcpTables(`${procfs}/${pid}`) : '';
+  const unixTable = has('string') ? readUnixTable(`${procfs}/${pid}`) : '';
   if (!tcpTables && !unixTable) return null;
   const tcp = parseTcpSockets(tcpTables).filter(({ isListening }) => !isListening);
   const unix = parseUnixSockets(unixTable).filter(({ isListening }) => !isListening);

@@ -74,16 +74,20 @@ function surveyed(
   };
 }
 
-function poolsOf({ program, master }: FoundServer): { pools: SurveyedPool[]; addresses: Address[] } {
+function poolsOf({ program, master }: FoundServer): PoolSurvey {
   const server = new ServerProcess(master);
   const { pools = [], addresses } = program.describe(server);
-  const own = (): Address[] => server.ownListeners().map(({ address }) => address);
+  // At an address that it does not listen on, a busy pool would look idle.
+  const confirm = (named: readonly Address[]): Address[] => {
+    const listeners = named.flatMap((address) => server.listenersAt(address));
+    const isElsewhere = listeners.length === 0 && pools.length <= 1;
+    return (isElsewhere ? server.ownListeners() : listeners).map(({ address }) => address);
+  };
   return {
-    addresses,
-    pools: pools.map((pool) => {
-      const isHidden = pool.addresses.length === 0 && pools.length === 1;
-      return surveyed(program.name, master, isHidden ? { ...pool, addresses: own() } : pool);
-    }),
+    pools: pools.map((pool) =>
+      surveyed(program.name, master, { ...pool, addresses: confirm(pool.addresses) }),
+    ),
+    entrances: entrancesOf(confirm(addresses)),
   };
 }
 
@@ -156,6 +160,6 @@ export function surveyPools(procfs: string, pids: readonly number[]): PoolSurvey
   });
   return {
     pools: named,
-    entrances: pools.length > 0 ? [] : entrancesOf(described.flatMap((s) => s.addresses)),
+    entrances: pools.length > 0 ? [] : described.flatMap(({ entrances }) => entrances),
   };
 }

@@ -64,7 +64,7 @@ function poolsOf(server: ServerProcess, { get, isWhole }: Settings, addresses: A
       setting: hasOneProcess ? '--threads' : threads === 1 ? '--workers' : '--workers × --threads',
       size: threads && processes * threads,
       // A threaded worker starts its threads as it needs them.
-      seen: sumOf(workers, ({ threadCount }) => threads ?? Math.max(1, threadCount - 1)),
+      seen: sumOf(workers, (worker) => threads ?? Math.max(1, worker.workingThreadCount() - 1)),
       isFixed: threads !== null,
       isAssumed: workerClass === undefined && !(classes && isWhole),
       workers: hasOneProcess ? [] : workers,

@@ -96,12 +96,10 @@ function logsOf(http: readonly Directive[], prefix: string): AccessLog[] {
   const formats = new Map(
     named(http, 'log_format').map(({ args: [name, ...parts] }) => [name, parts.join('')]),
   );
-  const directives = named(flatten(http), 'access_log');
+  const given = named(flatten(http), 'access_log').map(({ args }) => args);
   // Without the directive, it logs where it was built to.
-  const usual =
-    named(http, 'access_log').length > 0 ? [] : [['logs/access.log'], ['/var/log/nginx/access.log']];
-  const logs = directives.map(({ args }) => args);
-  return [...logs, ...(logs.length > 0 ? [] : usual)].flatMap(([path = 'off', format, ...options]) => {
+  const logs = given.length > 0 ? given : [['logs/access.log'], ['/var/log/nginx/access.log']];
+  return logs.flatMap(([path = 'off', format, ...options]) => {
     if (/^off$|^syslog:|\$/.test(path) || options.some((option) => /^(?:if=|gzip)/.test(option))) return [];
     return {
       path: posix.resolve(prefix, path),

@@ -57,9 +57,12 @@ function configuredPools(elements: readonly XmlElement[]): Pool[] {
   });
 }
 
-/** Without server.xml, as with Spring Boot, whose command line may say. */
-function unconfiguredPool({ master }: ServerProcess, threadNames: readonly string[]): Pool {
-  const property = (name: string): string | undefined => lastOption(master.args, `--${name}`, `-D${name}`);
+/** Without server.xml, as with Spring Boot, whose command line or environment may say. */
+function unconfiguredPool(server: ServerProcess, threadNames: readonly string[]): Pool {
+  const property = (name: string): string | undefined =>
+    lastOption(server.master.args, `--${name}`, `-D${name}`) ??
+    server.variable(name.toUpperCase().replace(/\W/g, '_')) ??
+    undefined;
   const ports = new Set(threadNames.map((name) => /^http-nio-(\d+)-/.exec(name)?.[1]));
   return {
     protocol: 'http',
@@ -103,9 +106,9 @@ export const tomcat: ServerProgram = {
     const threadNames = elements ? [] : server.master.threadNames();
     const found = elements ? configuredPools(elements) : [unconfiguredPool(server, threadNames)];
     // A connector's acceptor and poller have the same name as far as the cut.
-    const seen =
-      threadNames.filter((name) => CONNECTOR_THREAD.test(name) || name.startsWith('catalina-exec')).length -
-      2;
+    const isWorker = (name: string): boolean =>
+      CONNECTOR_THREAD.test(name) || name.startsWith('catalina-exec');
+    const seen = threadNames.filter(isWorker).length - 2;
     const pools = found.map(({ protocol, suffix, size, addresses }): WorkerPool => ({
       name: protocol + (found.filter((other) => other.protocol === protocol).length > 1 ? suffix : ''),
       setting: base === null ? 'server.tomcat.threads.max' : 'maxThreads',

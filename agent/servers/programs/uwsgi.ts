@@ -36,9 +36,11 @@ function poolsOf(server: ServerProcess, options: UwsgiOptions): WorkerPool[] {
   const [processes, threads] = [given('processes', 'workers'), given('threads')];
   // Without a master, the first process is a worker too.
   const workers = master.children.length > 0 ? master.children : [master];
-  const threadsIn = (worker: HostProcess): number => threads ?? worker.threadCount;
+  const threadsIn = (worker: HostProcess): number => threads ?? Math.max(1, worker.workingThreadCount());
   // Mules, spoolers and the HTTP router are children too, and look like workers.
-  const seen = sumOf(workers.slice(0, processes ?? undefined), threadsIn);
+  // Where no number is given, all count: a hidden environment may give one.
+  const isGiven = options.all('processes', 'workers').length > 0;
+  const seen = sumOf(isGiven ? workers.slice(0, processes ?? undefined) : workers, threadsIn);
   const hasOneProcess = processes === 1 && threads !== 1;
   const closing = options.all(...CLOSING_SOCKETS);
   const keepsAlive = closing.length === 0 || options.all('http11-socket').length > 0;

@@ -11,6 +11,11 @@ export function orNull<Value>(read: () => Value): Value | null {
 }
 
 const INTERPRETER = /^(?:python|pypy|ruby|perl)[\d.]*$/;
+const SLEEPS = /^voluntary_ctxt_switches:\s+(\d+)/m;
+/** A thread that works has slept this often, and this share as often as the busiest. */
+const WORKING = { sleeps: 20, share: 0.01 };
+/** A server opens its listeners and logs first, and may have a million connections after them. */
+const MAX_DESCRIPTORS = 2000;
 
 /** A process as procfs shows it (proc(5)). Its command line may hold secrets, so none of it is ever stored. */
 export class HostProcess {
@@ -37,7 +42,7 @@ export class HostProcess {
     this.uid = numberOf(/^Uid:\s+\d+\s+(\d+)/m);
     this.threadCount = numberOf(/^Threads:\s+(\d+)/m);
     this.anonymousBytes = 1024 * numberOf(/^RssAnon:\s+(\d+)/m);
-    this.sleeps = numberOf(/^voluntary_ctxt_switches:\s+(\d+)/m);
+    this.sleeps = numberOf(SLEEPS);
   }
 
   read(file: string): string | null {
@@ -71,9 +76,20 @@ export class HostProcess {
     return basename(this.command[0] ?? '');
   }
 
-  threadNames(): string[] {
+  private readThreads(file: string): string[] {
     const ids = orNull(() => readdirSync(`${this.procfs}/${this.pid}/task`)) ?? [];
-    return ids.flatMap((id) => this.read(`task/${id}/comm`)?.trimEnd() ?? []);
+    return ids.flatMap((id) => this.read(`task/${id}/${file}`) ?? []);
+  }
+
+  threadNames(): string[] {
+    return this.readThreads('comm').map((name) => name.trimEnd());
+  }
+
+  /** Leaves out the threads that a library started and that never run, such as those of NumPy's BLAS. */
+  workingThreadCount(): number {
+    const sleeps = this.readThreads('status').map((status) => Number(SLEEPS.exec(status)?.[1] ?? 0));
+    const least = Math.max(WORKING.sleeps, WORKING.share * sleeps.reduce((a, b) => Math.max(a, b), 0));
+    return sleeps.filter((count) => count >= least).length;
   }
 
   /** What its descriptors lead to, such as a path or `socket:[INODE]`. Null when we may not look. */
@@ -95,9 +111,6 @@ export class HostProcess {
     return [this, ...this.children.flatMap((child) => child.family())];
   }
 }
-
-/** A server opens its listeners and logs first, and may have a million connections after them. */
-const MAX_DESCRIPTORS = 2000;
 
 /** The live processes among `pids`, each with its children. Returns those whose parent is not among them. */
 export function readProcessTrees(procfs: string, pids: readonly number[] = allPids(procfs)): HostProcess[] {

@@ -83,7 +83,7 @@ export class ServerProcess {
   });
 
   /** All in its network namespace, whoever opened them. */
-  readonly listeners = lazy((): Listener[] => readListeners((file) => this.master.read(file)));
+  readonly listeners = lazy((): Listener[] => readListeners(`${this.master.procfs}/${this.master.pid}`));
 
   /** The listeners that are surely its own: by its descriptors, or by a user that only it runs as. */
   ownListeners(): Listener[] {

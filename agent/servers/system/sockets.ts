@@ -1,9 +1,8 @@
+import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
 import { SocketAddress } from 'node:net';
 import { endianness } from 'node:os';
 import type { Address } from './addresses.js';
-
-/** Reads a file below /proc/PID, and so the tables of that process's network namespace. */
-export type ReadProcessFile = (file: string) => string | null;
+import { orNull } from './processes.js';
 
 /** A row of /proc/net/tcp or tcp6 (the kernel's Documentation/networking/proc_net_tcp.rst). */
 export interface TcpSocket {
@@ -40,9 +39,36 @@ const TCP_ROW =
 const UNIX_ROW = /^\w+: \w+ \w+ (\w{8}) 0001 \w\w +(\d+) (.+)/gm;
 const UNIX_LISTENING_FLAGS = '00010000';
 const IPV4_IN_IPV6 = /^0{16}(?:FFFF0000|0000FFFF)(?=\w{8}:)/;
+const TCP_TABLES = ['tcp', 'tcp6'];
+const ROW_OF_A_CONNECTION = /^ *\d+: \S+ \S+ (?!0A)\w\w /m;
+const PAGE_BYTES = 4096;
 
-export function readTcpTables(read: ReadProcessFile): string {
-  return (read('net/tcp') ?? '') + (read('net/tcp6') ?? '');
+/** `directory` is /proc/PID, which shows the tables of that process's network namespace. Empty when unreadable. */
+function readTable(directory: string, name: string): string {
+  return orNull(() => readFileSync(`${directory}/net/${name}`, 'utf8')) ?? '';
+}
+
+export function readTcpTables(directory: string): string {
+  return TCP_TABLES.map((name) => readTable(directory, name)).join('');
+}
+
+export function readUnixTable(directory: string): string {
+  return readTable(directory, 'unix');
+}
+
+/** The kernel lists listeners first, and a busy host's connections after them would take seconds to read. */
+function readListeningRows(path: string): string {
+  const descriptor = openSync(path, 'r');
+  try {
+    const page = Buffer.alloc(PAGE_BYTES);
+    let rows = '';
+    for (let text = '\n'; text !== '' && !ROW_OF_A_CONNECTION.test(text); rows += text) {
+      text = page.toString('latin1', 0, readSync(descriptor, page));
+    }
+    return `${rows}\n`;
+  } finally {
+    closeSync(descriptor);
+  }
 }
 
 /** Whether a connection to this port closed in the last minute, and so lingers in TIME_WAIT at either end. */
@@ -76,9 +102,10 @@ export function parseUnixSockets(table: string): UnixSocket[] {
   }));
 }
 
-export function readListeners(read: ReadProcessFile): Listener[] {
-  const tcp = parseTcpSockets(readTcpTables(read)).filter(({ isListening }) => isListening);
-  const unix = parseUnixSockets(read('net/unix') ?? '').filter(({ isListening }) => isListening);
+export function readListeners(directory: string): Listener[] {
+  const rows = TCP_TABLES.map((name) => orNull(() => readListeningRows(`${directory}/net/${name}`)) ?? '');
+  const tcp = parseTcpSockets(rows.join('')).filter(({ isListening }) => isListening);
+  const unix = parseUnixSockets(readUnixTable(directory)).filter(({ isListening }) => isListening);
   return [
     ...tcp.map(({ local, port, uid, inode }) => ({ address: { host: hostOf(local), port }, uid, inode })),
     ...unix.map(({ path, inode }) => ({ address: { path }, inode })),

@@ -93,12 +93,14 @@ describeIsolated([...real.SERVER_PROGRAMS, ...real.DATABASE_PROGRAMS], 'discover
   it('prints a config file that measure loads, with each service apart', async () => {
     const config = host.write('found.yml', asRoot.config);
     const { services } = JSON.parse(
-      await host.kneepoint(`measure 0.5s --interval 0.25s --config ${config} --json`),
+      await host.kneepoint(
+        `measure 0.5s --interval 0.25s --completions-timeout 30s --config ${config} --json`,
+      ),
     );
     expect(services.map(({ name }: any) => name).sort()).toEqual(Object.keys(completionsOf(asRoot)).sort());
-    const codes = services.flatMap(({ warnings }: any) => warnings.map(({ code }: any) => code));
-    expect(codes).not.toContain('completions-failed');
-    expect(codes).not.toContain('service-not-found');
+    const warnings = services.flatMap((service: any) => service.warnings);
+    const isFailure = ({ code }: any) => ['completions-failed', 'service-not-found'].includes(code);
+    expect(warnings.filter(isFailure)).toEqual([]);
   });
 
   it('tells a person the same', async () => {

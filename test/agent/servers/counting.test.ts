@@ -1,7 +1,12 @@
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { listServers } from '../../../agent/discovery/list.js';
 import { formatAddress, parseAddress } from '../../../agent/servers/system/addresses.js';
+import { findServers } from '../../../agent/servers/find.js';
+import { readProcessTrees } from '../../../agent/servers/system/processes.js';
+import { ServerProcess } from '../../../agent/servers/system/server-process.js';
 import { readListeners } from '../../../agent/servers/system/sockets.js';
 import { scratchFolder } from '../../support/command.js';
 import { fakeProcfs, tcpRow, type FakeProcess } from './fake-procfs.js';
@@ -166,16 +171,49 @@ it.each([
 
 it('reads listeners of IPv6, of IPv4 within it, and of Unix sockets', () => {
   const tables: Record<string, string> = {
-    'net/tcp6':
+    tcp6:
       tcpRow(80, { host: `${'0'.repeat(24)}01000000` }) +
       tcpRow(81, { host: `${'0'.repeat(16)}FFFF00000100007F` }),
-    'net/unix':
-      '00000000: 00000002 00000000 00010000 0001 01 55 /run/a b.sock\n00000000: 00000003 00000000 00000000 0001 03 56 /run/c\n',
+    unix: '00000000: 00000002 00000000 00010000 0001 01 55 /run/a b.sock\n00000000: 00000003 00000000 00000000 0001 03 56 /run/c\n',
   };
-  const listeners = readListeners((file) => tables[file] ?? null);
+  const listeners = readListeners(`${fakeProcfs(scratch.path, [{ name: 'a' }], {}, tables).procfs}/100`);
   expect(listeners.map(({ address }) => formatAddress(address))).toEqual([
     '[::1]:80',
     '127.0.0.1:81',
     '/run/a b.sock',
   ]);
+});
+
+it('reads any text as any config file without failing', () => {
+  const words =
+    `{ } ; " ' \\ # = [ ] ( ) < > </ $ \${ %( * / .. , : 0 -1 1e9 😀 __proto__ constructor [uwsgi] [www] [mysqld] include ini
+    import listen bind server http location stub_status access_log threads workers stats uri socket port Include <IfModule <Connector
+    <VirtualHost SetHandler server-status pm.status_path activate_control_app /a.conf`.split(/\s+/);
+  const texts = fc.array(fc.constantFrom(...words, '\n', '\n', '\r\n', '\0'), { maxLength: 60, size: 'max' });
+  const lines = [
+    'nginx -c /a.conf',
+    'apache2 -f /a.conf',
+    'haproxy -f /a.conf',
+    'caddy --config /a.conf',
+    'gunicorn -c /a.conf',
+    'uwsgi --ini /a.conf -x /a.conf -y /a.conf -j /a.conf',
+    'redis-server /a.conf',
+    'postgres -c config_file=/a.conf',
+    'mysqld --defaults-file=/a.conf',
+    'java -Dcatalina.base=/ org.apache.catalina.startup.Bootstrap -config /a.conf',
+    'php-fpm: master process (/a.conf)',
+    'puma 6.0 (tcp://0.0.0.0:1)',
+  ].map((line) => line.split(' '));
+  const masters = lines.map((args) => ({ name: args[0]!, args, cwd: '/', threads: 2 }));
+  const { procfs } = fakeProcfs(scratch.path, masters, { '/a.conf': ' ', '/config/puma.rb': '-> /a.conf' });
+  const { servers } = findServers(readProcessTrees(procfs));
+  expect(servers).toHaveLength(lines.length);
+  const property = fc.property(texts, (text) => {
+    writeFileSync(`${procfs}/container/a.conf`, text.join(' '));
+    for (const { program, master } of servers) {
+      const { pools = [] } = program.describe(new ServerProcess(master));
+      for (const { size } of pools) expect(size === null || (Number.isInteger(size) && size >= 0)).toBe(true);
+    }
+  });
+  fc.assert(property, { numRuns: 60 });
 });

@@ -11,7 +11,7 @@ export interface FakeProcess {
   /** An array is a command line, and a string a title. */
   args?: string | string[];
   uid?: number;
-  /** A number of threads, or the names of those beside the first. */
+  /** A number of threads, or the names of those beside the first. One named `idle` never runs. */
   threads?: number | string[];
   megabytes?: number;
   sleeps?: number;
@@ -27,6 +27,8 @@ export interface FakeProcess {
 export const times = (count: number, child: FakeProcess) => Array.from({ length: count }, () => child);
 
 const hex = (port: number) => port.toString(16).toUpperCase().padStart(4, '0');
+
+export const unixRow = (path: string) => `00000000: 00000002 00000000 00010000 0001 01 55 ${path}\n`;
 
 export function tcpRow(
   port: number,
@@ -66,6 +68,12 @@ export function fakeProcfs(
       cwd: task.cwd && `-> ${task.cwd}`,
       environ: task.env && `${['PATH=/bin', ...task.env].join('\0')}\0`,
       ...Object.fromEntries([name, ...names].map((text, index) => [`task/${index + 1}/comm`, `${text}\n`])),
+      ...Object.fromEntries(
+        [name, ...names].map((text, index) => [
+          `task/${index + 1}/status`,
+          `voluntary_ctxt_switches:\t${text === 'idle' ? 1 : sleeps}\n`,
+        ]),
+      ),
       ...Object.fromEntries((task.openFiles ?? []).map((target, index) => [`fd/${index}`, `-> ${target}`])),
       ...Object.fromEntries(Object.entries(net).map(([table, text]) => [`net/${table}`, text])),
     };

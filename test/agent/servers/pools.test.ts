@@ -1,12 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { scratchFolder } from '../../support/command.js';
-import { fakeProcfs, tcpRow, times, type FakeProcess } from './fake-procfs.js';
+import { fakeProcfs, tcpRow, times, unixRow, type FakeProcess } from './fake-procfs.js';
 
 const scratch = scratchFolder();
-const poolsOf = (master: FakeProcess, files = {}, net = {}) =>
+/** Where the servers of these tests listen. */
+const NET = {
+  tcp: [80, 81, 8080].map((port) => tcpRow(port, { host: '00000000' })).join(''),
+  unix: unixRow('/run/admin.sock') + unixRow('/run/www.sock'),
+};
+const poolsOf = (master: FakeProcess, files = {}, net: Record<string, string> = NET) =>
   fakeProcfs(scratch.path, [master], files, net).pools();
 /** `NAME=SIZE`, or `NAME?SEEN` when the size cannot be read. */
-const sizesOf = (master: FakeProcess, files = {}, net = {}) =>
+const sizesOf = (master: FakeProcess, files = {}, net: Record<string, string> = NET) =>
   poolsOf(master, files, net).map(({ name, size, seen }) =>
     size === null ? `${name}?${seen}` : `${name}=${size}`,
   );
@@ -71,6 +76,17 @@ describe('gunicorn', () => {
     expect(poolsOf(master)).toMatchObject([{ size: 3, isAssumed: true }]);
   });
 
+  it("does not count a library's idle threads when its settings are hidden", () => {
+    const children = times(3, { name: 'gunicorn', threads: ['idle', 'idle', 'idle', 'idle'] });
+    expect(sizesOf(gunicorn('gunicorn: master [shop]', { children }))).toEqual(['gunicorn?3']);
+  });
+
+  it('counts connections only where it does listen, as under socket activation', () => {
+    const master = gunicorn('-w 3 -b :9999 a:b');
+    expect(poolsOf(master)).toMatchObject([{ entrances: [] }]);
+    expect(poolsOf({ ...master, openFiles: ['socket:[81]'] })).toMatchObject([{ entrances: [81] }]);
+  });
+
   it('tells two apart by their ports', () => {
     const children = [gunicorn('-w 3 -b :81 a:b'), gunicorn('-w 3 -b unix:/run/admin.sock a:b')];
     expect(sizesOf({ name: 'supervisord', children })).toEqual(['gunicorn-81=3', 'gunicorn-admin=3']);
@@ -105,6 +121,10 @@ describe('uWSGI', () => {
     ['--ini if.ini', ['uwsgi?2']],
     ['-p 4 --gevent 100', []],
   ])('reads %s', (line, sizes) => expect(sizesOf(uwsgi(line), files)).toEqual(sizes));
+
+  it('lets its workers contradict the default, which a hidden environment may override', () => {
+    expect(poolsOf({ ...uwsgi('--master'), env: undefined })).toMatchObject([{ size: 1, seen: 2 }]);
+  });
 
   it("takes the emperor's vassals, not the emperor", () => {
     const emperor = { ...uwsgi('--emperor /etc/vassals'), children: [uwsgi('--json a.json')] };
