@@ -12,7 +12,7 @@ interface Draws {
   oneOf<Item>(...items: [Item, ...Item[]]): Item;
 }
 
-/** A service that saturates at one request per second. Its times are then scaled to the drawn limit. */
+/** A service whose limit is one request per second. Its times are then scaled to the drawn limit. */
 type Design = Omit<SimulatedService, 'load' | 'seconds' | 'stepSeconds'>;
 
 interface Family {
@@ -94,7 +94,7 @@ export const FAMILIES: Record<string, Family> = {
   },
 };
 
-/** Short records in steps, and longer ones in waves. Each holds about 10,000 requests or more. */
+/** Short records in steps, and longer ones in waves. */
 const RECORDS = [
   { stepSeconds: 1, seconds: 96, limits: [120, 500] },
   { stepSeconds: 5, seconds: 900, limits: [20, 100] },

@@ -20,7 +20,7 @@ export interface SimulatedService {
   inner?: { servers: number; holdSeconds: number; reported?: 'counter' | 'gauge' };
   /** The CPU bursts are those of one interpreter's threads. */
   interpreter?: 'locked' | 'released';
-  /** Ruby's switches say nothing of its lock. */
+  /** Ruby's switches are simulated at their least telling: they do not grow under the lock. */
   language?: 'python' | 'ruby';
   /** Each request is tied to a core at random. */
   isPinned?: boolean;
@@ -110,7 +110,7 @@ class Servers {
 }
 
 /** Times that a threaded interpreter blocks per request with no contention, and that a waiter wakes to ask for the lock. */
-const SWITCHES = { perRequest: 8, perWait: 3 };
+const SWITCHES = { perRequest: 8, perWait: 5 };
 
 export function simulateService(service: SimulatedService): Interval[] {
   const {
@@ -149,7 +149,8 @@ export function simulateService(service: SimulatedService): Interval[] {
       if (timing === 'inside') began = agenda.now;
       const cpu = cpus[Math.floor(random.uniform() * cpus.length)];
       totals.switches += random.poisson(
-        SWITCHES.perRequest + (interpreter === 'locked' ? SWITCHES.perWait * cpu.busy : 0),
+        SWITCHES.perRequest +
+          (interpreter === 'locked' && service.language !== 'ruby' ? SWITCHES.perWait * cpu.busy : 0),
       );
       cpu.use(draw(service.cpuSeconds), inner ? () => held.use(draw(inner.holdSeconds), call) : call, () => {
         if (timing === 'inside' && interpreter === 'locked') began = agenda.now;

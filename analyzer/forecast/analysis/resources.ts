@@ -1,18 +1,12 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { ratio, sumOf } from '../../../shared/arithmetic.js';
-import type { ResourceUsage } from '../../../shared/interval.js';
 import { classDemandsOf, demandAt, type DemandLine } from '../estimation/demand-line.js';
 import type { DemandModel, ResourceModel } from '../estimation/demand-model.js';
 import { saturationOf } from '../estimation/saturation.js';
-import {
-  isLowerBound,
-  isProcessor,
-  MAX_LINK_UTILIZATION,
-  trustedBusySeconds,
-  utilizationOf,
-} from '../intervals/utilization.js';
-import type { HiddenLimit } from '../limits/hidden-limit.js';
+import { isLowerBound, isProcessor, trustedBusySeconds, utilizationOf } from '../intervals/utilization.js';
+import { describeHidden, type HiddenLimit } from '../limits/hidden-limit.js';
 import { holdsWholeRequest, isHeld } from '../response/stations.js';
+import { asFitted } from './fitted-totals.js';
 import type { ResourceTotals } from './window.js';
 
 /** The load at which resources are described. */
@@ -24,61 +18,6 @@ export interface Load {
 }
 
 const MIN_UTILIZATION_AT_LIMIT = 0.5;
-
-/** Threads that share one job count as that many servers. */
-function asThreadGroup(totals: ResourceTotals, servers: number): ResourceTotals {
-  const { poolBusySeconds, busySeconds } = totals.usage;
-  const usage = { ...totals.usage, servers, busySeconds: poolBusySeconds ?? busySeconds };
-  return { ...totals, usage, serverSeconds: servers * totals.seconds };
-}
-
-/** A pool that grows with load has fewer workers now than it will at saturation. */
-function workersToCome({ label = '' }: ResourceUsage, all: ReadonlyMap<string, ResourceTotals>): number {
-  const isItsPool = ({ pool }: ResourceUsage): boolean =>
-    pool?.holds === 'request' && !!pool.program && label.toLowerCase().includes(pool.program.toLowerCase());
-  return sumOf(all.values(), ({ usage }) => (isItsPool(usage) ? usage.servers : 0));
-}
-
-/** The totals as the fit has come to read them; null for a supposed resource that is none. */
-function asFitted(
-  totals: ResourceTotals,
-  model: ResourceModel | undefined,
-  all: ReadonlyMap<string, ResourceTotals>,
-): ResourceTotals | null {
-  const { usage, seconds } = totals;
-  const { kind, busySeconds, limitDeclared, poolThreads = 1 } = usage;
-  const beatsItsSpeed =
-    kind === 'network' && !limitDeclared && (busySeconds ?? 0) > MAX_LINK_UTILIZATION * seconds;
-  if (model?.verdict === 'refuted' || (beatsItsSpeed && !model)) {
-    if (kind === 'interpreter-lock' || usage.pool?.isAssumed) return null;
-    return { ...totals, usage: { ...usage, busySeconds: null, inFlightSeconds: undefined } };
-  }
-  return model?.groupThreads
-    ? asThreadGroup(totals, Math.max(poolThreads, workersToCome(usage, all)))
-    : totals;
-}
-
-function describeHidden(
-  { servers, throughput: limit, isLowerBound }: HiddenLimit,
-  { throughput }: Load,
-): ResourceAnalysis {
-  const atLeastNow = (value: number): number => Math.max(value, throughput ?? 0);
-  const demandSeconds = servers / limit.estimate;
-  return {
-    id: 'hidden',
-    kind: 'hidden',
-    servers,
-    throughput,
-    utilization: throughput && Math.min(1, throughput / limit.estimate),
-    backgroundUtilization: 0,
-    visitRatio: 1,
-    serviceTimeSeconds: demandSeconds,
-    demandSeconds,
-    saturationThroughput: atLeastNow(limit.estimate),
-    saturationRange: { low: atLeastNow(limit.low), high: atLeastNow(limit.high) },
-    ...(isLowerBound && { saturationIsLowerBound: true }),
-  };
-}
 
 function measuredPart(id: string, totals: ResourceTotals, isCurrent: boolean): ResourceAnalysis {
   const { usage, seconds, serverSeconds, completions } = totals;
@@ -209,7 +148,7 @@ export function describeResources(
     return model ? Object.assign(measured, modelledPart(measured, totals, model, load)) : measured;
   });
   return withProcessorVisits(
-    hidden ? [...resources, describeHidden(hidden, load)] : resources,
+    hidden ? [...resources, describeHidden(hidden, load.throughput)] : resources,
     load.throughput,
   );
 }

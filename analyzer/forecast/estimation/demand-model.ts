@@ -33,7 +33,6 @@ export interface ResourceModel {
   /** Set where the line is of this many like threads, not of the busiest one. */
   groupThreads?: number;
   isParallel?: boolean;
-  isLock?: boolean;
   verdict?: Verdict;
   /** The standard deviation of the logarithm of the demand that comes from how it was measured. */
   modelError?: number;
@@ -156,7 +155,6 @@ function fitResource(whole: LoadDesign, id: string, usage: ResourceUsage, isFull
     groupThreads,
     isParallel: kind === 'disk' && !limitDeclared && showsParallelism(whole.blocks, id),
     idleBusy: isProcessor(kind) && kind !== 'cpu' ? idleBusyOf(whole, id, measure) : undefined,
-    isLock: kind === 'interpreter-lock',
     foreignShare: kind === 'cpu' ? foreignShareOf(whole.blocks, id) : null,
     evidence: isFullFit && busy ? evidenceOf(busy.design, (block) => rateOf(block, id, measure)) : undefined,
   };

@@ -25,7 +25,7 @@ export interface Shift {
   changeRatio: number;
 }
 
-const MIN_BLOCKS_PER_SIDE = 10;
+export const MIN_BLOCKS_PER_SIDE = 10;
 const MIN_CHANGE = 0.1;
 const MIN_STANDARD_ERRORS = 6;
 /** The share of the blocks on each side that must be nearer their own side's line than the other's. */
@@ -37,7 +37,10 @@ const CLEAR_WIN = 1.3;
 const DOUBTFUL_STEP_SECONDS = HOUR_SECONDS;
 
 /** Where the residuals' cumulative sum (Page, 1955) is furthest from zero. Clipping keeps one spike from deciding. */
-function likeliestSplit({ residuals, meanValue }: DemandLine): number {
+export function likeliestSplit({
+  residuals,
+  meanValue,
+}: Pick<DemandLine, 'residuals' | 'meanValue'>): number {
   const limit = Math.max(3 * median(residuals.map(Math.abs)), MIN_CHANGE * meanValue);
   const clipped = residuals.map((residual) => clamp(residual, -limit, limit));
   const total = sum(clipped);

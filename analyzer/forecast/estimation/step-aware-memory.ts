@@ -24,6 +24,10 @@ export class StepAwareMemory {
     return this.memory.keptBlocks;
   }
 
+  blocks(): Block[] {
+    return this.memory.blocks();
+  }
+
   /** The blocks that describe the service as it is now, and the step that they follow if it is recent. */
   recall(resources: ReadonlyMap<string, ResourceUsage>): {
     blocks: readonly Block[];

@@ -12,7 +12,7 @@ import {
   residualsOf,
   standardErrorOf,
 } from '../estimation/least-squares.js';
-import type { LoadDesign } from '../estimation/load-design.js';
+import { designFor } from '../estimation/load-design.js';
 import { robustFit } from '../estimation/robust-fit.js';
 import { ones } from '../estimation/vectors.js';
 import type { ResponseModel } from '../response/model.js';
@@ -20,8 +20,8 @@ import { atEveryScale, weigh, type Explanation, type ResponseCurve } from './res
 
 /** System calls run outside the lock, so a process that it binds can use a little over one CPU. */
 const MAX_LOCKED_UTILIZATION = 1.15;
-/** Growth in switches per request from idle to saturation. CPython showed 0.5 under the lock, and 0 in native code. */
-const SWITCH_GROWTH = { locked: 0.15, released: 0.1 };
+/** Growth in switches per request from idle to one CPU. Recordings show 0.5 or more under the lock, 0.15 or less without. */
+const LOCKED_GROWTH = 0.3;
 const STANDARD_ERRORS = 2;
 const MIN_SWITCH_BLOCKS = 8;
 /** To take a lock for released promises too much, so that needs the stronger evidence. */
@@ -52,8 +52,8 @@ function bySwitches(allBlocks: readonly Block[], id: string, processes: number):
     return { low: (growth - margin) / perRequest, high: (growth + margin) / perRequest };
   };
   // Timers switch at any load, which hides growth. So growth must show with them, and its absence without them.
-  if (growthWithout(0).low > SWITCH_GROWTH.locked) return true;
-  return growthWithout(itemAt(coefficients, 0)).high < SWITCH_GROWTH.released ? false : null;
+  if (growthWithout(0).low > LOCKED_GROWTH) return true;
+  return growthWithout(itemAt(coefficients, 0)).high < LOCKED_GROWTH ? false : null;
 }
 
 /** Under the lock, response time climbs as at one server. Without it, it climbs as at all the CPUs. */
@@ -72,9 +72,12 @@ function byResponses(curve: ResponseCurve, models: Record<'locked' | 'released',
   return chanceOf(false) >= CHANCE.least && chanceOf(true) <= CHANCE.mostOfLock ? false : null;
 }
 
-/** Where the witnesses are silent or disagree the lock is `doubted`: it still counts, since most code holds it. */
+/**
+ * Where the witnesses are silent or disagree the lock is `doubted`: it still counts, since most code holds it.
+ * @param curve Of the same blocks, if `models` describe them.
+ */
 export function judgeLock(
-  { blocks, hasSlope }: LoadDesign,
+  blocks: readonly Block[],
   { id, servers, label }: Pick<ResourceAnalysis, 'id' | 'servers' | 'label'>,
   curve: ResponseCurve | null,
   models: Record<'locked' | 'released', ResponseModel>,
@@ -82,10 +85,10 @@ export function judgeLock(
   const isPastLock = (block: Block): boolean => rateOf(block, id, 'busy') > MAX_LOCKED_UTILIZATION * servers;
   const pastLock = blocks.filter((block) => isPastLock(block) && block.throughput > 0);
   if (pastLock.length >= Math.min(2, blocks.length)) return 'refuted';
-  if (!hasSlope) return 'doubted';
-  // Ruby's waiters sleep until they are handed the lock, and Puma's switches per request were seen to fall under it.
-  const switches = label === 'ruby' ? null : bySwitches(blocks, id, servers);
-  const testimonies = [switches, curve && byResponses(curve, models)];
-  const [isLocked, isReleased] = [testimonies.includes(true), testimonies.includes(false)];
+  if (!designFor(blocks).hasSlope) return 'doubted';
+  const testimonies = [bySwitches(blocks, id, servers), curve && byResponses(curve, models)];
+  // Ruby's waiters sleep until they are handed the lock, so its switches need not grow under it.
+  const isReleased = testimonies.slice(label === 'ruby' ? 1 : 0).includes(false);
+  const isLocked = testimonies.includes(true);
   return isLocked === isReleased ? 'doubted' : isLocked ? 'confirmed' : 'refuted';
 }

@@ -3,8 +3,9 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { clamp, dot, ratio, sum } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
-import { zip } from '../../../shared/lists.js';
+import { itemAt, zip } from '../../../shared/lists.js';
 import { rootMeanSquare, weightedMean } from '../../../shared/statistics.js';
+import { bendOf } from '../estimation/bend.js';
 import { blocksWith, columnOf, meanOf, rateOf, thinned, type Block } from '../estimation/block.js';
 import { fitDemandLine, type DemandLine } from '../estimation/demand-line.js';
 import { evidenceOf, fitMeasure, type ResourceModel } from '../estimation/demand-model.js';
@@ -100,6 +101,7 @@ function fitHeld(
  */
 function likeliestScale(
   fitAt: (scale: number) => DemandLine,
+  servers: number,
   isSampled = false,
 ): { scale: number; relativeError: number } {
   const lines = QUEUE_SCALES.map(({ scale }) => fitAt(scale));
@@ -114,9 +116,11 @@ function likeliestScale(
     ratio(squares, noiseVariance(best.residuals, best.weights, 2)) ?? Infinity,
   );
   const exponent = best.design.hasSlope && !isSampled ? points : 0;
-  const odds = zip(QUEUE_SCALES, scatters).map(
-    ([{ prior }, scatter]) => prior * (Math.min(...scatters) / scatter) ** exponent,
-  );
+  const odds = zip(QUEUE_SCALES, scatters).map(([{ scale, prior }, scatter]) => {
+    // With no flat curve to say otherwise, requests beyond the pool's size were waiting for it.
+    const isPossible = scale > 0 || exponent > 0 || itemAt(lines, 0).meanValue < servers;
+    return isPossible ? prior * (Math.min(...scatters) / scatter) ** exponent : 0;
+  });
 
   const holds = lines.map(({ meanValue, meanThroughput }) => Math.log(meanValue / meanThroughput));
   const hold = dot(holds, odds) / sum(odds);
@@ -167,15 +171,17 @@ export function fitPool(
   const design = blocks === whole.blocks ? whole : designFor(blocks);
   const sample =
     blocks.length > MAX_SEARCHED_BLOCKS ? designFor(thinned(blocks, MAX_SEARCHED_BLOCKS)) : design;
-  const { scale, relativeError } = likeliestScale((each) => fitAt(sample, each), isSampled);
+  const { scale, relativeError } = likeliestScale((each) => fitAt(sample, each), usage.servers, isSampled);
   const line = fitAt(design, scale);
   const carried = (design.highestThroughput * (line.meanValue - line.background)) / line.meanThroughput;
   if (carried > MAX_LOAD_OVER_LIMIT * usage.servers) return { ...model, verdict: 'refuted' };
+  // A hold time that grows with load, as when a remote service slows, will be longer at saturation.
+  const growth = isSampled ? 1 : bendOf(line, usage.servers, false).slopeFactor;
   return {
     ...model,
     // Sampling noise averages out, and says nothing of how the hold time drifts.
     busy: isSampled ? { ...line, scatter: 0 } : line,
-    modelError: relativeError || 0,
+    modelError: Math.hypot(relativeError || 0, Math.log(Math.max(1, growth))),
     verdict: usage.pool?.isSizeUnknown ? 'doubted' : 'confirmed',
     evidence: evidenceOf(design, (block) => unqueued(block, scale)),
   };

@@ -1,7 +1,7 @@
 // Mean response time against throughput, and how well each explanation of its climb fits.
 import { clamp, sum } from '../../../shared/arithmetic.js';
-import { zip } from '../../../shared/lists.js';
-import { MAD_TO_DEVIATION, median, quantile, weightedMean } from '../../../shared/statistics.js';
+import { itemAt, zip } from '../../../shared/lists.js';
+import { median, quantile, weightedMean } from '../../../shared/statistics.js';
 import { columnOf, type Block } from '../estimation/block.js';
 import { noiseVariance, unexplained } from '../estimation/least-squares.js';
 import { ones, weightedDot, zipWith } from '../estimation/vectors.js';
@@ -26,7 +26,9 @@ export interface Explanation {
   serviceSeconds?: number;
 }
 
-const MIN_POINTS = 12;
+const MIN_POINTS = 10;
+/** Standard deviations to each end of a 75% interval. */
+const NORMAL_75 = 1.15;
 /** Past this many times the light-load time, the clients' number sets the response time, not a queue's curve. */
 const MAX_CLIMB = 6;
 /** A stall or a glitch: this many standard deviations from the blocks of like load, and a tenth of their time. */
@@ -37,7 +39,7 @@ const MAX_INDEPENDENT_POINTS = 40;
 const MIN_RELATIVE_NOISE = 0.005;
 
 /** For each point, the median of the points nearest to it in load. */
-function runningMedian(throughputs: Float64Array, seconds: Float64Array): Float64Array {
+export function runningMedian(throughputs: Float64Array, seconds: Float64Array): Float64Array {
   const byLoad = zip(throughputs.entries(), seconds).sort(([[, a]], [[, b]]) => a - b);
   const sorted = byLoad.map(([, time]) => time);
   const medians = new Float64Array(sorted.length);
@@ -69,10 +71,11 @@ function atOneMix(
 function curveOf(throughputs: Float64Array, seconds: Float64Array): ResponseCurve {
   const usual = runningMedian(throughputs, seconds);
   const departures = zipWith(seconds, usual, (seen, expected) => Math.abs(Math.log(seen / expected)));
-  // A running median equals its own point now and then, so the upper quartile measures the scatter better.
-  const deviation = Math.max(MAD_TO_DEVIATION * median(departures), quantile(departures, 0.75) / 1.15);
+  // A running median equals its own point now and then, so the median departure would understate the scatter.
+  const deviation = quantile(departures, 0.75) / NORMAL_75;
   const limit = Math.max(OUTLIER.deviations * deviation, OUTLIER.logRatio);
-  const lightSeconds = median(usual.filter((_, row) => throughputs.at(row) === Math.min(...throughputs)));
+  const usualAt = (throughput: number): number => itemAt(usual, throughputs.indexOf(throughput));
+  const lightSeconds = usualAt(Math.min(...throughputs));
   const cap = (time: number): number => Math.min(time, MAX_CLIMB * lightSeconds);
   return {
     throughputs,
@@ -80,7 +83,7 @@ function curveOf(throughputs: Float64Array, seconds: Float64Array): ResponseCurv
     // A queue's noise grows faster than its mean.
     weights: zipWith(usual, departures, (time, off) => (off > limit ? 0 : (lightSeconds / cap(time)) ** 3)),
     lightSeconds,
-    heavySeconds: usual.at(throughputs.indexOf(Math.max(...throughputs))) ?? lightSeconds,
+    heavySeconds: usualAt(Math.max(...throughputs)),
   };
 }
 
@@ -116,10 +119,10 @@ export function weigh<Each extends Explanation>(
   explanations: readonly Each[],
 ): { explanation: Each; probability: number }[] {
   const { weights, lightSeconds } = curve;
-  const leastSquares = weights.length * (MIN_RELATIVE_NOISE * lightSeconds) ** 2;
+  const floor = weights.length * (MIN_RELATIVE_NOISE * lightSeconds) ** 2;
   const fits = explanations.map((explanation) => {
     const residuals = residualsUnder(curve, explanation);
-    return { explanation, squares: leastSquares + weightedDot(residuals, residuals, weights) };
+    return { explanation, squares: floor + weightedDot(residuals, residuals, weights) };
   });
   const best = fits.reduce((one, other) => (other.squares < one.squares ? other : one));
   const noise = noiseVariance(residualsUnder(curve, best.explanation), weights, 3);

@@ -37,9 +37,12 @@ function fromRequestsInFlight(blocks: readonly Block[]): Block[] {
   ).flat();
 }
 
+/** A mean of 0 is a clock too coarse for the requests, as in a log that counts milliseconds. */
+export function isTimed({ responseSeconds, throughput }: Block): boolean {
+  return (responseSeconds ?? 0) > 0 && throughput > 0;
+}
+
 /** The blocks that have a response time: as the application reported it or, failing that, from requests in flight. */
 export function timedBlocks(blocks: readonly Block[]): Block[] {
-  // A mean of 0 is a clock too coarse for the requests, as in a log that counts milliseconds.
-  const isTimed = (block: Block): boolean => (block.responseSeconds ?? 0) > 0 && block.throughput > 0;
   return blocks.some(isTimed) ? blocks.filter(isTimed) : fromRequestsInFlight(blocks).filter(isTimed);
 }

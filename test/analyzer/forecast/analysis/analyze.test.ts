@@ -208,3 +208,37 @@ it('takes the busiest window as today when asked for the peak', () => {
   expect(analysis.windowSeconds).toBe(60);
   expect(analysis.throughput).toBeGreaterThan(149);
 });
+
+describe('a figure that others contradict is doubted', () => {
+  it('a link that has carried more than its reported speed', () => {
+    const withLink = (intervals) =>
+      each(intervals, ({ resources }, count) => {
+        resources['network:eth0:tx'] = {
+          kind: 'network',
+          servers: 1,
+          busySeconds: count / 100,
+          bytes: count * 12_500,
+        };
+      });
+    const analysis = analyze(withLink(varied()), { windowSeconds: 60 });
+    expect(analysis.bottleneck?.id).toBe('cpu');
+    expect(codesOf(analysis)).toEqual(['link-limit-unknown']);
+    expect(analyze(withLink(varied({}, { load: wave(30, 100) }))).bottleneck?.id).toBe('network:eth0:tx');
+  });
+
+  it('a throughput past the limit of a resource that is mostly idle', () => {
+    const intervals = varied();
+    intervals.at(-5)!.completions!.default! += 500_000;
+    const analysis = analyze(intervals, { windowSeconds: 300 });
+    expect(errorOf(analysis, 360)).toBeLessThan(0.03);
+    expect(codesOf(analysis)).toEqual(['throughput-contradicted']);
+  });
+});
+
+it("gives each class's service time where the server reports it", () => {
+  const intervals = each(
+    varied(),
+    (interval, count) => (interval.serviceSeconds = { default: 0.002 * count }),
+  );
+  expect(analyze(intervals).classes[0]!.serviceSeconds).toBeCloseTo(0.002, 9);
+});

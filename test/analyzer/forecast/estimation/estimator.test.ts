@@ -51,6 +51,49 @@ describe('background work', () => {
     expect(resourceOf(analyze(intervals), 'cpu').demandSeconds).toBeCloseTo(0.01, 4);
   });
 
+  const beside = (host, change = () => {}) =>
+    simulateHost({ load: wave(30, 150), ...host }).map((interval) => {
+      interval.resources.cpu!.serviceBusySeconds = 0.01 * interval.completions!.default!;
+      change(interval.resources.cpu!);
+      return interval;
+    });
+
+  it('is not charged to the requests because it was at the peak by chance', () => {
+    const background = (t) => [0.1, 2, 0.3, 0.1, 1.2, 3, 0.2, 2.5][Math.floor(t / 12)];
+    const intervals = beside({
+      load: (t) => 5 + t / 6,
+      seconds: 96,
+      stepSeconds: 1,
+      resources: { cpu: { ...cpu, background } },
+    });
+    expect(resourceOf(analyze(intervals), 'cpu').demandSeconds).toBeLessThan(0.02);
+  });
+
+  it.each([
+    ['varying', wave(30, 150)],
+    ['steady', 90],
+  ])('includes the other watched services, even if their %s load moves with this one', (_, load) => {
+    const resources = { cpu: { servers: 4, demand: 0.033 } };
+    const intervals = beside(
+      { load, resources, exact: true, seconds: 2400 },
+      (usage) => (usage.otherServicesBusySeconds = 2 * usage.serviceBusySeconds),
+    );
+    // Of the 3 ms that are nobody's, a third is this service's.
+    expect(
+      resourceOf(analyze(intervals.filter(({ resources }) => resources.cpu!.busySeconds! < 20)), 'cpu')
+        .demandSeconds,
+    ).toBeCloseTo(0.011, 3);
+  });
+
+  it("on the service's own thread lowers the interval's low end, until it is seen near idle", () => {
+    const [unseen, seen] = [30, 0].map((lowest) => {
+      const resources = { thread: { demand: 0.003, background: 0.15 } };
+      return analyze(simulateHost({ load: wave(lowest, 150), resources })).saturationThroughput!;
+    });
+    expect(unseen.estimate / seen.estimate).toBeCloseTo(1, 1);
+    expect(unseen.low / seen.low).toBeLessThan(0.8);
+  });
+
   it('does not make a busy disk that requests never touch the bottleneck', () => {
     const disk = { demand: 0, background: 0.7 };
     const analysis = analyze(simulateHost({ load: wave(30, 150), resources: { cpu, 'disk:sdb': disk } }));
