@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { renderTable } from '../cli/terminal/table.js';
 import { formatNumber, formatPercent, UNKNOWN } from '../shared/format.js';
-import { missedGoals, RECORDINGS, scoreRecordings, summarize, type Score } from './accuracy/score.js';
+import { GOALS, missedGoals, RECORDINGS, scoreRecordings, summarize, type Score } from './accuracy/score.js';
 
 function signed(ratio: number | null): string {
   if (ratio === Infinity) return 'overload';
@@ -14,27 +14,30 @@ const rowOf = ({ forecast, ...score }: Score): string[] => [
   `${score.bottleneck}${score.isRightBottleneck ? '' : ' (wrong)'}`,
   formatNumber(score.realThroughput),
   `${formatNumber(forecast.estimate)} (${formatNumber(forecast.low)} to ${formatNumber(forecast.high)})`,
-  ...[score.errorRatio, score.plainErrorRatio, score.responseErrorRatio].map(signed),
+  ...[score.errorRatio, score.plainErrorRatio, score.responseErrorRatio, score.changeErrorRatio].map(signed),
 ];
 
-for (const set of ['development', 'held-out']) {
+for (const [set, goals] of Object.entries(GOALS)) {
   const scores = await scoreRecordings(join(RECORDINGS, set));
   const summary = summarize(scores);
   console.log(
     renderTable(
-      [set, 'Bottleneck', 'Real', 'Forecast', 'Error', 'X / U', 'Response'],
+      [set, 'Bottleneck', 'Real', 'Forecast', 'Error', 'X / U', 'Response', 'Larger pool'],
       scores.map(rowOf),
       [0, 1],
     ),
   );
   console.log(`
 Error: median ${formatPercent(summary.medianError)}, worst ${formatPercent(summary.worstError)}; X / U: ${formatPercent(summary.plainMedianError)} and ${formatPercent(summary.plainWorstError)}.
-The interval holds in ${formatPercent(summary.coveredShare)}, with a median high/low of ${formatNumber(summary.medianWidth)}. Response at 70% load: median error ${formatPercent(summary.medianResponseError)}.
+The interval holds in ${formatPercent(summary.coveredShare)}, with a median high/low of ${formatNumber(summary.medianWidth)}. False hidden limits: ${formatPercent(summary.falseAlarmShare)}.
+Response at 70% load: median error ${formatPercent(summary.medianResponseError)}. Its interval holds at ${formatPercent(summary.responseCoveredShare)} of all measured loads.
 `);
-  const missed = missedGoals(summary);
+  const missed = missedGoals(summary, goals);
   if (missed.length > 0) {
     console.log(`Missed: ${missed.join('; ')}\n`);
     process.exitCode = 1;
   }
 }
-console.log('* The load tests differ by over 20%, so only the bottleneck and the interval are judged.');
+console.log(
+  '* The load tests differ by over 20%, so the goal for the worst error leaves it out. Every figure counts it.',
+);
