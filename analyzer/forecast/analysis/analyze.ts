@@ -1,8 +1,7 @@
 import { DEFAULT_WINDOW_SECONDS, type Analysis } from '../../../shared/analysis.js';
 import type { Capacities } from '../../../shared/capacity.js';
 import type { Interval } from '../../../shared/interval.js';
-import { ARCHIVE_BLOCKS, MEMORY_SECONDS, RECENT_BLOCKS } from '../estimation/load-memory.js';
-import { StepAwareMemory } from '../estimation/step-aware-memory.js';
+import { ARCHIVE_BLOCKS, LoadMemory, MEMORY_SECONDS, RECENT_BLOCKS } from '../estimation/load-memory.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
 import { finish, fitModel } from './fitted-model.js';
@@ -40,7 +39,7 @@ export function analyze(intervals: readonly Interval[], options: AnalyzeOptions 
   const declared = intervals
     .filter(({ seconds }) => seconds > 0)
     .map((interval) => applyCapacities(interval, capacities));
-  const memory = new StepAwareMemory();
+  const memory = new LoadMemory();
   for (const interval of withinMemory(declared)) memory.add(interval);
   const window = sumWindow(windowOf(declared, options));
   const isTable =

@@ -1,6 +1,7 @@
 import type { Analysis, EstimatorSummary, ResponseCalibration } from '../../../shared/analysis.js';
 import { finiteOrNull, ratio, sum } from '../../../shared/arithmetic.js';
 import type { Capacities } from '../../../shared/capacity.js';
+import { totalCompletions } from '../../../shared/interval.js';
 import type { LoadDesign } from '../estimation/load-design.js';
 import { ResponseModel, type Calibration } from '../response/model.js';
 import { responseRange } from '../response/range.js';
@@ -41,7 +42,12 @@ export function assembleAnalysis(
   fitted: FittedModel,
   capacities: Capacities,
 ): Analysis {
-  const { throughput, seconds, classCompletions, classServiceSeconds } = window;
+  const { throughput, seconds, responses, signals } = window;
+  const classCompletions = new Map(Object.entries(window.completions ?? {}));
+  // As the application reported it, else by Little's law.
+  const measuredSeconds =
+    ratio(responses?.sumSeconds, responses?.count) ??
+    ratio(signals?.inFlightSeconds, totalCompletions(window));
   const { demands, calibration, hidden, isTable } = fitted;
   const hasOwnMix = (throughput ?? 0) * seconds >= MIN_COMPLETIONS_FOR_MIX;
   const mix = hasOwnMix ? sharesOf(classCompletions) : fitted.mix;
@@ -60,7 +66,7 @@ export function assembleAnalysis(
     windowSeconds: seconds,
     throughput,
     classes: [...classCompletions].map(([name, count]) => {
-      const serviceSeconds = ratio(classServiceSeconds.get(name), count);
+      const serviceSeconds = ratio(window.serviceSeconds?.[name], count);
       return { name, throughput: count / seconds, ...(serviceSeconds !== null && { serviceSeconds }) };
     }),
     mix: Object.fromEntries(mix),
@@ -76,7 +82,7 @@ export function assembleAnalysis(
       responseSeconds !== null && {
         responseRange: responseRange(response, throughput, saturationThroughput),
       }),
-    calibration: calibration && comparedWith(calibration, responseSeconds, window.responseSeconds),
+    calibration: calibration && comparedWith(calibration, responseSeconds, measuredSeconds),
     estimator,
     demandStep: fitted.step,
     hiddenLimitThroughput: hidden?.throughput.estimate ?? null,

@@ -2,7 +2,7 @@ import { sumOf } from '../../../shared/arithmetic.js';
 import type { ResourceUsage } from '../../../shared/interval.js';
 import { blocksWith, meanOf, rateOf, type Block } from '../estimation/block.js';
 import { estimateDemands, type DemandModel } from '../estimation/demand-model.js';
-import type { StepAwareMemory } from '../estimation/step-aware-memory.js';
+import type { LoadMemory } from '../estimation/load-memory.js';
 import { fitSoftwareLimits, type Ranked, type SoftwareLimits } from '../limits/software-limits.js';
 import { rank } from './bottleneck.js';
 import { describeResources } from './resources.js';
@@ -30,11 +30,9 @@ const MIN_CPU_SECONDS = 0.2;
 
 function mixOf({ design }: DemandModel): Map<string, number> {
   const names = [...design.separateClasses, ...design.pooledClasses];
-  return sharesOf(
-    new Map(
-      names.map((name) => [name, meanOf(design.blocks, (block) => block.classThroughputs.get(name) ?? 0)]),
-    ),
-  );
+  const rateOfClass = (name: string): number =>
+    meanOf(design.blocks, (block) => block.classThroughputs.get(name) ?? 0);
+  return sharesOf(new Map(names.map((name) => [name, rateOfClass(name)])));
 }
 
 function hasCpuTime(blocks: readonly Block[]): boolean {
@@ -47,7 +45,7 @@ function hasCpuTime(blocks: readonly Block[]): boolean {
 
 /** Yields between steps, so that a daemon can answer requests meanwhile. The first step reads the memory. */
 export function* fitModel(
-  memory: StepAwareMemory,
+  memory: LoadMemory,
   totals: ReadonlyMap<string, ResourceTotals>,
   { isTable, isLoadRegulated }: FitOptions = {},
 ): Generator<void, FittedModel> {

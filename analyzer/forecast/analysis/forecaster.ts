@@ -1,12 +1,11 @@
 import type { Analysis } from '../../../shared/analysis.js';
 import type { Capacities } from '../../../shared/capacity.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
-import { StepAwareMemory } from '../estimation/step-aware-memory.js';
+import { LoadMemory } from '../estimation/load-memory.js';
 import { assembleAnalysis } from './assemble.js';
 import { applyCapacities } from './capacities.js';
-import { departsFromFit } from './departure.js';
 import { finish, fitModel, type FittedModel } from './fitted-model.js';
-import { RefitSchedule } from './refit-schedule.js';
+import { departsFromFit, RefitSchedule } from './refit-schedule.js';
 import { latestSeconds, sumWindow, type ResourceTotals, type WindowTotals } from './window.js';
 
 export interface ForecasterOptions {
@@ -26,7 +25,7 @@ interface Fit {
 
 /** Keeps the analysis of a running service up to date, in bounded memory and time. */
 export class Forecaster {
-  private readonly memory = new StepAwareMemory();
+  private readonly memory = new LoadMemory();
   private readonly window: Interval[] = [];
   private keptSeconds = 0;
   private readonly schedule = new RefitSchedule();

@@ -53,7 +53,7 @@ const contradicted: Check = ({ resources: [first], throughput }) => {
 };
 
 const throttling: Check = (_, { signals }) => {
-  const share = ratio(signals.throttledPeriods, signals.quotaPeriods) ?? 0;
+  const share = ratio(signals?.throttledPeriods, signals?.quotaPeriods) ?? 0;
   if (share < MIN_THROTTLED_SHARE) return null;
   return warning(
     'throttling',
@@ -71,8 +71,8 @@ const steal: Check = ({ resources }) => {
 };
 
 const paging: Check = (_, { signals, seconds }) => {
-  const pagesPerSecond = ratio(signals.swappedPages, seconds) ?? 0;
-  const stalledShare = ratio(signals.memoryStallSeconds, seconds) ?? 0;
+  const pagesPerSecond = ratio(signals?.swappedPages, seconds) ?? 0;
+  const stalledShare = ratio(signals?.memoryStallSeconds, seconds) ?? 0;
   const isSwapping = pagesPerSecond >= MIN_SWAPPED_PAGES_PER_SECOND;
   if (!isSwapping && stalledShare < MIN_MEMORY_STALL_SHARE) return null;
   const evidence = isSwapping

@@ -1,6 +1,6 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { ratio, sumOf } from '../../../shared/arithmetic.js';
-import { classDemandsOf, demandAt, type DemandLine } from '../estimation/demand-line.js';
+import { classDemandsOf, demandAt } from '../estimation/demand-line.js';
 import type { DemandModel, ResourceModel } from '../estimation/demand-model.js';
 import { saturationOf } from '../estimation/saturation.js';
 import { isLowerBound, isProcessor, trustedBusySeconds, utilizationOf } from '../intervals/utilization.js';
@@ -51,17 +51,6 @@ export function contradictsThroughput(
   );
 }
 
-function classPart(line: DemandLine, slopeFactor: number): Partial<ResourceAnalysis> {
-  const classes = classDemandsOf(line);
-  if (classes.length === 0) return {};
-  return {
-    classDemandSeconds: Object.fromEntries(classes.map(({ name, demand }) => [name, demand * slopeFactor])),
-    classDemandErrorSeconds: Object.fromEntries(
-      classes.map(({ name, error }) => [name, error * slopeFactor]),
-    ),
-  };
-}
-
 function modelledPart(
   measured: ResourceAnalysis,
   { usage }: ResourceTotals,
@@ -104,7 +93,7 @@ function modelledPart(
       (demandSeconds > 0 && ratio(demandSeconds, visitRatio)) || measured.serviceTimeSeconds,
     demandSeconds,
     ...(demandRange && { demandRange }),
-    ...classPart(busy, model.slopeFactor),
+    ...classDemandsOf(busy, model.slopeFactor),
     ...limit,
     method: busy.design.hasSlope ? 'regression' : 'demand-law',
     ...(evidence && {

@@ -1,7 +1,7 @@
 import { ratio } from '../../../shared/arithmetic.js';
-import { totalCompletions, type Interval, type Signals } from '../../../shared/interval.js';
+import { totalCompletions, type Interval } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
-import { addInto, addUsage, type UsageSum } from '../intervals/merge.js';
+import { addUsage, countedOf, sumRequests, type UsageSum } from '../intervals/merge.js';
 
 export interface ResourceTotals extends UsageSum {
   /** CPUs can go offline, so this is not always servers x seconds. */
@@ -10,44 +10,22 @@ export interface ResourceTotals extends UsageSum {
 }
 
 /** Sums, so that every rate is a ratio of sums and never a mean of ratios. */
-export interface WindowTotals {
+export interface WindowTotals extends Omit<Interval, 'time' | 'resources'> {
   time: number | null;
-  seconds: number;
   /** Null when no interval has any count of completions. */
   throughput: number | null;
-  classCompletions: Map<string, number>;
-  classServiceSeconds: Map<string, number>;
-  /** As the application reported it, else by Little's law from the requests in flight. */
-  responseSeconds: number | null;
   resources: Map<string, ResourceTotals>;
-  signals: Signals;
 }
 
 /** A device that has been missing for more intervals than this is gone, not just being recreated. */
 const MAX_MISSED_INTERVALS = 3;
 
-/** Intervals with unknown completions are left out, busy time and all, unless there are no others. */
 export function sumWindow(intervals: readonly Interval[]): WindowTotals {
-  const counted = intervals.filter((interval) => interval.completions);
-  const classCompletions = new Map<string, number>();
-  const classServiceSeconds = new Map<string, number>();
+  const parts = countedOf(intervals);
+  const sums = sumRequests(parts);
   const resources = new Map<string, ResourceTotals>();
-  const signals = new Map<string, number>();
-  const responses = { count: 0, sumSeconds: 0 };
-  let seconds = 0;
-  let completions = 0;
-  let completionsWithInFlight = 0;
-
-  for (const interval of counted.length > 0 ? counted : intervals) {
+  for (const interval of parts) {
     const completed = totalCompletions(interval) ?? 0;
-    seconds += interval.seconds;
-    completions += completed;
-    responses.count += interval.responses?.count ?? 0;
-    responses.sumSeconds += interval.responses?.sumSeconds ?? 0;
-    addInto(classCompletions, interval.completions);
-    addInto(classServiceSeconds, interval.serviceSeconds);
-    if (interval.signals?.inFlightSeconds !== undefined) completionsWithInFlight += completed;
-    addInto(signals, interval.signals);
     for (const [id, usage] of Object.entries(interval.resources)) {
       let totals = resources.get(id);
       // A link that has just learnt or lost its speed starts afresh.
@@ -65,20 +43,10 @@ export function sumWindow(intervals: readonly Interval[]): WindowTotals {
   const latest = intervals.slice(-1 - MAX_MISSED_INTERVALS);
   for (const [id, totals] of resources) {
     const isGone = !latest.some((interval) => Object.hasOwn(interval.resources, id));
-    if (isGone && totals.seconds < seconds / 2) resources.delete(id);
+    if (isGone && totals.seconds < sums.seconds / 2) resources.delete(id);
   }
-  return {
-    time: intervals.at(-1)?.time ?? null,
-    seconds,
-    throughput: counted.length > 0 ? ratio(completions, seconds) : null,
-    classCompletions,
-    classServiceSeconds,
-    responseSeconds:
-      ratio(responses.sumSeconds, responses.count) ??
-      ratio(signals.get('inFlightSeconds'), completionsWithInFlight),
-    resources,
-    signals: Object.fromEntries(signals),
-  };
+  const throughput = ratio(totalCompletions(sums), sums.seconds);
+  return { ...sums, time: intervals.at(-1)?.time ?? null, throughput, resources };
 }
 
 /** The intervals that lie mostly within the `seconds` before `time`. */

@@ -1,3 +1,4 @@
+import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { dot, ratio, sum } from '../../../shared/arithmetic.js';
 import { itemAt, zip } from '../../../shared/lists.js';
 import { rootMeanSquare, weightedMean } from '../../../shared/statistics.js';
@@ -119,11 +120,8 @@ export function demandAt(line: DemandLine, mix: ReadonlyMap<string, number>): nu
 
 /** The standard error of the line's value at a throughput and mix. */
 export function errorAt(line: DemandLine, mix: ReadonlyMap<string, number>, throughput: number): number {
-  const point = [
-    ...(line.design.hasSlope ? [1] : []),
-    ...columnShares(line, mix).map((share) => share * throughput),
-  ];
-  return standardErrorOf(line.covariance, point);
+  const loads = columnShares(line, mix).map((share) => share * throughput);
+  return standardErrorOf(line.covariance, line.design.hasSlope ? [1, ...loads] : loads);
 }
 
 /** The standard error of the demand at a mix. */
@@ -131,13 +129,12 @@ export function demandErrorAt(line: DemandLine, mix: ReadonlyMap<string, number>
   return standardErrorOf(line.covariance, [...(line.design.hasSlope ? [0] : []), ...columnShares(line, mix)]);
 }
 
-/** The demand and its standard error for each class that has one of its own. */
-export function classDemandsOf(line: DemandLine): { name: string; demand: number; error: number }[] {
-  const { separateClasses, pooledClasses, hasSlope } = line.design;
-  if (separateClasses.length === 0) return [];
+/** The demand and its standard error for each class that has one of its own, times a factor. */
+export function classDemandsOf(line: DemandLine, factor: number): Partial<ResourceAnalysis> {
+  const { separateClasses, pooledClasses } = line.design;
+  if (separateClasses.length === 0) return {};
   const names = pooledClasses.length === 1 ? [...separateClasses, ...pooledClasses] : separateClasses;
-  return zip(names, line.demands).map(([name, demand], index) => {
-    const alone = line.covariance.map((_, column) => Number(column === index + Number(hasSlope)));
-    return { name, demand, error: standardErrorOf(line.covariance, alone) };
-  });
+  const each = (valueAt: typeof demandAt): Record<string, number> =>
+    Object.fromEntries(names.map((name) => [name, factor * valueAt(line, new Map([[name, 1]]))]));
+  return { classDemandSeconds: each(demandAt), classDemandErrorSeconds: each(demandErrorAt) };
 }

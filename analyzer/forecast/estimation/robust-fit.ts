@@ -14,27 +14,13 @@ export interface RobustFit {
 const MIN_OBSERVATIONS = 6;
 /** Other work only ever adds busy time, so the first line follows the lower edge of the points. */
 const START_QUANTILE = 0.25;
-const START_ROUNDS = 6;
-const BISQUARE_ROUNDS = 4;
 /** In standard deviations. A little wider than the usual 4.685: a machine's own wandering is no spike. */
 const BISQUARE_CUTOFF = 5;
 /** Keeps nearly noiseless data from rejecting points for a slight bend. */
 const MIN_RELATIVE_NOISE = 0.01;
 
-/** Reweighting stops once a round moves the line by less than this share of its level. */
-const SETTLED_SHARE = { start: 0.005, bisquare: 0.001 };
-
-/** The most that the line can have moved at the centre of the observations. */
-function movement(before: number[], after: number[], centre: number[]): number {
-  const changes = zip(before, after).map(([old, now]) => Math.abs(now - old));
-  return dot(changes, centre.map(Math.abs));
-}
-
-/** Residuals against the level of the fit, since noise grows with load. */
-function relativeResiduals(regression: Regression, coefficients: number[], level: number): Float64Array {
-  const predicted = predict(regression.columns, coefficients);
-  return zipWith(regression.values, predicted, (seen, fitted) => (seen - fitted) / ((fitted + level) / 2));
-}
+/** Reweighting stops after this many rounds, or once one moves the line by less than this share of its level. */
+const ROUNDS = { start: { most: 6, settledShare: 0.005 }, bisquare: { most: 4, settledShare: 0.001 } };
 
 /** Less weight far beyond the usual load, where a flood of cheap errors would lever the line flat. */
 function withoutLeverage({ columns, weights }: Regression): Float64Array {
@@ -46,46 +32,45 @@ function withoutLeverage({ columns, weights }: Regression): Float64Array {
   }, weights);
 }
 
-/** Quantile regression (Koenker and Bassett, 1978), by iteratively reweighted least squares. */
-function fitLowerEdge(regression: Regression, level: number, centre: number[]): number[] {
-  const base = withoutLeverage(regression);
-  let coefficients = nonNegativeLeastSquares({ ...regression, weights: base });
-  for (let round = 0; round < START_ROUNDS; round++) {
-    const weights = zipWith(base, residualsOf(regression, coefficients), (weight, residual) => {
-      const side = residual > 0 ? START_QUANTILE : 1 - START_QUANTILE;
-      return (weight * side) / Math.max(Math.abs(residual), MIN_RELATIVE_NOISE * level);
-    });
-    const before = coefficients;
-    coefficients = nonNegativeLeastSquares({ ...regression, weights });
-    if (movement(before, coefficients, centre) < SETTLED_SHARE.start * level) break;
-  }
-  return coefficients;
-}
-
 export function plainFit(regression: Regression): RobustFit {
   return { coefficients: nonNegativeLeastSquares(regression), weights: regression.weights };
 }
 
 /** A non-negative fit that ignores backups, cron jobs and glitches: the bisquare of Beaton and Tukey (1974), from a low start. */
 export function robustFit(regression: Regression): RobustFit {
-  const level = weightedMean(regression.values, regression.weights);
-  if (regression.values.length < MIN_OBSERVATIONS || level <= 0) return plainFit(regression);
+  const { columns, values, weights } = regression;
+  const level = weightedMean(values, weights);
+  if (values.length < MIN_OBSERVATIONS || level <= 0) return plainFit(regression);
 
-  const centre = regression.columns.map((column) => weightedMean(column, regression.weights));
-  let coefficients = fitLowerEdge(regression, level, centre);
-  let { weights } = regression;
-  for (let round = 0; round < BISQUARE_ROUNDS; round++) {
-    const residuals = relativeResiduals(regression, coefficients, level);
+  const centre = columns.map((column) => Math.abs(weightedMean(column, weights)));
+  const reweigh = (
+    fit: RobustFit,
+    { most, settledShare }: typeof ROUNDS.start,
+    weightsAt: (coefficients: number[]) => Float64Array,
+  ): RobustFit => {
+    for (let round = 0; round < most; round++) {
+      const before = fit.coefficients;
+      fit = plainFit({ ...regression, weights: weightsAt(before) });
+      const changes = zip(before, fit.coefficients).map(([old, now]) => Math.abs(now - old));
+      if (dot(changes, centre) < settledShare * level) break;
+    }
+    return fit;
+  };
+
+  // Quantile regression (Koenker and Bassett, 1978).
+  const base = withoutLeverage(regression);
+  const start = reweigh(plainFit({ ...regression, weights: base }), ROUNDS.start, (coefficients) =>
+    zipWith(base, residualsOf(regression, coefficients), (weight, residual) => {
+      const side = residual > 0 ? START_QUANTILE : 1 - START_QUANTILE;
+      return (weight * side) / Math.max(Math.abs(residual), MIN_RELATIVE_NOISE * level);
+    }),
+  );
+  return reweigh(start, ROUNDS.bisquare, (coefficients) => {
+    // Against the level of the fit, since noise grows with load.
+    const predicted = predict(columns, coefficients);
+    const residuals = zipWith(values, predicted, (seen, fitted) => (seen - fitted) / ((fitted + level) / 2));
     const noise = MAD_TO_DEVIATION * median(residuals.map(Math.abs));
     const cutoff = BISQUARE_CUTOFF * Math.max(noise, MIN_RELATIVE_NOISE);
-    weights = zipWith(
-      regression.weights,
-      residuals,
-      (weight, residual) => weight * Math.max(0, 1 - (residual / cutoff) ** 2) ** 2,
-    );
-    const before = coefficients;
-    coefficients = nonNegativeLeastSquares({ ...regression, weights });
-    if (movement(before, coefficients, centre) < SETTLED_SHARE.bisquare * level) break;
-  }
-  return { coefficients, weights };
+    return zipWith(weights, residuals, (weight, off) => weight * Math.max(0, 1 - (off / cutoff) ** 2) ** 2);
+  });
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../../../shared/arithmetic.js';
 import type { Interval, ResourceUsage, ResponseTotals, Signals } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
 
@@ -74,9 +75,12 @@ function stretch(usage: ResourceUsage, factor: number): void {
   }
 }
 
-/** Adds each of the totals to the sum of its name. */
-export function addInto(sums: Map<string, number>, totals: Interval['completions'] | Signals = null): void {
-  for (const [key, value] of Object.entries(totals ?? {})) sums.set(key, (sums.get(key) ?? 0) + value);
+/** Null where there is nothing to add. */
+function sumByName(all: (Interval['completions'] | Signals | undefined)[]): Record<string, number> | null {
+  const sums = new Map<string, number>();
+  for (const [name, value] of all.flatMap((totals) => Object.entries(totals ?? {})))
+    sums.set(name, (sums.get(name) ?? 0) + value);
+  return sums.size > 0 ? Object.fromEntries(sums) : null;
 }
 
 function addResponses(sum: ResponseTotals | undefined, more: ResponseTotals): ResponseTotals {
@@ -86,44 +90,49 @@ function addResponses(sum: ResponseTotals | undefined, more: ResponseTotals): Re
   return { ...total, upstreamSeconds: (sum.upstreamSeconds ?? 0) + (more.upstreamSeconds ?? 0) };
 }
 
-/**
- * One interval for several neighbours (at least one). Where some lack completions they are left out,
- * busy time and all, so `seconds` can be less than the span.
- */
-export function mergeIntervals(intervals: readonly Interval[]): Interval {
+/** The intervals with known completions, or all if there are none. The others are left out, busy time and all. */
+export function countedOf(intervals: readonly Interval[]): readonly Interval[] {
   const counted = intervals.filter((interval) => interval.completions);
-  const parts = counted.length > 0 ? counted : intervals;
-  const completions = new Map<string, number>();
-  const serviceSeconds = new Map<string, number>();
-  const signals = new Map<string, number>();
-  const resources = new Map<string, UsageSum>();
-  const merged: Interval = { time: itemAt(intervals, -1).time, seconds: 0, completions: null, resources: {} };
-  let secondsWithInFlight = 0;
+  return counted.length > 0 ? counted : intervals;
+}
 
+/** The sums of all but the resources. */
+export function sumRequests(parts: readonly Interval[]): Omit<Interval, 'time' | 'resources'> {
+  const seconds = sumOf(parts, (part) => part.seconds);
+  const sampledSeconds = sumOf(parts, (part) =>
+    part.signals?.inFlightSeconds === undefined ? 0 : part.seconds,
+  );
+  const responses = parts
+    .flatMap((part) => part.responses ?? [])
+    .reduce<ResponseTotals | undefined>(addResponses, undefined);
+  const serviceSeconds = sumByName(parts.map((part) => part.serviceSeconds));
+  const signals: Signals | null = sumByName(parts.map((part) => part.signals));
+  if (signals?.inFlightSeconds) signals.inFlightSeconds *= seconds / sampledSeconds;
+  return {
+    seconds,
+    completions: sumByName(parts.map((part) => part.completions)) ?? (parts[0]?.completions ? {} : null),
+    ...(responses && { responses }),
+    ...(serviceSeconds && { serviceSeconds }),
+    ...(signals && { signals }),
+  };
+}
+
+/** One interval for several neighbours (at least one). `seconds` is less than the span where some lack completions. */
+export function mergeIntervals(intervals: readonly Interval[]): Interval {
+  const parts = countedOf(intervals);
+  const merged = sumRequests(parts);
+  const sums = new Map<string, UsageSum>();
   for (const part of parts) {
-    merged.seconds += part.seconds;
-    addInto(completions, part.completions);
-    addInto(serviceSeconds, part.serviceSeconds);
-    addInto(signals, part.signals);
-    if (part.signals?.inFlightSeconds !== undefined) secondsWithInFlight += part.seconds;
-    if (part.responses) merged.responses = addResponses(merged.responses, part.responses);
     for (const [id, usage] of Object.entries(part.resources)) {
-      const sum = resources.get(id);
+      const sum = sums.get(id);
       if (sum) addUsage(sum, usage, part.seconds);
-      else resources.set(id, { usage: { ...usage }, seconds: part.seconds });
+      else sums.set(id, { usage: { ...usage }, seconds: part.seconds });
     }
   }
-
-  const inFlightSeconds = signals.get('inFlightSeconds');
-  if (inFlightSeconds)
-    signals.set('inFlightSeconds', (inFlightSeconds * merged.seconds) / secondsWithInFlight);
-  const covered = [...resources].filter(([, { seconds }]) => seconds >= MIN_COVERAGE * merged.seconds);
+  const covered = [...sums].filter(([, { seconds }]) => seconds >= MIN_COVERAGE * merged.seconds);
   for (const [, { usage, seconds }] of covered) {
     if (seconds < merged.seconds) stretch(usage, merged.seconds / seconds);
   }
-  merged.resources = Object.fromEntries(covered.map(([id, { usage }]) => [id, usage]));
-  if (counted.length > 0) merged.completions = Object.fromEntries(completions);
-  if (serviceSeconds.size > 0) merged.serviceSeconds = Object.fromEntries(serviceSeconds);
-  if (signals.size > 0) merged.signals = Object.fromEntries(signals);
-  return merged;
+  const resources = Object.fromEntries(covered.map(([id, { usage }]) => [id, usage]));
+  return { time: itemAt(intervals, -1).time, ...merged, resources };
 }
