@@ -11,6 +11,7 @@ export interface Row {
 /** A character, or for columns lined up with spaces, the pattern between them. */
 export type Separator = string | RegExp;
 
+const BLANK = /^[\s,;]*$/;
 const MAX_ROW_LENGTH = 1_000_000;
 /** Code fences, the rule under a Markdown header, comments, and Excel's `sep=` line. */
 const NOT_A_ROW = /^(```|~~~|sep=.?$|[-:=+| ]{3,}$|\/\/)/i;
@@ -39,28 +40,34 @@ export async function* readRows(input: Input, separator: Separator): AsyncGenera
     max_record_size: MAX_ROW_LENGTH,
   });
   parser.on('error', () => {});
-  let nextLine = 1;
+  /** The numbers of the lines that the parser was given, and has not yet returned as rows. */
+ const pending: number[] = [];
   const take = (): Row[] => {
     const rows: Row[] = [];
+ let taken = 0;
     for (let record: string[] | null; (record = parser.read()) !== null;) {
-      const line = nextLine++;
-      for (const cell of record) if (cell.includes('\n')) nextLine += cell.split('\n').length - 1;
+      const line = itemAt(pending, taken++);
+      for (const cell of record) if (cell.includes('\n')) taken += cell.split('\n').length - 1;
       // A space after a closing quote leaves the quotes in the cell.
       const cells = record.map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
       const first = cells.find((cell) => cell !== '');
       if (first !== undefined && !NOT_A_ROW.test(first)) rows.push({ line, cells });
     }
-    if (parser.errored) throw input.error('a quote is not closed, or the row is over 1 MB long', nextLine);
+    pending.splice(0, taken);
+ if (parser.errored) throw input.error('a quote is not closed, or the row is over 1 MB long', pending[0]);
     return rows;
   };
-  let writtenLines = 0;
-  for await (const lines of input.lines()) {
-    // The parser spends as long on a blank line as on a row, so it does not see those that lie between rows.
-    const isBetweenRows = nextLine > (writtenLines += lines.length) - lines.length;
-    if (isBetweenRows && lines.every((line) => /^[\s,;]*$/.test(line))) {
-      nextLine += lines.length;
-      continue;
+  let lineNumber = 0;
+  for await (const batch of input.lines()) {
+    // The parser builds an error for each row of another width, so blank lines are kept from it.
+    const lines: string[] = [];
+    for (const line of batch) {
+      lineNumber++;
+      if (BLANK.test(line)) continue;
+      lines.push(line);
+      pending.push(lineNumber);
     }
+    if (lines.length === 0) continue;
     const texts = isSpaced ? lines.map((line) => line.trim().split(separator).join('\t')) : lines;
     parser.write(`${texts.join('\n')}\n`);
     yield take();
