@@ -22,7 +22,7 @@ describe.concurrent('analyze', () => {
     const { stdout } = await kneepoint('analyze', ...hour);
     expect(stdout).toMatch(/^The CPU saturates first, at about 5.95 requests\/s .* 58% of that/);
     expect(stdout).toMatch(/^cpu +█{8}░{12} +42% +23 +7.3 ms +168 ms +5.95\/s$/m);
-    expect(stdout).toContain('727 ms at this load, 474 ms with no queueing');
+    expect(stdout).toMatch(/727 ms at this load .*, 474 ms with no\s+queueing/);
   });
 
   it('writes the page as one file beside the JSON', async () => {
