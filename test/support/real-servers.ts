@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { findProgram } from './programs.js';
 import type { Namespace } from './namespace.js';
 
-export const PHP_FPM = readdirSync('/usr/sbin').find((name) => name.startsWith('php-fpm')) ?? 'php-fpm';
+const PHP_FPM = readdirSync('/usr/sbin').find((name) => name.startsWith('php-fpm')) ?? 'php-fpm';
 export const SERVER_PROGRAMS = [
   'nginx',
   'apache2',

@@ -2,7 +2,7 @@ import { highestWhere } from '../../../shared/bisect.js';
 import { erlangC } from '../../models/queues/erlang.js';
 
 /** Waits as a share of those in M/M/m, between constant service times (0.5) and exponential ones (1). */
-export const USUAL_WAIT_SCALE = 0.75;
+const USUAL_WAIT_SCALE = 0.75;
 
 /** The mean number waiting in M/M/m (Erlang, 1917), with this many of the servers busy. */
 export function waitingAt(busy: number, servers: number): number {

@@ -39,7 +39,7 @@ const UNITS_BY_WORDS: [RegExp, string][] = [
   [/\b(ratio|fraction)\b/, 'ratio'],
 ];
 
-export function parseShareUnit(text: string): ShareUnit | null {
+function parseShareUnit(text: string): ShareUnit | null {
   const name = text.toLowerCase().replace('%', 'percent');
   const level = LEVELS.get(name.replace(/^idle-/, ''));
   if (level) return { name, ...level };
