@@ -86,7 +86,7 @@ async function startSubjects(): Promise<Subject[]> {
     {
       ...(await startDaemon("gunicorn's pool and a log, first run", mixed.gunicorn)),
       mark: one,
-      expected: /bottleneck{resource="pool:.*} 1/,
+      expected: /resource_demand_seconds{resource="pool:/,
     },
     {
       ...(await startDaemon('five nginx, 90 days each', { services: alike }, withHistory)),
@@ -141,12 +141,12 @@ try {
     resident: Math.max(resident, later[index]!.resident),
   }));
 
-  for (const subject of subjects) {
-    if (subject.expected?.test(await scrape(subject)) === false)
-      throw new Error(`${subject.name}: not understood`);
-  }
-
   let isMet = true;
+  for (const subject of subjects) {
+    if (subject.expected?.test(await scrape(subject)) !== false) continue;
+    console.log(`${subject.name}: its figures do not count, since no series matches ${subject.expected}`);
+    isMet = false;
+  }
   const rows = whole.map(({ used, resident }, index) => {
     const { name, mark } = subjects[index]!;
     const { peer = 0, maxCpuRatio = Infinity, maxMegabytes = Infinity } = mark ?? {};

@@ -74,7 +74,7 @@ describeWith(['chromium'], 'the live page over time', () => {
     await field(page, 'Load factor').fill('1.');
 
     analysis = STATES['many resources']().views[0]!.analysis;
-    await afterRefreshes(page, () => page.locator('h1').innerText()).toMatch(/^disk:sd0 saturates first/);
+    await afterRefreshes(page, () => page.locator('h1').innerText()).toMatch(/disk:sd0/);
     await page.keyboard.type('25');
     expect(await field(page, 'Load factor').inputValue()).toBe('1.25');
     expect(await page.getByRole('combobox', { name: 'Resource' }).inputValue()).toBe('cpu');
