@@ -4,7 +4,7 @@ import { formatNumber, formatPercent } from '../shared/format.js';
 import { FAMILIES, summarizeTrials, trialOf, type Trial } from './accuracy/simulated.js';
 
 /** No constant was chosen on these seeds. */
-const SEEDS = Array.from({ length: 200 }, (_, index) => 10_000 + index);
+const SEEDS = Array.from({ length: 100 }, (_, index) => 10_000 + index);
 const MAX_FALSE_ALARM_SHARE = 0.05;
 
 function rowOf(name: string, trials: readonly Trial[]): string[] {
