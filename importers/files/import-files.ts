@@ -11,7 +11,7 @@ import { align } from './join/align.js';
 import { joinByTime } from './join/join.js';
 import type { ImportOptions } from './input/options.js';
 import { readSource, type Format } from './read-source.js';
-import type { Recording, ServiceRecordings, Source, TimedSource } from './input/source.js';
+import type { Recording, ServiceRecordings, Source, TimedSource, Warn } from './input/source.js';
 import { findTimeZone } from './time/time-reader.js';
 
 type Joined =
@@ -63,6 +63,11 @@ function refuseUnused(inputs: readonly Input[], { logPattern, service, weights =
     expectUse(`--weight ${file}`, `${quote(file)} is not one of the logs or series of requests`);
 }
 
+const addingTo =
+  (warnings: Warning[]): Warn =>
+  (code, message) =>
+    warnings.push({ code, message });
+
 function joinServices(captures: readonly ServiceRecordings[]): ServiceRecordings['services'] {
   const parts = captures.flatMap(({ path, services }) => services.map((service) => ({ ...service, path })));
   return [...groupBy(parts, ({ name }) => name)].map(([name, own]) => {
@@ -77,7 +82,7 @@ function joinServices(captures: readonly ServiceRecordings[]): ServiceRecordings
       }));
     return {
       name,
-      intervals: recordings.length > 0 ? joinByTime(recordings, warnings) : [],
+      intervals: recordings.length > 0 ? joinByTime(recordings, addingTo(warnings)) : [],
       warnings: condense(warnings),
     };
   });
@@ -107,8 +112,8 @@ function join(sources: readonly Source[], options: ImportOptions, warnings: Warn
       source.kind === 'requests' || (source.kind === 'recording' && source.intervals.length > 0),
   );
   if (timed.length === 0) return { kind: 'intervals', intervals: [], warnings };
-  align(timed, options, warnings);
-  return { kind: 'intervals', intervals: joinByTime(timed, warnings), warnings };
+  align(timed, options, addingTo(warnings));
+  return { kind: 'intervals', intervals: joinByTime(timed, addingTo(warnings)), warnings };
 }
 
 /** Tells the files' formats by their content, and joins them by time. `-` is standard input. */

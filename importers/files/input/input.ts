@@ -2,6 +2,7 @@ import { createWriteStream } from 'node:fs';
 import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { InputError, messageOf, quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
@@ -170,7 +171,8 @@ export class Input {
   private async copy(): Promise<void> {
     try {
       this.copyFolder = await mkdtemp(join(tmpdir(), 'kneepoint-'));
-      await pipeline(this.text(), createWriteStream(this.keptPath()));
+      const texts = Readable.from(this.lines()).map((lines: string[]) => `${lines.join('\n')}\n`);
+      await pipeline(texts, createWriteStream(this.keptPath()));
     } catch (error) {
       if (error instanceof InputError) throw error;
       const cause = (error as NodeJS.ErrnoException).code ?? messageOf(error);
@@ -182,9 +184,5 @@ export class Input {
 
   private keptPath(): string {
     return this.copyFolder ? join(this.copyFolder, 'input') : this.path;
-  }
-
-  private async *text(): AsyncGenerator<string> {
-    for await (const lines of this.lines()) yield `${lines.join('\n')}\n`;
   }
 }

@@ -4,6 +4,8 @@ import type { Warning } from '../../../shared/warning.js';
 import type { ReadingNotes } from './notes.js';
 import type { DateOrder } from './options.js';
 
+export type Warn = (code: string, message: string) => void;
+
 /** How far a file's times can be trusted in a join. */
 export interface Timing {
   /**

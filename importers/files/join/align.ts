@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
+import { FixedOffsetZone } from 'luxon';
 import { sumOf } from '../../../shared/arithmetic.js';
 import { InputError, quote } from '../../../shared/errors.js';
 import { formatTime } from '../../../shared/format.js';
 import { isNonEmpty } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import { warning, type Warning } from '../../../shared/warning.js';
 import type { ImportOptions } from '../input/options.js';
-import type { TimedSource } from '../input/source.js';
+import { type TimedSource, type Warn } from '../input/source.js';
 import { describeOrders } from '../time/date-order.js';
 import { findTimeZone } from '../time/time-reader.js';
 import { hull, lengthOf, overlapSeconds, rangeOf, type Span } from './spans.js';
@@ -22,7 +22,7 @@ function shift(source: TimedSource, seconds: number): void {
 }
 
 /** Every doubtful date is read the other way round if that brings the files far closer together. */
-function settleDates(sources: readonly TimedSource[], warnings: Warning[]): void {
+function settleDates(sources: readonly TimedSource[], warn: Warn): void {
   const doubtful = sources.filter(({ timing }) => timing.dateDoubt);
   const [first] = doubtful;
   if (!first?.timing.dateDoubt) return;
@@ -34,32 +34,22 @@ function settleDates(sources: readonly TimedSource[], warnings: Warning[]): void
 
   const { text, orders } = first.timing.dateDoubt;
   const { readings, flags } = describeOrders(orders);
-  warnings.push(
-    warning(
-      'ambiguous-date',
-      `${first.path}: ${quote(text)} could be ${readings}, and was read as starting at ${formatTime(rangeOf(first).from)}. Settle it with ${flags}.`,
-    ),
+  warn(
+    'ambiguous-date',
+    `${first.path}: ${quote(text)} could be ${readings}, and was read as starting at ${formatTime(rangeOf(first).from)}. Settle it with ${flags}.`,
   );
 }
 
-function offsetText(seconds: number): string {
-  return seconds === 0
-    ? 'UTC'
-    : `UTC${seconds < 0 ? '-' : '+'}${new Date(Math.abs(seconds) * 1000).toISOString().slice(11, 16)}`;
-}
-
 /** Times with no zone are taken to be on the clock of the other files, which most likely share their host. */
-function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void {
+function settleZones(sources: readonly TimedSource[], warn: Warn): void {
   const local = sources.filter(({ timing }) => timing.clock === 'local');
   const others = sources.filter(({ timing }) => timing.clock !== 'local');
   const guessed = sources.find(({ timing }) => timing.clock === 'guessed');
   const advice = 'Settle it with --time-zone, as in --time-zone Europe/Berlin.';
   if (guessed && sources.some(({ timing }) => timing.clock !== 'guessed')) {
-    warnings.push(
-      warning(
-        'assumed-time-zone',
-        `${guessed.path} has a zone label that may not show summer time, or that several zones share. ${advice}`,
-      ),
+    warn(
+      'assumed-time-zone',
+      `${guessed.path} has a zone label that may not show summer time, or that several zones share. ${advice}`,
     );
   }
   if (!isNonEmpty(local) || others.length === 0) return;
@@ -68,16 +58,14 @@ function settleZones(sources: readonly TimedSource[], warnings: Warning[]): void
   const written = others.map(({ timing }) => timing.offsetSeconds).find(Boolean) ?? 0;
   const offset = sharedSeconds(written) >= sharedSeconds(0) / 2 ? written : 0;
   for (const source of local) shift(source, -offset);
-  warnings.push(
-    warning(
-      'assumed-time-zone',
-      `${local[0].path} has times with no zone, which were read as ${offsetText(offset)}. ${advice}`,
-    ),
+  warn(
+    'assumed-time-zone',
+    `${local[0].path} has times with no zone, which were read as UTC${offset ? FixedOffsetZone.instance(offset / 60).formatOffset(0, 'short') : ''}. ${advice}`,
   );
 }
 
 /** Times of day with no date, as in sar's text without its first line, lie on the day that the other files cover. */
-function settleDays(sources: readonly TimedSource[], options: ImportOptions, warnings: Warning[]): void {
+function settleDays(sources: readonly TimedSource[], options: ImportOptions, warn: Warn): void {
   const dated = sources.filter(({ timing }) => timing.clock !== 'none' && timing.clock !== 'relative');
   if (dated.length === 0) return;
   const known = hull(dated.map(rangeOf));
@@ -100,18 +88,16 @@ function settleDays(sources: readonly TimedSource[], options: ImportOptions, war
     shift(source, best.dayStart - (zoneSeconds ?? 0));
     source.timing.clock = zoneSeconds === null ? 'local' : 'absolute';
     const day = formatTime(own.from + offset + best.dayStart).slice(0, 10);
-    warnings.push(
-      warning(
-        'assumed-date',
-        `${source.path} has no date, and was taken to start on ${day}, like the other files. To be sure, ${advice}.`,
-      ),
+    warn(
+      'assumed-date',
+      `${source.path} has no date, and was taken to start on ${day}, like the other files. To be sure, ${advice}.`,
     );
   }
 }
 
 /** Moves the files' times onto one clock. */
-export function align(sources: readonly TimedSource[], options: ImportOptions, warnings: Warning[]): void {
-  settleDays(sources, options, warnings);
+export function align(sources: readonly TimedSource[], options: ImportOptions, warn: Warn): void {
+  settleDays(sources, options, warn);
   const timeless = sources.find(({ timing }) => timing.clock === 'none' || timing.clock === 'relative');
   const dated = sources.find(
     (source) =>
@@ -122,8 +108,8 @@ export function align(sources: readonly TimedSource[], options: ImportOptions, w
       `${timeless.path} has no dates and times, so it cannot be joined with ${dated.path}; export it with them (for sysstat, set S_TIME_FORMAT=ISO and give iostat -t or vmstat -t, and an interval)`,
     );
   }
-  settleDates(sources, warnings);
-  settleZones(sources, warnings);
+  settleDates(sources, warn);
+  settleZones(sources, warn);
   for (const { file, seconds } of options.shifts ?? []) {
     const named = sources.filter(({ path }) => path === file || basename(path) === file);
     if (named.length === 0) throw new InputError(`--shift: ${quote(file)} is not one of the files`);

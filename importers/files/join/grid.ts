@@ -6,7 +6,7 @@ import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
 import type { Recording } from '../input/source.js';
 import type { LogGroup } from './log-requests.js';
 import { lengthOf, OVERLAP_SHARE, overlapSeconds, spanAt, type Span } from './spans.js';
-import { MAX_INTERVALS, widen } from './widen.js';
+import { MAX_INTERVALS, widen } from './resample.js';
 
 /** A span of the joined series. `seconds` is its measured length. */
 export interface Slot extends Span {

@@ -3,11 +3,10 @@ import { InputError, quote } from '../../../shared/errors.js';
 import { formatSeconds } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
 import { adjacentPairs, isNonEmpty, type NonEmpty } from '../../../shared/lists.js';
-import { warning, type Warning } from '../../../shared/warning.js';
-import type { Recording, TimedSource } from '../input/source.js';
+import { type Recording, type TimedSource, type Warn } from '../input/source.js';
 import { combine, type Feed } from './combine.js';
 import { chooseSlots } from './grid.js';
-import { lagWarning } from './lag.js';
+import { warnOfLag } from './lag.js';
 import { groupLogs } from './log-groups.js';
 import { requestsDuring, type LogGroup } from './log-requests.js';
 import { during } from './resample.js';
@@ -45,14 +44,12 @@ function feedOfLogs(group: LogGroup): Feed {
 }
 
 /** A series and a log of the same time count the same requests, and the log is the better witness. */
-function preferLogs(recording: Recording, groups: readonly LogGroup[], warnings: Warning[]): Recording {
+function preferLogs(recording: Recording, groups: readonly LogGroup[], warn: Warn): Recording {
   const rival = groups.find(({ logs }) => overlapSeconds(hull(logs), rangeOf(recording)) > 0);
   if (!rival || !recording.intervals.some(({ completions }) => completions)) return recording;
-  warnings.push(
-    warning(
-      'completions-replaced',
-      `The requests were taken from ${rival.logs[0].path}, and those in ${recording.path} were left out. Give only one of them to choose.`,
-    ),
+  warn(
+    'completions-replaced',
+    `The requests were taken from ${rival.logs[0].path}, and those in ${recording.path} were left out. Give only one of them to choose.`,
   );
   recording.notes?.withdraw(/^(throughput|completions)/, `${rival.logs[0].path} has the requests`);
   return {
@@ -95,14 +92,14 @@ function followEachOther(recordings: readonly Recording[]): boolean {
 }
 
 /** One series from several files whose times are on one clock. */
-export function joinByTime(sources: readonly TimedSource[], warnings: Warning[]): Interval[] {
+export function joinByTime(sources: readonly TimedSource[], warn: Warn): Interval[] {
   const groups = groupLogs(
     sources.filter((source) => source.kind === 'requests'),
-    warnings,
+    warn,
   );
   const recordings = sources
     .filter((source) => source.kind === 'recording')
-    .map((recording) => preferLogs(recording, groups, warnings));
+    .map((recording) => preferLogs(recording, groups, warn));
   refuseSeveralHosts(recordings);
   const feeds = [...recordings.map(feedOfRecording), ...groups.map(feedOfLogs)];
   const intervals =
@@ -115,11 +112,9 @@ export function joinByTime(sources: readonly TimedSource[], warnings: Warning[])
   const usage = feeds.filter((_, index) => recordings[index]?.intervals.some(hasUsage));
   const traffic = feeds.filter(({ classTotals }) => classTotals.size > 0);
   if (usage.length === 0) {
-    warnings.push(
-      warning(
-        'no-utilizations',
-        'The files hold no utilizations, so no resource can be judged. Add sysstat output or a CSV of utilizations for the same time, or name a column with --column cpu=NAME.',
-      ),
+    warn(
+      'no-utilizations',
+      'The files hold no utilizations, so no resource can be judged. Add sysstat output or a CSV of utilizations for the same time, or name a column with --column cpu=NAME.',
     );
   }
   if (!isNonEmpty(usage) || !isNonEmpty(traffic)) return intervals;
@@ -134,14 +129,11 @@ export function joinByTime(sources: readonly TimedSource[], warnings: Warning[])
   const longest = Math.max(secondsOf(measured), lengthOf(trafficRange));
   if (secondsOf(whole) < (1 - NOTABLE_LOSS_SHARE) * longest) {
     const span = describeSpan(rangeOfIntervals(whole));
-    warnings.push(
-      warning(
-        'partial-overlap',
-        `Only ${formatSeconds(secondsOf(whole))} of ${formatSeconds(longest)} have both requests and utilizations (${span}); the rest was left out. If the files should cover the same time, check --time-zone.`,
-      ),
+    warn(
+      'partial-overlap',
+      `Only ${formatSeconds(secondsOf(whole))} of ${formatSeconds(longest)} have both requests and utilizations (${span}); the rest was left out. If the files should cover the same time, check --time-zone.`,
     );
   }
-  const lag = lagWarning(measured, traffic, usage[0].path);
-  if (lag) warnings.push(lag);
+  warnOfLag(measured, traffic, usage[0].path, warn);
   return whole;
 }

@@ -5,7 +5,8 @@ import { totalCompletions, type Interval } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
 import { correlation, lowMedian } from '../../../shared/statistics.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
-import { warning, type Warning } from '../../../shared/warning.js';
+import { warning } from '../../../shared/warning.js';
+import type { Warn } from '../input/source.js';
 import type { Feed } from './combine.js';
 import { spanAt } from './spans.js';
 
@@ -21,11 +22,12 @@ const MIN_UNEXPLAINED = 0.02;
  * A wrong zone or clock joins without a fault and flattens the fitted line. It shows as a shift at which
  * the CPU follows the requests far better.
  */
-export function lagWarning(
+export function warnOfLag(
   usage: readonly Interval[],
   traffic: readonly Feed[],
   usagePath: string,
-): Warning | null {
+  warn: Warn,
+): void {
   const stride = Math.ceil(usage.length / MAX_PAIRS);
   const samples = usage.flatMap(({ resources, seconds }, index) => {
     const { busySeconds, servers } = resources.cpu ?? itemAt(Object.values(resources), 0);
@@ -58,9 +60,9 @@ export function lagWarning(
     .reduce((a, b) => (b.fit > a.fit ? b : a), asJoined);
   const unexplained = ({ fit }: { fit: number }): number => 1 - Math.max(0, fit) ** 2;
   const isFarBetter = best.fit >= MIN_CORRELATION && MIN_GAIN * unexplained(best) <= unexplained(asJoined);
-  if (!isFarBetter || unexplained(asJoined) < MIN_UNEXPLAINED) return null;
+  if (!isFarBetter || unexplained(asJoined) < MIN_UNEXPLAINED) return;
   const lag = best.lag % HOUR_SECONDS === 0 ? `${best.lag / HOUR_SECONDS}h` : `${best.lag}s`;
-  return warning(
+  warn(
     'clocks-differ',
     `Utilization follows the requests far better when ${usagePath} is moved by ${lag} (a correlation of ${formatNumber(best.fit, 2)}, not ${formatNumber(asJoined.fit, 2)}), so the answer is probably wrong as it stands. Give the right --time-zone, or add --shift ${basename(usagePath)}=${lag}.`,
   );

@@ -3,8 +3,7 @@ import { sum, sumOf } from '../../../shared/arithmetic.js';
 import { DEFAULT_CLASS } from '../../../shared/interval.js';
 import { zip, type NonEmpty } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import { warning, type Warning } from '../../../shared/warning.js';
-import type { RequestLog } from '../input/source.js';
+import { type RequestLog, type Warn } from '../input/source.js';
 import { requestsIn, type LogGroup, type SpannedLog } from './log-requests.js';
 import { withoutRepeats } from './repeats.js';
 import { describeSpan, lengthOf, OVERLAP_SHARE, overlapSeconds, rangeOf, type Span } from './spans.js';
@@ -14,7 +13,7 @@ const HOLE_SECONDS = 900;
 const BUSY_REQUESTS_PER_MINUTE = 30;
 const LONGEST_QUIET_SECONDS = DAY_SECONDS;
 
-function coverageOf(logs: NonEmpty<SpannedLog>, warnings: Warning[]): Span[] {
+function coverageOf(logs: NonEmpty<SpannedLog>, warn: Warn): Span[] {
   const columns = logs.flatMap((log) => log.tracks.map(({ starts }) => starts));
   const starts = new Float64Array(sumOf(columns, ({ length }) => length));
   let place = 0;
@@ -36,11 +35,9 @@ function coverageOf(logs: NonEmpty<SpannedLog>, warnings: Warning[]): Span[] {
       (silence > LONGEST_QUIET_SECONDS ||
         (silence > HOLE_SECONDS && isBusy(last.to - reachSeconds) && isBusy(start)));
     if (isHole) {
-      warnings.push(
-        warning(
-          'log-gap',
-          `${logs[0].path} has no requests from ${describeSpan({ from: last.to, to: start })}. That time was left out as unlogged; add the missing file if there is one.`,
-        ),
+      warn(
+        'log-gap',
+        `${logs[0].path} has no requests from ${describeSpan({ from: last.to, to: start })}. That time was left out as unlogged; add the missing file if there is one.`,
       );
     }
     if (!last || isHole) covered.push({ from: start, to: start + binSeconds });
@@ -63,8 +60,8 @@ function distinctNames(paths: readonly string[]): string[] {
 }
 
 /** Logs that run side by side are each a class; logs that follow each other are one. */
-export function groupLogs(given: readonly RequestLog[], warnings: Warning[]): LogGroup[] {
-  const logs = withoutRepeats(given, warnings).map((log) => ({ ...log, ...rangeOf(log) }));
+export function groupLogs(given: readonly RequestLog[], warn: Warn): LogGroup[] {
+  const logs = withoutRepeats(given, warn).map((log) => ({ ...log, ...rangeOf(log) }));
   const stemOf = ({ path }: RequestLog): string =>
     path.replace(/\.gz$/, '').replace(/\.\d+$|[-_.]?\d{4}-?\d\d-?\d\d\w*/g, '');
   // Lines are written as requests end, so neighbouring files overlap a little.
@@ -84,7 +81,7 @@ export function groupLogs(given: readonly RequestLog[], warnings: Warning[]): Lo
   return zip(chains, names).map(([chain, className]) => ({
     className,
     logs: chain,
-    covered: coverageOf(chain, warnings),
+    covered: coverageOf(chain, warn),
     count: sumOf(
       chain.flatMap(({ tracks }) => tracks),
       ({ counts }) => sum(counts),

@@ -3,8 +3,7 @@ import { firstIndex } from '../../../shared/bisect.js';
 import { formatNumber } from '../../../shared/format.js';
 import { groupBy } from '../../../shared/group-by.js';
 import { getOrAdd, itemAt } from '../../../shared/lists.js';
-import { warning, type Warning } from '../../../shared/warning.js';
-import type { RequestBins, RequestLog } from '../input/source.js';
+import { type RequestBins, type RequestLog, type Warn } from '../input/source.js';
 import { describeSpan, lengthOf, overlapSeconds, rangeOfTracks, type Span } from './spans.js';
 
 /** A file's lines from one point in time onward. Files that were joined into one make several. */
@@ -75,7 +74,7 @@ function remove({ tracks }: Pass, span: Span): number {
   return removed;
 }
 
-function settle(kept: Pass, other: Pass, warnings: Warning[]): void {
+function settle(kept: Pass, other: Pass, warn: Warn): void {
   const span = {
     from: Math.max(kept.range.from, other.range.from),
     to: Math.min(kept.range.to, other.range.to),
@@ -91,7 +90,7 @@ function settle(kept: Pass, other: Pass, warnings: Warning[]): void {
   // Two replicas behind a balancer also have equal counts, but they share a format.
   if (!isCopy && kept.log.notes.format === other.log.notes.format) {
     const message = `${keptPath} and ${path} have nearly the same number of requests at all times, and were added up. If they log the same requests twice, as a proxy and its application do, give only one.`;
-    warnings.push(warning('duplicate-requests', message));
+    warn('duplicate-requests', message);
     return;
   }
   // Two programs stamp a request at different moments, so one log starts a little before the other.
@@ -102,11 +101,11 @@ function settle(kept: Pass, other: Pass, warnings: Warning[]): void {
   const message = isCopy
     ? `${path} repeats ${source} from ${describeSpan(span)}; those ${formatNumber(removed)} requests were counted once. Give each line once.`
     : `${path} and ${keptPath} have the same number of requests at all times, so they log the same requests, which were counted once, from ${keptPath}. Give only one to choose.`;
-  warnings.push(warning(isCopy ? 'duplicate-file' : 'duplicate-requests', message));
+  warn(isCopy ? 'duplicate-file' : 'duplicate-requests', message);
 }
 
 /** The logs, less what a copy, an overlapping rotation or a second log of the same requests would count twice. */
-export function withoutRepeats(logs: readonly RequestLog[], warnings: Warning[]): RequestLog[] {
+export function withoutRepeats(logs: readonly RequestLog[], warn: Warn): RequestLog[] {
   const hasBins = ({ starts }: RequestBins): boolean => starts.length > 0;
   // Of two alike, the longer is kept whole, or else the one with durations.
   const worthOf = ({ tracks, range }: Pass): number =>
@@ -122,7 +121,7 @@ export function withoutRepeats(logs: readonly RequestLog[], warnings: Warning[])
     .sort((a, b) => worthOf(b) - worthOf(a));
   passes.forEach((pass, index) => {
     for (const earlier of passes.slice(0, index)) {
-      if (overlapSeconds(earlier.range, pass.range) > MIN_BINS) settle(earlier, pass, warnings);
+      if (overlapSeconds(earlier.range, pass.range) > MIN_BINS) settle(earlier, pass, warn);
     }
   });
   return logs

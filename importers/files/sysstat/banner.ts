@@ -1,3 +1,5 @@
+import { plainCharacters, withoutColours } from '../../../platform/files/characters.js';
+
 /** `Linux 6.1.0 (web1)  03/09/26  _x86_64_  (4 CPU)`; older versions end at the date. */
 const BANNER = /^\s*Linux \S+ \(([^()]*)\)\s+(\S.*)$/;
 
@@ -11,3 +13,7 @@ export function parseBanner(line: string): { host: string; date: string; cpus: n
 export function cpuCountIn(text: string): number {
   return Number(/\((\d+) CPU\)/.exec(text)?.[1] ?? 0);
 }
+
+export const clean = (line: string): string => plainCharacters(withoutColours(line));
+export const bannerDateIn = (line: string): string =>
+  (line.includes('Linux') && parseBanner(clean(line))?.date) || '';

@@ -7,7 +7,6 @@ import { parseWrittenTime, type WrittenTime } from '../time/written.js';
 import type { Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, type Report, type Reports } from './reports.js';
-import { warnNoTimestamps, warnSinceBoot } from './warnings.js';
 
 /** iostat's reports in the order printed, whichever format they came in. */
 export class IostatRuns {
@@ -48,10 +47,9 @@ export class IostatRuns {
     if (timing && reports.byTime.size > 0) return toRecording(reports, timing, options);
 
     const seconds = options.periodSeconds ?? 1;
-    if (later.length === 0) warnSinceBoot(reports.input);
+    if (later.length === 0) reports.warnSinceBoot();
     else
-      warnNoTimestamps(
-        reports.input,
+      reports.warnNoTimestamps(
         `each report counts as ${formatSeconds(seconds)} (see --period) and no log can be joined to it`,
       );
     (later.length > 0 ? later : printed.slice(-1)).forEach(({ report }, index) => {

@@ -1,3 +1,4 @@
+import { parseJsonLine } from '../../../platform/logs/json-fields.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
 import type { Recording } from '../input/source.js';
@@ -104,13 +105,8 @@ export async function readSysstatJson(input: Input, options: ImportOptions): Pro
   });
   for (const [, host = ''] of outside.matchAll(/"nodename"\s*:\s*"([^"]*)"/g)) reports.noteHost(host);
   reports.noteCpus(Number(/"number-of-cpus"\s*:\s*"?(\d+)/.exec(outside)?.[1]), -Infinity);
-  for (const [, fields = ''] of outside.matchAll(/"boot"\s*:\s*\{([^{}]*)\}/g)) {
-    const boot = Object.fromEntries(
-      [...fields.matchAll(/"(\w+)"\s*:\s*(?:"([^"]*)"|(\d+))/g)].map(([, key, text, number]) => [
-        key,
-        text ?? Number(number),
-      ]),
-    );
+  for (const [, fields = ''] of outside.matchAll(/"boot"\s*:\s*(\{[^{}]*\})/g)) {
+    const boot = parseJsonLine(fields) ?? {};
     reports.noteCpus(Number(boot.cpu_count), timeOf(boot, times) ?? Infinity);
   }
   return isIostat ? runs.finish() : toRecording(reports, times.timing, options);

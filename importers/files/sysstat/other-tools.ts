@@ -54,15 +54,8 @@ export async function readVmstat(input: Input, options: ImportOptions): Promise<
       const time = words.slice(columns.length).join(' ');
       if (figures.size < columns.length || !figures.has('idle'))
         return input.skip(lineNumber, 'it does not fit its header');
-      const switches = new Map([...figures].filter(([key]) => key === 'cswch'));
-      runs.add(
-        time ? `${time} ${zone}` : undefined,
-        [
-          [undefined, figures],
-          [undefined, switches],
-        ],
-        lineNumber,
-      );
+
+      runs.add(time ? `${time} ${zone}` : undefined, [[undefined, figures]], lineNumber);
     }
   });
   input.notes.leaveOut('memory, swap and block counts', 'they have no busy time');

@@ -1,4 +1,3 @@
-import { plainCharacters, withoutColours } from '../../../platform/files/characters.js';
 import { differences } from '../../../shared/arithmetic.js';
 import { formatPercent } from '../../../shared/format.js';
 import type { Interval } from '../../../shared/interval.js';
@@ -10,12 +9,11 @@ import { FILTERED_OUT, rowFilter } from '../input/stated.js';
 import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { epochSeconds, parseWrittenTime, type WrittenDate } from '../time/written.js';
-import { parseBanner } from './banner.js';
+import { bannerDateIn, clean, parseBanner } from './banner.js';
 import { parseFigure } from './figures.js';
 import { SarClock, splitSarLine } from './sar-clock.js';
 
 const HEADER = /\s(UID|USER|TGID|PID)\s.*\bCommand\s*$/;
-const clean = (line: string): string => plainCharacters(withoutColours(line));
 
 export function looksLikePidstat(head: readonly string[]): boolean {
   return head.some((line) => line.length < 500 && line.includes('%usr') && HEADER.test(clean(line)));
@@ -23,7 +21,7 @@ export function looksLikePidstat(head: readonly string[]): boolean {
 
 /** The CPU time of the processes that pidstat lists, added up. */
 export async function readPidstat(input: Input, options: ImportOptions): Promise<Recording> {
-  const dates = await surveyLines(input, options.dateOrder, (line) => parseBanner(clean(line))?.date ?? '');
+  const dates = await surveyLines(input, options.dateOrder, bannerDateIn, true);
   const times = new TimeReader(options.timeZone, dates);
   const busyCores = new Map<number, number>();
   const commands = new Set<string>();

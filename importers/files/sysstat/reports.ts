@@ -43,6 +43,16 @@ export class Reports {
     if (count > 0) this.cpuCounts.push({ from, count });
   }
 
+  warnNoTimestamps(consequence: string): void {
+    const message = `${this.input.path} has no dates and times that can be read, so ${consequence}. Run sysstat with S_TIME_FORMAT=ISO, and iostat or vmstat with -t.`;
+    this.input.warn('no-timestamps', message);
+  }
+
+  warnSinceBoot(): void {
+    const message = `${this.input.path} has only averages since boot, which hide every busy hour. Record intervals under load, as with: iostat -xt 10 60`;
+    this.input.warn('since-boot', message);
+  }
+
   at(time: number, seconds: number): Report {
     const report = getOrAdd(this.byTime, time, () => ({ time, seconds }));
     if (this.byTime.size <= MAX_REPORTS) return report;
@@ -68,7 +78,9 @@ export function addRow(report: Report, item: string | undefined, figures: Figure
   } else if (item !== undefined && ['util', 'tps', 'r'].some((key) => figures.has(key))) {
     (report.disks ??= new Map()).set(item, diskRates(figures));
   } else if (figures.has('bread')) report.allDisks = diskRates(figures);
-  else for (const [signal, rate] of signalRates(figures)) (report.signals ??= {})[signal] = rate;
+  // On one line, the signals may stand beside the CPU's figures or the totals of all disks.
+  if (item === undefined)
+    for (const [signal, rate] of signalRates(figures)) (report.signals ??= {})[signal] = rate;
 }
 
 function addCpu(report: Report, item: string | undefined, figures: Figures): void {
@@ -82,11 +94,8 @@ function addCpu(report: Report, item: string | undefined, figures: Figures): voi
   // The same report comes again where two daily files meet.
   if (!report.cores || number <= report.cores.highest)
     report.cores = { count: 0, highest: 0, busy: 0, stolen: 0 };
-  const { count, busy, stolen } = report.cores;
-  report.cores = {
-    count: count + 1,
-    highest: number,
-    busy: busy + shares.busy,
-    stolen: stolen + shares.stolen,
-  };
+  report.cores.count++;
+  report.cores.highest = number;
+  report.cores.busy += shares.busy;
+  report.cores.stolen += shares.stolen;
 }

@@ -64,19 +64,11 @@ function addCells(report: Report, groups: readonly Group[], cells: readonly stri
       const name = item ? cells[place++] : undefined;
       const figures: Figures = new Map(keys.map((key) => [key, parseFigure(cells[place++] ?? '')]));
       if ([...figures.values()].some(Number.isNaN)) return 'it does not fit its header';
-      if (item) addRow(report, name, figures);
-      else for (const part of splitTotals(figures)) addRow(report, undefined, part);
+      addRow(report, name, figures);
       seen.add(name ?? '');
     }
   }
   return null;
-}
-
-/** On one line, the totals of all disks may stand beside the signals. */
-function splitTotals(figures: Figures): Figures[] {
-  return figures.has('bread')
-    ? [figures, new Map([...figures].filter(([key]) => key !== 'bread'))]
-    : [figures];
 }
 
 /** What `sadf -d` prints: a table for each kind of report, each under a header of its own. */

@@ -22,15 +22,15 @@ export function splitSarLine(line: string): SarLine | null {
   if (!clock || /\s{2}$|:\s/.test(before.trimStart())) return null;
   const [minute, second] = [Number(clock[4] ?? clock[6]), Number(clock[5] ?? clock[7] ?? 0)];
   const words = line.slice(clock[0].length).trim().split(/\s+/);
-  return Number(clock[2]) > 23 || minute > 59
-    ? null
-    : {
-        hour: Number(clock[2]),
-        secondsOfHour: minute * 60 + second,
-        hasSeconds: Boolean(clock[5] ?? clock[7]),
-        before,
-        words,
-      };
+  const hour = Number(clock[2]);
+  if (hour > 23 || minute > 59) return null;
+  return {
+    hour,
+    secondsOfHour: minute * 60 + second,
+    hasSeconds: Boolean(clock[5] ?? clock[7]),
+    before,
+    words,
+  };
 }
 
 /** Follows one kind of report through the days, since sar prints only the time of day. */

@@ -1,18 +1,16 @@
 import { zip } from '../../../shared/lists.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
-import { plainCharacters, withoutColours } from '../../../platform/files/characters.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
 import type { Recording } from '../input/source.js';
-import { DateOrderSurvey } from '../time/date-order.js';
+import { surveyLines } from '../time/date-order.js';
 import { TimeReader } from '../time/time-reader.js';
 import { parseWrittenTime, type WrittenDate } from '../time/written.js';
-import { cpuCountIn, parseBanner } from './banner.js';
+import { bannerDateIn, clean, cpuCountIn, parseBanner } from './banner.js';
 import { keyOf, parseFigure, type Figures } from './figures.js';
 import { toRecording } from './recording.js';
 import { addRow, Reports, type Report } from './reports.js';
 import { SarClock, splitSarLine, type SarLine } from './sar-clock.js';
-import { warnNoTimestamps, warnSinceBoot } from './warnings.js';
 
 const ITEM = /^(CPU|DEV|IFACE)$/;
 const FIRST_COLUMN = /^(CPU|DEV|IFACE|tps|%.+|\w+\/s)$/;
@@ -29,7 +27,6 @@ interface Section {
 }
 
 const isFigure = (word: string): boolean => !Number.isNaN(parseFigure(word));
-const clean = (line: string): string => plainCharacters(withoutColours(line));
 
 function columnsIn({ words }: SarLine): string[] | null {
   const first = words.findIndex((word) => FIRST_COLUMN.test(word));
@@ -147,24 +144,19 @@ class SarReader {
   useSinceBoot(): void {
     this.reports.byTime.set(1, this.sinceBoot);
     this.reports.noteCpus(this.cpus, 0);
-    warnSinceBoot(this.input);
+    this.reports.warnSinceBoot();
   }
 }
 
 /** The text that sar prints, from a file or live; mpstat's is the same. */
 export async function readSarText(input: Input, options: ImportOptions): Promise<Recording> {
-  await input.keep();
-  const survey = new DateOrderSurvey(input, options.dateOrder);
-  await input.eachLine((line, lineNumber) => {
-    const date = line.includes('Linux') && parseWrittenTime(parseBanner(clean(line))?.date ?? '')?.date;
-    return date && survey.see(date, lineNumber);
-  });
-  const times = new TimeReader(options.timeZone, survey.conclude(true));
+  const dates = await surveyLines(input, options.dateOrder, bannerDateIn, true);
+  const times = new TimeReader(options.timeZone, dates);
   const reader = new SarReader(input, times);
   await input.eachLine((line, lineNumber) => reader.read(clean(line), lineNumber));
   const isSinceBoot = reader.reports.byTime.size === 0;
   if (isSinceBoot) reader.useSinceBoot();
-  else if (reader.isUndated) warnNoTimestamps(input, 'no log can be joined to it');
+  else if (reader.isUndated) reader.reports.warnNoTimestamps('no log can be joined to it');
   return toRecording(
     reader.reports,
     isSinceBoot || reader.isUndated

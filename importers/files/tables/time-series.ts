@@ -4,7 +4,7 @@ import { itemAt } from '../../../shared/lists.js';
 import { correlation } from '../../../shared/statistics.js';
 import type { ImportOptions } from '../input/options.js';
 import type { Recording } from '../input/source.js';
-import { MAX_INTERVALS, widen } from '../join/widen.js';
+import { MAX_INTERVALS, widen } from '../join/resample.js';
 import type { Column } from './column.js';
 import { readResponses, responseColumn } from './responses.js';
 import type { Roles } from './roles.js';

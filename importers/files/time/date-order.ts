@@ -114,16 +114,18 @@ export async function surveyLines(
   input: Input,
   statedOrder: DateOrder | undefined,
   timeTextOf: (line: string) => string,
+  areDaily = false,
 ): Promise<DateReading> {
   const dateIn = (line: string): WrittenDate | null => parseWrittenTime(timeTextOf(line))?.date ?? null;
   const headDates = input.head.flatMap((line) => dateIn(line) ?? []);
   const ofHead = new DateOrderSurvey(input, statedOrder);
-  if (headDates.length === 0 || headDates.some((date) => ofHead.see(date, 1))) return ofHead.conclude();
+  if ((headDates.length === 0 && !areDaily) || headDates.some((date) => ofHead.see(date, 1)))
+    return ofHead.conclude();
   await input.keep();
   const survey = new DateOrderSurvey(input, statedOrder);
   await input.eachLine((line, lineNumber) => {
     const date = dateIn(line);
     return date && survey.see(date, lineNumber);
   });
-  return survey.conclude();
+  return survey.conclude(areDaily);
 }
