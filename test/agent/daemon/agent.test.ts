@@ -188,7 +188,8 @@ describe('limits in software', () => {
   it('keep a hidden limit while requests are counted, and withdraw it with them', async () => {
     const { run, metrics, codes } = await simulatedAgent();
     const behindLock = timed((throughput) => 0.01 + 0.009 / (1 - 0.009 * throughput));
-    run(1800, behindLock);
+    // A fit that the load keeps to is renewed once an hour.
+    run(4500, behindLock);
     const series = await metrics();
     expect(series.get('kneepoint_resource_bottleneck{resource="hidden",kind="hidden"}')).toBe(1);
     expect(series.get('kneepoint_headroom_ratio')).toBeGreaterThan(0);

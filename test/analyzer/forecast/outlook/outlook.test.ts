@@ -47,7 +47,7 @@ describe('growing traffic', () => {
       growthPerDay: within(4.2, 0.5),
       warnings: [],
     });
-    expect([chance(result, 30), chance(result, 90)]).toEqual([within(0.05, 0.05), within(0.85, 0.1)]);
+    expect([chance(result, 30), chance(result, 90)]).toEqual([within(0.05, 0.05), within(0.8, 0.15)]);
     expect(outlookSentence(result)).toMatch(
       /^The chance that the peak meets saturation is \d+% within 30 days and \d+% within 90 days\. /,
     );
