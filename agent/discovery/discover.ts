@@ -13,7 +13,8 @@ import { Reach } from './reach.js';
 import { chooseCounting, type Counting, type Obstacle, type SurveyedServer } from './sources.js';
 import { ServiceTargets } from './target.js';
 
-const DEFAULT_TIMEOUT_SECONDS = 3;
+/** On a busy host, loading a client and a first answer were seen to take over 3 s. */
+const DEFAULT_TIMEOUT_SECONDS = 10;
 
 interface DiscoveredServer {
   /** Its program's name, with its port or socket where several run. */

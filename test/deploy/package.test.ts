@@ -48,14 +48,14 @@ describe('the tarball, installed outside the checkout', () => {
     const deployed = readdirSync(join(ROOT, 'deploy'), { recursive: true }).map((name) => `deploy/${name}`);
     const files = deployed.filter((path) => statSync(join(ROOT, path)).isFile());
     expect(packedFiles).toEqual(expect.arrayContaining([...files, 'LICENSE', 'docs/guides/deployment.md']));
-    expect(packedFiles.filter((path) => /^(agent|analyzer|cli|shared|test|bench)\//.test(path))).toEqual([]);
+    expect(packedFiles.filter((path) => /^(agent|analyzer|cli|importers|page|platform|shared|test|bench)\//.test(path))).toEqual([]);
   });
 
   it('declares every package that its code imports', async () => {
     const modules = packedFiles.filter((path) => /^dist\/.*\.js$/.test(path));
     const imported = modules.flatMap((path) => [
       ...readFileSync(join(installed, path), 'utf8').matchAll(
-        /(?:^import .*from |^import |\bimport\()'([^.'][^']*)'/gm,
+        /(?:^import .*from |^import |\bimport\(|createRequire\(.*\)\()'(?!kneepoint/)([^.'][^']*)'/gm,
       ),
     ]);
     const names = [...new Set(imported.map(([, name]) => name))];

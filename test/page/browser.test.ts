@@ -81,7 +81,7 @@ describe('charts', () => {
   it('runs the fitted line from the background to saturation, inside the interval', () => {
     const { analysis } = STATES['unknown link']().views[0]!;
     const { estimate, low, high } = analysis.saturationThroughput!;
-    const { lines, area, x } = evidenceChart(analysis.resources[0]!, analysis);
+    const { lines, area, x } = evidenceChart(analysis.resources[0]!, analysis).spec;
     expect(valueAt(lines[0]!, 0)).toBeCloseTo(0.3 / 4, 1);
     expect(valueAt(lines[0]!, estimate)).toBeCloseTo(1, 9);
     expect(area!.points.slice(1).flat()).toEqual([low, 1, high, 1]);

@@ -70,7 +70,7 @@ describe('a report', () => {
     const html = await renderReport({ ...STATES['unknown link'](), tables });
     const text = /<noscript>(.*)<\/noscript>/.exec(html)![1];
     expect(text).toContain('<p>Web fills first.</p><p>By day.</p>');
-    expect(text).toContain('The CPU saturates first');
+    expect(text).toMatch(/at most about \d+ requests.* the limit of the CPU/);
     expect(text).toContain('network:ens5:tx');
   });
 });

@@ -71,26 +71,24 @@ export class PageCounter {
     }
     const { series, hasRepeats } = seriesOf(counting, page, selector);
     const metric = quote(selector.text, 200);
-    const doubts: [applies: boolean, code: string, message: string][] = [
-      [
-        series.length === 0 && this.selector !== undefined,
-        'no-matching-series',
-        `No series at ${this.description} matches ${metric}, so no requests are counted. If the service is getting some, check --completions-metric.`,
-      ],
-      [
-        type === 'gauge',
-        'completions-gauge',
-        `${metric} is a gauge, but is read as a running total of requests. Unless it only ever rises, name a counter or a histogram.`,
-      ],
-      [
-        hasRepeats,
-        'series-repeated',
-        `${this.description} gives a series of ${metric} more than once, and the largest value is counted. That is right where one is the sum over all workers, and too low where they count different requests. Serve one registry only.`,
-      ],
-    ];
-    this.pageWarnings = doubts
-      .filter(([applies]) => applies)
-      .map(([, code, message]) => warning(code, message));
+    this.pageWarnings = [
+      series.length === 0 &&
+        this.selector !== undefined &&
+        warning(
+          'no-matching-series',
+          `No series at ${this.description} matches ${metric}, so no requests are counted. If the service is getting some, check --completions-metric.`,
+        ),
+      type === 'gauge' &&
+        warning(
+          'completions-gauge',
+          `${metric} is a gauge, but is read as a running total of requests. Unless it only ever rises, name a counter or a histogram.`,
+        ),
+      hasRepeats &&
+        warning(
+          'series-repeated',
+          `${this.description} gives a series of ${metric} more than once, and the largest value is counted. That is right where one is the sum over all workers, and too low where they count different requests. Serve one registry only.`,
+        ),
+    ].filter((doubt) => doubt !== false);
     return series;
   }
 }

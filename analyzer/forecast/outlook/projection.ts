@@ -1,4 +1,5 @@
 import { sumOf } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import { MAD_TO_DEVIATION, median, quantile } from '../../../shared/statistics.js';
 import { MIN_SEASON_WEEKS, seasonOf } from './season.js';
 import { isKnown, robustSlope, slopesAt, WEEKS_PER_YEAR, type Weekly } from './weekly-highs.js';
@@ -63,10 +64,14 @@ function trendOf(record: Weekly, priors: Priors): Trend {
   const growthPerWeek = slope * (usualShare + (1 - usualShare) * steadiness ** 2);
   const damping = priors.damping + (1 - priors.damping) * steadiness;
 
-  const asOfToday = record.map((value, week) => value + growthPerWeek * (record.length - 1 - week));
-  const recent = asOfToday.filter(isKnown).slice(-LEVEL_WEEKS);
+  // The latest known weeks, newest first, each grown to today.
+  const recent: number[] = [];
+  for (let age = 0; age < record.length && recent.length < LEVEL_WEEKS; age++) {
+    const value = itemAt(record, -1 - age);
+    if (isKnown(value)) recent.push(value + growthPerWeek * age);
+  }
   // A rise that has lasted into a second week counts at once: missing it is the worse error.
-  const level = Math.max(median(recent), Math.min(...recent.slice(-2)));
+  const level = Math.max(median(recent), Math.min(...recent.slice(0, 2)));
   return {
     at: (weeksAhead) => level + (growthPerWeek * damping * (1 - damping ** weeksAhead)) / (1 - damping),
     growthPerWeek,

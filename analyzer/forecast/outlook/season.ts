@@ -57,5 +57,7 @@ export function seasonOf(highs: Weekly): Season | null {
   const ownWeight = repeats.length / (repeats.length + WEEKS_PER_YEAR);
   const strength = ownWeight * clamp(cameTrue || 0, 0, 1) + (1 - ownWeight) * PRIOR_STRENGTH;
   // A week of the first year has only its own departure to go by.
-  return (week) => strength * ([inPastYears(week), departures[week] ?? NaN].find(isKnown) ?? 0);
+  const lifts: number[] = [];
+  return (week) =>
+    (lifts[week] ??= strength * ([inPastYears(week), departures[week] ?? NaN].find(isKnown) ?? 0));
 }

@@ -1,4 +1,5 @@
 import { groupBy } from '../../../shared/group-by.js';
+import { itemAt } from '../../../shared/lists.js';
 import type { ThroughputPoint } from '../../../shared/outlook.js';
 import { median } from '../../../shared/statistics.js';
 import { DAY_SECONDS } from '../../../shared/units.js';
@@ -37,7 +38,10 @@ export function weeklyHighs(peaks: readonly ThroughputPoint[], now: number): Wee
 
 /** The change per week between every two known weeks that lie `lag` weeks apart. */
 export function slopesAt(weekly: Weekly, lag: number): number[] {
-  return weekly.map((value, week) => (value - (weekly[week - lag] ?? NaN)) / lag).filter(isKnown);
+  return weekly
+    .slice(lag)
+    .map((value, week) => (value - itemAt(weekly, week)) / lag)
+    .filter(isKnown);
 }
 
 /**

@@ -98,10 +98,17 @@ function settle(kept: Pass, other: Pass, warn: Warn): void {
   const removed = remove(other, isAll ? other.range : span);
   const source = kept.log === other.log ? 'its own earlier lines' : keptPath;
   other.log.notes.dropRows(`the same requests as in ${source}`, removed);
-  const message = isCopy
-    ? `${path} repeats ${source} from ${describeSpan(span)}; those ${formatNumber(removed)} requests were counted once. Give each line once.`
-    : `${path} and ${keptPath} have the same number of requests at all times, so they log the same requests, which were counted once, from ${keptPath}. Give only one to choose.`;
-  warn(isCopy ? 'duplicate-file' : 'duplicate-requests', message);
+  if (isCopy) {
+    warn(
+      'duplicate-file',
+      `${path} repeats ${source} from ${describeSpan(span)}; those ${formatNumber(removed)} requests were counted once. Give each line once.`,
+    );
+  } else {
+    warn(
+      'duplicate-requests',
+      `${path} and ${keptPath} have the same number of requests at all times, so they log the same requests, which were counted once, from ${keptPath}. Give only one to choose.`,
+    );
+  }
 }
 
 /** The logs, less what a copy, an overlapping rotation or a second log of the same requests would count twice. */

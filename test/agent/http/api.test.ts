@@ -158,7 +158,9 @@ describe('the OpenAPI document', () => {
       for (const method of Object.keys(methods)) {
         const response = await fetch(daemon.url + path, { method });
         await response.arrayBuffer();
-        expect(method === 'get' && !path.endsWith('compare') ? [200] : [200, 400], path).toContain(response.status);
+        expect(method === 'get' && !path.endsWith('compare') ? [200] : [200, 400], path).toContain(
+          response.status,
+        );
       }
     }
   });

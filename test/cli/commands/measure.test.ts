@@ -21,7 +21,10 @@ describe.concurrent('measure', () => {
       expect(live.throughput).toBeGreaterThan(80);
       expect(live.throughput).toBeLessThan(120);
       expect(live.windowSeconds).toBeGreaterThan(2);
-      expect(await kneepointJson('analyze', capture)).toEqual(live);
+      expect(await kneepointJson('analyze', capture)).toEqual({
+        ...live,
+        files: [expect.objectContaining({ path: capture })],
+      });
     },
   );
 
@@ -33,7 +36,10 @@ describe.concurrent('measure', () => {
     expect(await measuring.stop('SIGINT')).toBe(0);
     const live = await waitFor(() => JSON.parse(measuring.output()));
     expect(live.throughput).toBeGreaterThan(0);
-    expect(await kneepointJson('analyze', capture)).toEqual(live);
+    expect(await kneepointJson('analyze', capture)).toEqual({
+      ...live,
+      files: [expect.objectContaining({ path: capture })],
+    });
   });
 
   it('prints a table for people, from the same config file as serve', async () => {
