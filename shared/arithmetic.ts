@@ -1,5 +1,3 @@
-import { adjacentPairs } from './lists.js';
-
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   // An iterator is ten times slower over a million states.
@@ -22,7 +20,7 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 
 /** Each value less the one before it. */
 export function differences(values: readonly number[]): number[] {
-  return adjacentPairs(values).map(([earlier, later]) => later - earlier);
+  return values.slice(1).map((value, index) => value - values[index]!);
 }
 
 export function clamp(value: number, low: number, high: number): number {

@@ -55,7 +55,7 @@ describe('the tarball, installed outside the checkout', () => {
     const modules = packedFiles.filter((path) => /^dist\/.*\.js$/.test(path));
     const imported = modules.flatMap((path) => [
       ...readFileSync(join(installed, path), 'utf8').matchAll(
-        /(?:^import .*from |^import |\bimport\(|createRequire\(.*\)\()'(?!kneepoint/)([^.'][^']*)'/gm,
+        /(?:^import .*from |^import |\bimport\(|createRequire\(.*\)\()'(?!kneepoint)([^.'][^']*)'/gm,
       ),
     ]);
     const names = [...new Set(imported.map(([, name]) => name))];

@@ -78,8 +78,9 @@ function stretch(usage: ResourceUsage, factor: number): void {
 /** Null where there is nothing to add. */
 function sumByName(all: (Interval['completions'] | Signals | undefined)[]): Record<string, number> | null {
   const sums = new Map<string, number>();
-  for (const [name, value] of all.flatMap((totals) => Object.entries(totals ?? {})))
-    sums.set(name, (sums.get(name) ?? 0) + value);
+  for (const totals of all) {
+    if (totals) for (const [name, value] of Object.entries(totals)) sums.set(name, (sums.get(name) ?? 0) + value);
+  }
   return sums.size > 0 ? Object.fromEntries(sums) : null;
 }
 
@@ -102,9 +103,10 @@ export function sumRequests(parts: readonly Interval[]): Omit<Interval, 'time' |
   const sampledSeconds = sumOf(parts, (part) =>
     part.signals?.inFlightSeconds === undefined ? 0 : part.seconds,
   );
-  const responses = parts
-    .flatMap((part) => part.responses ?? [])
-    .reduce<ResponseTotals | undefined>(addResponses, undefined);
+  const responses = parts.reduce<ResponseTotals | undefined>(
+    (sum, part) => (part.responses ? addResponses(sum, part.responses) : sum),
+    undefined,
+  );
   const serviceSeconds = sumByName(parts.map((part) => part.serviceSeconds));
   const signals: Signals | null = sumByName(parts.map((part) => part.signals));
   if (signals?.inFlightSeconds) signals.inFlightSeconds *= seconds / sampledSeconds;
