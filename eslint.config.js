@@ -43,7 +43,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
   },
   {
-    files: ['{test,bench}/**', ...NUMERIC_KERNELS],
+    files: ['{test,bench,scripts}/**', ...NUMERIC_KERNELS],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },

@@ -20,7 +20,7 @@ async function photograph(url: string): Promise<void> {
       deviceScaleFactor: 1.25,
     });
     await page.goto(url);
-    await page.getByRole('figure', { name: 'Peak requests a second' }).waitFor();
+    await page.getByRole('figure', { name: 'Peak requests per second' }).waitFor();
     const last = (await page.getByRole('region', { name: 'Outlook' }).boundingBox())!;
     mkdirSync(dirname(IMAGE), { recursive: true });
     await page.screenshot({

@@ -20,7 +20,9 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 
 /** Each value less the one before it. */
 export function differences(values: readonly number[]): number[] {
-  return values.slice(1).map((value, index) => value - values[index]!);
+  const steps: number[] = [];
+  for (let index = 1; index < values.length; index++) steps.push(values[index]! - values[index - 1]!);
+  return steps;
 }
 
 export function clamp(value: number, low: number, high: number): number {

@@ -43,7 +43,10 @@ const HARDWARE_LINK_NAME = /^(eth|en|em\d|wl|ib\d|p\dp\d)/;
 const UNKNOWN_MEGABITS = [2 ** 16 - 1, 2 ** 32 - 1];
 
 function kindByName<Kind extends string>(table: Record<Kind, string>): (name: string) => Kind | undefined {
-  const rows = (Object.keys(table) as Kind[]).map((kind) => ({ kind, name: new RegExp(`^(${table[kind]})$`) }));
+  const rows = (Object.keys(table) as Kind[]).map((kind) => ({
+    kind,
+    name: new RegExp(`^(${table[kind]})$`),
+  }));
   return (name) => rows.find((row) => row.name.test(name))?.kind;
 }
 

@@ -48,7 +48,11 @@ describe('the tarball, installed outside the checkout', () => {
     const deployed = readdirSync(join(ROOT, 'deploy'), { recursive: true }).map((name) => `deploy/${name}`);
     const files = deployed.filter((path) => statSync(join(ROOT, path)).isFile());
     expect(packedFiles).toEqual(expect.arrayContaining([...files, 'LICENSE', 'docs/guides/deployment.md']));
-    expect(packedFiles.filter((path) => /^(agent|analyzer|cli|importers|page|platform|shared|test|bench)\//.test(path))).toEqual([]);
+    expect(
+      packedFiles.filter((path) =>
+        /^(agent|analyzer|cli|importers|page|platform|shared|test|bench)\//.test(path),
+      ),
+    ).toEqual([]);
   });
 
   it('declares every package that its code imports', async () => {

@@ -13,7 +13,9 @@ const words = (text: string) => text.split(' ');
 
 describe('disks', () => {
   const names = {
-    whole: words('sda sdaa nvme0n1 nvme0n10 nvme1c1n1 mmcblk0 xvda1 rbd0 cciss/c0d0 dev8-16 dev8-33 dev259-1'),
+    whole: words(
+      'sda sdaa nvme0n1 nvme0n10 nvme1c1n1 mmcblk0 xvda1 rbd0 cciss/c0d0 dev8-16 dev8-33 dev259-1',
+    ),
     partition: words('sda1 nvme0n1p1 mmcblk0p2 cciss/c0d0p1 dev8-17'),
     stacked: words('dm-0 md127 md_root bcache0 mpatha vg0-root nvme0c1n1 dev9-0'),
     ignored: words('loop3 ram0 zram0 sr0 dev7-1'),

@@ -79,7 +79,8 @@ function stretch(usage: ResourceUsage, factor: number): void {
 function sumByName(all: (Interval['completions'] | Signals | undefined)[]): Record<string, number> | null {
   const sums = new Map<string, number>();
   for (const totals of all) {
-    if (totals) for (const [name, value] of Object.entries(totals)) sums.set(name, (sums.get(name) ?? 0) + value);
+    if (totals)
+      for (const [name, value] of Object.entries(totals)) sums.set(name, (sums.get(name) ?? 0) + value);
   }
   return sums.size > 0 ? Object.fromEntries(sums) : null;
 }

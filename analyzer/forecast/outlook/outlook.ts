@@ -44,11 +44,11 @@ const MAX_SILENT_DAYS = 8;
 
 function usable(points: readonly ThroughputPoint[], now: number): ThroughputPoint[] {
   const oldest = now - PEAK_HISTORY_SECONDS;
-  return points
-    .filter(
-      ({ time, throughput }) => time > oldest && time <= now && throughput >= 0 && throughput < Infinity,
-    )
-    .sort((a, b) => a.time - b.time);
+  const kept = points.filter(
+    ({ time, throughput }) => time > oldest && time <= now && throughput >= 0 && throughput < Infinity,
+  );
+  const isInOrder = kept.every(({ time }, index) => index === 0 || time >= itemAt(kept, index - 1).time);
+  return isInOrder ? kept : kept.sort((a, b) => a.time - b.time);
 }
 
 /** The 5%, 50% and 95% points of the paths' dates; null when most paths do not cross within the horizon. */

@@ -52,22 +52,24 @@ export function simulatePaths(projection: Projection, creepPerWeek: number): Pat
       CREEP_DOUBT * draw(),
       draw(),
     ];
+    const [above, below] = [new Float64Array(middles.length), new Float64Array(middles.length)];
     let walk = 0;
-    const errors = middles.map((_, week) => {
+    middles.forEach((middle, week) => {
       walk += wander * (draw() + slopeError);
-      return tailFactor * (walk + (scatter / Math.SQRT2) * draw()) + creepError * creepPerWeek * (week + 1);
+      const creep = creepPerWeek * (week + 1);
+      const error = tailFactor * (walk + (scatter / Math.SQRT2) * draw()) + creepError * creep;
+      above[week] = middle + creep + error;
+      below[week] = middle + creep - error;
     });
     return [1, -1].map((sign) => ({
-      records: lastingRecords(
-        errors.map((error, week) => (middles[week] ?? NaN) + creepPerWeek * (week + 1) + sign * error),
-      ),
+      records: lastingRecords(sign > 0 ? above : below),
       limitDeviate: sign * limitDeviate,
       weekShare: random(),
     }));
   });
 }
 
-function lastingRecords(highs: readonly number[]): Float32Array {
+function lastingRecords(highs: Float64Array): Float32Array {
   const records = new Float32Array(HORIZON_WEEKS);
   let record = -Infinity;
   for (let week = 0; week < HORIZON_WEEKS; week++) {

@@ -1,4 +1,5 @@
 import { clamp, sumOf } from '../../../shared/arithmetic.js';
+import { itemAt } from '../../../shared/lists.js';
 import { mean, median } from '../../../shared/statistics.js';
 import { isKnown, slopesAt, WEEKS_PER_YEAR, type Weekly } from './weekly-highs.js';
 
@@ -18,11 +19,20 @@ function detrended(highs: Weekly, yearlySlopes: readonly number[]): Weekly {
     median(yearlySlopes.slice(0, HALF_YEAR)),
     median(yearlySlopes.slice(-HALF_YEAR)),
   ];
+  function meanAround(middle: number): number {
+    let [total, count] = [0, 0];
+    for (let week = middle - HALF_YEAR; week < middle + HALF_YEAR; week++) {
+      const value = itemAt(highs, week);
+      if (!isKnown(value)) continue;
+      total += value;
+      count++;
+    }
+    return total / count;
+  }
   return highs.map((value, week) => {
     // Near its ends the record has no whole year around a week, and the trend is drawn on in a line.
     const middle = clamp(week, HALF_YEAR, highs.length - HALF_YEAR);
-    const year = highs.slice(middle - HALF_YEAR, middle + HALF_YEAR).filter(isKnown);
-    return value - mean(year) - (week - middle + 0.5) * (week < middle ? firstSlope : lastSlope);
+    return value - meanAround(middle) - (week - middle + 0.5) * (week < middle ? firstSlope : lastSlope);
   });
 }
 

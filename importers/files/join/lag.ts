@@ -5,7 +5,6 @@ import { totalCompletions, type Interval } from '../../../shared/interval.js';
 import { itemAt } from '../../../shared/lists.js';
 import { correlation, lowMedian } from '../../../shared/statistics.js';
 import { HOUR_SECONDS } from '../../../shared/units.js';
-import { warning } from '../../../shared/warning.js';
 import type { Warn } from '../input/source.js';
 import type { Feed } from './combine.js';
 import { spanAt } from './spans.js';

@@ -8,6 +8,20 @@ import type { Sheet } from './sheet.js';
 
 const MAX_VALUE = 1e20;
 
+/** Among whole numbers in the hundreds, `1.024` is a thousand, even where another column has decimal points. */
+function refuseMixedMarks(sheet: Sheet, { index, name }: Column, mark: DecimalMark): void {
+  const grouped = mark === 'point' ? /^[1-9]\d{0,2}\.\d{3}$/ : /^[1-9]\d{0,2},\d{3}$/;
+  const rows = sheet.sample.map(({ cells, line }) => ({ cell: cells[index] ?? '', line }));
+  const doubt = rows.find(({ cell }) => grouped.test(cell));
+  const others = rows.filter(({ cell }) => !grouped.test(cell) && !isMissing(cell));
+  if (!doubt || !others.every(({ cell }) => /^\d{1,3}$/.test(cell))) return;
+  if (!others.some(({ cell }) => cell.length === 3)) return;
+  throw sheet.input.error(
+    `${quote(doubt.cell)} in column ${quote(name)} looks like thousands, but the file has a decimal ${mark}; remove the marks of thousands, or add --decimal ${mark}`,
+    doubt.line,
+  );
+}
+
 function decimalMark(sheet: Sheet, columns: readonly Column[]): DecimalMark {
   let doubt: { cell: string; line: number } | undefined;
   for (const { cells, line } of sheet.sample) {
@@ -32,6 +46,7 @@ type CellReader = (row: Row, column: Column, scale: Scale) => number;
 /** @param columns Those that will be read: they share one decimal mark. */
 export function cellReader(sheet: Sheet, columns: readonly Column[], options: ImportOptions): CellReader {
   const mark = options.decimal ?? decimalMark(sheet, columns);
+  if (!options.decimal) for (const column of columns) refuseMixedMarks(sheet, column, mark);
   const refuse = (row: Row, { index, name }: Column, fault: string): never => {
     throw sheet.input.error(`${quote(row.cells[index] ?? '')} in column ${quote(name)} ${fault}`, row.line);
   };

@@ -98,7 +98,7 @@ function evaluate(node: Node | undefined, text: string): Query | number | null {
 
 /** Whether a header has the look of a query: a function of a range, an aggregation, or arithmetic with a number. */
 export function looksLikeQuery(measure: string): boolean {
-  return /\w\(.*\[[\w$:{}]+\]|^\(*(sum|avg|max|min)\b.*\(\w+_\w+|[\w)] ?\* ?\d+\)?$|^\(?1(00)? ?[-*] ?\D/.test(
+  return /\w\(.*\[[\w$:{}]+\]|^\(*(sum|avg|max|min)\b.*\(\w+_\w+|[\w)] ?\* ?\d+\)?$|^\(?1(00)? ?[-*] ?\D/i.test(
     measure,
   );
 }
@@ -106,10 +106,12 @@ export function looksLikeQuery(measure: string): boolean {
 /** @param measure A header without its label matchers. Null if it is no query that can be followed. */
 export function parseQuery(measure: string): Query | null {
   const text = measure
-    .replace(/\[\$\{?__interval\}?\]/g, `[${VARIABLE_RANGES.row}]`)
+    .replace(/\[\$\{?__interval\}?\]/gi, `[${VARIABLE_RANGES.row}]`)
     .replace(/\[\$[^\]]*\]/g, `[${VARIABLE_RANGES.unknown}]`);
   try {
-    const query = evaluate(parser.configure({ strict: true }).parse(text).topNode, text);
+    // A spreadsheet may have changed the case of the header.
+    const lowered = text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    const query = evaluate(parser.configure({ strict: true }).parse(lowered).topNode, text);
     return typeof query === 'object' && query && Number.isFinite(1 / query.factor + query.factor)
       ? query
       : null;

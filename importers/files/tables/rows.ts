@@ -41,10 +41,10 @@ export async function* readRows(input: Input, separator: Separator): AsyncGenera
   });
   parser.on('error', () => {});
   /** The numbers of the lines that the parser was given, and has not yet returned as rows. */
- const pending: number[] = [];
+  const pending: number[] = [];
   const take = (): Row[] => {
     const rows: Row[] = [];
- let taken = 0;
+    let taken = 0;
     for (let record: string[] | null; (record = parser.read()) !== null;) {
       const line = itemAt(pending, taken++);
       for (const cell of record) if (cell.includes('\n')) taken += cell.split('\n').length - 1;
@@ -54,7 +54,7 @@ export async function* readRows(input: Input, separator: Separator): AsyncGenera
       if (first !== undefined && !NOT_A_ROW.test(first)) rows.push({ line, cells });
     }
     pending.splice(0, taken);
- if (parser.errored) throw input.error('a quote is not closed, or the row is over 1 MB long', pending[0]);
+    if (parser.errored) throw input.error('a quote is not closed, or the row is over 1 MB long', pending[0]);
     return rows;
   };
   let lineNumber = 0;

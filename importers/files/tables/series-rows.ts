@@ -1,4 +1,3 @@
-import { differences } from '../../../shared/arithmetic.js';
 import { quote } from '../../../shared/errors.js';
 import { formatNumber } from '../../../shared/format.js';
 import { itemAt } from '../../../shared/lists.js';
@@ -38,7 +37,7 @@ const MIN_DENSITY = 0.6;
 /** The rows' indexes in time order, each time once. */
 function orderRows(sheet: Sheet, times: number[], lines: number[], columns: number[][]): number[] {
   const indexes = times.map((_, row) => row);
-  if (differences(times).every((step) => step > 0)) return indexes;
+  if (times.every((time, row) => row === 0 || time > itemAt(times, row - 1))) return indexes;
   const sorted = indexes.sort((a, b) => itemAt(times, a) - itemAt(times, b));
   const clashes: number[] = [];
   const order = sorted.filter((row, place) => {
@@ -60,6 +59,7 @@ function orderRows(sheet: Sheet, times: number[], lines: number[], columns: numb
 
 /** The rows at which each column is sampled: those of its whole group, unless its fellows lie at other times. */
 function sampledRows(order: number[], columns: number[][]): number[][] {
+  if (!columns.some((values) => values.includes(NaN))) return columns.map(() => order);
   const presentIn = (row: number): number =>
     columns.reduce((count, values) => count + Number(!Number.isNaN(values[row])), 0);
   const rows = order.filter((row) => presentIn(row) > 0);
@@ -104,7 +104,9 @@ export async function readSeriesRows(
     lines,
     series.map(({ values }) => values),
   );
-  const pick = (values: number[], rows: number[]): number[] => rows.map((row) => itemAt(values, row));
+  const isAsWritten = order.length === times.length && order.every((row, place) => row === place);
+  const pick = (values: number[], rows: number[]): number[] =>
+    isAsWritten && rows === order ? values : rows.map((row) => itemAt(values, row));
   const timelineAt = (rows: number[]): Timeline =>
     timelineOf(pick(times, rows), pick(lines, rows), period, time?.marksStart);
   const rowsByColumn = groups.flatMap((group) =>
@@ -121,7 +123,7 @@ export async function readSeriesRows(
       ? { ...shared, values: pick(values, order) }
       : { ...timelineAt(own), values: pick(values, own) };
   });
-  if (isDense && !sheet.isPivoted) {
+  if (isDense && !sheet.isPivoted && series.some(({ values }) => values.includes(NaN))) {
     for (const row of order) {
       const missing = series.find(({ values }) => Number.isNaN(values[row]));
       if (missing) input.skip(itemAt(lines, row), `it has no value for ${quote(missing.column.name)}`);

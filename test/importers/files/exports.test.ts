@@ -57,6 +57,7 @@ describe('requests are read from', () => {
       'a rate times 60',
       { '60 * sum by (job) (rate(nginx_http_requests_total[1m]))': ({ rate }) => rate * 60 },
     ],
+    ['an increase in capitals', { 'SUM(INCREASE(HTTP_REQUESTS_TOTAL[1M]))': ({ rate }) => rate * 60 }],
     ['an increase over 60', { 'sum(increase(http_requests_total[1h])) / 60': ({ rate }) => rate * 60 }],
     [
       "an increase over Grafana's step",

@@ -240,6 +240,11 @@ describe('a doubt in a time series', () => {
     expect(overall(await read(text, '--unit cpu=core-percent --capacity cpu=4')).cpu).toBe(0.6);
   });
 
+  it('about marks of thousands beside decimal points names the cell', async () => {
+    const text = 'time;throughput;cpu\n2026-03-09 09:01;833;20.3%\n2026-03-09 09:02;1.024;24.9%';
+    await expect(read(text)).rejects.toThrow(/line 3: .*"1.024".*looks like thousands/);
+  });
+
   it('about a separator of thousands names --decimal', async () => {
     const text = csv('time;rps;cpu', ({ time }) => [time, '1.234', 20], ';');
     await expect(read(text)).rejects.toThrow(/line 2: .*"1.234".*--decimal/);
