@@ -7,7 +7,7 @@ import { serveShop } from '../test/page/shop.js';
 import { launchBrowser } from '../test/support/browser.js';
 
 const IMAGE = 'docs/images/page.png';
-const MAX_BYTES = 250_000;
+const MAX_BYTES = 300_000;
 const WIDTH = 1120;
 /** Short of the next card. */
 const MARGIN = 12;

@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { evidenceChart } from '../../page/browser/charts/evidence.js';
 import { historyCharts } from '../../page/browser/charts/history.js';
 import { placeLabel } from '../../page/browser/charts/labels.js';
+import { pastForecastsChart } from '../../page/browser/charts/outlook.js';
 import { valueAt } from '../../page/browser/charts/spec.js';
 import { withChange, withShare, withUpgrade } from '../../page/browser/what-if/question.js';
 import { readFigure } from '../../page/browser/what-if/read-figure.js';
@@ -100,6 +101,39 @@ describe('charts', () => {
     const charts = historyCharts(points, ['constructor']);
     expect(charts).toHaveLength(1);
     expect([90, 1000, 3630].map((time) => valueAt(charts[0]!.spec.lines[0]!, time))).toEqual([5, null, 5]);
+  });
+
+  it('marks each change of demand in the span on its line, with its size', () => {
+    const points = [60, 120, 180].map((time) => ({
+      time,
+      seconds: 60,
+      throughput: 5,
+      responseSeconds: null,
+      utilization: { cpu: time / 600 },
+    }));
+    const steps = [30, 90, 150].map((time) => ({
+      resource: 'cpu',
+      time,
+      changeRatio: time === 90 ? 0.25 : -0.4,
+    }));
+    expect(historyCharts(points, ['cpu'], steps)[1]!.spec.spots).toMatchObject([
+      { label: 'demand +25%', at: [90, expect.closeTo(0.15)] },
+      { label: 'demand -40%', at: [150, expect.closeTo(0.25)] },
+    ]);
+  });
+
+  it('draws past forecasts beside what came, and counts those that held', () => {
+    const pastForecasts = [95, 130].map((actualThroughput, time) => ({
+      time,
+      madeAt: 0,
+      throughput: 100,
+      low: 80,
+      high: 120,
+      actualThroughput,
+    }));
+    const { summary, spec } = pastForecastsChart({ pastForecasts } as never)!;
+    expect(summary).toContain('1 of the last 2');
+    expect(spec.dots!.points.flat()).toEqual([0, 95, 1, 130]);
   });
 
   it('puts a label inside the frame and clear of what is drawn', () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Interval } from '../../../shared/interval.js';
+import { randomSource } from '../../support/simulated-host.js';
 import { growingDays, intervalAt, simulatedAgent } from './simulated-agent.js';
 
 const CPU = '{resource="cpu",kind="cpu"}';
@@ -187,9 +188,12 @@ describe('limits in software', () => {
 
   it('keep a hidden limit while requests are counted, and withdraw it with them', async () => {
     const { run, metrics, codes } = await simulatedAgent();
-    const behindLock = timed((throughput) => 0.01 + 0.009 / (1 - 0.009 * throughput));
-    // A fit that the load keeps to is renewed once an hour.
-    run(4500, behindLock);
+    const { normal } = randomSource(1);
+    run(1800, (interval) => {
+      // With the CPU nearly idle, its own queue cannot be what the requests wait in.
+      interval.resources.cpu!.busySeconds! /= 10;
+      timed((throughput) => (0.001 + 0.009 / (1 - 0.009 * throughput)) * (1 + 0.05 * normal()))(interval);
+    });
     const series = await metrics();
     expect(series.get('kneepoint_resource_bottleneck{resource="hidden",kind="hidden"}')).toBe(1);
     expect(series.get('kneepoint_headroom_ratio')).toBeGreaterThan(0);

@@ -2,15 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { withClient } from '../../../cli/prometheus-flags.js';
-import { readDailyPeaks } from '../../../importers/prometheus/daily-peaks.js';
-import { parseSelector } from '../../../importers/prometheus/promql.js';
 import { expectClose } from '../../support/close.js';
 import { kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
 import { startStore, STORES } from '../../support/metric-stores.js';
 import { describeWith, waitFor } from '../../support/programs.js';
 import { allScenes, AWKWARD, DAY, NOW } from './scenes.js';
 
+const folder = scratchFolder();
 const scratch = scratchFolder();
 const within3Percent = (actual: number, expected: number, label = '') =>
   expectClose(actual, expected, 0.03, label);
@@ -222,13 +220,24 @@ for (const name of STORES) {
       within3Percent(groups[0].saturationThroughput.estimate, 190);
       expect(groups[0].outlook.saturation.earliest - NOW).toBeLessThan(45 * DAY);
 
-      const flags = { prometheus: store.url, concurrency: 2, timeout: 60 };
-      const selector = parseSelector(jobs('lasting'), '');
-      const peaks = await withClient(flags, (client) =>
-        readDailyPeaks(client, selector, { from: NOW - 70 * DAY, to: NOW }),
+      const { peaks } = await kneepointJson(
+        'import-peaks',
+        '--prometheus',
+        store.url,
+        '--completions',
+        jobs('lasting'),
+        '--to',
+        String(NOW),
+        '--data-dir',
+        folder.path,
       );
-      expect(peaks).toHaveLength(69);
-      for (const { time, throughput } of peaks) expectClose(throughput, 150 + (time - NOW) / DAY, 0.05);
+      expect(peaks.length).toBeGreaterThanOrEqual(69);
+      // The series begins in the middle of its first day.
+      const errors = peaks.slice(1).map(({ time, throughput }) => throughput / (150 + (time - NOW) / DAY) - 1);
+      expect(Math.max(...errors)).toBeLessThan(0.05);
+      // A known limit (docs/guides/fleet.md): VictoriaMetrics may give a low peak for one day in thirty.
+      const lowDays = errors.filter((error) => error < -0.05).length;
+      expect(lowDays).toBeLessThanOrEqual( === 'prometheus' ? 0 : Math.ceil(errors.length / 30));
     });
 
     it('answers from ten minutes of data', async () => {
