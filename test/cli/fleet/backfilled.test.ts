@@ -233,11 +233,13 @@ for (const name of STORES) {
       );
       expect(peaks.length).toBeGreaterThanOrEqual(69);
       // The series begins in the middle of its first day.
-      const errors = peaks.slice(1).map(({ time, throughput }) => throughput / (150 + (time - NOW) / DAY) - 1);
+      const errors = peaks
+        .slice(1)
+        .map(({ time, throughput }) => throughput / (150 + (time - NOW) / DAY) - 1);
       expect(Math.max(...errors)).toBeLessThan(0.05);
       // A known limit (docs/guides/fleet.md): VictoriaMetrics may give a low peak for one day in thirty.
       const lowDays = errors.filter((error) => error < -0.05).length;
-      expect(lowDays).toBeLessThanOrEqual( === 'prometheus' ? 0 : Math.ceil(errors.length / 30));
+      expect(lowDays).toBeLessThanOrEqual(name === 'prometheus' ? 0 : Math.ceil(errors.length / 30));
     });
 
     it('answers from ten minutes of data', async () => {
