@@ -7,6 +7,7 @@ export default defineConfig({
     // Many suites start real programs; the limits only catch a hang.
     testTimeout: 90_000,
     hookTimeout: 90_000,
+    expect: { poll: { timeout: 30_000 } },
     maxWorkers: 3,
     // Code that the tests reach only through the built command or a browser does not show as covered.
     coverage: {

@@ -2,8 +2,10 @@ import { PageError, requestCounter, type PageFormat } from './format.js';
 
 /** The page at pm.status_path, as text or as JSON. */
 export function phpFpmFormat(): PageFormat {
-  // A poll takes one of the pool's workers, unless pm.status_listen gives it its own. Only then can none be active.
+  // A poll takes one of the pool's workers, unless pm.status_listen gives it its own. Only then can none be active
+  // twice in a row: once proves nothing, since a child that starts takes one off the count (fpm_request.c).
   let countsPolls = true;
+  let wasIdle = false;
   return {
     recognizes: (head) => /^(?:pool:|\{"pool":)/.test(head),
     parse(lines) {
@@ -16,7 +18,8 @@ export function phpFpmFormat(): PageFormat {
         throw new PageError(`looks like PHP-FPM's status, but has no "${name}". Check the URL`);
       };
       const active = count('active processes');
-      countsPolls &&= active > 0;
+      countsPolls &&= active > 0 || !wasIdle;
+      wasIdle = active === 0;
       const inUse = Math.max(0, active - Number(countsPolls));
       // The page does not give pm.max_children, and only a static pool is sure to have that many.
       const isStatic = field('process manager') === 'static';

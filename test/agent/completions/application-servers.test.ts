@@ -73,6 +73,7 @@ describeWith([PHP_FPM, 'nginx'], 'real PHP-FPM', () => {
     ]);
     const source = await openSource(`fastcgi://127.0.0.1:${port}/fpm`);
     await waitFor(async () => (await source.poll()).inFlight === 0);
+    await source.poll();
     await request(`${url}/missing.php`, 5);
     await expectToSettleAt(source, { default: 5 });
     expect((await source.poll()).resources!['pool:php-fpm-shop']!.pool!.isSizeUnknown).toBe(true);
@@ -117,7 +118,7 @@ describeWith(['puma'], 'real Puma', () => {
     const source = await answering(`http://127.0.0.1:${controlPort}/stats?token=t0ken`);
     await held.send(`http://127.0.0.1:${port}/`, 3);
     await expect
-      .poll(() => source.poll(), { timeout: 20_000 })
+      .poll(() => source.poll())
       .toMatchObject({
         resources: { 'pool:puma': { servers: 4 * (workers || 1), inUse: 3 } },
       });

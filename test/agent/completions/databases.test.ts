@@ -314,7 +314,7 @@ describeWith(['mariadbd', 'mariadb', 'openssl'], 'real MariaDB', () => {
       `${'insert into shop.t values (1);'.repeat(7)} prepare p from 'select 1'; execute p; execute p; select sleep(1)`,
     );
     await expect
-      .poll(() => source.poll(), { timeout: 20_000 })
+      .poll(() => source.poll())
       .toMatchObject({ inFlight: 1, resources: { 'pool:connections': { servers: 23, inUse: 1 } } });
     await sleeping;
     await expectToSettleAt(source, { insert: 7, select: 3, create_user: 0, create_db: 0, create_table: 0 });

@@ -268,6 +268,17 @@ describe('the parsers of pages', () => {
     );
   });
 
+  it("take a poll for one of PHP-FPM's active workers, unless none is active twice in a row", () => {
+    const inFlightAfter = (...actives: number[]) => {
+      const format = phpFpmFormat();
+      const page = (active: number) =>
+        `pool: www\naccepted conn: 9\nlisten queue: 0\nactive processes: ${active}\ntotal processes: 4\nmax active processes: 4`;
+      return actives.map((active) => format.parse([page(active)]).inFlight).at(-1);
+    };
+    expect(inFlightAfter(0, 1, 0, 3)).toBe(2);
+    expect(inFlightAfter(1, 0, 0, 3)).toBe(3);
+  });
+
   it('read infinities and NaN', () => {
     const { samples } = new ExpositionParser().parse(['a +Inf', 'a -Inf', 'a NaN']);
     expect(samples.map(({ value }) => value)).toEqual([Infinity, -Infinity, NaN]);

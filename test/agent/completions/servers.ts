@@ -53,7 +53,7 @@ export async function request(url: string, times: number) {
 
 /** The count gets there, and further polls leave it there: our own requests are not in it. */
 export async function expectToSettleAt(source: CompletionSource, totals: Record<string, number>) {
-  await expect.poll(async () => (await source.poll()).totals, { timeout: 20_000 }).toEqual(totals);
+  await expect.poll(async () => (await source.poll()).totals).toEqual(totals);
   for (let poll = 0; poll < 5; poll++) expect((await source.poll()).totals).toEqual(totals);
 }
 
