@@ -5,7 +5,7 @@ import { totalCompletions } from '../../../shared/interval.js';
 import type { LoadDesign } from '../estimation/load-design.js';
 import { ResponseModel, type Calibration } from '../response/model.js';
 import { responseRange } from '../response/range.js';
-import { headroomOf, rank } from './bottleneck.js';
+import { bySaturation, headroomOf, rank } from './bottleneck.js';
 import { dataWarnings } from './data-warnings.js';
 import { hostWarnings } from './host-warnings.js';
 import type { FittedModel } from './fitted-model.js';
@@ -52,8 +52,9 @@ export function assembleAnalysis(
   const hasOwnMix = (throughput ?? 0) * seconds >= MIN_COMPLETIONS_FOR_MIX;
   const mix = hasOwnMix ? sharesOf(classCompletions) : fitted.mix;
   const described = describeResources(totals, fitted, { isCurrent: seconds > 0, throughput, mix });
-  const first = rank(described).bottleneck;
-  const design = first && (demands?.resources.get(first.id)?.busy ?? demands)?.design;
+  const [first] = bySaturation(described);
+  const design =
+    first?.saturationThroughput != null && (demands?.resources.get(first.id)?.busy ?? demands)?.design;
   const estimator = design ? summaryOf(design) : null;
   const ranking = rank(described, isTable ? null : { calibration, estimator, saturationIsUpperBound: false });
   const { resources, bottleneck, saturationThroughput, upperBound } = ranking;

@@ -43,15 +43,20 @@ function intervalOf(ranked: readonly ResourceAnalysis[], limit: number): Estimat
   };
 }
 
+/** With the first to saturate first. */
+export function bySaturation(resources: readonly ResourceAnalysis[]): ResourceAnalysis[] {
+  const cpu = resources.find(({ kind }) => kind === 'cpu');
+  return resources.toSorted(
+    (a, b) => limitOf(a, cpu) - limitOf(b, cpu) || (b.utilization ?? -1) - (a.utilization ?? -1),
+  );
+}
+
 /**
- * Orders the resources by when they saturate. The system saturates with the first.
+ * The system saturates with its first resource.
  * @param evidence With it, the ranking also says whether that is only an upper bound.
  */
 export function rank(unordered: readonly ResourceAnalysis[], evidence?: LimitEvidence | null): Ranking {
-  const cpu = unordered.find(({ kind }) => kind === 'cpu');
-  const resources = unordered.toSorted(
-    (a, b) => limitOf(a, cpu) - limitOf(b, cpu) || (b.utilization ?? -1) - (a.utilization ?? -1),
-  );
+  const resources = bySaturation(unordered);
   const first = resources[0];
   if (first?.saturationThroughput == null) {
     return { resources, bottleneck: null, saturationThroughput: null, upperBound: null };

@@ -4,7 +4,7 @@ import { blocksWith, meanOf, rateOf, type Block } from '../estimation/block.js';
 import { estimateDemands, type DemandModel } from '../estimation/demand-model.js';
 import type { LoadMemory } from '../estimation/load-memory.js';
 import { fitSoftwareLimits, type Ranked, type SoftwareLimits } from '../limits/software-limits.js';
-import { rank } from './bottleneck.js';
+import { bySaturation } from './bottleneck.js';
 import { describeResources } from './resources.js';
 import { sharesOf } from './shares.js';
 import type { ResourceTotals } from './window.js';
@@ -61,8 +61,7 @@ export function* fitModel(
   const demands = yield* estimateDemands(blocks, new Map(usages.filter(([, { kind }]) => kind !== 'pool')));
   const mix = mixOf(demands);
   const ranked: Ranked = (hidden = null) =>
-    rank(describeResources(totals, { demands, hidden }, { isCurrent: false, throughput: null, mix }))
-      .resources;
+    bySaturation(describeResources(totals, { demands, hidden }, { isCurrent: false, throughput: null, mix }));
   const limits = yield* fitSoftwareLimits(demands, remembered, usages, ranked, isLoadRegulated);
   return { ...limits, demands, completions, mix, step: step ?? limits.step, isTable };
 }

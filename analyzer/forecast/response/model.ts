@@ -20,6 +20,11 @@ export type Calibration = Pick<
 /** No service time is taken to be steadier than this: a standard deviation of a third of the mean. */
 const MIN_SERVICE_VARIANCE = 1 / 9;
 
+/** Such as a database's hundred processes on a few CPUs: a request never waits longer for one than for a CPU. */
+function isNeverSlower({ servers, limit, background }: Station, cpu: Station | undefined): boolean {
+  return !!cpu && servers >= cpu.servers && limit >= cpu.limit && background <= cpu.background;
+}
+
 /** A service's response time at any load, from its resources. Open loads are here, and users in closed.ts. */
 export class ResponseModel {
   /** Below the first resource's own limit where a pool's hold time stretches as the resources inside it fill. */
@@ -30,7 +35,7 @@ export class ResponseModel {
   readonly service: ResponseShape;
   /** What the calibration multiplies every wait by. */
   readonly waitFactor: number;
-  /** One for each resource that shares the CPU's queue. The slowest counts. */
+  /** One for each resource that shares the CPU's queue and may be the slowest, which then counts. */
   readonly routes: readonly Route[];
   private readonly ceilings: readonly Station[];
 
@@ -53,7 +58,8 @@ export class ResponseModel {
     const stations = stationsOf(resources);
     const having = (test: (resource: ResourceAnalysis) => boolean): Station[] =>
       stations.filter(({ resource }) => test(resource));
-    const processors = having(sharesCpuQueue);
+    const [cpu] = having(({ kind }) => kind === 'cpu');
+    const processors = having(sharesCpuQueue).filter((each) => each === cpu || !isNeverSlower(each, cpu));
     const others = having((each) => !sharesCpuQueue(each) && !isCeiling(each) && !holdsWholeRequest(each));
     const [tightestPool] = having(holdsWholeRequest);
     const queueSets = processors.length > 0 ? processors.map((each) => [each, ...others]) : [others];

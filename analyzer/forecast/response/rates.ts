@@ -14,8 +14,6 @@ const NEGLIGIBLE = 1e-17;
 const SETTLING_REQUESTS = 500;
 /** With many more servers, the chance that all are idle is too small for a double. */
 const MAX_SMALL_SERVERS = 64;
-/** Bounds the work on a resource that its background nearly fills. */
-const MAX_BACKGROUND_JOBS = 100_000;
 
 interface State {
   count: number;
@@ -58,16 +56,38 @@ function extrapolated(rates: Rates, stations: readonly Station[]): Rates {
     requests <= settled ? exact(requests) : limit / (1 + (settled * (limit / exact(settled) - 1)) / requests);
 }
 
-/** Several servers that requests share with randomly arriving background jobs: a mixed network (Baskett et al. 1975). */
-function ratesOfServers({ servers, background, limit, seconds }: Station): Rates {
-  const partlyBusy = remembered((requests) => {
-    const perJob = (jobs: number): number => Math.min(1, servers / jobs);
-    const stepUp = (others: number): number =>
-      (background * servers) / ((others + 1) * perJob(requests + others + 1));
-    const share = meanOver(likelyStates(stepUp, MAX_BACKGROUND_JOBS), (others) => perJob(requests + others));
-    return Math.min(limit, (requests * share) / seconds);
-  });
-  return (requests) => (requests >= servers ? limit : requests && partlyBusy(requests));
+/** How many of a number of servers are idle on average, under a Poisson number of jobs. */
+function idleServers(meanJobs: number): (servers: number) => number {
+  // Ten standard deviations above the mean, the jobs never fill them.
+  const mostJobs = meanJobs + 10 * Math.sqrt(meanJobs) + 10;
+  const idle = [0];
+  for (let jobs = 0, logChance = -meanJobs, atMost = 0; jobs < mostJobs; jobs++) {
+    atMost += Math.exp(logChance);
+    idle.push(itemAt(idle, jobs) + atMost);
+    logChance += Math.log(meanJobs / (jobs + 1));
+  }
+  return (servers) => idle[servers] ?? servers - meanJobs;
+}
+
+/**
+ * Several servers that requests share with randomly arriving background jobs: a mixed network (Baskett et al. 1975).
+ * The requests get what is neither background nor idle. With r of them, m servers and a busy with background, the
+ * normalizing constant times r! is G(r) = (r G(r - 1) + idle(m - r)) / (m - a), by Pascal's rule.
+ */
+function ratesOfServers({ servers, background, limit }: Station): Rates {
+  const idle = idleServers(background * servers);
+  const spareServers = servers * (1 - background);
+  const rates = [0];
+  let constant = idle(servers) / spareServers;
+  return (requests) => {
+    if (requests >= servers) return limit;
+    while (rates.length <= requests) {
+      const [working, idling] = [rates.length * constant, idle(servers - rates.length)];
+      rates.push(limit / (1 + idling / working));
+      constant = (working + idling) / spareServers;
+    }
+    return itemAt(rates, requests);
+  };
 }
 
 /**

@@ -2,7 +2,7 @@ import type { Analysis, ResourceAnalysis } from '../../../shared/analysis.js';
 import { InputError } from '../../../shared/errors.js';
 import type { Warning } from '../../../shared/warning.js';
 import type { ResourceChange, WhatIfQuestion } from '../../../shared/what-if.js';
-import { rank, type Ranking } from '../analysis/bottleneck.js';
+import { bySaturation, rank, type Ranking } from '../analysis/bottleneck.js';
 import type { LimitEvidence } from '../analysis/upper-bound.js';
 import { ResponseModel } from '../response/model.js';
 import { applyChanges, findResource, scaled } from './changes.js';
@@ -49,7 +49,7 @@ function withHiddenLimit({ resources, hiddenLimitThroughput: limit }: Analysis):
  * the limit that they rank at, or else one more CPU would bring their own back and seem to lower the forecast.
  */
 function todayOf(analysis: Analysis): ResourceAnalysis[] {
-  const { resources } = rank(withHiddenLimit(analysis));
+  const resources = bySaturation(withHiddenLimit(analysis));
   const limit = resources[0]?.saturationThroughput ?? 0;
   return resources.map((each) =>
     (each.saturationThroughput ?? limit) < limit ? withLimit(each, limit) : each,
