@@ -139,21 +139,34 @@ function responseOf(message: http.IncomingMessage, limitBytes: number): HttpResp
   };
 }
 
-async function readBody(
+/** With events: iterating over a stream costs a poll a tenth more. */
+function readBody(
   message: http.IncomingMessage,
   limitBytes: number,
   take: (piece: Buffer) => void,
 ): Promise<void> {
-  if (Number(message.headers['content-length']) > limitBytes) message.destroy(codedError(TOO_LARGE));
-  const isGzipped = message.headers['content-encoding']?.toLowerCase() === 'gzip';
-  // The loop below meets any error of the pipeline.
-  const body: Readable = isGzipped ? pipeline(message, createGunzip(), () => {}) : message;
-  let bytes = 0;
-  for await (const piece of body as AsyncIterable<Buffer>) {
-    bytes += piece.length;
-    if (bytes > limitBytes) throw codedError(TOO_LARGE);
-    take(piece);
-  }
+  return new Promise((resolve, reject) => {
+    const fail = (error: unknown): void => {
+      reject(error as Error);
+      message.destroy();
+    };
+    if (message.errored) return fail(message.errored);
+    if (Number(message.headers['content-length']) > limitBytes) return fail(codedError(TOO_LARGE));
+    const isGzipped = message.headers['content-encoding']?.toLowerCase() === 'gzip';
+    const body: Readable = isGzipped ? pipeline(message, createGunzip(), () => {}) : message;
+    let bytes = 0;
+    body.on('error', fail).on('end', resolve);
+    body.on('data', (piece: Buffer) => {
+      try {
+        bytes += piece.length;
+        if (bytes > limitBytes) throw codedError(TOO_LARGE);
+        take(piece);
+      } catch (error) {
+        fail(error);
+        body.destroy();
+      }
+    });
+  });
 }
 
 function codedError(code: string): Error {

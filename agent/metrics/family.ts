@@ -34,9 +34,16 @@ export function perService<Source>(
   sourceOf: (snapshot: Snapshot) => Source,
 ): Family<DaemonSnapshot> {
   const seriesOf = (snapshot: Snapshot): Series[] =>
-    family.series(sourceOf(snapshot)).map(([value, ...labels]) => [value, snapshot.name, ...labels]);
+    family.series(sourceOf(snapshot)).map((series) => series.toSpliced(1, 0, snapshot.name) as Series);
   return labelled(family.name, family.help, ['service', ...family.labelNames], ({ services }) =>
     services.flatMap(seriesOf),
+  );
+}
+
+function isSameSeries(one: readonly Series[], other: readonly Series[]): boolean {
+  return (
+    one.length === other.length &&
+    one.every((series, index) => series.every((part, place) => part === other[index]?.[place]))
   );
 }
 
@@ -50,25 +57,27 @@ export function familyWriter<Source>(
     const name = `kneepoint_${family.name}`;
     const Metric = name.endsWith('_total') ? Counter : Gauge;
     const metric = new Metric({ name, help, labelNames, registers: [registry] });
-    return (source: Source): Promise<string>[] => {
-      let hasSeries = false;
+    const textOf = (all: readonly Series[]): Promise<string> | string => {
       metric.reset();
-      for (const [value, ...labelValues] of family.series(source)) {
-        if (value == null || !Number.isFinite(value)) continue;
-        const labels: Record<string, string | undefined> = {};
-        labelNames.forEach(
-          (label, index) => labelValues[index] !== undefined && (labels[label] = labelValues[index]),
-        );
-        if (metric instanceof Gauge) metric.set(labels, value);
-        else metric.inc(labels, value);
-        hasSeries = true;
+      for (const series of all) {
+        const labels: Record<string, string> = {};
+        labelNames.forEach((label, index) => {
+          const value = series[index + 1];
+          if (typeof value === 'string') labels[label] = value;
+        });
+        if (metric instanceof Gauge) metric.set(labels, Number(series[0]));
+        else metric.inc(labels, Number(series[0]));
       }
       // The whole registry's text would show an unknown value as 0.
-      return hasSeries ? [registry.getSingleMetricAsString(name)] : [];
+      return all.length > 0 ? registry.getSingleMetricAsString(name).then((text) => `${text}\n`) : '';
+    };
+    // Many families, such as sizes and states, seldom change.
+    let last = { series: [] as Series[], text: textOf([]) };
+    return (source: Source): Promise<string> | string => {
+      const series = family.series(source).filter((one) => Number.isFinite(one[0]));
+      if (!isSameSeries(series, last.series)) last = { series, text: textOf(series) };
+      return last.text;
     };
   });
-  return async (source) => {
-    const texts = await Promise.all(writers.flatMap((write) => write(source)));
-    return texts.map((text) => `${text}\n`).join('');
-  };
+  return async (source) => (await Promise.all(writers.map((write) => write(source)))).join('');
 }
