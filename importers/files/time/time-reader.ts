@@ -5,7 +5,13 @@ import { DAY_SECONDS } from '../../../shared/units.js';
 import type { DateOrder } from '../input/options.js';
 import type { Timing } from '../input/source.js';
 import type { DateReading } from './date-order.js';
-import { epochSeconds, parseWrittenTime, startOfDate, type WrittenTime } from './written.js';
+import {
+  epochSeconds,
+  parseWrittenTime,
+  startOfDate,
+  type WrittenDate,
+  type WrittenTime,
+} from './written.js';
 import { findZone, fixedOffsetSeconds, wallClock } from './zones.js';
 
 /** The zone that `--time-zone` names. */
@@ -22,6 +28,7 @@ export class TimeReader {
   private previous = -Infinity;
   private lastText = '';
   private lastValue: number | null = null;
+  private lastDay: { date: WrittenDate; start: number | null } | undefined;
 
   constructor(
     private readonly timeZone: string | undefined,
@@ -56,7 +63,8 @@ export class TimeReader {
         : 0;
       return (this.previous = days * DAY_SECONDS + secondsOfDay);
     }
-    const start = startOfDate(date, this.dates.order);
+    if (date !== this.lastDay?.date) this.lastDay = { date, start: startOfDate(date, this.dates.order) };
+    const { start } = this.lastDay;
     if (start === null) return null;
     const clock = getOrAdd(this.clocks, zone, () => this.clockOf(zone));
     return (this.previous = clock(start + secondsOfDay, near));

@@ -31,6 +31,8 @@ const ZONE =
 /** Any other word between a date and its time may be AM or PM in a language that we do not know. */
 const HARMLESS_ENDING = /(^|[\d.)日號일г]|\b(at|um|uhr|h|klo?|mon|tue|wed|thu|fri|sat|sun|\w+day))[ ,-]*$/i;
 const ZONE_BEFORE = / ([A-Z]{2,4}T|UTC|[+-]\d\d(?:\d\d)?)$/;
+/** RFC 3339, the spelling of most long files. It is tried first, since the search for any other takes far longer. */
+const STANDARD = /^(\d{4}-\d\d-\d\d)[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/;
 const MAX_LENGTH = 120;
 const MAX_CACHED_DATES = 10_000;
 
@@ -88,6 +90,12 @@ export function applyHalfOfDay(hour: number, text: string): { hour: number; rest
 /** A date, a time of day or both, in any common spelling; null for anything else. */
 export function parseWrittenTime(written: string): WrittenTime | null {
   if (written.length > MAX_LENGTH) return null;
+  const standard = STANDARD.exec(written);
+  if (standard) {
+    const date = parseDate(standard[1] ?? '');
+    const secondsOfDay = Number(standard[2]) * HOUR_SECONDS + Number(standard[3]) * 60 + Number(standard[4]);
+    return date && { date, secondsOfDay, zone: standard[5] ?? null };
+  }
   const text = plainCharacters(written).trim();
   let clock: RegExpExecArray | null = null;
   for (const pattern of CLOCKS) clock ??= pattern.exec(text);
