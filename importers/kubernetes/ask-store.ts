@@ -2,8 +2,8 @@ import type { AutoscalerInput } from '../../analyzer/forecast/workloads/input.js
 import { groupBy } from '../../shared/group-by.js';
 import { allOf } from '../prometheus/batch-query.js';
 import type { PrometheusClient } from '../prometheus/client.js';
-import { endOf, thinGrid, timeAt, type Grid } from '../prometheus/grid.js';
-import type { Series } from '../prometheus/matrix.js';
+import { alignedGrid, endOf, thinGrid, timeAt, type Grid } from '../prometheus/grid.js';
+import { spreadOver, type Series } from '../prometheus/matrix.js';
 import { indexAutoscalers } from './autoscalers.js';
 import type { Cluster } from './discover.js';
 import { totalOf } from './mean-pod.js';
@@ -12,6 +12,12 @@ import type { AgeBands, ClusterQueries } from './queries.js';
 
 /** Limits, nodes and what only warnings need are read at this many times. */
 const COARSE_POINTS = 32;
+/**
+ * The store's work grows with pods times steps. Past this product the demands are fitted to every second or third
+ * step, but to no fewer than MIN_FITTED_STEPS. The load, and so the peak, is still read at every step.
+ */
+const MAX_POD_STEPS = 300_000;
+const MIN_FITTED_STEPS = 96;
 /** A query over all pods is asked in parts of the range, which the store can work on side by side. */
 const STEPS_PER_QUERY = 100;
 
@@ -31,6 +37,14 @@ function instant(time: number): Grid {
   return { start: Math.floor(time), stepSeconds: 60, points: 1 };
 }
 
+export function fittedGrid(grid: Grid, pods: number): Grid {
+  const stride = Math.min(
+    Math.ceil((pods * grid.points) / MAX_POD_STEPS),
+    Math.floor(grid.points / MIN_FITTED_STEPS),
+  );
+  return stride > 1 ? alignedGrid(grid.start, endOf(grid), stride * grid.stepSeconds) : grid;
+}
+
 export async function askStore(
   client: PrometheusClient,
   cluster: Cluster,
@@ -39,7 +53,8 @@ export async function askStore(
   onProgress?: (doneRatio: number) => void,
 ): Promise<StoreAnswers> {
   const { grid } = cluster.timeline;
-  const coarseGrid = thinGrid(grid, COARSE_POINTS);
+  const fitted = fittedGrid(grid, cluster.pods);
+  const coarseGrid = thinGrid(fitted, COARSE_POINTS);
   const points = { asked: 0, read: 0 };
   function ask(query: string, times: Grid): Promise<Series[]> {
     points.asked += times.points;
@@ -48,12 +63,12 @@ export async function askStore(
     );
   }
   const hasCounters = cluster.counters.length > 0;
-  const ifCounted = async (parts: string | string[], times: Grid) => {
+  const ifCounted = async (parts: string | string[], times: Grid, whole = times) => {
     const answers = await Promise.all((hasCounters ? [parts].flat() : []).map((query) => ask(query, times)));
-    return groupBy(answers.flat(), ownerKeyOf);
+    return groupBy(spreadOver(whole, times, answers.flat()), ownerKeyOf);
   };
   const found = await allOf({
-    use: ifCounted(queries.use(bands), grid),
+    use: ifCounted(queries.use(bands), fitted, grid),
     load: ask(queries.load(), grid),
     revisions: ifCounted(queries.revisions(), grid),
     resources: ifCounted(queries.resources(coarseGrid.stepSeconds), coarseGrid),

@@ -51,6 +51,8 @@ export interface Cluster {
   span: Span;
   timeline: Timeline;
   scrapeSeconds: number;
+  /** At the end of the span. */
+  pods: number;
   counters: PodCounter[];
   pools: { podLabels: PodLabels; metrics: PoolMetrics[] }[];
   /** Series that differ in these labels alone are copies. */
@@ -171,11 +173,12 @@ export async function discoverCluster(client: PrometheusClient, request: Workloa
     from: Math.max(span.from, span.to - Math.max(HOUR_SECONDS, 2 * survey.grid.stepSeconds)),
     to: span.to,
   });
-  const [copyLabels, counters, containers, kept] = await Promise.all([
+  const [copyLabels, counters, containers, kept, podCounts] = await Promise.all([
     findCopyLabels(survey, owners, exporters),
     requireCounters(client, survey, scope, request),
     ending.targets({ metric: CPU_USAGE, matchers: [...REAL_CONTAINERS, ...matchers] }, []),
     ending.names([...START_TIMES, ...READINESS.map(({ metric }) => metric)], matchers),
+    ending.read(`count(group by (namespace, pod) (${selectorText(owners)}))`),
   ]);
   const readiness = READINESS.find(({ metric }) => kept.includes(metric));
   if (containers.length === 0)
@@ -203,6 +206,7 @@ export async function discoverCluster(client: PrometheusClient, request: Workloa
     span,
     timeline: chooseTimeline(span, scrapeSeconds, request.stepSeconds),
     scrapeSeconds,
+    pods: lastReported(podCounts[0]?.values ?? []) || 0,
     counters,
     pools: await Promise.all(pools),
     copyLabels,

@@ -1,7 +1,7 @@
 import { groupBy } from '../../shared/group-by.js';
 import { itemAt } from '../../shared/lists.js';
 import { addByStep } from '../../shared/step-values.js';
-import type { Grid } from './grid.js';
+import { timeAt, type Grid } from './grid.js';
 import { MEASURE } from './promql.js';
 
 export type Labels = ReadonlyMap<string, string>;
@@ -59,6 +59,18 @@ export class Matrix {
     }
     return series;
   }
+}
+
+/** Series that were read at some of a grid's times, with NaN at the others. */
+export function spreadOver(whole: Grid, some: Grid, all: Series[]): Series[] {
+  if (some === whole) return all;
+  return all.map(({ labels, values }) => {
+    const spread = new Float64Array(whole.points).fill(NaN);
+    values.forEach(
+      (value, point) => (spread[(timeAt(some, point) - whole.start) / whole.stepSeconds] = value),
+    );
+    return { labels, values: spread };
+  });
 }
 
 /** A label that is absent is an empty one. */
