@@ -28,6 +28,13 @@ const FIELD_FORMATS: FieldFormat[] = [
     unit: 's',
   },
   {
+    name: 'Amazon API Gateway log',
+    has: ['responseLatency'],
+    duration: ['responseLatency'],
+    upstream: 'integrationLatency',
+    unit: 'ms',
+  },
+  {
     name: 'Cloudflare log',
     has: ['EdgeStartTimestamp', 'CacheCacheStatus'],
     time: ['EdgeStartTimestamp'],
@@ -72,6 +79,9 @@ const FIELD_FORMATS: FieldFormat[] = [
   { name: 'Elastic Common Schema log', has: ['event.duration'], duration: ['event.duration'], unit: 'ns' },
   { name: 'Heroku router log', has: ['dyno', 'connect', 'service'], duration: ['connect', 'service'] },
   { name: 'Application Insights requests', has: ['itemCount', 'duration'], weight: 'itemCount', unit: 'ms' },
+  // The same as a Log Analytics workspace holds it, in the table AppRequests.
+  { name: 'Application Insights requests', has: ['ItemCount', 'DurationMs'], weight: 'ItemCount' },
+  { name: 'Serilog request log', has: ['RequestPath', 'Elapsed'], duration: ['Elapsed'], unit: 'ms' },
   { name: 'Lograge log', has: ['controller', 'action', 'duration'], unit: 'ms' },
   {
     name: 'k6 results',
@@ -105,10 +115,12 @@ const FIELD_FORMATS: FieldFormat[] = [
 ];
 
 export function formatWithFields(names: readonly string[]): RequestFormat | undefined {
-  const spellings = new Map(names.map((name) => [name.toLowerCase(), name]));
+  // A spreadsheet or a log store may have changed the names' case, or written them as words.
+  const spellings = new Map(
+    names.flatMap((name) => ['_', '-', ''].map((joint) => [name.toLowerCase().replaceAll(' ', joint), name])),
+  );
   const format = FIELD_FORMATS.find(({ has }) => has.every((name) => spellings.has(name.toLowerCase())));
   if (!format) return undefined;
-  // A spreadsheet or a log store may have changed the names' case.
   const spelt = (name: string): string => spellings.get(name.toLowerCase()) ?? name;
   const { time, duration, upstream, weight, skip } = format;
   return {

@@ -3,7 +3,7 @@ import { wordsOf } from '../files/words.js';
 /** By the words of a field's name, without the keys that lead to it. The likelier pattern comes first. */
 const ROLE_NAMES = {
   time: [
-    /^((start|end|event|request|unix) )?(time ?stamp|date ?time|time|ts|t|epoch)( (utc|local|iso\w*|unix|[mun]?s))*$/,
+    /^((start|end|event|request|unix) )?(time ?stamp|date ?time|time|ts|t|epoch)( (utc|local|iso\w*|unix|epoch|[mun]?s))*$/,
     /^(date|msec|start( utc)?|end|when|started at|time generated|(receive|realtime) timestamp)$/,
   ],
   duration: [

@@ -117,6 +117,20 @@ export const LOG_LINES: Record<string, { head?: string[]; line: (time: number, i
       json(caddy(time, 'http.log.error'), caddy(time, 'http.log.access.log0'), { ts: time, logger: 'tls' }),
   },
   "Traefik's JSON": { line: (time) => json({ DownstreamStatus: 200, Duration: 2.5e8, StartUTC: iso(time) }) },
+  'API Gateway': {
+    line: (time) =>
+      json({
+        requestTime: `${common(time)} +0000`,
+        status: '200',
+        responseLatency: '250',
+        integrationLatency: '240',
+      }),
+  },
+  'API Gateway, by epoch': {
+    line: (time) =>
+      json({ requestTimeEpoch: Math.floor(time * 1000), status: '200', responseLatency: '250' }),
+  },
+  Serilog: { line: (time) => json({ '@t': iso(time), RequestPath: '/cart', StatusCode: 200, Elapsed: 250 }) },
   Kong: {
     line: (time) => json({ started_at: time * 1000, latencies: { request: 250 }, response: { status: 200 } }),
   },

@@ -1,5 +1,6 @@
 import { readText } from '../../../platform/files/read-text.js';
 import { jsonFields, jsonNames, parseJsonLine } from '../../../platform/logs/json-fields.js';
+import { messageOf, quote } from '../../../shared/errors.js';
 import { getOrAdd } from '../../../shared/lists.js';
 import type { Input } from '../input/input.js';
 import type { ImportOptions } from '../input/options.js';
@@ -17,10 +18,15 @@ const NAMING_RECORDS = 1000;
 
 export async function parseDocument(input: Input): Promise<unknown> {
   const text = await readText(await input.keep(), { limitBytes: MAX_DOCUMENT_BYTES });
+  // The lines keep their numbers.
+  const json = text.replace(/^(\s*)```\w*|```\s*$/g, '$1');
   try {
-    return JSON.parse(text.replace(/^\s*```\w*|```\s*$/g, ''));
-  } catch {
-    throw input.error('this is not valid JSON');
+    return JSON.parse(json);
+  } catch (error) {
+    // V8 gives either a position or the text around the fault.
+    const position = /at position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? undefined : json.slice(0, Number(position)).split('\n').length;
+    throw input.error(`this is not valid JSON: ${quote(messageOf(error), 120)}`, line);
   }
 }
 

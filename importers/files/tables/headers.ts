@@ -40,7 +40,8 @@ const EXTREME = anyWord(
   'max|maximum|min(?<!(per|\\d) min)|minimum|peak|highest|lowest|p ?\\d\\d+|\\d+th|percentile|quantile|median|med|stddev',
 );
 const BUSY = anyWord('util|utili[sz]ation|busy|auslastung|% disk time|disk (.+ )?% idle time|disk io time');
-const CPU = anyWord('v?cpus?\\d*|processor');
+/** `usage_usec` is the CPU time in a cgroup's cpu.stat. */
+const CPU = anyWord('v?cpus?\\d*|processor|usage usec');
 const NOT_BUSY = anyWord('mem|memory|ram|heap|swap|space|fs|filesystem|inodes?|storage|weighted');
 const NOT_CPU_USE = anyWord(
   'count|num|number|cpus|temp|temperature|mhz|ghz|freq|frequency|limits?|requests?|req|quota|throttled|periods|shares|cfs|free|avail(able)?|ready|pressure|credits?|queue|interrupts|switches|avg ?\\d+|load ?(avg|average|\\d+)',
@@ -85,7 +86,7 @@ function trafficRole(words: string): Role | null {
     );
     return isBare || REQUESTS.test(words) || FAILURES.test(words) ? 'throughput' : null;
   }
-  return REQUESTS.test(words) || /(^| )count$/.test(words) ? 'completions' : null;
+  return REQUESTS.test(words) || /(^| )count( of records)?$/.test(words) ? 'completions' : null;
 }
 
 /** CloudWatch and its like put a statistic after a metric's name, and only one of them suits each role. */

@@ -13,7 +13,7 @@ const WEIGHT = 'SampleCount';
 export function withoutSummaryRows(sheet: Sheet): Sheet {
   const { input, headers, sample } = sheet;
   const [label, message, thread, weight] = ['label', 'responseMessage', 'threadName', WEIGHT].map((name) =>
-    headers.findIndex((header) => header.toLowerCase() === name.toLowerCase()),
+    headers.findIndex((header) => header.replaceAll(' ', '').toLowerCase() === name.toLowerCase()),
   );
   const cell = (row: Row, index = -1): string => row.cells[index] ?? '';
   const samplesIn = (row: Row): number => Number(TRANSACTION.exec(cell(row, message))?.[1] ?? 0);

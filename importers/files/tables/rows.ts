@@ -13,8 +13,8 @@ export type Separator = string | RegExp;
 
 const BLANK = /^[\s,;]*$/;
 const MAX_ROW_LENGTH = 1_000_000;
-/** Code fences, the rule under a Markdown header, comments, and Excel's `sep=` line. */
-const NOT_A_ROW = /^(```|~~~|sep=.?$|[-:=+| ]{3,}$|\/\/)/i;
+/** Code fences, the rule under a Markdown header, comments, Excel's `sep=` line and InfluxDB's annotations. */
+const NOT_A_ROW = /^(```|~~~|sep=.?$|[-:=+| ]{3,}$|\/\/|#(group|datatype|default)$)/i;
 
 export function findSeparator(head: readonly string[]): Separator {
   const declared = /^"?sep=(.)/i.exec(itemAt(head, 0))?.[1];

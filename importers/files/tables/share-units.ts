@@ -88,7 +88,7 @@ function unitOfTime(sheet: Sheet, column: Assigned, track: Track, timeUnit: stri
   if (period) return timeUnit + perPeriod(period);
   const { steps, falling } = trendOf(track.values);
   if (falling > 0.1) return timeUnit;
-  if (/\b(total|cumulative|counter)\b/.test(column.words) || (steps >= 20 && falling === 0))
+  if (/\b(total|cumulative|counter|usage usec)\b/.test(column.words) || (steps >= 20 && falling === 0))
     return `total-${timeUnit}`;
   return refuseDoubt(sheet, column, 'keeps rising, and could be a running total', [
     `total-${timeUnit}`,

@@ -60,7 +60,13 @@ function findTimeColumns(
 ): Column[] {
   const stated = columnsStatedAs('time', sheet, columns, options);
   const declared = stated.length > 0 ? stated : columns.filter(({ name }) => known.includes(name));
-  const pool = (declared.length > 0 ? declared : columns).map((column) => ({
+  // A time that never changes, such as the start of the query's range, gives way to one that does.
+  const isConstant = ({ index }: Column): boolean =>
+    sheet.sample.every(({ cells }) => cells[index] === sheet.sample[0]?.cells[index]);
+  const candidates = (declared.length > 0 ? declared : columns).toSorted(
+    (a, b) => Number(isConstant(a)) - Number(isConstant(b)),
+  );
+  const pool = candidates.map((column) => ({
     column,
     form: formOf(sheet, column),
     isNamed: declared.length > 0 || isTimeHeader(column.name),

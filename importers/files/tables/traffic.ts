@@ -24,6 +24,10 @@ const MIN_ROWS_TO_JUDGE = 8;
 const MAX_CLASSES = 100;
 /** As in "requests (5 min)", "requests_last_1h" or a recording rule's "increase5m". */
 const COUNTED_OVER = /(?:^| |increase)(\d+) ?(s|sec|seconds|m|min|minutes?|h|hours?|d)(?: |$)/;
+const MULTIPLES: [RegExp, number][] = [
+  [/\b(k[rqt]p[smh]|k (per|req|rps)\w*|(req\w*|rp[smh]|per \w+) k|thousands?|x ?1 ?000|1? ?000s)\b/, 1e3],
+  [/\bmillions?\b/, 1e6],
+];
 
 /** The unit that a flag or the header gives, as `--unit` takes it; undefined for a count that may be a running total. */
 export function statedTrafficUnit(sheet: Sheet, column: Assigned): string | undefined {
@@ -37,10 +41,10 @@ export function statedTrafficUnit(sheet: Sheet, column: Assigned): string | unde
   const [, count, unit = ''] = COUNTED_OVER.exec(words) ?? [];
   const ownSeconds =
     role === 'throughput' ? (ratePeriod(words) ?? 1) : Number(count) * (secondsInUnit(unit) ?? NaN);
-  const thousands = /\b(k[rqt]p[sm]|k (req|rps)\w*|thousands?)\b/.test(words) ? 1000 : 1;
-  const seconds = (Number(period ?? ownSeconds) * (query?.factor ?? 1)) / thousands;
+  const multiple = MULTIPLES.find(([pattern]) => pattern.test(words))?.[1] ?? 1;
+  const seconds = (Number(period ?? ownSeconds) * (query?.factor ?? 1)) / multiple;
   if (query !== null && !query?.offset && seconds > 0) return perPeriod(seconds);
-  if (query !== null && period === undefined && (query?.factor ?? 1) * thousands === 1) return undefined;
+  if (query !== null && period === undefined && (query?.factor ?? 1) * multiple === 1) return undefined;
   return refuseDoubt(sheet, column, 'has a query or a multiple whose unit cannot be told', [
     '/s',
     '/5m',

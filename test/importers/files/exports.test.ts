@@ -57,6 +57,10 @@ describe('requests are read from', () => {
       'a rate times 60',
       { '60 * sum by (job) (rate(nginx_http_requests_total[1m]))': ({ rate }) => rate * 60 },
     ],
+    ['thousands per second', { 'Requests (k/s)': ({ rate }) => rate / 1000 }],
+    ['a rate in thousands', { 'Requests/min (K)': ({ rate }) => rate * 0.06 }],
+    ['millions per day', { 'requests per day (millions)': ({ rate }) => rate * 0.0864 }],
+    ["Kibana's count", { 'Count of records': ({ rate }) => rate * 60 }],
     ['an increase in capitals', { 'SUM(INCREASE(HTTP_REQUESTS_TOTAL[1M]))': ({ rate }) => rate * 60 }],
     ['an increase over 60', { 'sum(increase(http_requests_total[1h])) / 60': ({ rate }) => rate * 60 }],
     [
@@ -115,6 +119,18 @@ describe('requests are read from', () => {
   ])('%s', (_, columns) => expectHost(wide({ ...columns, ...cpu })));
 });
 
+it("InfluxDB's annotated CSV goes by each point's time, not by the range of the query", () => {
+  const annotations = `#group,false,false,true,true,false,false,true,true
+#datatype,string,long,dateTime:RFC3339,dateTime:RFC3339,dateTime:RFC3339,double,string,string
+#default,mean,,,,,,,`;
+  const range = [steps[0].start, `${iso(steps.at(-1).time)}Z`];
+  const table = long(
+    ['', 'result', 'table', '_start', '_stop', '_time', '_value', '_field', '_measurement'],
+    ({ time, cpu }) => [['', '', 0, ...range, `${iso(time)}Z`, 100 - cpu, 'usage_idle', 'cpu']],
+  );
+  return expectHost({ influx: `${annotations}\n${table}`, requests: REQUESTS });
+});
+
 describe('CPU is read from', () => {
   const IDLE = 'rate(node_cpu_seconds_total{mode="idle"}[1m])';
   const perCore = (name: (core: number) => string, value: (step: Step, core: number) => number) =>
@@ -143,6 +159,7 @@ describe('CPU is read from', () => {
     ],
     ['a running total of seconds', { process_cpu_seconds_total: ({ cpuTotal }) => cpuTotal }],
     ["a cgroup's microseconds", { 'cpu usage_usec total': ({ cpuTotal }) => cpuTotal * 1e6 }],
+    ["cpu.stat's own name for them", { usage_usec: ({ cpuTotal }) => cpuTotal * 1e6 }],
     ['seconds in each row', { 'CpuTime (s)': ({ cores }) => cores * 60 }],
     ['milliseconds per second', { 'cpu ms/s': ({ cores }) => cores * 1000 }],
     [

@@ -48,6 +48,10 @@ describe('rows that are not one request each', () => {
       `${JMETER}\n${lines((time) => [row(time, 250, 'a'), row(time, 250, 'b'), row(time, 500, 'Visit', TRANSACTION)].join('\n'), evens)}`,
     ],
     [
+      "JMeter's transactions, under headers in words",
+      `Time Stamp,Elapsed,Label,Response Message,Thread Name,URL\n${lines((time) => [row(time, 250, 'a'), row(time, 250, 'b'), row(time, 500, 'Visit', TRANSACTION).replace('null', '')].join('\n'), evens)}`,
+    ],
+    [
       "JMeter's transactions alone",
       `${JMETER}\n${lines((time) => row(time, 500, 'Visit', TRANSACTION), evens)}`,
     ],
@@ -68,6 +72,10 @@ describe('rows that are not one request each', () => {
       `metric_name,timestamp,metric_value,expected_response\n${lines((time) => ['vus,T,9,', 'http_reqs,T,1,true', 'http_req_duration,T,250.000000,true'].join('\n').replaceAll('T', String(Math.floor(time))))}`,
     ],
     [
+      "k6's metrics, under headers in words",
+      `Metric Name,Timestamp,Metric Value,Expected Response\n${lines((time) => `http_reqs,${Math.floor(time)},1,true\nhttp_req_duration,${Math.floor(time)},250,true`)}`,
+    ],
+    [
       'a count in each row',
       `time;url;latency (ms);count\n${lines(
         (time) =>
@@ -76,6 +84,27 @@ describe('rows that are not one request each', () => {
             .padEnd(3, '0')}Z;/a;250,0;2`,
         evens,
       )}`,
+    ],
+    [
+      "Application Insights' requests",
+      `timestamp [UTC],name,resultCode,duration,itemCount\n${lines((time) => `${new Date(time * 1000).toISOString()},GET /,200,250,2`, evens)}`,
+    ],
+    [
+      "a workspace's AppRequests",
+      `TimeGenerated [UTC],Name,ResultCode,DurationMs,ItemCount\n${lines((time) => `${new Date(time * 1000).toISOString()},GET /,200,250,2`, evens)}`,
+    ],
+    [
+      "a workspace's AppRequests, in JSON",
+      lines(
+        (time) =>
+          JSON.stringify({
+            TimeGenerated: `${iso(time)}Z`,
+            ResultCode: '200',
+            DurationMs: 250,
+            ItemCount: 2,
+          }),
+        evens,
+      ),
     ],
     [
       'a sampled log',
