@@ -242,3 +242,44 @@ it("gives each class's service time where the server reports it", () => {
   );
   expect(analyze(intervals).classes[0]!.serviceSeconds).toBeCloseTo(0.002, 9);
 });
+
+describe("today's figures", () => {
+  const lastMinute = (host, resources = {}) => analyze(varied(resources, host), { windowSeconds: 60 });
+
+  it('put the limit no lower than the load that is being carried', () => {
+    const load = (t) => (t < 3540 ? wave(30, 150)(t) : 440);
+    const demand = (t) => (t < 3540 ? 0.01 : 0.008);
+    const analysis = lastMinute({ load, exact: true }, { cpu: { ...cpu, demand } });
+    expect(analysis.saturationThroughput.low).toBeCloseTo(440, 6);
+  });
+
+  it('take the usual mix where the window has only a few requests', () => {
+    const load = (t) => (t < 3540 ? { a: wave(30, 150)(t), b: 10 } : { a: 0, b: 0.2 });
+    expect(lastMinute({ load, exact: true }).mix.a).toBeCloseTo(0.9, 1);
+  });
+
+  it('leave out a disk that was removed, but not one that missed a sample', () => {
+    const idsWithout = (isMissing) =>
+      analyze(
+        varied({ 'disk:a': { demand: 0.001 } }).map((interval, index) =>
+          isMissing(index) ? { ...interval, resources: { cpu: interval.resources.cpu } } : interval,
+        ),
+      ).resources.map(({ id }) => id);
+    expect(idsWithout((index) => index > 100)).toEqual(['cpu']);
+    expect(idsWithout((index) => index < 600 || index === 719)).toEqual(['cpu', 'disk:a']);
+  });
+});
+
+it('names the CPU before a quota as large as the machine, whatever their fits say', () => {
+  const bottleneckWith = (servers) =>
+    analyze(varied({ 'cpu-quota': { servers, demand: 0.0115 } }, { exact: true })).bottleneck.id;
+  expect([bottleneckWith(4), bottleneckWith(3.9)]).toEqual(['cpu', 'cpu-quota']);
+});
+
+it('warns of a weak fit when the interval is very wide', () => {
+  const analysis = analyze(
+    varied({ cpu: { ...cpu, background: 1.5 } }, { load: wave(20, 60, 60), seconds: 120, noise: 0.25 }),
+  );
+  expect(analysis.saturationThroughput.high).toBeGreaterThan(3 * analysis.saturationThroughput.low);
+  expect(codesOf(analysis)).toContain('weak-fit');
+});

@@ -79,6 +79,39 @@ describe('no step is seen', () => {
       expect(codesOf(analyze(simulateHost({ seed, ...host })))).not.toContain('demand-step');
   });
 
+  const minutes = (count, factorAt) =>
+    analyze(
+      simulateHost({
+        exact: true,
+        load: 100,
+        seconds: 60 * count,
+        stepSeconds: 60,
+        resources: { cpu: { servers: 4, demand: (t) => 0.01 * factorAt(t / 60) } },
+      }),
+    );
+
+  it('in a small rise, until there are enough blocks to tell it from their scatter', () => {
+    const [short, long] = [24, 160].map((count) =>
+      minutes(count, (minute) => (minute < count / 2 ? 1 : 1.12) + (minute % 4 < 2 ? 0.054 : -0.054)),
+    );
+    expect(short.demandStep).toBeNull();
+    expect(long.demandStep.changeRatio).toBeCloseTo(0.12, 1);
+  });
+
+  it('in a job that has begun to run most of the time, but not all of it', () => {
+    expect(
+      minutes(160, (minute) => (minute >= 80 && (159 - minute) % 7 < 5 ? 1.5 : 1)).demandStep,
+    ).toBeNull();
+  });
+
+  it('in a backup of an hour, and what came before it is still used', () => {
+    const resources = { cpu: { ...cpu, background: (t) => (t < 10_800 ? 0.4 : 1.4) } };
+    const analysis = analyze(
+      simulateHost({ seconds: 14_400, stepSeconds: 60, load: wave(30, 150), resources }),
+    );
+    expect(analysis.estimator.observedSeconds).toBe(14_400);
+  });
+
   it('in a new neighbour, which becomes the background once it has stayed', () => {
     const resources = { cpu: { ...cpu, background: (t) => (t < 40_000 ? 0.4 : 1.4) } };
     const analysis = analyze(

@@ -1,6 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { analyze } from '../../../../analyzer/forecast/analysis/analyze.js';
+import { finish } from '../../../../analyzer/forecast/analysis/fitted-model.js';
 import { headline } from '../../../../analyzer/forecast/analysis/headline.js';
+import { toBlock } from '../../../../analyzer/forecast/estimation/block.js';
+import { responseCurveOf } from '../../../../analyzer/forecast/limits/response-curve.js';
+import { findUnseenQueue } from '../../../../analyzer/forecast/limits/unseen-queue.js';
 import { whatIf } from '../../../../analyzer/forecast/what-if/what-if.js';
 import { erlangC } from '../../../../analyzer/models/queues/erlang.js';
 import { FAMILIES, summarizeTrials, trialOf } from '../../../../bench/accuracy/simulated.js';
@@ -71,6 +75,12 @@ describe('a limit that nothing reports', () => {
     expect(errorOf(analysis, 8 / 0.007)).toBeLessThan(0.1);
   });
 
+  it('keeps a margin for drift, however clean its curve', () => {
+    const { estimate, high } = analyze(responding((rate) => 0.002 + 1 / (1250 - rate))).saturationThroughput;
+    expect(estimate / 1250).toBeCloseTo(1, 1);
+    expect(high / estimate).toBeGreaterThan(1.1);
+  });
+
   it('is found inside a roomy pool of workers, whose hold time is then free of it', () => {
     const analysis = analyze(serve({ workers: 64, load: steps(95, 192) }));
     expect(analysis.bottleneck.id).toBe('hidden');
@@ -98,6 +108,10 @@ describe('a limit that nothing reports', () => {
   const load = (t) => ({ browse: wave(200, 600)(t), report: wave(0, 20)(t) ** 2 + wave(0, 40, 170)(t) });
   it.each([
     ['a slowdown in step with the load, which no queue gives', responding((rate) => 0.1 + rate * 5e-5)],
+    [
+      'a queue that fills at about the same load as the CPU',
+      responding((rate) => 0.002 + 1 / (1800 - rate), { resources: { cpu: { servers: 4, demand: 0.002 } } }),
+    ],
     ['a climb of a few percent', responding((rate) => 0.1 + 1 / (1200 - rate))],
     [
       'a remote service that got slower during a ramp',
@@ -108,6 +122,18 @@ describe('a limit that nothing reports', () => {
       responding((rate, { completions }) => 0.01 + (0.2 * completions.report) / 5 / rate, { load }),
     ],
   ])('is not read into %s', (_, intervals) => expect(analyze(intervals).hiddenLimitThroughput).toBeNull());
+
+  it('is not read into the waits of CPUs that each have a queue of their own', () => {
+    const intervals = responding((rate) => 0.01 / (1 - rate / 1600), {
+      stepSeconds: 60,
+      resources: { cpu: { servers: 16, demand: 0.01 } },
+    });
+    const curve = responseCurveOf(
+      intervals.map((interval) => toBlock(interval)),
+      [],
+    );
+    expect(finish(findUnseenQueue(curve, analyze(intervals).resources, 1000))).toBeNull();
+  });
 
   it('raises false alarms on under 5% of simulated services that have none', () => {
     const trials = Object.values(FAMILIES)
@@ -164,6 +190,10 @@ describe('a forecast is only an upper bound', () => {
     ['the CPU explains the response time', {}],
     ['requests in flight show the same', { timing: 'in-flight', load: steps(130, 192) }],
     ['a reported pool explains the rest', { inner: { servers: 64, holdSeconds: 0.04, reported: 'counter' } }],
+    [
+      'the wait is under a millisecond, as that of wake-ups is',
+      { cores: 1, cpuSeconds: 0.0002, remoteSeconds: 0.0005, load: steps(400, 96), seconds: 96 },
+    ],
     ['the CPU was seen near its limit', { remoteSeconds: 0.04, load: steps(170, 192) }],
   ])('not when %s', (_, service) =>
     expect(headline(analyze(cpuBound(service)))).toMatch(/^The CPU saturates first/),

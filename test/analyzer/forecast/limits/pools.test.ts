@@ -5,6 +5,7 @@ import { headline } from '../../../../analyzer/forecast/analysis/headline.js';
 import { mergeIntervals } from '../../../../analyzer/forecast/intervals/merge.js';
 import { parseCapacities } from '../../../../shared/capacity.js';
 import { codesOf, errorOf, resourceOf } from '../../../support/answers.js';
+import { simulateHost } from '../../../support/simulated-host.js';
 import { simulateService, steps } from '../../../support/simulated-service.js';
 
 // 4 workers held for 20 ms, 1 ms of it on the CPU: 200/s.
@@ -93,6 +94,37 @@ describe('a pool of workers', () => {
     const analysis = analyze(each(sampled, (interval, index) => index % 2 && (interval.signals = {})));
     expect(errorOf(analysis, 200)).toBeLessThan(0.08);
     expect(analysis.calibration.measuredSeconds / 0.021).toBeCloseTo(1, 0.8);
+  });
+
+  describe('that is timed by noisy samples of the requests in flight', () => {
+    /** 120/s for 20 ms are 2.4 in flight, which each fifth minute's samples put `swing` times higher. */
+    const sampledWith = (swing, servers) => {
+      const intervals = simulateHost({
+        exact: true,
+        load: 120,
+        stepSeconds: 60,
+        resources: { cpu: { servers: 16, demand: 1e-4 } },
+      });
+      return each(intervals, (interval, minute) => {
+        interval.resources['pool:workers'] = {
+          kind: 'pool',
+          servers,
+          busySeconds: null,
+          pool: { holds: 'request' },
+        };
+        interval.signals = { inFlightSeconds: 60 * 2.4 * (minute % 5 === 0 ? 1 + swing : 1 - swing / 4) };
+      });
+    };
+
+    it.each([100, 4])('of %i has the hold time of their mean', (servers) => {
+      const [steady, noisy] = [0, 3].map((swing) => analyze(sampledWith(swing, servers)));
+      expect(errorOf(noisy, steady.saturationThroughput.estimate)).toBeLessThan(0.05);
+    });
+
+    it('does not take their scatter for a hold time that drifts', () => {
+      const { low, high } = analyze(sampledWith(3, 100)).saturationThroughput;
+      expect(high / low).toBeLessThan(7);
+    });
   });
 
   it.each([
