@@ -3,6 +3,11 @@ import { InputError, quote } from './errors.js';
 export const HOUR_SECONDS = 3600;
 export const DAY_SECONDS = 86_400;
 
+/** The UTC day of a time, counted from 1970. */
+export function dayOf(time: number): number {
+  return Math.floor(time / DAY_SECONDS);
+}
+
 const SECONDS_IN = new Map<string, number>();
 for (const [seconds, names] of [
   [1e-9, 'ns nsec nanos nanosecond nanoseconds'],

@@ -2,7 +2,7 @@
 import { hourlyPeaks } from '../../analyzer/forecast/outlook/daily-peaks.js';
 import type { Analysis, DemandStep } from '../../shared/analysis.js';
 import { PEAK_HISTORY_SECONDS, type DemandPoint, type ThroughputPoint } from '../../shared/outlook.js';
-import { DAY_SECONDS, HOUR_SECONDS } from '../../shared/units.js';
+import { DAY_SECONDS, dayOf, HOUR_SECONDS } from '../../shared/units.js';
 import type { Connection } from './connection.js';
 
 export const LONG_TABLES = ['daily_peaks', 'daily_demands', 'demand_steps'];
@@ -17,8 +17,6 @@ export interface LongRecord {
   demands: (DemandPoint & { resource: string })[];
   steps: DemandStep[];
 }
-
-const dayOf = (time: number): number => Math.floor(time / DAY_SECONDS);
 
 /** Brings each day's peak up to date from the minutes. The first time, that is all of them. */
 export function savePeaks(

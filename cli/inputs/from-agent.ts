@@ -6,13 +6,17 @@ import type { TimeRange } from '../../shared/time-range.js';
 import type { InputFlags } from './flags.js';
 import type { Subject } from './subject.js';
 
+/** The agent that the flags are put to. Its limits are its own, so none can be declared. */
+export function askedAgent(
+  url: string,
+  { capacity }: Pick<InputFlags, 'capacity'>,
+): ReturnType<typeof agentApi> {
+  if (!capacity) return agentApi(url);
+  throw new InputError("--capacity cannot be used with --agent: declare it in the agent's own configuration");
+}
+
 export function agentSubject(url: string, { from, to }: TimeRange, flags: InputFlags): Subject {
-  if (flags.capacity) {
-    throw new InputError(
-      "--capacity cannot be used with --agent: declare it in the agent's own configuration",
-    );
-  }
-  const api = agentApi(url);
+  const api = askedAgent(url, flags);
   const { service } = flags;
   const range = { service, from: from?.toString(), to: to?.toString() };
   const query = { ...range, window: flags.window?.toString(), peak: flags.peak?.toString() };

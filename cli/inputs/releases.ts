@@ -8,13 +8,17 @@ import { itemAt } from '../../shared/lists.js';
 import type { FileReading } from '../../shared/reading.js';
 import { isInRange, parseTime, parseTimeRange, type TimeRange } from '../../shared/time-range.js';
 import type { Warning } from '../../shared/warning.js';
-import { agentApi } from '../agent-api.js';
 import type { WorkloadFlags } from '../workloads/flags.js';
 import type { InputFlags } from './flags.js';
+import { askedAgent } from './from-agent.js';
 import { checkInputFlags, onlySeries, readData } from './open.js';
 
 export type CompareFlags = InputFlags &
-  Omit<WorkloadFlags, 'window' | 'prometheus'> & { prometheus?: string; at?: string; tolerance?: number };
+  Omit<WorkloadFlags, 'window' | 'prometheus'> & {
+    prometheus?: string;
+    at?: string;
+    tolerance?: number;
+  };
 
 export interface NamedComparison extends Comparison {
   /** What each side was, for people. */
@@ -43,7 +47,12 @@ function withWarnings(comparison: Comparison, warnings: readonly Warning[]): Com
 
 async function compareWorkload(prometheus: string, flags: CompareFlags): Promise<NamedComparison> {
   const { readReleasesFromFlags } = await import('../workloads/read.js');
-  const { id, releases, warnings } = await readReleasesFromFlags({ ...flags, prometheus, window: undefined });
+  const { id, releases, warnings } = await readReleasesFromFlags({
+    ...flags,
+    prometheus,
+    today: 'peak',
+    window: undefined,
+  });
   const [before, after] = releases.slice(-2);
   if (!before || !after) {
     throw new InputError(`${id} has had one release in this range: give an earlier --from`, 'no-data');
@@ -68,11 +77,6 @@ async function compareAround(at: number, paths: string[], flags: CompareFlags): 
       files,
     };
   }
-  if (flags.capacity) {
-    throw new InputError(
-      "--capacity cannot be used with --agent: declare it in the agent's own configuration",
-    );
-  }
   const query = {
     service,
     at: String(at),
@@ -80,7 +84,7 @@ async function compareAround(at: number, paths: string[], flags: CompareFlags): 
     to: range.to?.toString(),
     tolerance: tolerance?.toString(),
   };
-  return { ...(await agentApi(agent).call<Comparison>('compare', query)), ...names };
+  return { ...(await askedAgent(agent, flags).call<Comparison>('compare', query)), ...names };
 }
 
 export async function compareFromFlags(paths: string[], flags: CompareFlags): Promise<NamedComparison> {

@@ -54,10 +54,21 @@ function coarsened(minutes: Iterable<Interval>): Interval[] {
   return [...kept, ...group];
 }
 
-export function rangeAnalysis(history: HistoryAccess, { range, windowSeconds, peak }: RangeQuery): Analysis {
+/** The range, with only the counts that are of the same kind as at its end. */
+function readRange(
+  history: HistoryAccess,
+  range: Required<TimeRange>,
+): { intervals: Interval[]; warnings: Set<Warning> } {
   const warnings = new Set<Warning>();
   const periods = periodsCountedAsAt(history.dataDir, range.to);
-  const intervals = coarsened(withComparableCounts(minutesOf(history, range), periods, warnings));
+  return {
+    intervals: coarsened(withComparableCounts(minutesOf(history, range), periods, warnings)),
+    warnings,
+  };
+}
+
+export function rangeAnalysis(history: HistoryAccess, { range, windowSeconds, peak }: RangeQuery): Analysis {
+  const { intervals, warnings } = readRange(history, range);
   if (intervals.length === 0) {
     const span = `${formatTime(range.from)} to ${formatTime(range.to)}`;
     throw new InputError(`History holds nothing from ${span}`, 'no-history');
@@ -67,9 +78,7 @@ export function rangeAnalysis(history: HistoryAccess, { range, windowSeconds, pe
 }
 
 export function comparisonAt(history: HistoryAccess, { range, at, tolerance }: CompareQuery): Comparison {
-  const warnings = new Set<Warning>();
-  const periods = periodsCountedAsAt(history.dataDir, range.to);
-  const intervals = coarsened(withComparableCounts(minutesOf(history, range), periods, warnings));
+  const { intervals, warnings } = readRange(history, range);
   const found = compareReleases(...splitAt({ intervals, capacities: history.capacities }, at), { tolerance });
   return { ...found, warnings: [...found.warnings, ...warnings] };
 }

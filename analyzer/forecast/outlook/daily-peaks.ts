@@ -3,7 +3,7 @@ import { groupBy } from '../../../shared/group-by.js';
 import { itemAt } from '../../../shared/lists.js';
 import type { ThroughputPoint } from '../../../shared/outlook.js';
 import { lowMedian, mean } from '../../../shared/statistics.js';
-import { DAY_SECONDS, HOUR_SECONDS } from '../../../shared/units.js';
+import { dayOf, HOUR_SECONDS } from '../../../shared/units.js';
 import { levelsOf } from './levels.js';
 
 /** An hour, with room for jitter. A longer step averages the peaks away. */
@@ -100,9 +100,8 @@ export function withEarlierPeaks(
   own: readonly ThroughputPoint[],
   earlier: readonly ThroughputPoint[],
 ): ThroughputPoint[] {
-  const dayOf = ({ time }: ThroughputPoint): number => Math.floor(time / DAY_SECONDS);
-  const ownDays = new Set(own.map(dayOf));
-  const others = [...groupBy(earlier, dayOf)]
+  const ownDays = new Set(own.map(({ time }) => dayOf(time)));
+  const others = [...groupBy(earlier, ({ time }) => dayOf(time))]
     .filter(([day]) => !ownDays.has(day))
     .map(([, peaks]) => peaks.reduce((a, b) => (b.throughput > a.throughput ? b : a)));
   return [...others, ...own]

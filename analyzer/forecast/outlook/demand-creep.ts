@@ -4,7 +4,7 @@ import { groupBy } from '../../../shared/group-by.js';
 import { totalCompletions, type Interval } from '../../../shared/interval.js';
 import type { DemandPoint } from '../../../shared/outlook.js';
 import { median } from '../../../shared/statistics.js';
-import { DAY_SECONDS } from '../../../shared/units.js';
+import { DAY_SECONDS, dayOf } from '../../../shared/units.js';
 import { byWeek, isKnown, robustSlope, slopesAt } from './weekly-highs.js';
 
 const CREEP_WEEKS = 26;
@@ -47,7 +47,7 @@ export function dailyDemands(
       workSeconds: busySeconds - backgroundServers * interval.seconds,
     };
   });
-  return [...groupBy(measured, ({ time }) => Math.floor(time / DAY_SECONDS))].map(([day, own]) => ({
+  return [...groupBy(measured, ({ time }) => dayOf(time))].map(([day, own]) => ({
     time: day * DAY_SECONDS,
     demandSeconds: sumOf(own, (each) => each.workSeconds) / (sumOf(own, (each) => each.completions) || NaN),
   }));
