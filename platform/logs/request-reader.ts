@@ -87,7 +87,7 @@ export class RequestReader {
     const { start, isDurationSummed } = this.layout.format;
     const weight = this.weightOf(fields);
     let seconds = durations ? 0 : NaN;
-    for (const name of durations?.names ?? []) seconds += secondsIn(fields(name), bareSeconds);
+    if (durations) for (const name of durations.names) seconds += secondsIn(fields(name), bareSeconds);
     if (start) seconds -= secondsIn(fields(start), bareSeconds);
     return {
       className: this.classOf?.(fields) ?? DEFAULT_CLASS,

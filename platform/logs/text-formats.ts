@@ -1,7 +1,7 @@
 import type { RequestFormat } from './format.js';
 
 export interface TextFormat extends RequestFormat {
-  /** Its named groups are the fields. A group named `rest` holds fields that the operator added. */
+  /** Its named groups are the fields. A last group `(?<rest>.*)` holds fields that the operator added. */
   pattern: RegExp;
 }
 
@@ -9,7 +9,7 @@ const pattern = (...parts: string[]): RegExp => new RegExp(parts.join(''));
 const raw = String.raw;
 
 const ISO_TIME = raw`\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z| ?[+-]\d\d:?\d\d)?`;
-const BRACKETED_TIME = raw`\[(?<time>\d{1,4}[/-][^\]]{12,40})\]`;
+const BRACKETED_TIME = raw`\[(?<time>\d{1,4}[/-][^\][:]+:[^\][]+)\]`;
 const REQUEST = raw`(?<method>[A-Z]{3,10}) (?<path>[^ "]+)`;
 /** The inside of a quoted string, in which Apache escapes quotes. */
 const QUOTED = raw`[^"\\]*(?:\\.[^"\\]*)*`;

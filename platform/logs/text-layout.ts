@@ -8,9 +8,14 @@ const MAX_ADDED_FIELDS = 40;
 const TOKEN = String.raw`[\s|]+(?:"[^"\\]*(?:\\.[^"\\]*)*"|[^\s|]+)`;
 const PAIR = /[\s"|,]([A-Za-z_]\w{0,40})[=:](?!\/)/g;
 const POSITION = /^field(\d+)$/;
+const REST = '(?<rest>.*)';
+
+type FieldReader = (match: RegExpExecArray) => string | undefined;
+
+const endOf = (match: RegExpExecArray): number => match.index + match[0].length;
 
 /** Named groups cost a dictionary for each match, so they are numbered once. */
-function withNumberedGroups({ source }: RegExp): { numbered: RegExp; groups: Map<string, number> } {
+function withNumberedGroups(source: string): { numbered: RegExp; groups: Map<string, number> } {
   const groups = new Map<string, number>();
   let count = 0;
   const numbered = source.replace(
@@ -28,11 +33,9 @@ function withNumberedGroups({ source }: RegExp): { numbered: RegExp; groups: Map
 /** What an operator added after the status goes by its key, as in `rt=0.1`, or by its place: `field1`, `field2`. */
 function addedFieldPattern(name: string): RegExp {
   const place = POSITION.exec(name)?.[1];
-  return new RegExp(
-    place
-      ? String.raw`^(?:${TOKEN}(?=[\s|])){${Number(place) - 1}}[\s|]+"?([^\s"|,]*)`
-      : String.raw`[\s"|,]${name.replace(/\W/g, '')}[=:] ?"?([^\s"|,]*)`,
-  );
+  return place
+    ? new RegExp(String.raw`(?:${TOKEN}(?=[\s|])){${Number(place) - 1}}[\s|]+"?([^\s"|,]*)`, 'y')
+    : new RegExp(String.raw`[\s"|,]${name.replace(/\W/g, '')}[=:] ?"?([^\s"|,]*)`, 'g');
 }
 
 function addedFieldNames(rest: string): string[] {
@@ -50,26 +53,35 @@ export function isPositional(name: string): boolean {
 }
 
 export function textLayout(format: TextFormat, sample: readonly string[]): Layout {
-  const { numbered, groups } = withNumberedGroups(format.pattern);
-  const restGroup = groups.get('rest');
-  const addedPatterns = new Map<string, RegExp>();
+  // The rest is searched where it lies, and only for the fields that are asked for.
+  const { source } = format.pattern;
+  const hasRest = source.endsWith(REST);
+  const { numbered, groups } = withNumberedGroups(hasRest ? source.slice(0, -REST.length) : source);
+  const readers = new Map<string, FieldReader>();
+  const readerOf = (name: string): FieldReader => {
+    const group = groups.get(name);
+    if (group !== undefined) return (match) => match[group];
+    if (!hasRest) return () => undefined;
+    const pattern = addedFieldPattern(name);
+    return (match) => {
+      pattern.lastIndex = endOf(match);
+      return pattern.exec(match.input)?.[1];
+    };
+  };
+  const addReader = (name: string): FieldReader => getOrAdd(readers, name, () => readerOf(name));
   const split = (line: string): Fields | null => {
     const match = numbered.exec(
       line.length > MAX_SEARCHED_LENGTH ? line.slice(0, MAX_SEARCHED_LENGTH) : line,
     );
-    if (!match) return null;
-    return (name) => {
-      const group = groups.get(name);
-      if (group !== undefined) return match[group] ?? '';
-      if (restGroup === undefined) return '';
-      const pattern = getOrAdd(addedPatterns, name, () => addedFieldPattern(name));
-      return pattern.exec(match[restGroup] ?? '')?.[1] ?? '';
-    };
+    return match && ((name) => (readers.get(name) ?? addReader(name))(match) ?? '');
   };
-  const added = restGroup ? sample.flatMap((line) => addedFieldNames(split(line)?.('rest') ?? '')) : [];
+  const added = (hasRest ? sample : []).flatMap((line) => {
+    const match = numbered.exec(line.slice(0, MAX_SEARCHED_LENGTH));
+    return match ? addedFieldNames(match.input.slice(endOf(match))) : [];
+  });
   return {
     format,
-    names: [...new Set([...groups.keys(), ...added])].filter((name) => name !== 'rest'),
+    names: [...new Set([...groups.keys(), ...added])],
     split,
   };
 }

@@ -31,8 +31,12 @@ const ZONE =
 /** Any other word between a date and its time may be AM or PM in a language that we do not know. */
 const HARMLESS_ENDING = /(^|[\d.)日號일г]|\b(at|um|uhr|h|klo?|mon|tue|wed|thu|fri|sat|sun|\w+day))[ ,-]*$/i;
 const ZONE_BEFORE = / ([A-Z]{2,4}T|UTC|[+-]\d\d(?:\d\d)?)$/;
-/** RFC 3339, the spelling of most long files. It is tried first, since the search for any other takes far longer. */
-const STANDARD = /^(\d{4}-\d\d-\d\d)[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/;
+const STANDARD_CLOCK = String.raw`([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)`;
+/** RFC 3339 and the Common Log Format, which most long files have. The search for any other takes far longer. */
+const STANDARDS = [
+  new RegExp(String.raw`^(\d{4}-\d\d-\d\d)[T ]${STANDARD_CLOCK}(Z|[+-]\d\d:\d\d)?$`),
+  new RegExp(String.raw`^(\d\d/[A-Z][a-z]{2}/\d{4}):${STANDARD_CLOCK}(?: ([+-]\d{4}))?$`),
+];
 const MAX_LENGTH = 120;
 const MAX_CACHED_DATES = 10_000;
 
@@ -90,8 +94,9 @@ export function applyHalfOfDay(hour: number, text: string): { hour: number; rest
 /** A date, a time of day or both, in any common spelling; null for anything else. */
 export function parseWrittenTime(written: string): WrittenTime | null {
   if (written.length > MAX_LENGTH) return null;
-  const standard = STANDARD.exec(written);
-  if (standard) {
+  for (const pattern of STANDARDS) {
+    const standard = pattern.exec(written);
+    if (!standard) continue;
     const date = parseDate(standard[1] ?? '');
     const secondsOfDay = Number(standard[2]) * HOUR_SECONDS + Number(standard[3]) * 60 + Number(standard[4]);
     return date && { date, secondsOfDay, zone: standard[5] ?? null };
