@@ -12,8 +12,11 @@ import { InFlightRequests } from './in-flight.js';
 import { readServiceMemory } from './memory.js';
 import { WatchedPool } from './watched-pool.js';
 
-/** A server that has just started may still be forking, so the gap between surveys doubles from `first`. */
-const SURVEY_GAP_SECONDS = { first: 2, withPools: 120, without: 300 };
+/**
+ * A server that has just started may still be forking, so the gap between surveys doubles from `first`. A reload
+ * replaces the workers, so while the processes stay the same, only their memory can have changed.
+ */
+const SURVEY_GAP_SECONDS = { first: 2, withPools: 120, without: 300, unchanged: 900 };
 /**
  * How much of the socket tables may be read per second. A row is 150 bytes, and every connection of the last
  * minute has one. A short measurement needs its samples more than a daemon does.
@@ -34,7 +37,10 @@ export class PoolCollector implements Collector {
   private masterPids: number[] = [];
   private key = '';
   private startedAt = 0;
-  private surveyAt = 0;
+  private surveyedAt = 0;
+  private surveyedPids = '';
+  /** The last two surveys met the same processes, and every pool's size is known. */
+  private isSettled = false;
   private socketsAt = -Infinity;
   private socketSamples = 0;
 
@@ -46,7 +52,7 @@ export class PoolCollector implements Collector {
     const hasRestarted =
       this.masterPids.length === 0 || this.masterPids.some((pid) => !members.pids.includes(pid));
     if (hasRestarted) this.startedAt = pass.monotonic;
-    const isSurveyDue = hasRestarted || pass.monotonic >= this.surveyAt;
+    const isSurveyDue = hasRestarted || this.isSurveyDue(pass, members);
     if (isSurveyDue) this.survey(pass, members);
 
     if (this.pools.length > 0) this.reportPools(pass, isSurveyDue);
@@ -58,6 +64,14 @@ export class PoolCollector implements Collector {
         counts.map((count) => this.requests.count(count)),
       );
     }
+  }
+
+  private isSurveyDue({ monotonic }: Pass, { pids }: Members): boolean {
+    const { first, withPools, without, unchanged } = SURVEY_GAP_SECONDS;
+    const hasWaited = (longestSeconds: number): boolean =>
+      monotonic >= this.surveyedAt + clamp(this.surveyedAt - this.startedAt, first, longestSeconds);
+    if (!hasWaited(this.pools.length > 0 ? withPools : without)) return false;
+    return !this.isSettled || hasWaited(unchanged) || pids.join() !== this.surveyedPids;
   }
 
   private survey(pass: Pass, { pids, cgroups }: Members): void {
@@ -74,9 +88,10 @@ export class PoolCollector implements Collector {
     });
     this.entrances = entrances;
     this.masterPids = pools.length > 0 ? pools.map(({ masterPid }) => masterPid) : [firstPid];
-    const { first, withPools, without } = SURVEY_GAP_SECONDS;
-    const gap = clamp(pass.monotonic - this.startedAt, first, pools.length > 0 ? withPools : without);
-    this.surveyAt = pass.monotonic + gap;
+    this.surveyedAt = pass.monotonic;
+    this.isSettled =
+      pids.join() === this.surveyedPids && !this.pools.some(({ facts }) => facts.isSizeUnknown);
+    this.surveyedPids = pids.join();
   }
 
   /** Empty when the tables are not read in this pass. */

@@ -87,11 +87,22 @@ describe("a pool's size", () => {
   it('is read again at once after a restart, and otherwise seldom', () => {
     const host = watch([pool()], { hasDurations: true });
     host.repeat(720);
-    expect(host.surveys).toBeLessThan(40);
+    expect(host.surveys).toBeLessThan(15);
     expect(host.socketReads).toBe(host.surveys);
     host.service.members.pids = [20, 21];
     host.pools = [pool({ size: 16, masterPid: 20 })];
     expect(host.sample().www?.servers).toBe(16);
+  });
+
+  it('is read again within two minutes of a reload, and that often while it is unknown', () => {
+    const host = watch([pool()], { hasDurations: true });
+    host.repeat(720);
+    host.service.members.pids = [10, 12];
+    host.pools = [pool({ size: null, seen: 6 })];
+    expect(host.repeat(24).www?.servers).toBe(6);
+    host.repeat(100);
+    host.pools = [pool({ size: null, seen: 7 })];
+    expect(host.repeat(24).www?.servers).toBe(7);
   });
 
   it("is unknown once an unknown program's workers come and go", () => {
