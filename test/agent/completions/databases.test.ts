@@ -311,7 +311,7 @@ describeWith(['mariadbd', 'mariadb', 'openssl'], 'real MariaDB', () => {
   it('counts statements by kind less our polls, with no privilege, and gives its connections', async () => {
     const source = await answering(`mysql://${LOGIN}@127.0.0.1:${port}`);
     const sleeping = sql(
-      `${'insert into shop.t values (1);'.repeat(7)} prepare p from 'select 1'; execute p; execute p; select sleep(1)`,
+      `${'insert into shop.t values (1);'.repeat(7)} prepare p from 'select 1'; execute p; execute p; select sleep(3)`,
     );
     await expect
       .poll(() => source.poll())
