@@ -108,6 +108,7 @@ describe("a pool's size", () => {
   it("is unknown once an unknown program's workers come and go", () => {
     const host = watch([]);
     const after = (seen: number) => {
+      host.service.members.pids = Array.from({ length: seen + 1 }, (_, index) => 10 + index);
       host.pools = [pool({ size: null, seen, isFixed: true, isAssumed: true })];
       return host.repeat(70).www;
     };
