@@ -139,7 +139,7 @@ function responseOf(message: http.IncomingMessage, limitBytes: number): HttpResp
   };
 }
 
-/** With events: iterating over a stream costs a poll a tenth more. */
+/** With events, which cost a small poll less than iterating over the stream. */
 function readBody(
   message: http.IncomingMessage,
   limitBytes: number,

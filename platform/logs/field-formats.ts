@@ -29,7 +29,7 @@ const FIELD_FORMATS: FieldFormat[] = [
   },
   {
     name: 'Amazon API Gateway log',
-    has: ['responseLatency'],
+    has: ['responseLatency', 'status'],
     duration: ['responseLatency'],
     upstream: 'integrationLatency',
     unit: 'ms',

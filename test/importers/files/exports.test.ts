@@ -131,6 +131,11 @@ it("InfluxDB's annotated CSV goes by each point's time, not by the range of the 
   return expectHost({ influx: `${annotations}\n${table}`, requests: REQUESTS });
 });
 
+it('a series of latencies is not taken for a log that has a field of that name', async () => {
+  const table = wide({ Requests: ({ rate }) => rate * 60, 'Response Latency': () => '250 ms' });
+  await expectHost({ table, cpu: wide(cpu) }, FOUR, { meanSeconds: 0.25 });
+});
+
 describe('CPU is read from', () => {
   const IDLE = 'rate(node_cpu_seconds_total{mode="idle"}[1m])';
   const perCore = (name: (core: number) => string, value: (step: Step, core: number) => number) =>
