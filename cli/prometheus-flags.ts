@@ -19,7 +19,7 @@ export interface ServerFlags extends AccessOptions {
 
 export interface TimeFlags extends TimeRangeText {
   step?: string;
-  today: TodaysLoad;
+  today?: TodaysLoad;
   window?: string;
   safeShare?: number;
 }
@@ -89,7 +89,12 @@ export function addTimeFlags(command: Command): Command {
     .option('--from <time>', 'the start: "4 weeks ago", 2026-03-09 (default: a day before the end)')
     .option('--to <time>', 'the end (default: now)')
     .option('--on <day>', 'a whole day or week: yesterday, "last monday"')
-    .option('--step <time>', 'between readings (default: 5m for a day; fits the range and the scrapes)')
+    .option('--step <time>', 'between readings (default: 5m for a day; fits the range and the scrapes)');
+}
+
+export function addLoadFlags(command: Command): Command {
+  return command
+    .optionsGroup("Today's load:")
     .addOption(
       new Option('--today <load>', 'the load to judge by')
         .choices(['peak', 'mean', 'latest'])
@@ -104,7 +109,7 @@ export function timeFromFlags(flags: TimeFlags, now: number): AskedTime & FleetO
   return {
     range: parseTimeRange(flags, now),
     stepSeconds: flags.step === undefined ? undefined : parseStep(flags.step),
-    today: flags.today,
+    today: flags.today ?? 'peak',
     windowSeconds: flags.window === undefined ? undefined : parseWindow(flags.window),
     safeShare: flags.safeShare,
     now,

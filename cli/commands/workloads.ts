@@ -5,6 +5,7 @@ import { withExamples } from '../flags.js';
 import { addQuestionFlags, questionFromFlags } from '../question-flags.js';
 import { printBlocks, printJson, renderWarnings } from '../terminal/text.js';
 import { CSV_TABLES, workloadsCsv, type CsvTable } from '../workloads/csv.js';
+import { addLoadFlags } from '../prometheus-flags.js';
 import { addWorkloadFlags, type WorkloadFlags } from '../workloads/flags.js';
 import { MANIFEST_KINDS, renderManifests, type ManifestKind } from '../workloads/manifests.js';
 import { readWorkloads } from '../workloads/read.js';
@@ -42,7 +43,7 @@ async function run(flags: Flags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  addQuestionFlags(addWorkloadFlags(command))
+  addQuestionFlags(addLoadFlags(addWorkloadFlags(command)).optionsGroup('Options:'))
     .option('--json', 'print JSON')
     .addOption(
       new Option('--csv [table]', 'print one table as CSV')

@@ -8,6 +8,7 @@ import { InputError, quote } from '../../shared/errors.js';
 import { repeated } from '../flags.js';
 import {
   addServerFlags,
+  addLoadFlags,
   addTimeFlags,
   parseLabelSelector,
   timeFromFlags,
@@ -49,7 +50,7 @@ export function addFleetFlags(command: Command): Command {
       'a limit that no counter shows, for every host: disk:sda=3000iops',
       repeated,
     );
-  return addTimeFlags(command);
+  return addLoadFlags(addTimeFlags(command));
 }
 
 function parseTiers(declarations: readonly string[]): TierRequest[] {

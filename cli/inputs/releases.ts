@@ -13,7 +13,7 @@ import type { InputFlags } from './flags.js';
 import { askedAgent } from './from-agent.js';
 import { checkInputFlags, onlySeries, readData } from './open.js';
 
-export type CompareFlags = InputFlags &
+export type CompareFlags = Omit<InputFlags, 'window' | 'peak'> &
   Omit<WorkloadFlags, 'window' | 'prometheus'> & {
     prometheus?: string;
     at?: string;
@@ -47,12 +47,7 @@ function withWarnings(comparison: Comparison, warnings: readonly Warning[]): Com
 
 async function compareWorkload(prometheus: string, flags: CompareFlags): Promise<NamedComparison> {
   const { readReleasesFromFlags } = await import('../workloads/read.js');
-  const { id, releases, warnings } = await readReleasesFromFlags({
-    ...flags,
-    prometheus,
-    today: 'peak',
-    window: undefined,
-  });
+  const { id, releases, warnings } = await readReleasesFromFlags({ ...flags, prometheus });
   const [before, after] = releases.slice(-2);
   if (!before || !after) {
     throw new InputError(`${id} has had one release in this range: give an earlier --from`, 'no-data');

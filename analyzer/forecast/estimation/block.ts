@@ -84,6 +84,11 @@ export function rateOf(block: Block, id: string, measure: Measure): number {
   return found && place < found.readers.length ? (block.rates[found.offset + place] ?? NaN) : NaN;
 }
 
+/** NaN where the application reported none. */
+export function responseSecondsOf(block: Block): number {
+  return block.responseSeconds ?? NaN;
+}
+
 export function blocksWith(blocks: readonly Block[], id: string, measure: Measure): readonly Block[] {
   const known = blocks.filter((block) => Number.isFinite(rateOf(block, id, measure)));
   return known.length === blocks.length ? blocks : known;

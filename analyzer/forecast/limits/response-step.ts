@@ -1,7 +1,7 @@
 // A deploy, a larger pool or a slower remote service changes response times without changing any busy time.
 import { sumOf } from '../../../shared/arithmetic.js';
 import { median } from '../../../shared/statistics.js';
-import { columnOf, type Block } from '../estimation/block.js';
+import { columnOf, responseSecondsOf, type Block } from '../estimation/block.js';
 import { likeliestSplit, MIN_BLOCKS_PER_SIDE } from '../estimation/demand-step.js';
 import { zipWith } from '../estimation/vectors.js';
 import { runningMedian } from './response-curve.js';
@@ -22,11 +22,9 @@ const LIKE_LOAD = 0.1;
 const MIN_AGREEMENT = 0.8;
 const MAX_STEPS = 4;
 
-const secondsOf = (block: Block): number => block.responseSeconds ?? NaN;
-
 function clearestStep(timed: readonly Block[]): (ResponseStep & { after: Block[] }) | null {
   if (timed.length < 2 * MIN_BLOCKS_PER_SIDE) return null;
-  const seconds = columnOf(timed, secondsOf);
+  const seconds = columnOf(timed, responseSecondsOf);
   const usual = runningMedian(
     columnOf(timed, (block) => block.throughput),
     seconds,
@@ -42,7 +40,7 @@ function clearestStep(timed: readonly Block[]): (ResponseStep & { after: Block[]
 
   const changes = after.flatMap((block) => {
     const alike = before.filter(({ throughput }) => Math.abs(throughput / block.throughput - 1) <= LIKE_LOAD);
-    return alike.length > 0 ? Math.log(secondsOf(block) / median(alike.map(secondsOf))) : [];
+    return alike.length > 0 ? Math.log(responseSecondsOf(block) / median(alike.map(responseSecondsOf))) : [];
   });
   const change = median(changes);
   const agreeing = changes.filter((each) => each / change >= 0.5);

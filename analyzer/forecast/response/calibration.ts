@@ -1,7 +1,7 @@
 import type { ResourceAnalysis } from '../../../shared/analysis.js';
 import { clamp } from '../../../shared/arithmetic.js';
 import { median, NORMAL_90, quantile } from '../../../shared/statistics.js';
-import { sampleFor, thinned, type Block } from '../estimation/block.js';
+import { responseSecondsOf, sampleFor, thinned, type Block } from '../estimation/block.js';
 import { covarianceOf, noiseVariance, residualsOf, standardErrorOf } from '../estimation/least-squares.js';
 import { robustFit } from '../estimation/robust-fit.js';
 import { ResponseModel, type Calibration } from './model.js';
@@ -31,8 +31,6 @@ const MAX_WAIT_SCALE_WITHOUT_RANGE = 2;
 /** Queueing is never taken to be more than this share of the shortest measured times. */
 const MAX_QUEUED_SHARE = 0.95;
 
-const measuredOf = (block: Block): number => block.responseSeconds ?? NaN;
-
 export function observeResponses(
   blocks: readonly Block[],
   resources: readonly ResourceAnalysis[],
@@ -41,11 +39,11 @@ export function observeResponses(
   if (model.saturationThroughput === Infinity) return [];
   const limit = MAX_SHARE_OF_SATURATION * model.saturationThroughput;
   // A mean of 0 is a clock too coarse for the requests, as in a log that counts milliseconds.
-  const timed = blocks.filter((block) => measuredOf(block) > 0 && block.throughput < limit);
+  const timed = blocks.filter((block) => responseSecondsOf(block) > 0 && block.throughput < limit);
   return thinned(sampleFor(timed, resources.length), MAX_OBSERVATIONS).map((block) => {
     const waitSeconds = model.waitSeconds(block.throughput);
     const modelSeconds = model.unqueuedSeconds + waitSeconds;
-    return { block, measuredSeconds: measuredOf(block), modelSeconds, waitSeconds };
+    return { block, measuredSeconds: responseSecondsOf(block), modelSeconds, waitSeconds };
   });
 }
 

@@ -77,6 +77,8 @@ describe('compare', () => {
     [['a.csv', '--at', 'soon'], /--at: "soon" is not a time/],
     [['a.csv', 'b.csv', '--tolerance', '150%'], /--tolerance/],
     [['a.csv', '--prometheus', 'http://127.0.0.1:1'], /give no files/],
+    [['a.csv', 'b.csv', '--today', 'mean'], /unknown option '--today'/],
+    [['a.csv', 'b.csv', '--window', '1h'], /unknown option '--window'/],
   ])('refuses %j in one line', async (words, message) => {
     expect(await kneepoint('compare', ...words)).toMatchObject({
       code: 2,
