@@ -33,6 +33,8 @@ export interface Settings extends ServiceSettings {
   discover: boolean;
   discoverIntervalSeconds: number;
   intervalSeconds: number;
+  /** Where several services are watched, a calm one is sampled once in this many intervals. */
+  intervalsPerCalmSample: number;
   windowSeconds: number;
   collector: (typeof COLLECTORS)[number];
   procfs: string;
@@ -48,10 +50,15 @@ export interface Settings extends ServiceSettings {
 
 export const DEFAULT_INTERVAL_SECONDS = 5;
 const DEFAULT_PORT = 10117;
+/** 15 s, the scrape interval of Prometheus's example configuration. */
+const INTERVALS_PER_CALM_SAMPLE = 3;
 
 /** The defaults, but for what is given. */
 export function settingsWith(given: Partial<Settings> = {}): Settings {
   const intervalSeconds = given.intervalSeconds ?? DEFAULT_INTERVAL_SECONDS;
+  const windowSeconds = given.windowSeconds ?? Math.max(DEFAULT_WINDOW_SECONDS, 5 * intervalSeconds);
+  // Whoever sets the interval gets it, and a short window needs all its samples.
+  const isPaceFixed = given.intervalSeconds !== undefined || windowSeconds < DEFAULT_WINDOW_SECONDS;
   return {
     completions: 'tcp',
     // Node.js wakes when a timeout is due even if it was cancelled; this one falls on the next sample.
@@ -60,7 +67,8 @@ export function settingsWith(given: Partial<Settings> = {}): Settings {
     discover: false,
     discoverIntervalSeconds: 300,
     intervalSeconds,
-    windowSeconds: Math.max(DEFAULT_WINDOW_SECONDS, 5 * intervalSeconds),
+    intervalsPerCalmSample: isPaceFixed ? 1 : INTERVALS_PER_CALM_SAMPLE,
+    windowSeconds,
     collector: process.platform === 'linux' ? 'linux' : 'systeminformation',
     procfs: '/proc',
     sysfs: '/sys',

@@ -86,7 +86,10 @@ export class Agent implements ServiceQueries {
     if (sample.retractedSeconds) {
       const { history, clock, settings } = this.options;
       // They are counted back from the sample before.
-      history.retract(sample.retractedSeconds + 2 * settings.intervalSeconds, clock.wall());
+      history.retract(
+        sample.retractedSeconds + 2 * (sample.paceSeconds ?? settings.intervalSeconds),
+        clock.wall(),
+      );
       await this.reconfigure(settings);
     }
     this.cachedAccess = undefined;

@@ -148,8 +148,7 @@ class Daemon {
     await watched.adopt(lineup);
     watched.serversHint = await serversHint(settings);
     if (!sampler) return;
-    const { intervalSeconds } = settings;
-    this.sampling = { ...startSampling({ sampler, watched, intervalSeconds, log }), services };
+    this.sampling = { ...startSampling({ sampler, watched, settings, log }), services };
   }
 
   private restartTimers(): void {

@@ -8,7 +8,7 @@ import type { Snapshot } from '../metrics/snapshot.js';
 import type { Sample } from '../sampling/sample.js';
 import type { Clock } from '../clock.js';
 import { runInSlices } from './in-slices.js';
-import { RunningTotals } from './running-totals.js';
+import { RunningTotals, type Timing } from './running-totals.js';
 import { withdrawStale } from './withdraw.js';
 
 /** The slowest usual pace of a counter that is refreshed on a timer: OpenTelemetry's default. */
@@ -43,7 +43,7 @@ export class Monitor {
 
   reconfigure(settings: Settings, forecaster = this.options.forecaster): void {
     Object.assign(this.options, { settings, forecaster });
-    this.totals.timing = settings;
+    this.totals.timing = this.timing();
     this.cached = undefined;
   }
 
@@ -52,11 +52,7 @@ export class Monitor {
     const now = clock.monotonic();
     this.sample = sample;
     this.sampledAt = now;
-    // Such a counter gives an interval only when it moves, and its figures are not stale in between.
-    const paceSeconds = this.warnsOf('slow-counter')
-      ? Math.max(SLOW_COUNTER_SECONDS, this.recentLoad.at(-1)?.seconds ?? 0)
-      : 0;
-    this.totals.timing = { ...settings, intervalSeconds: Math.max(settings.intervalSeconds, paceSeconds) };
+    this.totals.timing = this.timing();
     if (!sample.interval) return;
     const { time, seconds, completions } = sample.interval;
     if (this.recentLoad.push({ time, seconds, completions }) > RECENT_INTERVALS) this.recentLoad.shift();
@@ -95,6 +91,16 @@ export class Monitor {
     const staleness = this.totals.stalenessAt(now);
     if (this.warnsOf('several-counters')) staleness.completions = 'expired';
     return withdrawStale(cached.analysis, staleness);
+  }
+
+  private timing(): Timing {
+    const { settings } = this.options;
+    // Such a counter gives an interval only when it moves, and its figures are not stale in between.
+    const refreshSeconds = this.warnsOf('slow-counter')
+      ? Math.max(SLOW_COUNTER_SECONDS, this.recentLoad.at(-1)?.seconds ?? 0)
+      : 0;
+    const intervalSeconds = Math.max(settings.intervalSeconds, this.sample?.paceSeconds ?? 0, refreshSeconds);
+    return { ...settings, intervalSeconds };
   }
 
   private warnsOf(code: string): boolean {

@@ -41,5 +41,5 @@ export async function openSampler(
       throw new InputError(`services: ${name}: ${error.message}`, error.code);
     }
   }
-  return { sources, sample: () => sampler.sample(), flush: () => sampler.flush(), close };
+  return { sources, sample: (resting) => sampler.sample(resting), flush: () => sampler.flush(), close };
 }

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { getOrAdd } from '../../shared/lists.js';
 import type { Settings } from '../config/settings.js';
 import { warningLogger, type Log } from '../log.js';
+import { SamplingPace } from '../sampling/pace.js';
 import type { OpenSampler } from './open-sampler.js';
 import { startTicker, type Ticker } from './ticker.js';
 import type { WatchedServices } from './watched-services.js';
@@ -15,7 +16,7 @@ const SAMPLING_KEYS = [
     'service',
     'capacities',
   ] as const),
-  ...(['collector', 'procfs', 'sysfs', 'intervalSeconds'] as const),
+  ...(['collector', 'procfs', 'sysfs', 'intervalSeconds', 'intervalsPerCalmSample'] as const),
 ];
 
 /** Whether one sampler could serve both. Keeping it keeps its counters, so no interval is lost. */
@@ -31,12 +32,15 @@ export function samplesAlike(
 export interface SamplingOptions {
   sampler: OpenSampler;
   watched: WatchedServices;
-  intervalSeconds: number;
+  settings: Pick<Settings, 'intervalSeconds' | 'intervalsPerCalmSample'>;
   log: Log;
 }
 
 /** Feeds the services' agents on a timer. Stopping it closes the sampler. */
-export function startSampling({ sampler, watched, intervalSeconds, log }: SamplingOptions): Ticker {
+export function startSampling({ sampler, watched, settings, log }: SamplingOptions): Ticker {
+  const { intervalSeconds, intervalsPerCalmSample } = settings;
+  // One service costs little enough at the full pace, which keeps its figures fresher.
+  const pace = new SamplingPace(sampler.sources.size > 1 ? intervalsPerCalmSample : 1);
   const logOf = (service: string): Log => (service ? log.child({ service }) : log);
   const warningLoggers = new Map<string, ReturnType<typeof warningLogger>>();
   let isStopped = false;
@@ -45,14 +49,14 @@ export function startSampling({ sampler, watched, intervalSeconds, log }: Sampli
   }
   const ticker = startTicker(intervalSeconds, async () => {
     try {
-      const samples = await sampler.sample();
+      const samples = await sampler.sample(pace.nextTick());
       for (const sample of samples) {
-        await watched.record(sample);
+        await watched.record({ ...sample, paceSeconds: pace.note(sample) * intervalSeconds });
         const { name, collectors, interval } = sample;
         log.debug({ service: name || undefined, collectors, completions: interval?.completions }, 'Sampled');
       }
       // The stop itself fails a poll that is under way.
-      if (isStopped) return;
+      if (isStopped || samples.length === 0) return;
       for (const [name, warnings] of watched.warnings()) {
         getOrAdd(warningLoggers, name, () => warningLogger(logOf(name)))(warnings);
       }

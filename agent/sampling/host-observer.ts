@@ -1,16 +1,14 @@
-import { sumOf } from '../../shared/arithmetic.js';
 import type { Frame, HostSettings, ServiceSettings } from '../captures/frame.js';
-import type { Service } from '../collectors/service/service.js';
 import type { HostFiles } from '../host/files.js';
 import { GlitchFilter } from './glitch-filter.js';
 import { Observer } from './observer.js';
 import type { NamedSample, Sample } from './sample.js';
+import { ServiceCpuTime } from './service-cpu-time.js';
 
 interface Watched {
   observer: Observer;
   filter: GlitchFilter;
-  /** The CPUs that it kept busy in its latest interval. */
-  cpuLoad: number;
+  cpuTime: ServiceCpuTime;
   latest?: Sample;
 }
 
@@ -27,7 +25,7 @@ export class HostObserver {
   /** A name that is already watched starts afresh. */
   add(name: string, settings: ServiceSettings): void {
     const observer = new Observer({ ...this.host, ...settings }, this.exhaustive);
-    this.services.set(name, { observer, filter: new GlitchFilter(), cpuLoad: 0 });
+    this.services.set(name, { observer, filter: new GlitchFilter(), cpuTime: new ServiceCpuTime(observer) });
   }
 
   /** Returns the interval that the service still held. */
@@ -43,12 +41,12 @@ export class HostObserver {
       const watched = this.services.get(name);
       if (!watched) return [];
       const sample = watched.observer.collect(frame, files);
-      const { interval } = sample;
-      watched.cpuLoad = interval ? (interval.resources.cpu?.serviceBusySeconds ?? 0) / interval.seconds : 0;
+      watched.cpuTime.add(frame.monotonic, sample.interval);
       return { name, frame, watched, sample };
     });
+    const cpuTimes = Array.from(this.services.values(), ({ cpuTime }) => cpuTime);
     return collected.map(({ name, frame, watched, sample: raw }) => {
-      this.addOtherServices(watched, raw);
+      watched.cpuTime.noteOthers(cpuTimes, raw.interval);
       const isBreak = raw.interval === null;
       const sample = watched.observer.addCompletions(frame, raw);
       const retractedSeconds = sample.retractedSeconds && watched.filter.retract(sample.retractedSeconds);
@@ -68,24 +66,4 @@ export class HostObserver {
       return { name, interval, collectors, warnings: [...standing, ...warnings] };
     });
   }
-
-  /** Other services are this one's background, even when their loads move with its own. */
-  private addOtherServices(own: Watched, { interval }: Sample): void {
-    const cpu = interval?.resources.cpu;
-    if (!interval || cpu?.serviceBusySeconds === undefined || this.services.size === 1) return;
-    const load = sumOf(this.services.values(), (other) =>
-      other === own ? 0 : other.cpuLoad * competingShare(own.observer.service, other.observer.service),
-    );
-    const restSeconds = Math.max(0, (cpu.busySeconds ?? 0) - cpu.serviceBusySeconds);
-    cpu.otherServicesBusySeconds = Math.min(load * interval.seconds, restSeconds);
-  }
-}
-
-/** How much of another service's CPU time falls on this one's CPUs. None of a part of this one does. */
-function competingShare(own: Service | undefined, other: Service | undefined): number {
-  const otherPid = other?.members?.pids[0];
-  if (otherPid !== undefined && own?.members?.pids.includes(otherPid)) return 0;
-  const [ownCpus, otherCpus] = [own?.allowedCpus, other?.allowedCpus];
-  if (!ownCpus || !otherCpus) return 1;
-  return sumOf(otherCpus, (cpu) => Number(ownCpus.has(cpu))) / otherCpus.size;
 }

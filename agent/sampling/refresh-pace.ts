@@ -3,7 +3,7 @@ import { sumOf } from '../../shared/arithmetic.js';
 import { totalCompletions, type Interval } from '../../shared/interval.js';
 
 /** With fewer requests than this in a step, the silence before it may be chance. */
-const LEAST_STEP = 20;
+export const LEAST_STEP = 20;
 const LONGEST_PACE_SECONDS = 330;
 /** One gap of this length shows a pace. A shorter one must repeat, since clients that send in batches look alike. */
 const CONVINCING_PACE_SECONDS = 10;

@@ -17,6 +17,8 @@ export interface Sample {
   interval: Interval | null;
   /** The completions of this many seconds of the earlier samples' intervals have turned out to be false. */
   retractedSeconds?: number;
+  /** The time between this service's samples, where the daemon sets it. */
+  paceSeconds?: number;
   /** The completion source is among them, as `completions`. */
   collectors: CollectorStatus[];
   /** What is wrong or doubtful now. */

@@ -103,9 +103,10 @@ export class HostSampler {
   /**
    * Never rejects: a failure shows in a sample's `collectors` and `warnings`. A service whose source is slow is
    * sampled when its poll ends, and comes in a later result, so a name may be missing or come twice.
+   * @param resting Services to leave out. Their next intervals span the gap.
    */
-  sample(): Promise<NamedSample[]> {
-    const samples = this.latest.then(() => this.pollAll()).then(() => this.taken.splice(0));
+  sample(resting: ReadonlySet<string> = new Set()): Promise<NamedSample[]> {
+    const samples = this.latest.then(() => this.pollAll(resting)).then(() => this.taken.splice(0));
     this.latest = samples;
     return samples;
   }
@@ -124,8 +125,8 @@ export class HostSampler {
   }
 
   /** The polls come first: the kernel's counters can be read the moment that they end, but not the reverse. */
-  private async pollAll(): Promise<void> {
-    const idle = [...this.sources.values()].filter(({ isPolling }) => !isPolling);
+  private async pollAll(resting: ReadonlySet<string>): Promise<void> {
+    const idle = [...this.sources.values()].filter(({ name, isPolling }) => !isPolling && !resting.has(name));
     if (idle.length === 0) return;
     let timely: Poll[] | undefined = [];
     const polls = idle.map(async (source) => {
@@ -137,7 +138,7 @@ export class HostSampler {
     const ended = timely;
     timely = undefined;
     await this.observe(ended);
-    this.live.closeUnused();
+    if (resting.size === 0) this.live.closeUnused();
   }
 
   private async observe(polls: readonly Poll[]): Promise<void> {

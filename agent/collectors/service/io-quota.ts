@@ -63,7 +63,8 @@ function measure(pass: Pass, limit: IoLimit, before: LimitUse | undefined): Limi
 }
 
 function byDisk(pass: Pass, limits: IoLimit[]): Map<string, IoLimit[]> {
-  const disks = parseDiskstats((limits.length > 0 && pass.files.read(DISKSTATS_PATH)) || '');
+  if (limits.length === 0) return new Map();
+  const disks = parseDiskstats(pass.files.read(DISKSTATS_PATH) ?? '');
   const names = new Map(Array.from(disks, ([name, { device }]) => [device, name]));
   return groupBy(limits, ({ device }) => names.get(device) ?? device);
 }

@@ -23,6 +23,15 @@ describe('stale results', () => {
     expect(codes()).not.toContain('stale-completions');
   });
 
+  it('come after three samples at the pace of a calm service', async () => {
+    const { agent, run, wait, codes } = await warmAgent();
+    run(5, undefined, { paceSeconds: 15 });
+    wait(45);
+    expect([agent.isReady(), codes().join()]).toEqual([true, expect.not.stringContaining('stale')]);
+    wait(10);
+    expect([agent.isReady(), codes().join()]).toEqual([false, expect.stringContaining('stale')]);
+  });
+
   it('lose throughput when the source fails, the forecast when that lasts, and both come back', async () => {
     const { agent, run, codes, metrics } = await warmAgent();
     run(25, uncounted);
@@ -216,8 +225,10 @@ describe('limits in software', () => {
 
 describe('a source that is not one steady counter', () => {
   it('keeps its figures between the refreshes of a slow one', async () => {
-    const { agent, run, codes } = await warmAgent();
+    const { agent, settings, run, codes } = await warmAgent();
     run(90, undefined, { interval: null, warnings: [{ code: 'slow-counter', message: '' }] });
+    // As at each look for services.
+    await agent.reconfigure(settings);
     expect(agent.analysis().throughput).toBeGreaterThan(0);
     expect(codes().join()).not.toContain('stale');
   });

@@ -2,6 +2,7 @@
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { settingsWith, startDaemon } from '../../../agent/daemon/daemon.js';
 import { servicesSchema } from '../../../agent/http/openapi/responses.js';
 import { COMMAND, kneepoint, kneepointJson, scratchFolder } from '../../support/command.js';
 import { startCountingApp } from '../../support/counting-app.js';
@@ -96,6 +97,41 @@ describe('services in the config file', () => {
       code: 1,
       stdout: expect.stringMatching(/but these failed: hung: completions\.[^]*slow: completions +ok/),
     });
+  });
+
+  it('are polled a third as often once calm, and not one whose source fails', async () => {
+    const [calm, failing] = [await startCountingApp(), await startCountingApp()];
+    const polls = { calm: 0, failing: 0 };
+    calm.answerWith((_, response) => response.end(`requests_total ${++polls.calm}\n`));
+    failing.answerWith((_, response) => (polls.failing++, response.writeHead(500).end()));
+    const services = new Map(
+      Object.entries({ calm, failing }).map(([name, { url }]) => [
+        name,
+        { completions: url, completionsMetric: 'requests_total' },
+      ]),
+    );
+    const daemon = await startDaemon(
+      settingsWith({
+        ...{ services, intervalSeconds: 0.05, intervalsPerCalmSample: 3, completionsTimeoutSeconds: 4 },
+        ...{ dataDir: join(folder.path, 'calm'), listenAddress: { host: '127.0.0.1', port: 0 } },
+        logLevel: 'silent',
+      }),
+    );
+    onTestFinished(() => daemon.stop().finally(() => [calm, failing].forEach((app) => app.stop())));
+    await waitFor(async () => {
+      const before = { ...polls };
+      await waitFor(() => polls.failing >= before.failing + 30);
+      return Math.abs((polls.failing - before.failing) / 3 - (polls.calm - before.calm)) <= 1;
+    });
+    expect(polls.calm).toBeGreaterThan(60);
+  });
+
+  it.each([
+    [{}, 3],
+    [{ intervalSeconds: 5 }, 1],
+    [{ windowSeconds: 60 }, 1],
+  ])('with the settings %j are sampled once in %i intervals when calm', (given, count) => {
+    expect(settingsWith(given).intervalsPerCalmSample).toBe(count);
   });
 
   it('are measured together', async () => {
