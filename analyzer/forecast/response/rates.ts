@@ -1,7 +1,7 @@
 // Flow-equivalent servers (Chandy, Herzog and Woo 1975): a part of a network, reduced to the rate at which it
 // finishes requests while it holds a given number. For a product-form network the reduction is exact.
 import { sumOf } from '../../../shared/arithmetic.js';
-import { firstIndex } from '../../../shared/bisect.js';
+import { leastCount } from '../../../shared/bisect.js';
 import { getOrAdd, itemAt } from '../../../shared/lists.js';
 import type { Station } from './stations.js';
 
@@ -25,7 +25,8 @@ interface State {
  * @param stepUp P(count + 1) / P(count), which must not rise with the count.
  */
 function likelyStates(stepUp: (count: number) => number, last: number): State[] {
-  const mode = firstIndex(last, (count) => stepUp(count) < 1);
+  // From below: at light load the mode is small, and the rates of large counts cost most.
+  const mode = (leastCount(1, last, (next) => stepUp(next - 1) < 1) ?? last + 1) - 1;
   const states = [{ count: mode, weight: 1 }];
   for (let count = mode - 1, weight = 1; count >= 0 && weight > NEGLIGIBLE; count--) {
     states.push({ count, weight: (weight /= stepUp(count)) });
