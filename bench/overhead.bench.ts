@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { renderTable } from '../cli/terminal/table.js';
+import { sumOf } from '../shared/arithmetic.js';
 import { startServe } from '../test/support/daemon.js';
 import { startNginx, startRequests } from '../test/support/nginx.js';
 import { freePort } from '../test/support/programs.js';
@@ -19,9 +20,9 @@ const EARLY_SECONDS = 300;
 const MEASURED_SECONDS = Number(process.env.OVERHEAD_SECONDS ?? 1800);
 /** Daemons that woke together would warm the caches for each other. */
 const STAGGER_SECONDS = 1.5;
-const MAX_CPU_RATIO = 1.5;
-const MAX_MEGABYTES = 95;
-/** For five services, against the daemon that watches one nginx with the same history. */
+/** Against node_exporter. */
+const ONE = { maxCpuRatio: 1.5, maxMegabytes: 95 };
+/** Against a daemon that watches one of the five. */
 const FIVE = { maxCpuRatio: 2, maxMegabytes: 120 };
 
 interface Subject {
@@ -29,11 +30,17 @@ interface Subject {
   pid: number;
   url: string;
   output?(): string;
-  /** The subject whose CPU time it is held to, and its marks. */
-  mark?: { peer: number; maxCpuRatio: number; maxMegabytes: number };
+  /** Those whose mean CPU time it is compared with. */
+  peers?: Subject[];
+  mark?: typeof ONE;
   /** A series that shows that it sees what it should. */
   expected?: RegExp;
 }
+
+const ALONE: Record<string, Partial<Subject>> = {
+  nginx: { mark: ONE },
+  gunicorn: { mark: ONE, expected: /resource_demand_seconds{resource="pool:/ },
+};
 
 const folder = mkdtempSync(join(tmpdir(), 'kneepoint-bench-'));
 const rig = new servers.Rig(folder);
@@ -77,27 +84,35 @@ async function startSubjects(): Promise<Subject[]> {
   const pid = await rig.listening(port, 'prometheus-node-exporter', [
     `--web.listen-address=127.0.0.1:${port}`,
   ]);
-  const one = { peer: 0, maxCpuRatio: MAX_CPU_RATIO, maxMegabytes: MAX_MEGABYTES };
-  const withHistory = Object.keys(alike).map((name) => `services/${name}`);
-  return [
-    { name: 'node_exporter', pid, url: `http://127.0.0.1:${port}` },
-    { ...(await startDaemon('nginx, first run', nginx)), mark: one },
-    { ...(await startDaemon('nginx, 90 days of history', nginx, ['.'])), mark: one },
-    {
-      ...(await startDaemon("gunicorn's pool and a log, first run", mixed.gunicorn)),
-      mark: one,
-      expected: /resource_demand_seconds{resource="pool:/,
-    },
-    {
-      ...(await startDaemon('five nginx, 90 days each', { services: alike }, withHistory)),
-      mark: { peer: 2, ...FIVE },
-    },
-    {
-      ...(await startDaemon('five kinds, first run', { services: mixed })),
-      mark: { peer: 1, ...FIVE },
-      expected: /^kneepoint_throughput_per_second{service="postgres"} [1-9]/m,
-    },
-  ];
+  const exporter = { name: 'node_exporter', pid, url: `http://127.0.0.1:${port}` };
+  const alone: Subject[] = [];
+  for (const [kind, entry] of Object.entries(mixed)) {
+    alone.push({ ...(await startDaemon(`${kind}, first run`, entry)), peers: [exporter], ...ALONE[kind] });
+  }
+  const withHistory = {
+    ...(await startDaemon('nginx, 90 days of history', nginx, ['.'])),
+    peers: [exporter],
+    mark: ONE,
+  };
+  const histories = Object.keys(alike).map((name) => `services/${name}`);
+  const fives: Subject[] = [];
+  // A set interval shows the most that five can cost, when none of them is calm.
+  for (const [pace, config, mark] of [['', {}, FIVE] as const, [', every 5 s', { interval: 5 }] as const]) {
+    fives.push(
+      {
+        ...(await startDaemon(`five nginx, 90 days each${pace}`, { ...config, services: alike }, histories)),
+        peers: [withHistory],
+        mark,
+      },
+      {
+        ...(await startDaemon(`five kinds, first run${pace}`, { ...config, services: mixed })),
+        peers: alone,
+        mark,
+        expected: /^kneepoint_throughput_per_second{service="postgres"} [1-9]/m,
+      },
+    );
+  }
+  return [exporter, ...alone, withHistory, ...fives];
 }
 
 async function scrape({ name, url, output }: Subject): Promise<string> {
@@ -148,19 +163,19 @@ try {
     isMet = false;
   }
   const rows = whole.map(({ used, resident }, index) => {
-    const { name, mark } = subjects[index]!;
-    const { peer = 0, maxCpuRatio = Infinity, maxMegabytes = Infinity } = mark ?? {};
-    const ratio = used / whole[peer]!.used;
-    const holds = ratio <= maxCpuRatio && resident <= maxMegabytes;
+    const { name, mark, peers = subjects.slice(0, 1) } = subjects[index]!;
+    const ratioIn = (span: typeof whole): number =>
+      (span[index]!.used * peers.length) / sumOf(peers, (peer) => span[subjects.indexOf(peer)]!.used);
+    const holds = !mark || (ratioIn(whole) <= mark.maxCpuRatio && resident <= mark.maxMegabytes);
     isMet &&= holds;
     return [
       name,
-      subjects[peer]!.name,
+      peers.length > 1 ? 'the mean of them alone' : peers[0]!.name,
       ((1000 * used * SCRAPE_SECONDS) / MEASURED_SECONDS).toFixed(1),
-      ratio.toFixed(2),
-      (early[index]!.used / early[peer]!.used).toFixed(2),
+      ratioIn(whole).toFixed(2),
+      ratioIn(early).toFixed(2),
       resident.toFixed(1),
-      mark ? `${maxCpuRatio} and ${maxMegabytes} MB: ${holds ? 'met' : 'MISSED'}` : '',
+      mark ? `${mark.maxCpuRatio} and ${mark.maxMegabytes} MB: ${holds ? 'met' : 'MISSED'}` : '',
     ];
   });
   const headers = [
