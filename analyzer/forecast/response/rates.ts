@@ -12,6 +12,8 @@ export type Rates = (requests: number) => number;
 const NEGLIGIBLE = 1e-17;
 /** With this many requests more than twice its servers, a network's rate follows a hyperbola to 0.1%. */
 const SETTLING_REQUESTS = 500;
+/** A rate that one more request raises by less than this share is at its limit, but for rounding. */
+const LEVEL_SHARE = 1e-14;
 /** With many more servers, the chance that all are idle is too small for a double. */
 const MAX_SMALL_SERVERS = 64;
 
@@ -112,9 +114,15 @@ function ratesOfSmallStations(stations: readonly Station[]): Rates {
     return 1 / total;
   };
   const rates = [0];
+  let hasLevelled = false;
   return (requests) => {
-    while (rates.length <= requests) rates.push(queues.reduce(withNextRequest, Infinity));
-    return itemAt(rates, requests);
+    while (rates.length <= requests && !hasLevelled) {
+      const rate = queues.reduce(withNextRequest, Infinity);
+      // Each request adds less than the one before (Shanthikumar and Yao 1988), so a level rate stays level.
+      hasLevelled = rate - itemAt(rates, -1) < LEVEL_SHARE * rate;
+      rates.push(rate);
+    }
+    return itemAt(rates, Math.min(requests, rates.length - 1));
   };
 }
 
