@@ -40,12 +40,14 @@ export interface SamplingOptions {
 export function startSampling({ sampler, watched, settings, log }: SamplingOptions): Ticker {
   const { intervalSeconds, intervalsPerCalmSample } = settings;
   // One service costs little enough at the full pace, which keeps its figures fresher.
-  const pace = new SamplingPace(sampler.sources.size > 1 ? intervalsPerCalmSample : 1);
+  const calmTicks = sampler.sources.size > 1 ? intervalsPerCalmSample : 1;
+  const pace = new SamplingPace(calmTicks);
+  const whileCalm = calmTicks > 1 ? ` (${calmTicks * intervalSeconds} s while calm)` : '';
   const logOf = (service: string): Log => (service ? log.child({ service }) : log);
   const warningLoggers = new Map<string, ReturnType<typeof warningLogger>>();
   let isStopped = false;
   for (const [name, { description }] of sampler.sources) {
-    logOf(name).info(`Sampling every ${intervalSeconds} s, with completions from ${description}`);
+    logOf(name).info(`Sampling every ${intervalSeconds} s${whileCalm}, with completions from ${description}`);
   }
   const ticker = startTicker(intervalSeconds, async () => {
     try {
