@@ -47,7 +47,7 @@ const rig = new servers.Rig(folder);
 
 /** The CPU seconds that a request takes at the mean load, so that the history is of this service. */
 async function demandOf({ pid, url }: Pick<Subject, 'pid' | 'url'>): Promise<number> {
-  const [perSecond, seconds] = [15, 10];
+  const [perSecond, seconds] = [15, 30];
   const [before, requests] = [cpuSeconds(pid), startRequests(url, () => perSecond)];
   await sleep(seconds * 1000);
   requests.stop();
@@ -67,8 +67,6 @@ async function startDaemon(name: string, config: object, historyFolders: string[
 }
 
 async function startSubjects(): Promise<Subject[]> {
-  const probe = rig.keep(await startNginx(folder));
-  await fillHistory(join(folder, 'history'), 90, await demandOf(probe));
   const nginx = await servers.nginx(rig, 'a');
   const alike: Record<string, servers.Entry> = { a: nginx };
   for (const name of 'bcde') alike[name] = await servers.nginx(rig, name);
@@ -77,8 +75,11 @@ async function startSubjects(): Promise<Subject[]> {
     gunicorn: await servers.gunicorn(rig),
     redis: await servers.redis(rig),
     memcached: await servers.memcached(rig),
-    postgres: await servers.postgres(rig, WARM_UP_SECONDS + MEASURED_SECONDS + 300),
+    postgres: await servers.postgres(rig, WARM_UP_SECONDS + MEASURED_SECONDS + 400),
   };
+  // Beside the others, since a request costs more on a shared CPU. A history of another demand looks like a deploy.
+  const probe = rig.keep(await startNginx(folder));
+  await fillHistory(join(folder, 'history'), 90, await demandOf(probe));
 
   const port = await freePort();
   const pid = await rig.listening(port, 'prometheus-node-exporter', [
