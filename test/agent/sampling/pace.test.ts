@@ -116,6 +116,7 @@ describe('calm services beside a busy one', () => {
     expect(eased.map(({ samples }) => samples)).toEqual([718, 279, 279]);
     eased.forEach(({ name, demandSeconds, othersLoad }, index) => {
       expect(Math.abs(demandSeconds / (KERNEL_FACTOR * DEMAND_SECONDS[name]) - 1), name).toBeLessThan(0.03);
+      expect(Math.abs(demandSeconds / full[index]!.demandSeconds - 1), name).toBeLessThan(0.01);
       expect(Math.abs(othersLoad / full[index]!.othersLoad - 1), name).toBeLessThan(0.01);
     });
   });

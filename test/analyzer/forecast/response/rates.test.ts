@@ -38,3 +38,11 @@ it.each([
 it('a million servers keep no request waiting', () => {
   expect(ratesOfStations([stationOf(1e6, 1e-6)])(50)).toBeCloseTo(50, 9);
 });
+
+it.each([0.1, 0.9, 0.999])('two queues in a cycle, at a load ratio of %f, follow the closed form', (load) => {
+  const rates = ratesOfStations([stationOf(1, 0), { ...stationOf(1, 0), limit: 1 / load }]);
+  // Out of order, so that a small count is asked for after the rate has levelled.
+  for (const requests of [500, 1, 2, 20, 300]) {
+    expect(rates(requests)).toBeCloseTo((1 - load ** requests) / (1 - load ** (requests + 1)), 11);
+  }
+});
