@@ -72,6 +72,7 @@ export class PageCounter {
     const { series, hasRepeats } = seriesOf(counting, page, selector);
     const metric = quote(selector.text, 200);
     this.pageWarnings = [
+      ...(page.warnings ?? []),
       series.length === 0 &&
         this.selector !== undefined &&
         warning(

@@ -1,3 +1,4 @@
+import type { Warning } from '../../../shared/warning.js';
 import type { CompletionReading } from '../source.js';
 
 /** One line of a metrics page, or one counter of a server's statistics under a name in the same style. */
@@ -24,6 +25,7 @@ export interface ParsedPage extends Pick<CompletionReading, 'inFlight' | 'resour
   startTime?: number;
   /** An idle connection would tie up one of the server's workers. */
   connectionHoldsWorker?: boolean;
+  warnings?: Warning[];
 }
 
 /** Its message continues a sentence that starts with the source's address, and never quotes the page. */

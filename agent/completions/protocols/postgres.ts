@@ -37,7 +37,7 @@ const FAULTS: Fault[] = [
 ];
 
 // One statement, so one transaction per poll. The times are there from version 14, and are read so that they may be missing.
-// Before that, sessions are counted instead, which is costlier.
+// Before that, sessions are counted instead, which is costlier. A replica's sender is always active, and is no client.
 const STATISTICS = `
   SELECT datname AS name, datname = current_database() AS ours, (xact_commit + xact_rollback)::float8 AS transactions,
     (to_jsonb(d) ->> 'active_time')::float8 AS active_ms,
@@ -45,7 +45,8 @@ const STATISTICS = `
     current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int
       - coalesce(current_setting('reserved_connections', true)::int, 0) AS slots,
     CASE WHEN current_setting('server_version_num')::int < 140000 THEN
-      (SELECT count(*)::int FROM pg_stat_activity WHERE state <> 'idle' AND pid <> pg_backend_pid()) END AS working
+      (SELECT count(*)::int FROM pg_stat_activity
+        WHERE backend_type = 'client backend' AND state <> 'idle' AND pid <> pg_backend_pid()) END AS working
   FROM pg_stat_database d WHERE datname IS NOT NULL`;
 
 interface DatabaseRow {
