@@ -2,20 +2,27 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
-import { delimiter, join } from 'node:path';
+import { delimiter, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, it } from 'vitest';
 
+/** Outside the checkout, which the user that a server runs as may be unable to read. */
+const CONDA_FOLDER = '/opt/kneepoint-test-servers';
+
+/** A server that Debian 12 lacks. `.ci/run` takes it from conda-forge where micromamba is installed. */
+export const condaProgram = (pack: string, name: string) => `${CONDA_FOLDER}/${pack}/bin/${name}`;
+
 export function findProgram(name: string) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin'];
-  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+  return folders.map((folder) => resolve(folder, name)).find((path) => existsSync(path));
 }
 
 /** A suite that needs outside programs: skipped aloud without them, and failed under CI. */
 export function describeWith(programs: string[], name: string, suite: () => void) {
   const missing = programs.filter((program) => !findProgram(program)).join(', ');
   if (!missing) return describe(name, suite);
-  if (process.env.CI === 'true') {
+  const isOptional = missing.startsWith(CONDA_FOLDER) && !findProgram('micromamba');
+  if (process.env.CI === 'true' && !isOptional) {
     return it(name, () => {
       throw new Error(`not installed: ${missing}`);
     });

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import type { Discovery } from '../../../agent/discovery/discover.js';
 import { AS_NOBODY, describeIsolated, openNamespace, type Namespace } from '../../support/namespace.js';
+import { condaProgram } from '../../support/programs.js';
 import * as real from '../../support/real-servers.js';
 
 /** Listens on the usual ports of the servers, and notes every connection. */
@@ -113,5 +114,29 @@ describeIsolated([...real.SERVER_PROGRAMS, ...real.DATABASE_PROGRAMS], 'discover
   it('never connects to a program that it does not know, even on a usual port', () => {
     expect(asRoot.unrecognized).toContain('127.0.0.1:6379');
     expect(readFileSync(`${host.folder}/probes.txt`, 'utf8')).toBe('');
+  });
+});
+
+const [VALKEY, MYSQLD] = [
+  condaProgram('valkey-server', 'valkey-server'),
+  condaProgram('mysql-server', 'mysqld'),
+];
+
+describeIsolated([VALKEY, MYSQLD], 'discovery of Valkey and MySQL', () => {
+  it('counts each at its own address, and not at the port of the X Protocol', async () => {
+    const host = await openNamespace();
+    onTestFinished(() => host.close());
+    const settings = `user=root datadir=${host.folder}/data socket=${host.folder}/my.sock port=7002 bind_address=127.0.0.1 mysqlx_socket=${host.folder}/x.sock`;
+    const mysqld = `${MYSQLD} --defaults-file=${host.write('my.cnf', `[mysqld]\n${settings.replaceAll(' ', '\n')}\n`)}`;
+    await host.run(`${mysqld} --initialize-insecure`);
+    await host.start(`${VALKEY} --port 7001 --bind 127.0.0.1 --save ''`, 7001);
+    await host.start(mysqld, 33_060);
+
+    const { services, skipped }: Discovery = JSON.parse(await host.kneepoint('discover --json'));
+    expect(skipped).toEqual([]);
+    expect(Object.fromEntries(services.map(({ name, completions }) => [name, completions]))).toEqual({
+      valkey: 'redis://127.0.0.1:7001',
+      mysql: `mysql://?socket=${host.folder}/my.sock`,
+    });
   });
 });
