@@ -20,7 +20,7 @@ import { restoreForecaster } from './restore-forecaster.js';
 /** History writes each minute as it ends; a worker is handed the ones that may not be on disk. */
 const RECENT_SECONDS = 600;
 /** A scrape reuses an analysis for this share of the window: it is most of the cost, and its means move slowly. */
-const SCRAPE_LAG_SHARE = 0.12;
+const SCRAPE_LAG_SHARE = 0.2;
 /** How often the demands that the analysis found go into history. */
 const NOTE_SECONDS = 600;
 

@@ -25,6 +25,12 @@ export interface MonitorOptions {
   ownWarnings(): Warning[];
 }
 
+interface CachedAnalysis {
+  analysis: Analysis;
+  sample: Sample | undefined;
+  madeAt: number;
+}
+
 /** Takes samples in, and gives the current answer. The analysis is made when asked for, at most once per sample. */
 export class Monitor {
   /** Oldest first. It shows which services' loads move together. */
@@ -33,7 +39,7 @@ export class Monitor {
   private readonly totals: RunningTotals;
   private sample: Sample | undefined;
   private sampledAt: number;
-  private cached: { analysis: Analysis; sample: Sample | undefined; madeAt: number } | undefined;
+  private cached: CachedAnalysis | undefined;
 
   constructor(options: MonitorOptions) {
     this.options = { ...options };
@@ -80,8 +86,7 @@ export class Monitor {
     const { forecaster, clock } = this.options;
     const now = clock.monotonic();
     let { cached } = this;
-    const lagSeconds = cached?.analysis.throughput == null ? 0 : lagShare * cached.analysis.windowSeconds;
-    if (!cached || (cached.sample !== this.sample && now - cached.madeAt >= lagSeconds)) {
+    if (!cached || (cached.sample !== this.sample && this.isOverdue(cached, lagShare, now))) {
       cached = this.cached = {
         analysis: forecaster.analysis(clock.wall()),
         sample: this.sample,
@@ -91,6 +96,13 @@ export class Monitor {
     const staleness = this.totals.stalenessAt(now);
     if (this.warnsOf('several-counters')) staleness.completions = 'expired';
     return withdrawStale(cached.analysis, staleness);
+  }
+
+  private isOverdue({ analysis, madeAt }: CachedAnalysis, lagShare: number, now: number): boolean {
+    if (analysis.throughput === null || now - madeAt >= lagShare * analysis.windowSeconds) return true;
+    // By the clock too, so that all services turn over at one scrape, and the text of their series is written once.
+    const periodSeconds = lagShare * this.options.settings.windowSeconds;
+    return Math.floor(now / periodSeconds) > Math.floor(madeAt / periodSeconds);
   }
 
   private timing(): Timing {

@@ -102,8 +102,19 @@ describe('series', () => {
     run(5, doubled);
     expect(await scraped()).toBe(before);
     expect(agent.analysis().throughput).toBeGreaterThan(before);
-    run(40, doubled);
+    run(55, doubled);
     expect(await scraped()).toBeGreaterThan(55);
+  });
+
+  it('turn over on the minute, whenever they were last worked out', async () => {
+    const { agent, run, metrics } = await warmAgent();
+    const scraped = async () => (await metrics()).get('kneepoint_throughput_per_second')!;
+    run(50);
+    const { throughput: before } = agent.analysis();
+    run(5, (interval) => (interval.completions!.default! *= 2));
+    expect(await scraped()).toBe(before);
+    run(5);
+    expect(await scraped()).not.toBe(before);
   });
 
   it('go with their resource or class', async () => {
