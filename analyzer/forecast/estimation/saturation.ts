@@ -23,6 +23,8 @@ const LASTING_SCATTER = 0.3;
 const EXTRAPOLATION = 0.08;
 /** On the low side only, by the square of that: far out, limits that no counter shows become likely. */
 const UNSEEN_LIMITS = 0.05;
+/** Past this the square would outgrow the reach, and the idlest resource would have the lowest low end. */
+const MAX_UNSEEN_REACH = 1 / (2 * NORMAL_90 * UNSEEN_LIMITS);
 /** Keeps the high end finite where the slope is all but unknown. */
 const MAX_SPREAD = 1.5;
 
@@ -87,7 +89,7 @@ export function saturationOf(
 
   const lowSpread = Math.hypot(
     spread,
-    UNSEEN_LIMITS * reach ** 2,
+    UNSEEN_LIMITS * Math.min(reach, MAX_UNSEEN_REACH) ** 2,
     Math.log1p(NORMAL_90 * fitError) / NORMAL_90,
   );
   let low = estimate * Math.exp(-NORMAL_90 * lowSpread);

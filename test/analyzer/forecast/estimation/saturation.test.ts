@@ -151,3 +151,11 @@ describe('the fit supplies those terms', () => {
     expect(widthWith((t) => Math.sin(t / 200))).toBeGreaterThan(1.05 * widthWith((t) => Math.sin(t / 20)));
   });
 });
+
+it('a resource with more room never has a lower low end', () => {
+  // Each as a multiple of the highest load seen.
+  const lows = [10, 100, 1e3, 1e5, 1e7].map(
+    (room) => room * endsOf({ design: { highestThroughput: 100 / room } })[0],
+  );
+  expect(lows).toEqual(lows.toSorted((a, b) => a - b));
+});
