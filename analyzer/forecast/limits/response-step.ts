@@ -22,6 +22,14 @@ const LIKE_LOAD = 0.1;
 const MIN_AGREEMENT = 0.8;
 const MAX_STEPS = 4;
 
+/** For each later block that has earlier ones of like load, the logarithm of its response time over theirs. */
+export function changesAtLikeLoad(before: readonly Block[], after: readonly Block[]): number[] {
+  return after.flatMap((block) => {
+    const alike = before.filter(({ throughput }) => Math.abs(throughput / block.throughput - 1) <= LIKE_LOAD);
+    return alike.length > 0 ? Math.log(responseSecondsOf(block) / median(alike.map(responseSecondsOf))) : [];
+  });
+}
+
 function clearestStep(timed: readonly Block[]): (ResponseStep & { after: Block[] }) | null {
   if (timed.length < 2 * MIN_BLOCKS_PER_SIDE) return null;
   const seconds = columnOf(timed, responseSecondsOf);
@@ -38,10 +46,7 @@ function clearestStep(timed: readonly Block[]): (ResponseStep & { after: Block[]
   if (!first || split < MIN_BLOCKS_PER_SIDE || sumOf(after, (block) => block.seconds) < MIN_LASTING_SECONDS)
     return null;
 
-  const changes = after.flatMap((block) => {
-    const alike = before.filter(({ throughput }) => Math.abs(throughput / block.throughput - 1) <= LIKE_LOAD);
-    return alike.length > 0 ? Math.log(responseSecondsOf(block) / median(alike.map(responseSecondsOf))) : [];
-  });
+  const changes = changesAtLikeLoad(before, after);
   const change = median(changes);
   const agreeing = changes.filter((each) => each / change >= 0.5);
   const isStep =

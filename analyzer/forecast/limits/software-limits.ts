@@ -5,6 +5,7 @@ import type { DemandModel } from '../estimation/demand-model.js';
 import { designFor } from '../estimation/load-design.js';
 import { calibrate, observeResponses } from '../response/calibration.js';
 import { ResponseModel, type Calibration } from '../response/model.js';
+import { stillTelling } from './across-step.js';
 import { findHiddenLimit, type HiddenLimit } from './hidden-limit.js';
 import { judgeLock } from './interpreter-lock.js';
 import { fitPool } from './pool-model.js';
@@ -66,7 +67,13 @@ export function* fitSoftwareLimits(
   yield* fitPools('part', () => []);
   yield* fitPools('request', ranked);
   const measured = ranked();
-  const hidden = yield* findHiddenLimit(design, curve, measured, isLoadRegulated);
+  let hidden = yield* findHiddenLimit(design, curve, measured, isLoadRegulated);
+  const earlier = hidden || step ? [] : stillTelling(remembered.slice(0, -blocks.length), blocks, measured);
+  if (earlier.length > 0) {
+    const whole = designFor([...earlier, ...blocks]);
+    const wholeCurve = responseCurveOf(timedBlocks(whole.blocks), whole.separateClasses);
+    hidden = yield* findHiddenLimit(whole, wholeCurve, measured, isLoadRegulated);
+  }
   if (hidden) yield* fitPools('request', () => ranked(hidden));
 
   const workers = pools.find(([, { pool }]) => pool?.holds === 'request');
