@@ -8,9 +8,9 @@ const SEEDS = Array.from({ length: 100 }, (_, index) => 10_000 + index);
 const MAX_FALSE_ALARM_SHARE = 0.05;
 
 function rowOf(name: string, trials: readonly Trial[]): string[] {
-  const { namedShare, medianError, coveredShare, medianWidth, hiddenShare, upperBoundShare } =
+  const { namedShare, medianError, coveredShare, medianWidth, hiddenShare, confirmedShare, upperBoundShare } =
     summarizeTrials(trials);
-  const shares = [namedShare, medianError, coveredShare, hiddenShare, upperBoundShare];
+  const shares = [namedShare, medianError, coveredShare, hiddenShare, confirmedShare, upperBoundShare];
   return [name, ...shares.map(formatPercent), formatNumber(medianWidth)];
 }
 
@@ -22,7 +22,7 @@ const families = Object.entries(FAMILIES).map(([name, family]) => ({
 const quiet = families.filter(({ isHidden }) => !isHidden);
 console.log(
   renderTable(
-    ['Limit', 'Named', 'Error', 'Holds', 'Hidden', 'At most', 'High/low'],
+    ['Limit', 'Named', 'Error', 'Holds', 'Hidden', 'Confirmed', 'At most', 'High/low'],
     [
       ...families.map(({ name, trials }) => rowOf(name, trials)),
       rowOf(

@@ -48,6 +48,8 @@ export interface ResourceAnalysis {
   saturationRange?: { low: number; high: number };
   /** It may take more: a disk judged on busy time, a pool of unknown size, a lock that may be released. */
   saturationIsLowerBound?: boolean;
+  /** A hidden limit whose signs may also be those of a slowdown with no limit. */
+  isUnconfirmed?: boolean;
   /** Takes the place of saturationThroughput for a disk that has shown it serves I/Os in parallel. */
   minimumSaturationThroughput?: number;
   limitDeclared?: boolean;

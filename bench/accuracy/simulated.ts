@@ -17,6 +17,8 @@ type Design = Omit<SimulatedService, 'load' | 'seconds' | 'stepSeconds'>;
 
 interface Family {
   kind: ResourceKind;
+  /** The limit is this many times higher than the one that the load is drawn for. */
+  room?: number;
   design(draws: Draws): Design;
 }
 
@@ -92,6 +94,20 @@ export const FAMILIES: Record<string, Family> = {
     kind: 'cpu',
     design: (draws) => ({ ...cpuBound(draws), timing: 'in-flight' }),
   },
+  // The hardest case for hidden limits: at light load a lock's curve is all but a straight line.
+  'a far CPU, and a slowdown with load': {
+    kind: 'cpu',
+    room: 20,
+    design: ({ between, oneOf }) => {
+      const cores = oneOf(2, 4, 8);
+      return {
+        cores,
+        cpuSeconds: cores / 20,
+        remoteSeconds: between(1, 10),
+        slowdownPerRate: between(0.2, 2),
+      };
+    },
+  },
 };
 
 /** Short records in steps, and longer ones in waves. */
@@ -108,7 +124,7 @@ export interface Trial {
   analysis: Analysis;
 }
 
-export function trialOf({ kind, design }: Family, seed: number): Trial {
+export function trialOf({ kind, room = 1, design }: Family, seed: number): Trial {
   const { uniform } = randomSource(7000 + seed);
   const draws: Draws = {
     between: (low, high) => low * (high / low) ** uniform(),
@@ -117,7 +133,7 @@ export function trialOf({ kind, design }: Family, seed: number): Trial {
   const { stepSeconds, seconds, limits } = draws.oneOf(...RECORDS);
   const limit = draws.between(limits[0], limits[1]);
   const highest = limit * draws.between(0.4, 0.7);
-  const { cpuSeconds, remoteSeconds = 0, inner, ...rest } = design(draws);
+  const { cpuSeconds, remoteSeconds = 0, slowdownPerRate = 0, inner, ...rest } = design(draws);
   const intervals = simulateService({
     seed,
     stepSeconds,
@@ -132,9 +148,10 @@ export function trialOf({ kind, design }: Family, seed: number): Trial {
     ...rest,
     cpuSeconds: cpuSeconds / limit,
     remoteSeconds: remoteSeconds / limit,
+    slowdownPerRate: slowdownPerRate / limit,
     inner: inner && { ...inner, holdSeconds: inner.holdSeconds / limit },
   });
-  return { kind, limit, analysis: analyze(intervals) };
+  return { kind, limit: limit * room, analysis: analyze(intervals) };
 }
 
 /** Every trial counts, also one that names another resource. */
@@ -150,6 +167,9 @@ export function summarizeTrials(trials: readonly Trial[]) {
     coveredShare: forecasts.filter(({ holds }) => holds).length / trials.length,
     medianWidth: median(forecasts.map(({ width }) => width)),
     hiddenShare: share(({ analysis }) => analysis.hiddenLimitThroughput !== null),
+    confirmedShare: share(({ analysis }) =>
+      analysis.resources.some(({ kind, isUnconfirmed }) => kind === 'hidden' && !isUnconfirmed),
+    ),
     upperBoundShare: share(({ analysis }) => analysis.saturationIsUpperBound === true),
   };
 }

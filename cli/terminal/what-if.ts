@@ -32,9 +32,10 @@ function verdict({
   bottleneck,
   saturationThroughput,
   saturationIsUpperBound,
+  resources,
 }: WhatIfAnswer): string {
   if (!bottleneck || !saturationThroughput) return 'There is no forecast to answer from.';
-  const limit = saturationSentence(bottleneck, saturationThroughput, saturationIsUpperBound);
+  const limit = saturationSentence(bottleneck, saturationThroughput, resources, saturationIsUpperBound);
   if (stable === null) return limit;
   if (saturationThroughput.estimate === 0) return 'The service is overloaded at any load.';
   if (!responseSeconds) return `The service is overloaded at ${formatRate(arrivalRate)}. ${limit}`;

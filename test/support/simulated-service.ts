@@ -12,6 +12,8 @@ export interface SimulatedService {
   cpuSeconds: number;
   /** A call that never queues. */
   remoteSeconds?: number;
+  /** That call takes longer by this share for each request per second, with no limit. */
+  slowdownPerRate?: number;
   /** Standard deviation over mean, of every time. */
   variation?: number;
   /** Held for the whole request. */
@@ -143,7 +145,8 @@ export function simulateService(service: SimulatedService): Interval[] {
       totals.count++;
       totals.sumSeconds += agenda.now - began;
     };
-    const call = () => agenda.after(stall * draw(service.remoteSeconds), finish);
+    const slowdown = 1 + (service.slowdownPerRate ?? 0) * service.load(agenda.now);
+    const call = () => agenda.after(stall * slowdown * draw(service.remoteSeconds), finish);
     inFlight++;
     pool.take(() => {
       if (timing === 'inside') began = agenda.now;

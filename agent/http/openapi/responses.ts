@@ -62,6 +62,7 @@ const resources = z.array(
     saturationThroughput: figure,
     saturationRange: z.object(range).optional(),
     saturationIsLowerBound: z.boolean().optional(),
+    isUnconfirmed: z.boolean().optional().describe('For a hidden limit that may be a slowdown with no limit'),
     minimumSaturationThroughput: number.optional().describe('For a disk that serves I/Os in parallel'),
     limitDeclared: z.boolean().optional(),
     stolenRatio: number.optional(),

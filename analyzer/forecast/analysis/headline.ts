@@ -1,4 +1,4 @@
-import type { Analysis, Bottleneck, Estimate } from '../../../shared/analysis.js';
+import type { Analysis, Bottleneck, Estimate, ResourceAnalysis } from '../../../shared/analysis.js';
 import { formatNumber, formatPercent, formatRate } from '../../../shared/format.js';
 import { isOpenEnded } from './bottleneck.js';
 import { SETTLING_STEPS, upperBoundOf } from './upper-bound.js';
@@ -20,16 +20,22 @@ export function listOf(items: readonly string[], most = 5): string {
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
 }
 
+/** What is said of the first resource, which may be a limit that the load has yet to prove. */
+export function saturationVerb([first]: readonly ResourceAnalysis[]): string {
+  return first && (isOpenEnded(first) || first.isUnconfirmed) ? 'may saturate first' : 'saturates first';
+}
+
 /** What saturates first, and at what rate; or, where something unmeasured may come sooner, the most to expect. */
 export function saturationSentence(
   bottleneck: Bottleneck,
   { estimate, low, high }: Estimate,
+  resources: readonly ResourceAnalysis[],
   isUpperBound = false,
 ): string {
   const name = resourceName(bottleneck);
   const rate = `about ${formatNumber(estimate)} requests/s (90% interval ${formatNumber(low)} to ${formatNumber(high)})`;
   if (isUpperBound) return `The service can take at most ${rate}, the limit of ${name}.`;
-  return `${name.replace(/^the /, 'The ').replace(/^an /, 'An ')} saturates first, at ${rate}.`;
+  return `${name.replace(/^the /, 'The ').replace(/^an /, 'An ')} ${saturationVerb(resources)}, at ${rate}.`;
 }
 
 /** Why the forecast is only an upper bound and what would settle it, where no warning says so. */
@@ -43,10 +49,7 @@ export function headline(analysis: Analysis): string {
   const { bottleneck, saturationThroughput, saturationIsUpperBound, throughput, headroomRatio, resources } =
     analysis;
   if (bottleneck && saturationThroughput) {
-    const sentence = saturationSentence(bottleneck, saturationThroughput, saturationIsUpperBound);
-    const answer = resources.slice(0, 1).some(isOpenEnded)
-      ? sentence.replace(' saturates first', ' may saturate first')
-      : sentence;
+    const answer = saturationSentence(bottleneck, saturationThroughput, resources, saturationIsUpperBound);
     const room =
       throughput !== null && `At ${formatRate(throughput)}, ${formatPercent(headroomRatio)} of that is left.`;
     return [answer, room, upperBoundHint(analysis)].filter(Boolean).join(' ');

@@ -16,9 +16,12 @@ function hiddenLimit({ resources }: Limits): Warning | null {
   const evidence = hidden.saturationIsLowerBound
     ? `Throughput stops rising at ${rate} while every measured resource has room`
     : `Response time climbs with load as at a queue that saturates near ${rate}, and no measured resource explains it`;
+  const meaning = hidden.isUnconfirmed
+    ? 'A slowdown that has no limit would look much the same so far; a higher load will tell which it is. The figures take it to be a queue, which more hardware will not help'
+    : 'More hardware will not help';
   return warning(
     'hidden-limit',
-    `${evidence}. More hardware will not help. Look for a lock, a pool, a rate limit or a remote service, and declare a pool with --capacity pool:NAME=N.`,
+    `${evidence}. ${meaning}. Look for a lock, a pool, a rate limit or a remote service, and declare a pool with --capacity pool:NAME=N.`,
   );
 }
 

@@ -57,7 +57,7 @@ export function* findHiddenLimit(
 
 /** The limit as a resource, at a throughput. */
 export function describeHidden(
-  { servers, throughput: limit, isLowerBound }: HiddenLimit,
+  { servers, throughput: limit, isLowerBound, isUnconfirmed }: HiddenLimit,
   throughput: number | null,
 ): ResourceAnalysis {
   const atLeastNow = (value: number): number => Math.max(value, throughput ?? 0);
@@ -75,5 +75,6 @@ export function describeHidden(
     saturationThroughput: atLeastNow(limit.estimate),
     saturationRange: { low: atLeastNow(limit.low), high: atLeastNow(limit.high) },
     ...(isLowerBound && { saturationIsLowerBound: true }),
+    ...(isUnconfirmed && { isUnconfirmed }),
   };
 }

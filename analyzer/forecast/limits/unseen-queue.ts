@@ -12,6 +12,8 @@ import { atEveryScale, weigh, type Explanation, type ResponseCurve } from './res
 export interface UnseenQueue {
   servers: number;
   throughput: Estimate;
+  /** A slowdown, which has no limit, may explain the climb as well. The interval takes it to be a queue. */
+  isUnconfirmed?: boolean;
 }
 
 /** Response times drift by this much for reasons that have nothing to do with a queue. */
@@ -33,9 +35,10 @@ const LIMIT_FACTORS = Array.from({ length: 48 }, (_, step) =>
 /** Slowdowns in proportion to load, as shares of the light-load time at the highest load. */
 const SLOWDOWNS = Array.from({ length: 24 }, (_, step) => 0.05 * 1.22 ** step);
 /** A queue is reported when the measured resources' own waits have at most this chance of being the cause, */
-const MAX_CHANCE_OF_NONE = 0.003;
+const MAX_CHANCE_OF_NONE = 0.01;
 /** and the climb is not plainly straighter than any queue's. */
 const MIN_CHANCE_OF_QUEUE = 0.1;
+const MIN_CHANCE_TO_CONFIRM = 0.9;
 /** The standard deviation of the logarithm of a limit that is not the fit's: drift, and the shape of the queue. */
 const MODEL_ERROR = 0.06;
 
@@ -115,6 +118,7 @@ export function* findUnseenQueue(
   );
   return {
     servers: likeliest ?? 1,
+    isUnconfirmed: ofQueue < MIN_CHANCE_TO_CONFIRM,
     throughput: {
       estimate,
       low: Math.max(highestThroughput / widened(estimate), estimate / widened(limitAt(0.05))),

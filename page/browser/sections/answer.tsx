@@ -1,5 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { headline, resourceName, upperBoundHint } from '../../../analyzer/forecast/analysis/headline.js';
+import {
+  headline,
+  resourceName,
+  saturationVerb,
+  upperBoundHint,
+} from '../../../analyzer/forecast/analysis/headline.js';
 import type { Analysis } from '../../../shared/analysis.js';
 import { formatNumber, formatRate } from '../../../shared/format.js';
 import { isTight, percentOf } from '../parts/bar.js';
@@ -29,7 +34,7 @@ function title(analysis: Analysis): string {
   if (saturationIsUpperBound) return `At most about ${rate}, the limit of ${resourceName(bottleneck)}`;
   // Other work can fill a resource while the service is still far from this rate.
   const isAtLimit = has('saturated') && (throughput ?? 0) >= 0.9 * saturationThroughput.estimate;
-  const state = isAtLimit ? 'is saturated now' : 'saturates first';
+  const state = isAtLimit ? 'is saturated now' : saturationVerb(analysis.resources);
   return `${name} ${state}, at about ${rate}`;
 }
 

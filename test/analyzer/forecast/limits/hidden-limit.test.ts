@@ -56,6 +56,16 @@ describe('a limit that nothing reports', () => {
     expect(codesOf(analysis)).toEqual(['hidden-limit']);
   });
 
+  it('is unconfirmed until its curve has bent more than a slowdown would', () => {
+    const [early, late] = [65, 110].map((top) => analyze(serve({ load: steps(top, 192) })));
+    expect(early.resources[0]).toMatchObject({ id: 'hidden', isUnconfirmed: true });
+    expect(headline(early)).toMatch(/^An unseen limit may saturate first/);
+    expect(early.warnings[0].message).toMatch(/A slowdown that has no limit .* a higher load will tell/);
+    expect(late.resources[0]).not.toHaveProperty('isUnconfirmed');
+    expect(headline(late)).toMatch(/^An unseen limit saturates first/);
+    expect(late.warnings[0].message).not.toMatch(/slowdown/);
+  });
+
   it('is found through stalls', () => {
     const stalled = each(serve(), ({ responses }, index) => index % 37 === 5 && (responses.sumSeconds *= 30));
     expect(errorOf(analyze(stalled), 125)).toBeLessThan(0.25);
@@ -96,6 +106,37 @@ describe('a limit that nothing reports', () => {
     );
     expect(analyze(before).bottleneck.id).toBe('hidden');
     expect(analyze([...before, ...after]).hiddenLimitThroughput).toBeNull();
+  });
+
+  describe('after a step in CPU demand, with no peak since', () => {
+    const record = { seconds: 900, stepSeconds: 15, remoteSeconds: 0.01 };
+    const locked = { inner: { servers: 1, holdSeconds: 0.02 } };
+    function acrossStep(before, after) {
+      const later = serve({ ...record, load: steps(12, 240), ...after });
+      const analysis = analyze([
+        ...serve({ ...record, load: steps(30, 240), ...before }),
+        ...each(later, (interval) => (interval.time += record.seconds)),
+      ]);
+      expect(analysis.demandStep).toMatchObject({ resource: 'cpu' });
+      return analysis;
+    }
+
+    it('stands while response times are as they were', () => {
+      const analysis = acrossStep(locked, { ...locked, cpuSeconds: 0.0015 });
+      expect(analysis.bottleneck.id).toBe('hidden');
+      expect(errorOf(analysis, 50)).toBeLessThan(0.25);
+    });
+
+    it('goes when the busier blocks no longer wait', () => {
+      const unlocked = { inner: undefined, remoteSeconds: 0.03, cpuSeconds: 0.0015, load: steps(18, 240) };
+      expect(acrossStep(locked, unlocked).hiddenLimitThroughput).toBeNull();
+    });
+
+    it('is not read into the waits of a CPU that was then nearly full', () => {
+      const service = { inner: undefined, cores: 1, remoteSeconds: 0.4 };
+      const analysis = acrossStep({ ...service, cpuSeconds: 0.03 }, { ...service, cpuSeconds: 0.01 });
+      expect(analysis.hiddenLimitThroughput).toBeNull();
+    });
   });
 
   it('is not a plateau that an autoscaler keeps', () => {
@@ -143,6 +184,7 @@ describe('a limit that nothing reports', () => {
       );
     const summary = summarizeTrials(trials);
     expect(summary.hiddenShare).toBeLessThan(0.05);
+    expect(summary.confirmedShare).toBe(0);
     expect(summary.namedShare).toBeGreaterThan(0.95);
     expect(summary.coveredShare).toBeGreaterThan(0.85);
     expect(summary.medianError).toBeLessThan(0.05);
