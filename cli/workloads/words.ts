@@ -17,8 +17,9 @@ export function workloadSentences({ workloads, today }: WorkloadsResult): string
     ? `, and at the autoscaler's most of ${formatNumber(autoscaler.maxReplicas)} it is ${formatRate(autoscaler.saturationThroughput.estimate)}`
     : '';
   const load = `its ${LOAD_NAMES[today]} of ${formatRate(throughput)}`;
+  const standing = { saturationIsUpperBound: worst.saturationIsUpperBound, resources: worst.pod.resources };
   return [
-    `${lead} pod of ${id} ${limitPhrase(worst.podSaturationThroughput, resourceName(worst.bottleneck), worst)}.`,
+    `${lead} pod of ${id} ${limitPhrase(worst.podSaturationThroughput, resourceName(worst.bottleneck), standing)}.`,
     `At today's ${countOf(replicas, 'pod')} that is ${formatRate(saturationThroughput.estimate)}${most}.`,
     headroomRatio > 0
       ? `At ${load}, ${formatPercent(headroomRatio)} of that is left.`

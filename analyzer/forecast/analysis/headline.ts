@@ -22,7 +22,7 @@ export function listOf(items: readonly string[], most = 5): string {
 
 /** What is said of the first resource, which may be a limit that the load has yet to prove. */
 export function saturationVerb([first]: readonly ResourceAnalysis[]): string {
-  return first && (isOpenEnded(first) || first.isUnconfirmed) ? 'may saturate first' : 'saturates first';
+  return first && (isOpenEnded(first) || first.isUnconfirmed) ? 'may saturate' : 'saturates';
 }
 
 /** What saturates first, and at what rate; or, where something unmeasured may come sooner, the most to expect. */
@@ -35,7 +35,7 @@ export function saturationSentence(
   const name = resourceName(bottleneck);
   const rate = `about ${formatNumber(estimate)} requests/s (90% interval ${formatNumber(low)} to ${formatNumber(high)})`;
   if (isUpperBound) return `The service can take at most ${rate}, the limit of ${name}.`;
-  return `${name.replace(/^the /, 'The ').replace(/^an /, 'An ')} ${saturationVerb(resources)}, at ${rate}.`;
+  return `${name.replace(/^the /, 'The ').replace(/^an /, 'An ')} ${saturationVerb(resources)} first, at ${rate}.`;
 }
 
 /** Why the forecast is only an upper bound and what would settle it, where no warning says so. */

@@ -34,7 +34,7 @@ function title(analysis: Analysis): string {
   if (saturationIsUpperBound) return `At most about ${rate}, the limit of ${resourceName(bottleneck)}`;
   // Other work can fill a resource while the service is still far from this rate.
   const isAtLimit = has('saturated') && (throughput ?? 0) >= 0.9 * saturationThroughput.estimate;
-  const state = isAtLimit ? 'is saturated now' : saturationVerb(analysis.resources);
+  const state = isAtLimit ? 'is saturated now' : `${saturationVerb(analysis.resources)} first`;
   return `${name} ${state}, at about ${rate}`;
 }
 

@@ -3,14 +3,18 @@ import { analyze } from '../../../../analyzer/forecast/analysis/analyze.js';
 import { finish } from '../../../../analyzer/forecast/analysis/fitted-model.js';
 import { headline } from '../../../../analyzer/forecast/analysis/headline.js';
 import { toBlock } from '../../../../analyzer/forecast/estimation/block.js';
+import { fleetHeadline } from '../../../../analyzer/forecast/fleet/index.js';
 import { responseCurveOf } from '../../../../analyzer/forecast/limits/response-curve.js';
 import { findUnseenQueue } from '../../../../analyzer/forecast/limits/unseen-queue.js';
 import { whatIf } from '../../../../analyzer/forecast/what-if/what-if.js';
 import { erlangC } from '../../../../analyzer/models/queues/erlang.js';
 import { FAMILIES, summarizeTrials, trialOf } from '../../../../bench/accuracy/simulated.js';
+import { workloadSentences } from '../../../../cli/workloads/words.js';
 import { codesOf, errorOf, resourceOf } from '../../../support/answers.js';
 import { simulateHost, wave } from '../../../support/simulated-host.js';
 import { simulateService, steps } from '../../../support/simulated-service.js';
+import { groupOf, ramp, systemOf } from '../fleet/hosts.js';
+import { resultOf, workload } from '../workloads/workloads.js';
 
 // A lock held for 8 ms: 125/s.
 const serve = (service = {}) =>
@@ -64,6 +68,20 @@ describe('a limit that nothing reports', () => {
     expect(late.resources[0]).not.toHaveProperty('isUnconfirmed');
     expect(headline(late)).toMatch(/^An unseen limit saturates first/);
     expect(late.warnings[0].message).not.toMatch(/slowdown/);
+  });
+
+  it.each([
+    [65, 'may saturate'],
+    [110, 'saturates'],
+  ])('is as sure in a fleet or a workload as on its host: up to %i/s, it %s', (top, verb) => {
+    const analysis = analyze(serve({ load: steps(top, 192) }));
+    const hosts = [{ name: 'web1', throughputs: ramp(top), analysis }];
+    const system = systemOf({ throughputs: ramp(top) }, [{ name: 'web', hosts }]);
+    expect(fleetHeadline(groupOf(hosts))).toContain(`web (1 host) ${verb} at about`);
+    expect(fleetHeadline(system)).toContain(`The tier web ${verb} first, at about`);
+    expect(
+      workloadSentences(resultOf({ ...workload(), pod: analysis, saturationIsUpperBound: false }))[0],
+    ).toContain(`A pod of shop/web ${verb} at about`);
   });
 
   it('is found through stalls', () => {
