@@ -14,6 +14,14 @@ import type { ServerDescription, ServerProgram } from './program.js';
 
 type Setting = [key: string, value: string];
 
+interface Protocol {
+  scheme: string;
+  label: string;
+  usualPort: number;
+  /** Where the same server speaks another protocol. */
+  foreignPort?: number;
+}
+
 /**
  * A database gives its statistics where it takes requests. Where its configuration is hidden, that is the one
  * port that is surely its own, or the usual port among several: another may speak a different protocol.
@@ -21,13 +29,13 @@ type Setting = [key: string, value: string];
 function describeDatabase(
   server: ServerProcess,
   named: readonly Address[],
-  { scheme, label, usualPort }: { scheme: string; label: string; usualPort: number },
+  { scheme, label, usualPort, foreignPort }: Protocol,
 ): ServerDescription {
-  const own = server.ownListeners().map(({ address }) => address);
-  const ports = new Set(own.flatMap((address) => ('port' in address ? address.port : [])));
-  const likely = own.filter(
-    (address) => 'port' in address && (ports.size === 1 || address.port === usualPort),
-  );
+  const own = server
+    .ownListeners()
+    .flatMap(({ address }) => ('port' in address && address.port !== foreignPort ? address : []));
+  const ports = new Set(own.map(({ port }) => port));
+  const likely = own.filter(({ port }) => ports.size === 1 || port === usualPort);
   const isListening = named.some((address) => server.listenersAt(address).length > 0);
   const addresses = isListening ? [...named] : likely;
   return { addresses, statistics: addresses.map((address) => ({ scheme, address, label })) };
@@ -161,7 +169,14 @@ function mysqlLike(name: string, program: string): ServerProgram {
       const named = [setting('socket'), `[${setting('bind-address') ?? '*'}]:${port}`].flatMap((text) =>
         parseAddress(text),
       );
-      return describeDatabase(server, named, { scheme: 'mysql', label: 'SHOW GLOBAL STATUS', usualPort });
+      // MySQL opens the X Protocol's port before its own, so for a moment that is its only one.
+      const foreignPort = Number(setting('mysqlx-port') ?? 33_060);
+      return describeDatabase(server, named, {
+        scheme: 'mysql',
+        label: 'SHOW GLOBAL STATUS',
+        usualPort,
+        foreignPort,
+      });
     },
   };
 }

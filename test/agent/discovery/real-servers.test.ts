@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import type { Discovery } from '../../../agent/discovery/discover.js';
 import { AS_NOBODY, describeIsolated, openNamespace, type Namespace } from '../../support/namespace.js';
-import { condaProgram } from '../../support/programs.js';
+import { condaProgram, waitFor } from '../../support/programs.js';
 import * as real from '../../support/real-servers.js';
 
 /** Listens on the usual ports of the servers, and notes every connection. */
@@ -131,6 +131,7 @@ describeIsolated([VALKEY, MYSQLD], 'discovery of Valkey and MySQL', () => {
     await host.run(`${mysqld} --initialize-insecure`);
     await host.start(`${VALKEY} --port 7001 --bind 127.0.0.1 --save ''`, 7001);
     await host.start(mysqld, 33_060);
+    await waitFor(async () => (await host.run('ss -lx')).includes('my.sock'));
 
     const { services, skipped }: Discovery = JSON.parse(await host.kneepoint('discover --json'));
     expect(skipped).toEqual([]);

@@ -140,6 +140,21 @@ describe('a database', () => {
     ]);
   });
 
+  it.each([
+    [[], [33_060], []],
+    [['--mysqlx-port=7000'], [7000], []],
+    [[], [7002, 33_060], ['127.0.0.1:7002']],
+  ])("is not looked for at MySQL's X Protocol: %j, listening on %j", (flags, ports, addresses) => {
+    const mysqld = {
+      name: 'mysqld',
+      args: ['mysqld', ...flags],
+      openFiles: ports.map((port) => `socket:[${port}]`),
+    };
+    expect(described(mysqld, {}, { tcp: ports.map((port) => tcpRow(port)).join('') }).addresses).toEqual(
+      addresses,
+    );
+  });
+
   it("is not taken to own another user's listener", () => {
     const valkey = { name: 'valkey-server', args: 'valkey-server *:6379 [cluster]', uid: 5 };
     const listening = (uid: number) =>
